@@ -1,0 +1,1 @@
+"""Exact numbers, labels, scalars and arithmetic mod d."""

@@ -1,0 +1,49 @@
+"""Integers mod d."""
+
+import math
+import operator
+from typing import Any
+
+from ..errors import DimensionError, ZXWError
+
+MAX_DIM = 2**63 - 1
+# Miller-Rabin with these bases is exact below 2**64.
+_WITNESSES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37)
+
+
+def as_integer(value: Any, what: str, error: type[ZXWError]) -> int:
+    """`value` as a Python integer. Floats and booleans are refused, not rounded."""
+    if type(value) is int:
+        return value
+    if isinstance(value, bool) or not hasattr(value, "__index__") or getattr(value, "ndim", 0) > 0:
+        raise error(f"{what} must be an integer, not {value!r:.60}.")
+    return operator.index(value)
+
+
+def as_count(value: Any, what: str, limit: int) -> int:
+    count = as_integer(value, what, DimensionError)
+    if not 0 <= count <= limit:
+        raise DimensionError(f"{what} must be between 0 and {limit:,}, not {count:,}.")
+    return count
+
+
+def as_dimension(value: Any) -> int:
+    dim = as_integer(value, "The dimension", DimensionError)
+    if not 2 <= dim <= MAX_DIM:
+        raise DimensionError(f"The dimension must be at least 2 (a qubit) and below 2**63, not {dim}.")
+    return dim
+
+
+def is_unit(value: int, dim: int) -> bool:
+    return math.gcd(value, dim) == 1
+
+
+def is_prime(n: int) -> bool:
+    if any(n % witness == 0 for witness in _WITNESSES):
+        return n in _WITNESSES
+    twos = ((n - 1) & (1 - n)).bit_length() - 1
+    odd = (n - 1) >> twos
+    return all(
+        pow(witness, odd, n) == 1 or any(pow(witness, odd << k, n) == n - 1 for k in range(twos))
+        for witness in _WITNESSES
+    )

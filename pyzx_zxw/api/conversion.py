@@ -1,0 +1,46 @@
+"""To and from PyZX."""
+
+from typing import Any, overload
+
+import pyzx
+from pyzx.graph.base import BaseGraph
+
+from ..errors import DiagramError
+from ..formats.pyzx_circuits import export_circuit, import_gates
+from ..qubits.exporting import export_graph
+from ..qubits.importing import QubitGraph, import_graph
+from .circuit import Circuit
+from .graph import Graph
+
+
+@overload
+def from_pyzx(graph_or_circuit: QubitGraph) -> Graph: ...
+@overload
+def from_pyzx(graph_or_circuit: pyzx.Circuit | Circuit) -> Circuit: ...
+def from_pyzx(graph_or_circuit: Any) -> Graph | Circuit:
+    """A PyZX graph as a `Graph`, or a unitary PyZX circuit as a `Circuit`, with d = 2 and the same matrix."""
+    source = graph_or_circuit
+    if isinstance(source, Graph | Circuit):
+        return source.copy()
+    if isinstance(source, BaseGraph):
+        return Graph._of(import_graph(source))
+    if not isinstance(source, pyzx.Circuit):
+        raise DiagramError(f"Expected a graph or a circuit, not {source!r:.60}.")
+    circuit = Circuit(source.qubits, 2, source.name)
+    import_gates(source, circuit)
+    return circuit
+
+
+@overload
+def to_pyzx(g: QubitGraph) -> QubitGraph: ...
+@overload
+def to_pyzx(g: pyzx.Circuit | Circuit) -> pyzx.Circuit: ...
+def to_pyzx(g: Any) -> QubitGraph | pyzx.Circuit:
+    """A `Graph` or `Circuit` with d = 2 as PyZX's own, with the same matrix."""
+    if isinstance(g, Graph):
+        return export_graph(g._diagram)
+    if isinstance(g, Circuit):
+        return export_circuit(g)
+    if isinstance(g, BaseGraph | pyzx.Circuit):
+        return g.copy()
+    raise DiagramError(f"Expected a graph or a circuit, not {g!r:.60}.")

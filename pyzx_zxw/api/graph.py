@@ -1,0 +1,227 @@
+"""The graph that users hold."""
+
+import copy
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import Any, Self
+
+from ..algebra.numbers import ComplexArray
+from ..algebra.scalar import Scalar
+from ..diagram import arranging, composition
+from ..diagram.backend import Backend, as_position, ours, readable
+from ..diagram.wiring import Diagram, Wire
+from ..errors import DiagramError, FormatError
+from ..formats import diagram_json, files
+from ..formats.files import FilePath
+from ..formats.values import located
+from ..guards import qubit_only
+from ..rules.removal import legless_removal
+from ..tensor.evaluate import evaluate
+
+
+class Graph(Backend):
+    """A ZXW diagram whose wires have dimension `dim`. It is a PyZX graph backend.
+
+    >>> import pyzx_zxw as zxw
+    >>> g = zxw.Graph(dim=3)
+    >>> box, end = g.add_vertex(zxw.ZBox([2, 1j]), 0, 1), g.add_vertex(qubit=0, row=2)
+    >>> wire = g.add_edge((box, end))
+    >>> g.set_outputs([end])
+    >>> g.to_tensor().tolist()
+    [(1+0j), (2+0j), 1j]
+    """
+
+    # Keeps NumPy from treating `array * g` as a product with an element.
+    __array_ufunc__ = None
+
+    @classmethod
+    def _of(cls, diagram: Diagram) -> Self:
+        graph = cls.__new__(cls)
+        graph._diagram = diagram
+        return graph
+
+    @staticmethod
+    def _diagram_of(other: object) -> Diagram:
+        if not isinstance(other, Backend):
+            raise DiagramError(
+                f"Expected a zxw.Graph, not {other!r:.60}. Convert a PyZX graph with zxw.from_pyzx, a "
+                "circuit with to_graph(), and a number z with Calculus.scalar(z)."
+            )
+        return other._diagram
+
+    # Copies
+
+    @ours
+    def copy(self, adjoint: bool = False, backend: str | None = None) -> Self:
+        """A copy with the same vertex ids."""
+        if backend not in (None, self.backend):
+            raise qubit_only(f"The backend {backend!r}", "g.copy()")
+        return self.adjoint() if adjoint else self._of(composition.copy(self._diagram))
+
+    @ours
+    def clone(self) -> Self:
+        return self.copy()
+
+    __copy__ = clone
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        graph = memo[id(self)] = self.copy()
+        for vertex in graph._diagram.vertices.values():
+            vertex.data = copy.deepcopy(vertex.data, memo)
+        graph._diagram.wire_data = copy.deepcopy(graph._diagram.wire_data, memo)
+        return graph
+
+    @ours
+    def adjoint(self) -> Self:
+        """The diagram of the conjugate transpose."""
+        return self._of(composition.conjugate(composition.transpose(self._diagram)))
+
+    def transpose(self) -> Self:
+        """The mirror image, with inputs and outputs exchanged."""
+        return self._of(composition.transpose(self._diagram))
+
+    def conjugate(self) -> Self:
+        """The diagram of the complex conjugate."""
+        return self._of(composition.conjugate(self._diagram))
+
+    def subgraph_from_vertices(self, verts: Iterable[int]) -> Self:
+        """These vertices and the wires among them, with no scalar, inputs or outputs."""
+        return self._of(composition.subdiagram(self._diagram, dict.fromkeys(map(self._id, verts))))
+
+    def translate(self, x: float, y: float) -> Self:
+        graph, x, y = self.copy(), as_position(x), as_position(y)
+        for v in graph.vertices():
+            graph.set_position(v, graph.qubit(v) + y, graph.row(v) + x)
+        return graph
+
+    # Composition
+
+    @ours
+    def compose(self, other: "Graph") -> None:  # type: ignore[override]
+        """Plug `other` onto the outputs, in place. It costs the size of `other`, as does `g += other`."""
+        composition.compose(self._diagram, self._diagram_of(other))
+
+    @ours
+    def tensor(self, other: "Graph") -> Self:  # type: ignore[override]
+        """A new graph with `other` below this one."""
+        return self._of(composition.tensor(self._diagram, self._diagram_of(other)))
+
+    def merge(self, other: "Graph") -> tuple[list[int], list[Wire]]:  # type: ignore[override]
+        """Add the vertices and wires of `other`, and return them. As in PyZX, its scalar is left out."""
+        diagram, added = self._diagram, self._diagram_of(other)
+        composition.check_same_dimension(diagram, added)
+        part, known = composition.subdiagram(added, added.vertices), len(diagram.wires)
+        return list(composition.paste(diagram, part).values()), list(
+            islice(diagram.wires.values(), known, None)
+        )
+
+    def __rshift__(self, other: "Graph") -> Self:
+        """This diagram, then `other`."""
+        graph = self.copy()
+        graph.compose(other)
+        return graph
+
+    def __add__(self, other: "Graph") -> Self:  # type: ignore[override]
+        """PyZX's composition, the same as `>>`. It is not a sum."""
+        return self >> other
+
+    def __iadd__(self, other: "Graph") -> Self:  # type: ignore[override]
+        self.compose(other)
+        return self
+
+    def __mul__(self, other: "Graph") -> Self:  # type: ignore[override]
+        """`other`, then this diagram: the order of a matrix product."""
+        return self._of(self._diagram_of(other)) >> self
+
+    def __matmul__(self, other: "Graph") -> Self:  # type: ignore[override]
+        return self.tensor(other)
+
+    @ours
+    def apply_state(self, state: str | Sequence[int | str | None]) -> None:
+        """Close the first inputs with basis states, in place. None or "/" leaves a wire open.
+
+        "+" is the normalised uniform superposition.
+        """
+        composition.plug(self._diagram, state, "in")
+
+    @ours
+    def apply_effect(self, effect: str | Sequence[int | str | None]) -> None:
+        """Close the first outputs with basis effects, as `apply_state` does the inputs."""
+        composition.plug(self._diagram, effect, "out")
+
+    # Structure
+
+    @ours
+    def auto_detect_io(self) -> None:
+        """Set the inputs and outputs from the positions of the boundaries."""
+        arranging.detect_boundaries(self._diagram)
+
+    @ours
+    def normalize(self) -> None:
+        """Line up the inputs and outputs, and close the gaps between rows. Only positions change."""
+        arranging.normalize(self._diagram)
+
+    @ours
+    def remove_isolated_vertices(self) -> None:
+        """Move legless pink and plain green spiders into the scalar."""
+        legless_removal.simp(self)
+
+    def is_well_formed(self) -> bool:
+        """Whether every vertex has the legs it needs, and every boundary is an input or an output."""
+        try:
+            self._diagram.check()
+        except DiagramError:
+            return False
+        return True
+
+    # Evaluation
+
+    @ours
+    def to_tensor(self, preserve_scalar: bool = True, strategy: str = "auto") -> ComplexArray:
+        """The tensor, with an axis for each output and then each input. See `zxw.tensorfy`."""
+        return evaluate(self._diagram, "auto", None, preserve_scalar)
+
+    @readable
+    def to_matrix(self, preserve_scalar: bool = True, strategy: str = "auto") -> ComplexArray:
+        """The matrix, outputs × inputs, with the first wire most significant."""
+        return self.to_tensor(preserve_scalar).reshape(self.dim ** self.num_outputs(), -1)
+
+    # Files
+
+    def to_dict(self, include_scalar: bool = True) -> dict[str, Any]:
+        return diagram_json.to_dict(self._saved(include_scalar))
+
+    @ours
+    def to_json(self, include_scalar: bool = True) -> str:
+        """Versioned JSON that `from_json` reads back exactly."""
+        return diagram_json.to_text(self._saved(include_scalar))
+
+    def _saved(self, include_scalar: bool) -> Diagram:
+        if include_scalar:
+            return self._diagram
+        diagram = composition.copy(self._diagram)
+        diagram.scalar = Scalar(self.dim)
+        return diagram
+
+    @classmethod
+    def from_json(cls, js: str | bytes | dict[str, Any]) -> Self:
+        """Read our JSON, or that of PyZX and ZXLive as d = 2."""
+        text = files.decode(js) if isinstance(js, bytes) else js
+        return cls._of(diagram_json.from_dict(files.parse_json(text) if isinstance(text, str) else text))
+
+    def save(self, filename: FilePath, fmt: str | None = None) -> None:
+        """Write JSON. If that fails, a file that was there is left as it was."""
+        _check_format(fmt or ("tikz" if str(filename).lower().endswith(".tikz") else None))
+        files.write_text(filename, self.to_json())
+
+    @classmethod
+    def load(cls, filename: FilePath, fmt: str | None = None) -> Self:  # type: ignore[override]
+        """Open a file of ours, PyZX's or ZXLive's, whatever its extension."""
+        _check_format(fmt)
+        with located(str(filename)):
+            return cls.from_json(files.read_bytes(filename))
+
+
+def _check_format(fmt: str | None) -> None:
+    if fmt not in (None, "json"):
+        raise FormatError(f"The format {fmt!r} is not supported. Diagrams are saved as JSON.")

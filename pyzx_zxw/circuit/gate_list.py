@@ -1,0 +1,150 @@
+"""A circuit as a list of gates."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NoReturn, Self
+
+from ..algebra.modular import as_count, as_dimension
+from ..diagram.wiring import Diagram
+from ..errors import CircuitError, DimensionError
+from ..guards import qubit_only
+from .gates import KINDS, Gate, check_gate, is_clifford
+from .sheet import Sheet
+
+MAX_WIRES = 10**7
+# What PyZX's routines look for first in a circuit or a graph.
+_PYZX_NAMES = {
+    "qubits": "c.qudits",
+    "to_basic_gates": None,
+    "split_phase_gates": None,
+    "vertices": "c.to_graph()",
+    "phases": "c.to_graph()",
+    "types": "c.to_graph()",
+    "is_hybrid": "c.to_graph()",
+}
+
+
+class GateList:
+    def __init__(self, qudits: int, dim: int, name: str = "") -> None:
+        self._qudits = as_count(qudits, "The number of qudits", MAX_WIRES)
+        self._dim = as_dimension(dim)
+        self.name = name
+        self.gates: list[Gate] = []
+
+    @property
+    def qudits(self) -> int:
+        return self._qudits
+
+    @property
+    def dim(self) -> int:
+        return self._dim
+
+    def _checked(self, gate: Gate | str, wires: Sequence[int], options: dict[str, Any]) -> Gate:
+        is_adjoint = options.pop("adjoint", False)
+        if unknown := options.keys() - {"power", "factor", "angles"}:
+            raise CircuitError(
+                f"Unknown option {min(unknown)}=. Gates take power, adjoint, factor and angles."
+            )
+        if isinstance(gate, str):
+            gate = Gate(gate, *wires, **options)
+        elif wires or options:
+            raise CircuitError("Give wires and options with a gate's name, or a zxw.Gate by itself.")
+        check_gate(gate, self.qudits, self.dim)
+        return gate.to_adjoint() if is_adjoint else gate
+
+    def add_gate(self, gate: Gate | str, *wires: int, **options: Any) -> None:
+        """Append a gate: `add_gate("SUM", 0, 1, power=2)`, or a `Gate`. `adjoint=True` inverts it."""
+        self.gates.append(self._checked(gate, wires, options))
+
+    def prepend_gate(self, gate: Gate | str, *wires: int, **options: Any) -> None:
+        self.gates.insert(0, self._checked(gate, wires, options))
+
+    def add_circuit(self, circ: "GateList", mask: Sequence[int] | None = None) -> None:
+        """Append another circuit's gates, with its wire i on wire `mask[i]`."""
+        if not isinstance(circ, GateList):
+            raise CircuitError(f"Expected a zxw.Circuit, not {circ!r:.60}. Convert it with zxw.from_pyzx.")
+        width = self.qudits if mask is None else len(mask)
+        if (circ.qudits, circ.dim) != (width, self.dim):
+            raise DimensionError(f"Expected a circuit on {width} wires with d = {self.dim}, not {circ}.")
+        if mask is not None and len(set(mask)) < width:
+            raise CircuitError(f"The mask {mask!r:.60} names a wire twice.")
+        gates = [
+            g if mask is None else g._with((mask[wire] for wire in g.wires), g.power) for g in circ.gates
+        ]
+        self.gates += [self._checked(gate, (), {}) for gate in gates]
+
+    def copy(self) -> Self:
+        circuit = type(self)(self.qudits, self.dim, self.name)
+        circuit.gates = list(self.gates)
+        return circuit
+
+    __copy__ = copy
+
+    def adjoint(self) -> Self:
+        circuit = self.copy()
+        circuit.gates = [gate.to_adjoint() for gate in reversed(self.gates)]
+        return circuit
+
+    def __iadd__(self, other: "GateList") -> Self:
+        self.add_circuit(other)
+        return self
+
+    def __add__(self, other: "GateList") -> Self:
+        circuit = self.copy()
+        circuit += other
+        return circuit
+
+    def __eq__(self, other: object) -> bool:
+        """The same gates in the same order. Different lists can still have the same matrix."""
+        if not isinstance(other, GateList):
+            return NotImplemented
+        return (self.qudits, self.dim, self.gates) == (other.qudits, other.dim, other.gates)
+
+    def __len__(self) -> int:
+        return len(self.gates)
+
+    def __iter__(self) -> Iterator[Gate]:
+        return iter(self.gates)
+
+    def __repr__(self) -> str:
+        return f"Circuit({self.qudits} qudits, dim={self.dim}, {len(self.gates)} gates)"
+
+    def __getattr__(self, name: str) -> NoReturn:
+        if name in _PYZX_NAMES:
+            raise qubit_only(f"c.{name}", _PYZX_NAMES[name])
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+
+    def stats_dict(self) -> dict[str, Any]:
+        """The counts behind `stats`. `tcount` counts every gate that is not Clifford."""
+        depths: dict[int, int] = {}
+        for gate in self.gates:
+            depths |= dict.fromkeys(gate.wires, 1 + max(depths.get(wire, 0) for wire in gate.wires))
+        clifford = sum(is_clifford(gate, self.dim) for gate in self.gates)
+        return {
+            "name": self.name,
+            "qudits": self.qudits,
+            "dim": self.dim,
+            "gates": len(self.gates),
+            "tcount": len(self.gates) - clifford,
+            "clifford": clifford,
+            "twoqudit": sum(len(gate.wires) == 2 for gate in self.gates),
+            "had": sum(gate.name == "H" for gate in self.gates),
+            "depth": max(depths.values(), default=0),
+        }
+
+    def stats(self) -> str:
+        """A summary to print, as in PyZX."""
+        return (
+            f"Circuit {self.name}".rstrip()
+            + " on {qudits} qudits of dimension {dim} with {gates} gates, at depth {depth}.\n"
+            "  {tcount} non-Clifford gates\n"
+            "  {clifford} Cliffords, among which\n"
+            "  {twoqudit} two-qudit gates and\n"
+            "  {had} Hadamard gates.".format(**self.stats_dict())
+        )
+
+    def _to_diagram(self) -> Diagram:
+        sheet = Sheet(self.qudits, self.dim)
+        for gate in self.gates:
+            check_gate(gate, self.qudits, self.dim)  # `gates` is a plain list, which users may edit.
+            KINDS[gate.name].draw(sheet, gate)
+        return sheet.finish()

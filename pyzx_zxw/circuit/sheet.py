@@ -1,0 +1,53 @@
+"""Laying gates out on a diagram, from left to right."""
+
+from collections.abc import Sequence
+
+from ..diagram.generators import BOUNDARY, Generator
+from ..diagram.wiring import Diagram
+
+# A gate keeps the wires that it crosses clear, if they are at most this many.
+_MAX_CROSSED = 64
+
+
+class Sheet:
+    """A diagram under construction. `ends` holds the last vertex on each wire."""
+
+    def __init__(self, qudits: int, dim: int) -> None:
+        self.dim = dim
+        self.diagram = Diagram(dim)
+        self.ends = [self.diagram.add(BOUNDARY, wire, 0) for wire in range(qudits)]
+        self.diagram.inputs = dict.fromkeys(self.ends)
+        self._free_rows = [1] * qudits
+
+    def column(self, *wires: int) -> int:
+        """Claim the first row that is free on these wires and those between them."""
+        span: Sequence[int] = range(min(wires), max(wires) + 1)
+        span = span if len(span) <= _MAX_CROSSED else wires
+        row = max(self._free_rows[wire] for wire in span)
+        for wire in span:
+            self._free_rows[wire] = row + 1
+        return row
+
+    def append(self, generator: Generator, wire: int, row: int | None = None) -> int:
+        v = self.diagram.add(generator, wire, self.column(wire) if row is None else row)
+        self.diagram.chain(self.ends[wire], v)
+        self.ends[wire] = v
+        return v
+
+    def bridge(
+        self, wires: Sequence[int], first: Generator, box: Generator | None, second: Generator
+    ) -> None:
+        """A vertex on each of two wires, joined from the first to the second, through `box` if given."""
+        a, b = wires
+        row = self.column(a, b)
+        path = [self.append(first, a, row), self.append(second, b, row)]
+        if box is not None:  # Between two wires, never on one.
+            path.insert(1, self.diagram.add(box, (a + b - 1) // 2 + 0.5, row))
+        self.diagram.chain(*path)
+
+    def finish(self) -> Diagram:
+        row = max(self._free_rows, default=1)
+        self.diagram.outputs = dict.fromkeys(
+            self.append(BOUNDARY, wire, row) for wire in range(len(self.ends))
+        )
+        return self.diagram

@@ -1,0 +1,1 @@
+"""Vertex types, wiring, composition, and what PyZX sees of a diagram."""

@@ -1,0 +1,37 @@
+"""The few things that read or tidy positions. A diagram's meaning never depends on them."""
+
+from ..errors import DiagramError
+from .generators import Boundary
+from .wiring import Diagram
+
+
+def detect_boundaries(diagram: Diagram) -> None:
+    """A boundary left of its neighbour is an input, and one right of it an output, from top to bottom."""
+    vertices = diagram.vertices
+    boundaries = [v for v, vertex in vertices.items() if isinstance(vertex.generator, Boundary)]
+    diagram.check_legs(boundaries)
+    inputs: dict[int, None] = {}
+    outputs: dict[int, None] = {}
+    for v in sorted(boundaries, key=lambda v: vertices[v].qubit):
+        (neighbour,) = vertices[v].links
+        if vertices[v].row == vertices[neighbour].row:
+            raise DiagramError(
+                f"Boundary vertex {v} is in the same row as its neighbour, so it could be an input or an "
+                "output. Move it, or use set_inputs and set_outputs."
+            )
+        (inputs if vertices[v].row < vertices[neighbour].row else outputs)[v] = None
+    diagram.inputs, diagram.outputs = inputs, outputs
+
+
+def normalize(diagram: Diagram) -> None:
+    """Put inputs in row 0 and outputs in the last row, each in their order, and close the gaps between."""
+    inner = {
+        v: x for v, x in diagram.vertices.items() if v not in diagram.inputs and v not in diagram.outputs
+    }
+    rows = {row: i for i, row in enumerate(sorted({vertex.row for vertex in inner.values()}), 1)}
+    diagram.right_edge = 0
+    for v, vertex in inner.items():
+        diagram.move(v, vertex.qubit, rows[vertex.row])
+    for boundaries, row in (diagram.inputs, 0), (diagram.outputs, len(rows) + 1):
+        for qubit, v in enumerate(boundaries):
+            diagram.move(v, qubit, row)

@@ -1,0 +1,398 @@
+"""PyZX's graph interface over a `Diagram`: vertices, wires, positions and data, with arguments checked."""
+
+import numbers
+from collections.abc import Collection, Iterable
+from typing import Any, NoReturn
+
+from pyzx.graph.base import BaseGraph
+from pyzx.utils import EdgeType, VertexType
+
+from ..algebra.modular import as_integer
+from ..algebra.scalar import Scalar
+from ..errors import DiagramError, DimensionError
+from ..guards import NEUTRAL, called_by_drawing, closed_to_pyzx, qubit_only
+from .display import PhaseText, harmless, vertex_text
+from .generators import BOUNDARY, PLAIN_GREEN, Generator, Hadamard
+from .wiring import Diagram, Side, Vertex, Wire
+
+_OUR_TYPES = {
+    VertexType.Z: "zxw.ZSpider(angles)",
+    VertexType.X: "zxw.XSpider(k), which is normalised differently",
+    VertexType.H_BOX: "zxw.Hadamard()",
+    VertexType.Z_BOX: "zxw.ZBox(label)",
+    VertexType.W_INPUT: "zxw.W()",
+    VertexType.W_OUTPUT: "zxw.W()",
+}
+_SET_GENERATOR = "g.set_generator(v, generator)"
+
+ours = closed_to_pyzx()
+readable = closed_to_pyzx(*NEUTRAL)
+
+
+def _refused(name: str, remedy: str | None = None) -> Any:
+    def method(*_: Any, **__: Any) -> NoReturn:
+        raise qubit_only(f"g.{name}", remedy)
+
+    method.__doc__ = "For qubit graphs only: raises `QubitOnlyError`."
+    return method
+
+
+def as_position(value: Any, what: str = "A position") -> float:
+    if type(value) not in (int, float) and isinstance(value, numbers.Real):
+        value = int(value) if isinstance(value, numbers.Integral) else float(value)
+    if type(value) not in (int, float) or not abs(value) < 1e300:
+        raise DiagramError(f"{what} must be a finite real number, not {value!r:.60}.")
+    return value  # type: ignore[no-any-return]
+
+
+class Backend(BaseGraph[int, Wire]):
+    backend = "zxw"
+    track_phases = False
+
+    def __init__(self, dim: int) -> None:
+        # BaseGraph.__init__ only sets up qubit bookkeeping.
+        self._diagram = Diagram(dim)
+
+    @property
+    def dim(self) -> int:
+        """The dimension d of every wire."""
+        return self._diagram.dim
+
+    @property  # type: ignore[override]
+    def scalar(self) -> Scalar:
+        return self._diagram.scalar
+
+    @scalar.setter
+    def scalar(self, value: Scalar) -> None:
+        if not isinstance(value, Scalar):
+            raise qubit_only("Assigning anything but a zxw.Scalar", "g.scalar.add_float(z)")
+        if value.dim != self.dim:
+            raise DimensionError(f"The scalar belongs to d = {value.dim}, the diagram to d = {self.dim}.")
+        self._diagram.scalar = value.copy()
+
+    def __str__(self) -> str:
+        return f"Graph(dim={self.dim}, {self.num_vertices()} vertices, {self.num_edges()} edges)"
+
+    # Vertices
+
+    def _id(self, v: Any) -> int:
+        index = as_integer(v, "A vertex", DiagramError)
+        if index not in self._diagram.vertices:
+            raise DiagramError(f"There is no vertex {index} in this graph. See g.vertices().")
+        return index
+
+    def _vertex(self, v: int) -> Vertex:
+        return self._diagram.vertices[self._id(v)]
+
+    @staticmethod
+    def _as_generator(ty: Any) -> Generator:
+        if isinstance(ty, Generator):
+            return ty
+        if isinstance(ty, int) and ty in (VertexType.BOUNDARY, VertexType.Z):
+            return PLAIN_GREEN if ty else BOUNDARY
+        if isinstance(ty, VertexType):
+            raise qubit_only(f"VertexType.{ty.name}", _OUR_TYPES.get(ty))
+        raise DiagramError(f"Expected a vertex type such as zxw.ZBox() or zxw.W(), not {ty!r:.60}.")
+
+    @ours
+    def add_vertex(
+        self,
+        ty: Generator | VertexType = VertexType.BOUNDARY,
+        qubit: float = -1,
+        row: float = -1,
+        phase: Any = None,
+        ground: bool = False,
+        index: int | None = None,
+    ) -> int:
+        """Add a vertex and return its id. `ty` is one of our vertex types, `BOUNDARY` or a plain `Z`."""
+        generator = self._as_generator(ty)
+        if ground:
+            raise qubit_only("A ground")
+        if phase is not None and phase != 0:
+            raise qubit_only("phase=", "zxw.ZSpider(angles) or zxw.XSpider(k) as the type")
+        if index is not None:
+            index = as_integer(index, "A vertex", DiagramError)
+            if index in self._diagram.vertices or index < 0:
+                raise DiagramError(
+                    f"The id {index} is taken or negative. Leave out index= to get a free one."
+                )
+        return self._diagram.add(generator, as_position(qubit), as_position(row), index)
+
+    @ours
+    def add_vertices(self, amount: int) -> list[int]:
+        """Add boundary vertices; `set_generator` makes them something else."""
+        return [self.add_vertex() for _ in range(amount)]
+
+    @ours
+    def add_vertex_indexed(self, v: int) -> None:
+        self.add_vertex(index=v)
+
+    @ours
+    def remove_vertices(self, vertices: Iterable[int]) -> None:
+        for v in dict.fromkeys(map(self._id, vertices)):
+            self._diagram.remove(v)
+
+    @ours
+    def remove_vertex(self, vertex: int) -> None:
+        self.remove_vertices([vertex])
+
+    def generator(self, vertex: int) -> Generator:
+        """What the vertex is, label included."""
+        return self._vertex(vertex).generator
+
+    def set_generator(self, vertex: int, generator: Generator) -> None:
+        """Change what the vertex is. It keeps its wires."""
+        self._diagram.set_generator(self._id(vertex), self._as_generator(generator))
+
+    @readable
+    def vertices(self) -> Collection[int]:
+        return self._diagram.vertices.keys()
+
+    def num_vertices(self) -> int:
+        return len(self._diagram.vertices)
+
+    def vindex(self) -> int:
+        """The id that the next vertex will get."""
+        return self._diagram.next_vertex
+
+    @readable
+    def type(self, vertex: int) -> VertexType:
+        """The PyZX shape the vertex is drawn as. `generator` says what it is."""
+        return self.generator(vertex)._shape
+
+    @readable
+    def phase(self, vertex: int) -> PhaseText:
+        """The text drawn beside the vertex. It is not a number: `generator` holds the label."""
+        return PhaseText(vertex_text(self._diagram, self._id(vertex)))
+
+    # Boundaries
+
+    @readable
+    def inputs(self) -> tuple[int, ...]:
+        return tuple(self._diagram.inputs)
+
+    @readable
+    def outputs(self) -> tuple[int, ...]:
+        return tuple(self._diagram.outputs)
+
+    @ours
+    def set_inputs(self, inputs: Iterable[int]) -> None:
+        self._diagram.inputs = self._diagram.boundary_list(map(self._id, inputs))
+
+    @ours
+    def set_outputs(self, outputs: Iterable[int]) -> None:
+        self._diagram.outputs = self._diagram.boundary_list(map(self._id, outputs))
+
+    # Wires
+
+    def _wire(self, edge: Any) -> Wire:
+        if isinstance(edge, Wire):
+            if self._diagram.wires.get(edge.key) == edge:
+                return edge
+        elif isinstance(edge, tuple) and len(edge) == 2:
+            return self.edge(*edge)
+        raise DiagramError(f"There is no edge {edge!r:.100} in this graph. See g.edges().")
+
+    def _pair(self, edge_pair: Any) -> tuple[int, int]:
+        try:
+            u, v = edge_pair
+        except (TypeError, ValueError):
+            raise DiagramError(f"Expected a pair of vertices, (u, v), not {edge_pair!r:.60}.") from None
+        return self._id(u), self._id(v)
+
+    @ours
+    def add_edge(
+        self,
+        edge_pair: tuple[int, int],
+        edgetype: EdgeType = EdgeType.SIMPLE,
+        sides: tuple[Side, Side] = ("out", "in"),
+    ) -> Wire:
+        """Add a wire that leaves the first vertex and enters the second, unless `sides` says otherwise.
+
+        Parallel wires and loops stay. `EdgeType.HADAMARD` puts a Hadamard vertex on the wire, and
+        the half that leaves the first vertex is returned.
+        """
+        u, v = self._pair(edge_pair)
+        if (
+            not isinstance(sides, tuple | list)
+            or len(sides) != 2
+            or any(s not in ("in", "out") for s in sides)
+        ):
+            raise DiagramError(f'sides must be a pair of "in" and "out", not {sides!r:.60}.')
+        diagram = self._diagram
+        if edgetype == EdgeType.SIMPLE:
+            return diagram.connect((u, sides[0]), (v, sides[1]))
+        if edgetype != EdgeType.HADAMARD:
+            raise DiagramError(
+                f'Unknown edge type {edgetype!r:.60}. For a bent wire, pass sides=("out", "out").'
+            )
+        box = diagram.add(Hadamard(), *diagram.midpoint(u, v))
+        diagram.connect((box, "out"), (v, sides[1]))
+        return diagram.connect((u, sides[0]), (box, "in"))
+
+    @ours
+    def add_edges(self, edge_pairs: Iterable[tuple[int, int]], edgetype: EdgeType = EdgeType.SIMPLE) -> None:
+        for pair in [self._pair(pair) for pair in edge_pairs]:
+            self.add_edge(pair, edgetype)
+
+    @ours
+    def remove_edges(self, edges: Iterable[Wire]) -> None:
+        for wire in dict.fromkeys(map(self._wire, edges)):
+            self._diagram.disconnect(wire)
+
+    @ours
+    def remove_edge(self, edge: Wire) -> None:
+        self.remove_edges([edge])
+
+    @readable
+    def edges(self, s: int | None = None, t: int | None = None) -> list[Wire]:
+        """All wires, those at `s`, or those between `s` and `t`."""
+        if s is None:
+            return list(self._diagram.wires.values())
+        return self.incident_edges(s) if t is None else list(self._diagram.between(self._id(s), t))
+
+    def edge(self, s: int, t: int, et: EdgeType | None = None) -> Wire:
+        """A wire between the two vertices. Raises if parallel wires differ in their sides."""
+        legs = list(self._diagram.legs_to(self._id(s), t)) if et in (None, EdgeType.SIMPLE) else []
+        if not legs:
+            raise DiagramError(f"There is no such edge between {s} and {t}.")
+        if legs[0].wire != legs[-1].wire and len({(leg.side, leg.far_side) for leg in legs}) > 1:
+            raise DiagramError(
+                f"The wires between {s} and {t} differ in their sides. Pick from g.edges(s, t)."
+            )
+        return legs[0].wire
+
+    def num_edges(self, s: int | None = None, t: int | None = None, et: EdgeType | None = None) -> int:
+        if et not in (None, EdgeType.SIMPLE):
+            return 0
+        return len(self._diagram.wires if s is None else self.edges(s, t))
+
+    def edge_st(self, edge: Wire) -> tuple[int, int]:
+        return edge[0], edge[1]
+
+    # PyZX's d3 viewer spreads out only those parallel wires that are reported the same way round.
+    def edge_s(self, edge: Wire) -> int:
+        return min(edge[:2]) if called_by_drawing() else edge[0]
+
+    def edge_t(self, edge: Wire) -> int:
+        return max(edge[:2]) if called_by_drawing() else edge[1]
+
+    def edge_sides(self, edge: Wire) -> tuple[Side, Side]:
+        """The sides of the wire's two ends, in the order of `edge_st`."""
+        wire = self._wire(edge)
+        return wire.source_side, wire.target_side
+
+    @readable
+    def edge_type(self, e: Wire) -> EdgeType:
+        """Always `SIMPLE`: a Hadamard is a vertex."""
+        return EdgeType.SIMPLE
+
+    @readable
+    def incident_edges(self, vertex: int) -> list[Wire]:
+        return [wire for wires in self._vertex(vertex).links.values() for wire in wires.values()]
+
+    @readable
+    def neighbors(self, vertex: int) -> Collection[int]:
+        return self._vertex(vertex).links.keys()
+
+    @readable
+    def vertex_degree(self, vertex: int) -> int:
+        """The number of legs. A loop counts twice."""
+        return self._diagram.degree(self._id(vertex))
+
+    @readable
+    def connected(self, v1: int, v2: int) -> bool:
+        return self._diagram.connected(self._id(v1), v2)
+
+    def multigraph(self) -> bool:
+        return True
+
+    def get_auto_simplify(self) -> bool:
+        return False
+
+    # Positions
+
+    def qubit(self, vertex: int) -> float:
+        return self._vertex(vertex).qubit
+
+    def row(self, vertex: int) -> float:
+        return self._vertex(vertex).row
+
+    @readable
+    def set_position(self, vertex: int, q: float, r: float) -> None:
+        self._diagram.move(self._id(vertex), as_position(q), as_position(r))
+
+    @readable
+    def set_qubit(self, vertex: int, q: float) -> None:
+        self.set_position(vertex, q, self.row(vertex))
+
+    @readable
+    def set_row(self, vertex: int, r: float) -> None:
+        self.set_position(vertex, self.qubit(vertex), r)
+
+    # Users' own data
+
+    def vdata_keys(self, vertex: int) -> list[str]:
+        return list(self._vertex(vertex).data or ())
+
+    def vdata(self, vertex: int, key: str, default: Any = None) -> Any:
+        data = self._vertex(vertex).data or {}
+        if key == "label" and self.type(vertex) == VertexType.Z_BOX:  # Where PyZX looks for a box's text.
+            return vertex_text(self._diagram, vertex)
+        if key not in data:
+            return default
+        value = data[key]
+        return harmless(value) if called_by_drawing() and not isinstance(value, int | float) else value
+
+    @ours
+    def set_vdata(self, vertex: int, key: str, val: Any) -> None:
+        self.set_vdata_dict(vertex, {**(self._vertex(vertex).data or {}), key: val})
+
+    @ours
+    def set_vdata_dict(self, vertex: int, d: dict[str, Any]) -> None:
+        if "label" in d:
+            raise qubit_only('The vdata key "label"', _SET_GENERATOR)
+        self._vertex(vertex).data = dict(d) or None
+
+    @ours
+    def clear_vdata(self, vertex: int) -> None:
+        self.set_vdata_dict(vertex, {})
+
+    def edata_keys(self, edge: Wire) -> list[str]:
+        return list(self._diagram.wire_data.get(self._wire(edge).key, ()))
+
+    def edata(self, edge: Wire, key: str, default: Any = None) -> Any:
+        return self._diagram.wire_data.get(self._wire(edge).key, {}).get(key, default)
+
+    @readable
+    def set_edata(self, edge: Wire, key: str, val: Any) -> None:
+        self._diagram.wire_data.setdefault(self._wire(edge).key, {})[key] = val
+
+    @readable
+    def clear_edata(self, edge: Wire) -> None:
+        self._diagram.wire_data.pop(self._wire(edge).key, None)
+
+    # What only makes sense for qubits
+
+    types = _refused("types()", "g.generator(v)")
+    phases = _refused("phases()", "g.generator(v)")
+    is_hybrid = _refused("is_hybrid()")
+    is_phase_gadget = _refused("is_phase_gadget()")
+    set_type = _refused("set_type()", _SET_GENERATOR)
+    set_phase = _refused("set_phase()", _SET_GENERATOR)
+    add_to_phase = _refused("add_to_phase()", _SET_GENERATOR)
+    set_edge_type = _refused("set_edge_type()", "a zxw.Hadamard() vertex")
+    add_edge_table = _refused("add_edge_table()", "g.add_edge")
+    add_phase_gadget = _refused("add_phase_gadget()")
+    set_ground = _refused("set_ground()")
+    set_phase_master = _refused("set_phase_master()")
+    update_phase_index = _refused("update_phase_index()")
+    fuse_phases = _refused("fuse_phases()")
+    phase_negate = _refused("phase_negate()")
+    vertex_from_phase_index = _refused("vertex_from_phase_index()")
+    rebind_variables_to_registry = _refused("rebind_variables_to_registry()")
+    substitute_variables = _refused("substitute_variables()")
+    to_graphml = _refused("to_graphml()", "g.to_json()")
+    to_tikz = _refused("to_tikz()", "g.to_json(), or pyzx.draw(g) for a picture")
+    from_tikz = staticmethod(_refused("from_tikz()", "zxw.from_pyzx on the graph that PyZX reads"))
+    var_registry = property(_refused("var_registry"))

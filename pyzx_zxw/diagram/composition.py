@@ -1,0 +1,213 @@
+"""Making diagrams from diagrams: copies, composition, transposes, states and effects."""
+
+from collections.abc import Iterable
+from statistics import fmean
+from typing import Any
+
+from ..algebra.modular import as_integer
+from ..errors import DiagramError, DimensionError
+from .generators import BOUNDARY, PLAIN_GREEN, Generator, XSpider, ZSpider
+from .wiring import OPPOSITE, Diagram, Port, Side
+
+
+def paste(into: Diagram, other: Diagram, down: float = 0, right: float = 0) -> dict[int, int]:
+    """Add the vertices, wires and scalar of `other`, but not its boundary lists. Returns the new ids."""
+    ids = {}
+    for v, vertex in other.vertices.items():
+        ids[v] = new = into.add(vertex.generator, vertex.qubit + down, vertex.row + right)
+        if vertex.data:
+            into.vertices[new].data = dict(vertex.data)
+    for u, v, u_side, v_side, key in other.wires.values():
+        wire = into.connect((ids[u], u_side), (ids[v], v_side))
+        if key in other.wire_data:
+            into.wire_data[wire.key] = dict(other.wire_data[key])
+    into.scalar.mult_with_scalar(other.scalar)
+    return ids
+
+
+def subdiagram(diagram: Diagram, vertices: Iterable[int]) -> Diagram:
+    """These vertices and the wires among them, with their ids."""
+    part = Diagram(diagram.dim)
+    for v in vertices:
+        vertex = diagram.vertices[v]
+        part.add(vertex.generator, vertex.qubit, vertex.row, v)
+        if vertex.data:
+            part.vertices[v].data = dict(vertex.data)
+    for u, v, u_side, v_side, key in diagram.wires.values():
+        if u in part.vertices and v in part.vertices:
+            part.connect((u, u_side), (v, v_side), key)
+            if key in diagram.wire_data:
+                part.wire_data[key] = dict(diagram.wire_data[key])
+    return part
+
+
+def copy(diagram: Diagram) -> Diagram:
+    result = subdiagram(diagram, diagram.vertices)
+    result.inputs, result.outputs = dict(diagram.inputs), dict(diagram.outputs)
+    result.next_vertex, result.next_wire = diagram.next_vertex, diagram.next_wire
+    result.scalar = diagram.scalar.copy()
+    return result
+
+
+def check_same_dimension(first: Diagram, second: Diagram) -> None:
+    if first.dim != second.dim:
+        raise DimensionError(
+            f"Cannot combine a diagram with d = {first.dim} and one with d = {second.dim}. "
+            "Build both in the same dimension."
+        )
+
+
+def compose(first: Diagram, second: Diagram) -> None:
+    """Plug `second` onto the outputs of `first`, in place. It costs the size of `second`."""
+    check_same_dimension(first, second)
+    if len(first.outputs) != len(second.inputs):
+        raise DimensionError(
+            f"Cannot plug {len(first.outputs)} outputs into {len(second.inputs)} inputs. "
+            "Pad the narrower diagram with `@ q.identity(n)`."
+        )
+    first.check_legs(first.outputs)
+    second.check_legs(second.inputs)
+    if second is first:
+        second = copy(second)
+
+    ends = [first.vertices[v] for v in first.outputs]
+    starts = [second.vertices[v] for v in second.inputs]
+    column = max([first.right_edge + 1, *(end.row for end in ends)])
+    leftmost = min((x.row for v, x in second.vertices.items() if v not in second.inputs), default=column)
+    down = fmean(end.qubit for end in ends) - fmean(start.qubit for start in starts) if ends else 0
+    ids = paste(first, second, _tidy(down), column - leftmost)
+
+    plugs = zip(list(first.outputs), second.inputs, strict=True)
+    first.outputs = dict.fromkeys(ids[v] for v in second.outputs)
+    for end, start in plugs:
+        first.move_legs(ids[start], end)
+        first.remove(ids[start])
+        first.dissolve(end)
+
+
+def tensor(top: Diagram, bottom: Diagram) -> Diagram:
+    check_same_dimension(top, bottom)
+    result = copy(top)
+    down: float = 0
+    if top.vertices and bottom.vertices:
+        lowest = max(vertex.qubit for vertex in top.vertices.values())
+        down = lowest + 1 - min(vertex.qubit for vertex in bottom.vertices.values())
+    ids = paste(result, bottom, down)
+    result.inputs.update(dict.fromkeys(ids[v] for v in bottom.inputs))
+    result.outputs.update(dict.fromkeys(ids[v] for v in bottom.outputs))
+    rows = [vertex.row for vertex in result.vertices.values()]
+    left = min(rows, default=0)
+    right = max([result.right_edge + 1, *rows])
+    for boundaries, row in (result.inputs, left), (result.outputs, right):
+        for v in boundaries:
+            result.move(v, result.vertices[v].qubit, row)
+    return result
+
+
+def conjugate(diagram: Diagram) -> Diagram:
+    result = copy(diagram)
+    result.scalar = diagram.scalar.conjugate()
+    for vertex in result.vertices.values():
+        vertex.generator = vertex.generator.conjugate()
+    return result
+
+
+def transpose(diagram: Diagram) -> Diagram:
+    """The mirror image. A vertex that can change all its sides does, so that wires still run rightwards."""
+    result = Diagram(diagram.dim)
+    result.scalar = diagram.scalar.copy()
+    result.inputs, result.outputs = dict(diagram.outputs), dict(diagram.inputs)
+    rows = [vertex.row for vertex in diagram.vertices.values()]
+    mirror = max([diagram.right_edge + 1, *rows])
+    flipped = set()
+    for v, vertex in diagram.vertices.items():
+        generator = vertex.generator._flipped()
+        if generator is not None:
+            flipped.add(v)
+        result.add(generator or vertex.generator, vertex.qubit, mirror - vertex.row, v)
+        if vertex.data:
+            result.vertices[v].data = dict(vertex.data)
+
+    def port(v: int, side: Side) -> Port:
+        return v, OPPOSITE[side] if v in flipped else side
+
+    for u, v, u_side, v_side, key in diagram.wires.values():
+        result.connect(port(v, v_side), port(u, u_side), key)
+    result.wire_data = {key: dict(data) for key, data in diagram.wire_data.items()}
+    return result
+
+
+def as_levels(levels: Any, kind: str) -> list[Any]:
+    if not isinstance(levels, Iterable) or isinstance(levels, set | frozenset | dict):
+        raise DiagramError(f'Expected a list with a level for each {kind}, or a string such as "01/".')
+    return list(levels)
+
+
+def plug(diagram: Diagram, levels: Any, side: Side) -> None:
+    """Close the first inputs with states (`side` is "in") or the first outputs with effects."""
+    boundaries, kind = (diagram.inputs, "input") if side == "in" else (diagram.outputs, "output")
+    levels = as_levels(levels, kind)
+    if len(levels) > len(boundaries):
+        raise DimensionError(f"Got {len(levels)} levels, but the diagram has {len(boundaries)} {kind}s.")
+    plugs = {
+        v: _plug_for(level, diagram.dim, side, f"{kind} {i} (vertex {v})")
+        for i, (v, level) in enumerate(zip(boundaries, levels, strict=False))
+        if level is not None and level != "/"
+    }
+    diagram.check_legs(plugs)
+    for v, generator in plugs.items():
+        diagram.set_generator(v, generator)
+        diagram.move_legs(v, v, OPPOSITE[side])
+        if not isinstance(generator, XSpider):
+            diagram.scalar.add_dim_power(-1)
+
+
+def _plug_for(level: Any, dim: int, side: Side, where: str) -> Generator:
+    if isinstance(level, str):
+        if level == "+":
+            return PLAIN_GREEN
+        if level == "-" and dim == 2:
+            return ZSpider([1])
+        if len(level) != 1 or level not in "0123456789":
+            raise DiagramError(f'Unknown level {level!r} for {where}. Use a digit, "+", "/" or at d = 2 "-".')
+        level = int(level)
+    level = as_integer(level, f"The level for {where}", DiagramError)
+    if not 0 <= level < dim:
+        raise DimensionError(f"The level for {where} is {level}. With d = {dim}, use 0 to {dim - 1}.")
+    return XSpider(-level % dim if side == "in" else level)
+
+
+def single(dim: int, generator: Generator, inputs: int, outputs: int) -> Diagram:
+    """One vertex between its boundaries."""
+    diagram = Diagram(dim)
+    middle = (max(inputs, outputs, 1) - 1) / 2
+    starts = _boundaries(diagram, inputs, middle, row=0)
+    v = diagram.add(generator, _tidy(middle), 1)
+    ends = _boundaries(diagram, outputs, middle, row=2)
+    for start in starts:
+        diagram.chain(start, v)
+    for end in ends:
+        diagram.chain(v, end)
+    diagram.inputs, diagram.outputs = starts, ends
+    return diagram
+
+
+def permutation(dim: int, targets: Iterable[int]) -> Diagram:
+    """Bare wires, from input i to output targets[i]."""
+    diagram, targets = Diagram(dim), list(targets)
+    middle = (len(targets) - 1) / 2
+    diagram.inputs = _boundaries(diagram, len(targets), middle, row=0)
+    diagram.outputs = _boundaries(diagram, len(targets), middle, row=1)
+    ends = list(diagram.outputs)
+    for start, target in zip(diagram.inputs, targets, strict=True):
+        diagram.chain(start, ends[target])
+    return diagram
+
+
+def _boundaries(diagram: Diagram, count: int, middle: float, row: int) -> dict[int, None]:
+    top = middle - (count - 1) / 2
+    return dict.fromkeys(diagram.add(BOUNDARY, _tidy(top + i), row) for i in range(count))
+
+
+def _tidy(position: float) -> float:
+    return int(position) if position == int(position) else position

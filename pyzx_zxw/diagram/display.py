@@ -1,0 +1,81 @@
+"""The text that an unmodified `pyzx.draw` shows beside each vertex."""
+
+from fractions import Fraction
+from typing import Any, NoReturn
+
+from pyzx.symbolic import Poly
+
+from ..algebra.text import shorten
+from ..guards import qubit_only
+from .generators import DirectedBox
+from .wiring import Diagram
+
+# PyZX pastes text into JSON.parse('…') in a script, unescaped. These look alike and do no harm there.
+_HARMLESS = dict.fromkeys(range(32), " ") | str.maketrans("'\"\\<>", "’”⧵‹›")
+
+
+def harmless(value: object) -> str:
+    return str(value).translate(_HARMLESS)
+
+
+def vertex_text(diagram: Diagram, v: int) -> str:
+    generator = diagram.generator(v)
+    text = shorten(generator._text(diagram.dim))
+    if isinstance(generator, DirectedBox):
+        # PyZX draws a square, which has no direction: mark the boxes that point left.
+        rows = {leg.side: diagram.vertices[leg.neighbour].row for leg in diagram.legs(v)}
+        if len(rows) == 2 and rows["in"] > rows["out"]:
+            return text + "ᵀ"
+    return text
+
+
+class PhaseText(Fraction, Poly):  # type: ignore[misc]
+    """What `g.phase(v)` returns: it prints as the vertex's label and refuses to be a number.
+
+    PyZX's `phase_to_s` reaches a bare `str()` only for a `Fraction` that is also a `Poly`.
+    """
+
+    text: str
+
+    def __new__(cls, text: str) -> "PhaseText":
+        self = super().__new__(cls)
+        self.text = text
+        return self
+
+    def __init__(self, text: str) -> None:
+        """`Poly.__init__` must not run."""
+
+    def __str__(self) -> str:
+        return self.text
+
+    def __repr__(self) -> str:
+        return f"PhaseText({self.text!r})"
+
+    def __format__(self, spec: str) -> str:
+        return format(self.text, spec)
+
+    def __eq__(self, other: object) -> bool:
+        # PyZX compares with 0 and 1 while drawing, so this cannot raise.
+        return isinstance(other, PhaseText) and self.text == other.text
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(self.text)
+
+
+def _refuse(*_: Any) -> NoReturn:
+    raise qubit_only("Computing with g.phase(v)", "g.generator(v), which holds the label")
+
+
+for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "divmod", "pow"):
+    setattr(PhaseText, f"__{_name}__", _refuse)
+    setattr(PhaseText, f"__r{_name}__", _refuse)
+for _name in (
+    *("lt", "le", "gt", "ge", "neg", "pos", "abs", "bool", "int", "float", "complex"),
+    *("round", "floor", "ceil", "trunc", "copy", "deepcopy", "reduce"),
+):
+    setattr(PhaseText, f"__{_name}__", _refuse)
+for _name in (
+    *("numerator", "denominator", "real", "imag", "terms", "is_pauli", "is_clifford"),
+    *("limit_denominator", "as_integer_ratio", "is_integer", "conjugate"),
+):
+    setattr(PhaseText, _name, property(_refuse))

@@ -1,0 +1,368 @@
+"""The vertex types. Each says here, once, which legs it takes, what it means and how it is drawn."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, Protocol
+
+import numpy as np
+from pyzx.utils import VertexType
+
+from ..algebra import labels
+from ..algebra.labels import Box, Label, PhasePolynomial, Phases
+from ..algebra.modular import as_dimension, as_integer
+from ..algebra.numbers import Angle, ComplexArray, IntArray, Number
+from ..algebra.text import label_text
+from ..errors import DiagramError
+
+Legs = Sequence[int]
+
+
+class Semantics(Protocol):
+    """The few kinds of factor that vertex types are defined by. Each leg is a variable in Z_d."""
+
+    dim: int
+
+    def copy(self, legs: Legs, label: Label) -> None:
+        """a_j where all the legs equal j."""
+
+    def linear(self, terms: Iterable[tuple[int, int]], constant: int) -> None:
+        """1 where Σ coefficient · leg + constant ≡ 0, for the (leg, coefficient) in `terms`."""
+
+    def hadamard(self, a: int, b: int, weight: int) -> None:
+        """ω^{weight·a·b} / √d."""
+
+    def split(self, source: int, targets: Legs) -> None:
+        """1 where at most one target is non-zero and the targets add up to the source."""
+
+    def table(self, source: int, target: int, generator: "TableBox") -> None:
+        """The generator's sparse matrix."""
+
+
+class Generator(ABC):
+    """The base of the vertex types. They are frozen and hashable."""
+
+    # Whether it matters which legs are inputs and which outputs.
+    sided: ClassVar[bool] = True
+    legs_wanted: ClassVar[str] = "any legs"
+
+    def _accepts(self, inputs: int, outputs: int) -> bool:
+        return True
+
+    @abstractmethod
+    def _define(self, semantics: Semantics, inputs: Legs, outputs: Legs) -> None: ...
+
+    @abstractmethod
+    def _text(self, dim: int) -> str: ...
+
+    @property
+    def _shape(self) -> VertexType:
+        return VertexType.H_BOX
+
+    def conjugate(self) -> "Generator":
+        """The vertex type with the complex conjugate tensor."""
+        return self
+
+    def _flipped(self) -> "Generator | None":
+        """The type that has the same tensor once every leg changes side, if there is one."""
+        return None if self.sided else self
+
+
+class _Fields:
+    """A dataclass whose fields are integers, shown as they would be typed."""
+
+    def __post_init__(self: Any) -> None:
+        for field in fields(self):
+            what = f"{type(self).__name__}'s {field.name}"
+            object.__setattr__(self, field.name, as_integer(getattr(self, field.name), what, DiagramError))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(map(str, vars(self).values()))})"
+
+
+@dataclass(frozen=True)
+class Boundary(Generator):
+    """An open end of the diagram: what `generator` returns for `VertexType.BOUNDARY`."""
+
+    sided = False
+    legs_wanted = "exactly one wire"
+
+    def _accepts(self, inputs: int, outputs: int) -> bool:
+        return inputs + outputs == 1
+
+    def _define(self, semantics: Semantics, inputs: Legs, outputs: Legs) -> None:
+        """It adds no factor: its wire stays open."""
+
+    def _text(self, dim: int) -> str:
+        return ""
+
+    @property
+    def _shape(self) -> VertexType:
+        return VertexType.BOUNDARY
+
+
+class ZBox(Generator):
+    """Σ_j a_j |j…j⟩⟨j…j|, with a_0 = 1.
+
+    `label` is the d − 1 numbers a_1 … a_{d−1}, one number x for (0, …, 0, x), or None for all ones.
+
+    >>> ZBox([2, 1j])
+    ZBox([2, 1j])
+    >>> ZBox([0, 5]) == ZBox(5)
+    True
+    """
+
+    sided = False
+    _label: Label
+
+    def __init__(self, label: Any = None) -> None:
+        if label is None:
+            label = labels.PLAIN
+        elif isinstance(label, Iterable) and getattr(label, "ndim", 1) > 0:
+            label = labels.from_entries(label)
+        elif not isinstance(label, Label):
+            label = Box(labels.as_entry(label, "The label"))
+        object.__setattr__(self, "_label", label)
+
+    @property
+    def label(self) -> tuple[Number, ...] | Number | None:
+        """The label, in the form the constructor takes."""
+        stored = self._label
+        if stored.dim is not None:
+            return tuple(stored.entries(stored.dim))
+        return stored.last if isinstance(stored, Box) else None
+
+    def vector(self, dim: int) -> ComplexArray:
+        """The d numbers a_0 … a_{d−1}, as an array."""
+        labels.check_fits(self._label, as_dimension(dim), repr(self))
+        return self._label.vector(dim)
+
+    def conjugate(self) -> "ZBox":
+        return type(self)(self._label.conjugate())
+
+    def _define(self, semantics: Semantics, inputs: Legs, outputs: Legs) -> None:
+        semantics.copy([*inputs, *outputs], self._label)
+
+    def _text(self, dim: int) -> str:
+        return label_text(self._label, dim, as_angles=isinstance(self, ZSpider))
+
+    @property
+    def _shape(self) -> VertexType:
+        return VertexType.Z if isinstance(self, ZSpider) or self._label.is_plain else VertexType.Z_BOX
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ZBox) and self._label.key() == other._label.key()
+
+    def __hash__(self) -> int:
+        return hash(self._label.key())
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("Vertex types are frozen. Make a new one and use g.set_generator(v, new).")
+
+    def __repr__(self) -> str:
+        stored = self._label
+        if stored.dim is None:
+            return f"ZBox({stored.last!r})" if isinstance(stored, Box) else "ZBox()"
+        shown = range(1, min(stored.dim, 9))
+        if isinstance(self, ZSpider) and isinstance(stored, Phases):
+            parts = [_angle_repr(stored.angle(j)) for j in shown]
+        else:
+            parts = [repr(stored.entry(j, stored.dim)) for j in shown]
+        more = f", ... {stored.dim - 1} in all" if stored.dim > 9 else ""
+        return f"{type(self).__name__}([{', '.join(parts)}{more}])"
+
+
+class ZSpider(ZBox):
+    """The Z box with a_j = e^{iπα_j}, for the d − 1 `angles` α_j."""
+
+    _label: Phases
+
+    def __init__(self, angles: Any) -> None:
+        super().__init__(angles if isinstance(angles, Phases) else labels.from_angles(angles))
+
+    @classmethod
+    def stabiliser(cls, dim: int, linear: int = 0, quadratic: int = 0) -> "ZSpider":
+        """The spider of the gate Z^linear · S^quadratic, at O(1) cost. K_r is `stabiliser(dim, r)`.
+
+        >>> ZSpider.stabiliser(4, 1)
+        ZSpider([Fraction(1, 2), 1, Fraction(3, 2)])
+        """
+        linear = as_integer(linear, "The linear part", DiagramError)
+        quadratic = as_integer(quadratic, "The quadratic part", DiagramError)
+        return cls(labels.stabiliser(as_dimension(dim), linear, quadratic))
+
+    @property
+    def angles(self) -> tuple[Angle, ...]:
+        """The angles mod 2, in units of π."""
+        return tuple(self._label.angles(self._label.dim or 1))
+
+
+def green(label: Label) -> ZBox:
+    """A spider if the label is made of phases, else a box."""
+    if isinstance(label, labels.Entries):
+        label = label.as_phases() or label
+    is_unbound = isinstance(label, PhasePolynomial) and label.dim is None
+    return ZSpider(label) if isinstance(label, Phases) and not is_unbound else ZBox(label)
+
+
+def _angle_repr(angle: Angle) -> str:
+    return str(int(angle)) if angle == int(angle) else repr(angle)
+
+
+@dataclass(frozen=True, repr=False)
+class XSpider(_Fields, Generator):
+    """The pink spider: 1 where Σ outputs + k ≡ Σ inputs. The state is |−k⟩ and the effect ⟨k|."""
+
+    k: int = 0
+
+    def _define(self, semantics: Semantics, inputs: Legs, outputs: Legs) -> None:
+        semantics.linear([(leg, -1) for leg in inputs] + [(leg, 1) for leg in outputs], self.k)
+
+    def _text(self, dim: int) -> str:
+        return f"K{self.k % dim}" if self.k % dim else ""
+
+    @property
+    def _shape(self) -> VertexType:
+        return VertexType.X
+
+    def _flipped(self) -> "XSpider":
+        return XSpider(-self.k)
+
+
+@dataclass(frozen=True)
+class W(Generator):
+    """|0⟩ ↦ |0…0⟩; |i⟩ ↦ the sum of the strings with one i and zeros elsewhere."""
+
+    legs_wanted = "exactly one input leg"
+
+    def _accepts(self, inputs: int, outputs: int) -> bool:
+        return inputs == 1
+
+    def _define(self, semantics: Semantics, inputs: Legs, outputs: Legs) -> None:
+        semantics.split(inputs[0], outputs)
+
+    def _text(self, dim: int) -> str:
+        return ""
+
+    @property
+    def _shape(self) -> VertexType:
+        return VertexType.W_OUTPUT
+
+
+class SymmetricBox(Generator):
+    """Two legs, on whichever sides."""
+
+    sided = False
+    legs_wanted = "exactly two legs"
+
+    def _accepts(self, inputs: int, outputs: int) -> bool:
+        return inputs + outputs == 2
+
+
+class DirectedBox(Generator):
+    """One input and one output."""
+
+    legs_wanted = "one input leg and one output leg"
+
+    def _accepts(self, inputs: int, outputs: int) -> bool:
+        return inputs == outputs == 1
+
+
+@dataclass(frozen=True, repr=False)
+class Hadamard(_Fields, SymmetricBox):
+    """ω^{weight·j·k} / √d. Weight −1 is H†."""
+
+    weight: int = 1
+
+    def conjugate(self) -> "Hadamard":
+        return Hadamard(-self.weight)
+
+    def _define(self, semantics: Semantics, inputs: Legs, outputs: Legs) -> None:
+        a, b = *inputs, *outputs
+        semantics.hadamard(a, b, self.weight)
+
+    def _text(self, dim: int) -> str:
+        weight = self.weight % dim
+        return "H" if weight == 1 else "H†" if weight == dim - 1 else f"H({weight})"
+
+
+@dataclass(frozen=True)
+class Dualiser(SymmetricBox):
+    """|i⟩ ↦ |−i⟩."""
+
+    def _define(self, semantics: Semantics, inputs: Legs, outputs: Legs) -> None:
+        semantics.linear([(leg, 1) for leg in (*inputs, *outputs)], 0)
+
+    def _text(self, dim: int) -> str:
+        return "D"
+
+
+@dataclass(frozen=True, repr=False)
+class Multiplier(_Fields, DirectedBox):
+    """|i⟩ ↦ |m·i⟩. m need not be a unit mod d."""
+
+    m: int
+
+    def _define(self, semantics: Semantics, inputs: Legs, outputs: Legs) -> None:
+        semantics.linear([(inputs[0], self.m), (outputs[0], -1)], 0)
+
+    def _text(self, dim: int) -> str:
+        m = self.m % dim
+        return "×-1" if m == dim - 1 > 2 else f"×{m}"
+
+
+class TableBox(DirectedBox):
+    """A matrix with O(d) non-zero entries."""
+
+    @abstractmethod
+    def _entries(self, dim: int) -> tuple[IntArray, IntArray, IntArray]:
+        """The input, the output and the value of each non-zero entry."""
+
+    def _define(self, semantics: Semantics, inputs: Legs, outputs: Legs) -> None:
+        semantics.table(inputs[0], outputs[0], self)
+
+
+@dataclass(frozen=True)
+class Triangle(TableBox):
+    """I + Σ_{i≥1} |0⟩⟨i|, or its inverse, with the sum subtracted."""
+
+    inverse: bool = False
+
+    def __post_init__(self) -> None:
+        if self.inverse not in (False, True):
+            raise DiagramError(f"Triangle's inverse must be True or False, not {self.inverse!r:.60}.")
+        object.__setattr__(self, "inverse", bool(self.inverse))
+
+    def _entries(self, dim: int) -> tuple[IntArray, IntArray, IntArray]:
+        levels, ones = np.arange(dim), np.ones(dim, np.int64)
+        added = -ones[1:] if self.inverse else ones[1:]
+        return np.r_[levels, levels[1:]], np.r_[levels, 0 * added], np.r_[ones, added]
+
+    def _text(self, dim: int) -> str:
+        return "Δ⁻¹" if self.inverse else "Δ"
+
+
+@dataclass(frozen=True)
+class VBox(TableBox):
+    """|0⟩⟨0| + Σ_{i≥1} |i⟩⟨−1|."""
+
+    def _entries(self, dim: int) -> tuple[IntArray, IntArray, IntArray]:
+        return np.r_[0, np.full(dim - 1, dim - 1)], np.arange(dim), np.ones(dim, np.int64)
+
+    def _text(self, dim: int) -> str:
+        return "V"
+
+
+@dataclass(frozen=True)
+class MBox(TableBox):
+    """|0⟩⟨0| + Σ_{i≥0} |i⟩⟨−1|."""
+
+    def _entries(self, dim: int) -> tuple[IntArray, IntArray, IntArray]:
+        return np.r_[0, np.full(dim, dim - 1)], np.r_[0, np.arange(dim)], np.ones(dim + 1, np.int64)
+
+    def _text(self, dim: int) -> str:
+        return "M"
+
+
+BOUNDARY = Boundary()
+PLAIN_GREEN = ZBox()

@@ -1,0 +1,244 @@
+"""The data model: vertices, and wires that know which side of a vertex each end is on.
+
+`Diagram` trusts its callers, the floors above. What users pass in is checked in `backend.py`.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from ..algebra.labels import check_fits
+from ..algebra.modular import as_dimension
+from ..algebra.scalar import Scalar
+from ..errors import DiagramError
+from .generators import Boundary, Generator, ZBox
+
+Side: TypeAlias = Literal["in", "out"]
+Port: TypeAlias = tuple[int, Side]
+OPPOSITE: dict[Side, Side] = {"in": "out", "out": "in"}
+
+
+class Wire(NamedTuple):
+    """An edge. `key` tells parallel wires apart."""
+
+    source: int
+    target: int
+    source_side: Side
+    target_side: Side
+    key: int
+
+
+class Leg(NamedTuple):
+    """A wire as seen from one of its ends. A loop is two legs."""
+
+    wire: Wire
+    side: Side
+    neighbour: int
+    far_side: Side
+
+    @property
+    def far(self) -> Port:
+        return self.neighbour, self.far_side
+
+
+class Vertex:
+    __slots__ = ("data", "generator", "inputs", "links", "outputs", "qubit", "row")
+
+    def __init__(self, generator: Generator, qubit: float, row: float) -> None:
+        self.generator = generator
+        self.qubit = qubit
+        self.row = row
+        # The wires to each neighbour, by key. The two ends share the inner dict.
+        self.links: dict[int, dict[int, Wire]] = {}
+        self.inputs = 0
+        self.outputs = 0
+        self.data: dict[str, Any] | None = None
+
+
+class Diagram:
+    """Adding or removing a wire costs O(1), and a vertex its degree."""
+
+    def __init__(self, dim: int) -> None:
+        self.dim = as_dimension(dim)
+        self.scalar = Scalar(self.dim)
+        self.vertices: dict[int, Vertex] = {}
+        self.wires: dict[int, Wire] = {}
+        self.wire_data: dict[int, dict[str, Any]] = {}
+        # Ordered sets.
+        self.inputs: dict[int, None] = {}
+        self.outputs: dict[int, None] = {}
+        self.next_vertex = 0
+        self.next_wire = 0
+        # No vertex but a boundary has ever been right of this row. It keeps `compose` from scanning.
+        self.right_edge: float = 0
+        # While it is a list, it collects the pairs of vertices at which something changed.
+        self.touched: list[tuple[int, int]] | None = None
+
+    def generator(self, v: int) -> Generator:
+        return self.vertices[v].generator
+
+    def degree(self, v: int) -> int:
+        vertex = self.vertices[v]
+        return vertex.inputs + vertex.outputs
+
+    def between(self, u: int, v: int) -> Iterable[Wire]:
+        return self.vertices[u].links.get(v, {}).values()
+
+    def connected(self, u: int, v: int) -> bool:
+        return v in self.vertices[u].links
+
+    def legs(self, v: int) -> list[Leg]:
+        return [leg for u in self.vertices[v].links for leg in self.legs_to(v, u)]
+
+    def legs_to(self, v: int, neighbour: int) -> Iterator[Leg]:
+        for wire in self.between(v, neighbour):
+            if wire.source == v:
+                yield Leg(wire, wire.source_side, wire.target, wire.target_side)
+            if wire.target == v:
+                yield Leg(wire, wire.target_side, wire.source, wire.source_side)
+
+    def midpoint(self, u: int, v: int) -> tuple[float, float]:
+        """(qubit, row) halfway between two vertices, or above the vertex for a loop."""
+        a, b = self.vertices[u], self.vertices[v]
+        return (a.qubit + b.qubit) / 2 - (0.5 if u == v else 0), (a.row + b.row) / 2
+
+    def add(self, generator: Generator, qubit: float, row: float, index: int | None = None) -> int:
+        v = self.next_vertex if index is None else index
+        self._check_label(v, generator)
+        self.vertices[v] = Vertex(generator, qubit, row)
+        self.next_vertex = max(self.next_vertex, v + 1)
+        self._placed(v)
+        return v
+
+    def set_generator(self, v: int, generator: Generator) -> None:
+        self._check_label(v, generator)
+        self.vertices[v].generator = generator
+        if not isinstance(generator, Boundary):
+            self.inputs.pop(v, None)
+            self.outputs.pop(v, None)
+        self._placed(v)
+
+    def move(self, v: int, qubit: float, row: float) -> None:
+        vertex = self.vertices[v]
+        vertex.qubit, vertex.row = qubit, row
+        self._placed(v)
+
+    def _placed(self, v: int) -> None:
+        vertex = self.vertices[v]
+        if vertex.row > self.right_edge and not isinstance(vertex.generator, Boundary):
+            self.right_edge = vertex.row
+        if self.touched is not None:
+            self.touched.append((v, v))
+
+    def _check_label(self, v: int, generator: Generator) -> None:
+        if isinstance(generator, ZBox):
+            check_fits(generator._label, self.dim, f"Vertex {v}")
+
+    def remove(self, v: int) -> None:
+        for wires in list(self.vertices[v].links.values()):
+            for wire in list(wires.values()):
+                self.disconnect(wire)
+        del self.vertices[v]
+        self.inputs.pop(v, None)
+        self.outputs.pop(v, None)
+
+    def connect(self, source: Port, target: Port, key: int | None = None) -> Wire:
+        (u, u_side), (v, v_side) = source, target
+        wire = Wire(u, v, u_side, v_side, self.next_wire if key is None else key)
+        self.next_wire = max(self.next_wire, wire.key + 1)
+        links = self.vertices[u].links
+        if v not in links:
+            links[v] = self.vertices[v].links[u] = {}
+        links[v][wire.key] = self.wires[wire.key] = wire
+        self._count(wire, 1)
+        return wire
+
+    def chain(self, *vertices: int) -> None:
+        """Wire an output of each vertex to an input of the next."""
+        for u, v in pairwise(vertices):
+            self.connect((u, "out"), (v, "in"))
+
+    def join(self, a: Port, b: Port) -> Wire:
+        """Connect two ports, whichever way round makes the wire leave an output."""
+        return self.connect(a, b) if a[1] == "out" or b[1] == "in" else self.connect(b, a)
+
+    def disconnect(self, wire: Wire) -> None:
+        u, v = wire.source, wire.target
+        parallel = self.vertices[u].links[v]
+        del parallel[wire.key], self.wires[wire.key]
+        self.wire_data.pop(wire.key, None)
+        if not parallel:
+            del self.vertices[u].links[v]
+            self.vertices[v].links.pop(u, None)
+        self._count(wire, -1)
+
+    def reconnect(self, wire: Wire, source: Port, target: Port) -> Wire:
+        """Give a wire new ends. It keeps its key and its data."""
+        data = self.wire_data.get(wire.key)
+        self.disconnect(wire)
+        if data:
+            self.wire_data[wire.key] = data
+        return self.connect(source, target, wire.key)
+
+    def _count(self, wire: Wire, change: int) -> None:
+        for v, side in (wire.source, wire.source_side), (wire.target, wire.target_side):
+            if side == "in":
+                self.vertices[v].inputs += change
+            else:
+                self.vertices[v].outputs += change
+        if self.touched is not None:
+            self.touched.append((wire.source, wire.target))
+
+    def move_legs(self, old: int, new: int, side: Side | None = None, flip: bool = False) -> None:
+        """Move the legs of `old` to `new`: all to `side`, or each to its other side, or as they are."""
+
+        def moved(v: int, its_side: Side) -> Port:
+            return (new, side or (OPPOSITE[its_side] if flip else its_side)) if v == old else (v, its_side)
+
+        for wires in list(self.vertices[old].links.values()):
+            for wire in list(wires.values()):
+                source, target = moved(wire.source, wire.source_side), moved(wire.target, wire.target_side)
+                self.reconnect(wire, source, target)
+
+    def dissolve(self, v: int) -> None:
+        """Replace a vertex with two legs by a plain wire. A closed loop is the scalar d."""
+        first, second = self.legs(v)
+        self.remove(v)
+        if first.neighbour == v:
+            self.scalar.add_dim_power(2)
+        else:
+            self.join(first.far, second.far)
+
+    def boundary_list(self, vertices: Iterable[int]) -> dict[int, None]:
+        """These vertices, checked, in the form of `inputs` and `outputs`."""
+        listed: dict[int, None] = {}
+        for v in vertices:
+            if v not in self.vertices or not isinstance(self.generator(v), Boundary):
+                raise DiagramError(
+                    f"Vertex {v} is not a boundary. List only boundaries as inputs and outputs."
+                )
+            if v in listed:
+                raise DiagramError(f"Boundary vertex {v} is listed twice. List each once.")
+            listed[v] = None
+        return listed
+
+    def check_legs(self, vertices: Iterable[int]) -> None:
+        for v in vertices:
+            vertex = self.vertices[v]
+            generator = vertex.generator
+            if not generator._accepts(vertex.inputs, vertex.outputs):
+                raise DiagramError(
+                    f"Vertex {v}, {generator!r}, takes {generator.legs_wanted}, but has {vertex.inputs} in "
+                    f"and {vertex.outputs} out. add_edge((u, v)) leaves u and enters v; see its sides=."
+                )
+
+    def check(self) -> None:
+        """Raise unless the diagram has a tensor."""
+        self.check_legs(self.vertices)
+        for v, vertex in self.vertices.items():
+            if isinstance(vertex.generator, Boundary) and (v in self.inputs) == (v in self.outputs):
+                role = "both an input and an output" if v in self.inputs else "neither an input nor an output"
+                raise DiagramError(
+                    f"Boundary vertex {v} is {role}. List it in exactly one of set_inputs and set_outputs, "
+                    "or call auto_detect_io()."
+                )

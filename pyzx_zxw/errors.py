@@ -1,0 +1,29 @@
+"""The errors this package raises."""
+
+
+class ZXWError(Exception):
+    """The base of every error of this package."""
+
+
+class DimensionError(ZXWError, ValueError):
+    """A dimension, a label's length, a level or a number of wires does not fit."""
+
+
+class DiagramError(ZXWError, ValueError):
+    """A vertex, label, wire or boundary is not well formed."""
+
+
+class CircuitError(ZXWError, ValueError):
+    """A gate or circuit is not well formed, or is not unitary."""
+
+
+class QubitOnlyError(ZXWError, TypeError):
+    """A PyZX routine that assumes qubits was given a ZXW diagram or circuit."""
+
+
+class FormatError(ZXWError, ValueError):
+    """A file cannot be read, or a diagram cannot be written in the format asked for."""
+
+
+class TooLargeError(ZXWError):
+    """A result does not fit in memory, in a float or in a stated limit."""

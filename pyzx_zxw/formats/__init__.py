@@ -1,0 +1,1 @@
+"""Files, and circuits to and from other tools."""

@@ -1,0 +1,89 @@
+"""Reading and writing JSON text safely."""
+
+import json
+import os
+import secrets
+import shutil
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from ..errors import FormatError
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 2**30
+MAX_NESTING = 100
+
+
+def check_size(size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise FormatError(f"The limit for a diagram file is {MAX_FILE_BYTES:,} bytes, and this has {size:,}.")
+
+
+def read_bytes(path: FilePath) -> bytes:
+    with open(path, "rb") as file:
+        check_size(os.fstat(file.fileno()).st_size)
+        # A pipe or device reports no size.
+        data = bytearray()
+        while chunk := file.read(2**20):
+            data += chunk
+            check_size(len(data))
+    return bytes(data)
+
+
+def decode(data: bytes) -> str:
+    """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    encoding = json.detect_encoding(data)
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise FormatError(f"Line {line} is not valid {encoding.upper()}. Save the file as UTF-8.") from None
+
+
+def parse_json(text: str) -> Any:
+    check_size(len(text))
+    try:
+        return json.loads(text.lstrip("\ufeff"), object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise FormatError(
+            f"Not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}. The file is "
+            "damaged or not a diagram; for a circuit file use zxw.from_pyzx(pyzx.Circuit.load(path))."
+        ) from None
+    except RecursionError:
+        raise FormatError(f"The JSON is nested too deeply; the limit is {MAX_NESTING} levels.") from None
+    except FormatError:
+        raise
+    except ValueError as error:  # An integer with too many digits.
+        raise FormatError(f"The JSON cannot be read: {error}") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result = dict(pairs)
+    if len(result) < len(pairs):
+        seen: set[str] = set()
+        for key, _ in pairs:
+            if key in seen:
+                raise FormatError(f"The key {key!r:.40} occurs twice in one JSON object. Keep one.")
+            seen.add(key)
+    return result
+
+
+def write_text(path: FilePath, text: str) -> None:
+    """Replace the file in one step, so that a failure leaves the old one."""
+    data = text.encode()
+    check_size(len(data))
+    target = Path(path).resolve()
+    temporary = target.with_name(f".{secrets.token_hex(8)}.tmp")
+    try:
+        with open(temporary, "xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, temporary)
+        os.replace(temporary, target)
+    except OSError as error:
+        raise type(error)(error.errno, error.strerror or str(error), os.fspath(path)) from None
+    finally:
+        temporary.unlink(missing_ok=True)

@@ -1,0 +1,113 @@
+"""The JSON of PyZX and ZXLive (version 2), read as a diagram with d = 2.
+
+PyZX's own reader merges parallel edges and then overwrites the scalar that this cost, so it is not used.
+"""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any
+
+import pyzx
+from pyzx.utils import EdgeType, VertexType
+
+from ..diagram.backend import as_position
+from ..diagram.wiring import Diagram
+from ..errors import FormatError
+from ..qubits.importing import QubitGraph, import_graph
+from .values import MAX_POWER, brief, checked_data, expect, located
+
+_PHASE = re.compile(r"([+-]?)((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?)?\*?(π|\\?pi)?(?:/(\d+))?(π|\\?pi)?")
+_MAX_PHASE_LENGTH = 2000
+
+
+def read_pyzx(content: dict[str, Any]) -> Diagram:
+    if "wire_vertices" in content or "node_vertices" in content:
+        raise FormatError(
+            "This is PyZX's old .qgraph format. Open it with PyZX 0.10.7 or earlier and save it again."
+        )
+    if content.get("version") != 2 or "vertices" not in content:
+        raise FormatError(
+            'This is not a diagram of pyzx_zxw, PyZX or ZXLive: it has no "vertices", or its "version" '
+            f"is {brief(content.get('version'))}. From a ZXLive proof, save the one diagram you want."
+        )
+    graph: QubitGraph = pyzx.Graph("multigraph")
+    graph.set_auto_simplify(False)
+    for number, entry in enumerate(expect(content["vertices"], list, '"vertices"')):
+        v = expect(
+            expect(entry, dict, f"Vertex number {number}").get("id"), int, f"The id of vertex number {number}"
+        )
+        with _reading(f"Vertex {v}"):
+            _read_vertex(graph, v, entry)
+    for number, entry in enumerate(expect(content.get("edges"), list, '"edges"')):
+        with _reading(f"Edge number {number}"):
+            u, v, kind = (expect(x, int, "Each of its parts") for x in expect(entry, list, "It"))
+            if u not in graph.vertices() or v not in graph.vertices():
+                raise FormatError(f"It joins {u} and {v}, which are not both vertices.")
+            graph.add_edge((u, v), EdgeType(kind))
+    with _reading("The scalar"):
+        _read_scalar(graph.scalar, expect(content.get("scalar", {}), dict, "It"))
+    with _reading("The diagram"):
+        inputs, outputs = (
+            tuple(expect(v, int, "A boundary") for v in expect(content.get(key, []), list, f'"{key}"'))
+            for key in ("inputs", "outputs")
+        )
+        graph.set_inputs(inputs)
+        graph.set_outputs(outputs)
+        if not inputs and not outputs:  # ZXLive leaves them to the layout.
+            graph.auto_detect_io()
+        return import_graph(graph)
+
+
+@contextmanager
+def _reading(where: str) -> Iterator[None]:
+    with located(where):
+        try:
+            yield
+        except (ValueError, TypeError, OverflowError) as error:  # PyZX's checks raise these.
+            raise FormatError(str(error)) from None
+
+
+def _read_vertex(graph: QubitGraph, v: int, entry: dict[str, Any]) -> None:
+    if v < 0:
+        raise FormatError("Its id is negative.")
+    row, qubit = map(as_position, expect(entry.get("pos"), list, '"pos"'))
+    kind = VertexType(expect(entry.get("t"), int, 'Its type "t"'))
+    graph.add_vertex(kind, qubit, row, _phase(entry.get("phase", "")), bool(entry.get("is_ground")), v)
+    data = checked_data(entry.get("data", {}))
+    if isinstance(data.get("label"), str) and kind in (VertexType.Z_BOX, VertexType.H_BOX):
+        data["label"] = _label(data["label"])
+    graph.set_vdata_dict(v, data)
+
+
+def _label(text: str) -> complex | Fraction:
+    try:
+        return complex(text)
+    except ValueError:  # PyZX writes a fraction as if it were a phase.
+        return _phase(text)
+
+
+def _phase(value: Any) -> Fraction:
+    text = expect(value, str, "A phase").lower().replace(" ", "")
+    match = _PHASE.fullmatch(text) if len(text) <= _MAX_PHASE_LENGTH else None
+    if not text:
+        return Fraction(0)
+    if match is None or not (match[2] or match[3]) or int(match[4] or 1) == 0:
+        raise FormatError(
+            f"{value!r:.40} is symbolic or not a number. Substitute numbers in PyZX, and save again."
+        )
+    return Fraction(match[1] + (match[2] or "1")) / int(match[4] or 1)
+
+
+def _read_scalar(scalar: Any, fields: dict[str, Any]) -> None:
+    scalar.power2 = expect(fields.get("power2", 0), int, "power2")
+    if abs(scalar.power2) > MAX_POWER:
+        raise FormatError(f"The limit for power2 is {MAX_POWER:,}.")
+    scalar.phase = _phase(fields.get("phase", ""))
+    scalar.floatfactor = complex(fields.get("floatfactor", 1))
+    scalar.phasenodes = [_phase(node) for node in expect(fields.get("phasenodes", []), list, "phasenodes")]
+    for phase, count in expect(fields.get("sum_of_phases", {}), dict, "sum_of_phases").items():
+        angle = _phase(phase)
+        scalar.sum_of_phases[angle] = scalar.sum_of_phases.get(angle, 0) + expect(count, int, "A count")
+    scalar.is_zero, scalar.is_unknown = bool(fields.get("is_zero")), bool(fields.get("is_unknown"))

@@ -1,0 +1,131 @@
+"""Numbers and users' data in JSON, exactly, and the checks on what is read."""
+
+import math
+import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any, TypeVar
+
+from ..algebra.numbers import Number, Polar
+from ..errors import FormatError, ZXWError
+from .files import MAX_NESTING
+
+T = TypeVar("T")
+
+MAX_INTEGER_BITS = 2**21
+# For the powers of √d and of 2 in a scalar.
+MAX_POWER = 10**12
+# Larger integers go into strings: other programs round them, and Python limits decimal digits.
+_LARGEST_PLAIN = 2**53
+_INTEGER = r"-?(?:0x[0-9a-f]+|[0-9]{1,400})"
+_RATIONAL = re.compile(rf"({_INTEGER})(?:/({_INTEGER}))?")
+_JSON_NAMES = {dict: "an object", list: "a list", int: "an integer", str: "a string", bool: "true or false"}
+
+
+@contextmanager
+def located(where: str) -> Iterator[None]:
+    """Turn what goes wrong in one part of a file into a `FormatError` that says where."""
+    try:
+        yield
+    except ZXWError as error:
+        raise FormatError(f"{where}: {error}") from None
+
+
+def expect(value: Any, kind: type[T], what: str) -> T:
+    if type(value) is not kind:
+        raise FormatError(f"{what} must be {_JSON_NAMES[kind]}, not {brief(value)}.")
+    return value
+
+
+def brief(value: Any) -> str:
+    return _JSON_NAMES[type(value)] if type(value) in (dict, list) else f"{value!r:.40}"
+
+
+def record(value: Any, required: Collection[str], optional: Collection[str] = ()) -> dict[str, Any]:
+    """An object with these keys and no others. A misspelt key must not pass for a default."""
+    fields: dict[str, Any] = expect(value, dict, "The entry")
+    for key in required:
+        if key not in fields:
+            raise FormatError(f'The key "{key}" is missing.')
+    for key in fields:
+        if key not in required and key not in optional:
+            raise FormatError(f"The key {key!r:.40} is unknown.")
+    return fields
+
+
+def encode_number(number: Number) -> Any:
+    if isinstance(number, Polar):
+        return {"modulus": encode_number(number.modulus), "angle": encode_number(number.angle)}
+    if isinstance(number, complex):
+        return [number.real, number.imag]
+    if isinstance(number, float):
+        return number
+    if number.denominator > 1:
+        return f"{_integer_text(number.numerator)}/{_integer_text(number.denominator)}"
+    whole = int(number)
+    return whole if abs(whole) < _LARGEST_PLAIN else _integer_text(whole)
+
+
+def _integer_text(value: int) -> str:
+    _check_bits(value.bit_length())
+    return str(value) if value.bit_length() < 1000 else hex(value)
+
+
+def _check_bits(bits: int) -> None:
+    if bits > MAX_INTEGER_BITS:
+        raise FormatError(f"An exact number has {bits:,} bits; the limit in files is {MAX_INTEGER_BITS:,}.")
+
+
+def decode_rational(value: Any) -> Fraction:
+    if type(value) is int:
+        return Fraction(value)
+    if isinstance(value, str) and (match := _RATIONAL.fullmatch(value)):
+        top, bottom = (int(text, 16 if "x" in text else 10) for text in match.groups("1"))
+        _check_bits(max(top.bit_length(), bottom.bit_length()))
+        if bottom:
+            return Fraction(top, bottom)
+    raise FormatError(f'Expected an integer or a fraction such as "2/3", not {brief(value)}.')
+
+
+def decode_number(value: Any) -> Number:
+    if type(value) is float:
+        return value
+    if isinstance(value, list):
+        if len(value) != 2 or not all(type(x) in (int, float) and abs(x) < 2**1024 - 2**970 for x in value):
+            raise FormatError("A complex number must be two finite numbers, [real, imaginary].")
+        return complex(*value)
+    if isinstance(value, dict):
+        fields = record(value, ("modulus", "angle"))
+        return Polar(decode_rational(fields["modulus"]), decode_rational(fields["angle"]))
+    return decode_rational(value)
+
+
+def checked_data(data: Any) -> dict[str, Any]:
+    """A copy of a vertex's or wire's own data, if JSON holds it unchanged."""
+    top: dict[str, Any] = {}
+    pending: list[tuple[Any, Any, int]] = [(expect(data, dict, "The data"), top, 1)]
+    while pending:
+        source, target, depth = pending.pop()
+        if depth > MAX_NESTING:
+            raise FormatError(f"The data is nested too deeply; the limit is {MAX_NESTING} levels.")
+        for key, value in source.items() if isinstance(source, dict) else enumerate(source):
+            if isinstance(source, dict) and not isinstance(key, str):
+                raise FormatError(f"The data has the key {key!r:.40}; JSON needs strings.")
+            if isinstance(value, dict | list):
+                target[key] = {} if isinstance(value, dict) else [None] * len(value)
+                pending.append((value, target[key], depth + 1))
+            elif _is_json_atom(value):
+                target[key] = value
+            else:
+                raise FormatError(
+                    f"The data holds a {type(value).__name__} under {key!r:.40} that JSON cannot keep. "
+                    "Use strings, finite numbers, lists and dicts, or pickle the graph."
+                )
+    return top
+
+
+def _is_json_atom(value: Any) -> bool:
+    if isinstance(value, float):
+        return math.isfinite(value)
+    return value is None or isinstance(value, str) or (isinstance(value, int) and value.bit_length() < 10_000)

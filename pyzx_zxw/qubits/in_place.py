@@ -1,0 +1,110 @@
+"""Running our rewrites on a plain PyZX graph, in place.
+
+PyZX's own rules lose scalars around Z boxes and W nodes, so the graph is converted, rewritten here and
+written back. Every spider is green meanwhile, which lets X spiders of any phase fuse.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pyzx
+from pyzx.symbolic import Poly
+from pyzx.utils import VertexType
+
+from ..diagram.generators import Generator, Legs, Semantics, ZSpider
+from ..diagram.wiring import Diagram
+from ..errors import DiagramError
+from .exporting import Exporter, multiply_scalar
+from .importing import Importer, QubitGraph, as_angle
+
+
+@dataclass(frozen=True)
+class _Untouched(Generator):
+    """Stands in for a vertex that no rule matches: an H-box, a ground, a symbolic phase."""
+
+    sided = False
+
+    def _define(self, semantics: Semantics, inputs: Legs, outputs: Legs) -> None:
+        raise DiagramError("A stand-in for a PyZX vertex cannot be evaluated.")
+
+    def _text(self, dim: int) -> str:
+        return ""
+
+
+class _Reader(Importer):
+    def convert(self, v: int) -> Generator | None:
+        graph, kind = self.graph, self.graph.type(v)
+        is_w = kind in (VertexType.W_INPUT, VertexType.W_OUTPUT)
+        if (
+            kind in (VertexType.H_BOX, VertexType.DUMMY)
+            or (is_w and v not in self.paired)
+            or graph.is_ground(v)
+            or any(isinstance(value, Poly) for value in (graph.phase(v), graph.vdata(v, "label")))
+        ):
+            return _Untouched()
+        if kind == VertexType.X:
+            self.rotated.add(v)
+            return ZSpider([as_angle(graph.phase(v), f"The phase of vertex {v}")])
+        return super().convert(v)
+
+
+class _Writer(Exporter):
+    def __init__(self, diagram: Diagram, graph: QubitGraph, original: QubitGraph) -> None:
+        self._original = original
+        super().__init__(diagram, graph)
+
+    def convert(self, v: int) -> None:
+        graph, original = self.graph, self._original
+        if isinstance(self.diagram.generator(v), _Untouched):
+            self.place(v, original.type(v), original.phase(v))
+            graph.set_ground(v, original.is_ground(v))
+            graph.set_vdata_dict(v, original.vdata_dict(v))
+            return
+        super().convert(v)
+        was_x = v in original.vertices() and original.type(v) == VertexType.X
+        if was_x and v in graph.vertices() and graph.type(v) == VertexType.Z:
+            graph.set_type(v, VertexType.X)
+            self.rotated.add(v)
+
+
+def read_qubit_graph(graph: QubitGraph) -> Diagram:
+    """The diagram that rules see."""
+    diagram = _Reader(graph).diagram
+    diagram.inputs = dict.fromkeys(graph.inputs())
+    return diagram
+
+
+def rewrite_qubit_graph(graph: QubitGraph, rewrite: Callable[[Diagram], bool]) -> bool:
+    """Apply `rewrite`. The graph changes, and True is returned, only if that makes it smaller."""
+    diagram = read_qubit_graph(graph)
+    diagram.check_legs(diagram.vertices)
+    if not rewrite(diagram):
+        return False
+    result: QubitGraph = pyzx.Graph(graph.backend)
+    result.set_auto_simplify(False)
+    writer = _Writer(diagram, result, graph)
+    writer.add_edges(keep_parallel=graph.backend == "multigraph")
+    if _size(result) >= _size(graph):
+        return False
+
+    inputs, outputs, auto_simplify = graph.inputs(), graph.outputs(), graph.get_auto_simplify()
+    graph.set_auto_simplify(False)
+    graph.remove_edges(list(graph.edges()))
+    graph.remove_vertices(list(graph.vertices()))
+    for v in result.vertices():
+        graph.add_vertex(
+            result.type(v), result.qubit(v), result.row(v), result.phase(v), result.is_ground(v), v
+        )
+        graph.set_vdata_dict(v, result.vdata_dict(v))
+    for edge in result.edges():
+        graph.add_edge(result.edge_st(edge), result.edge_type(edge))
+        graph.set_edata_dict(edge, result.edata_dict(edge))
+    graph.set_inputs(inputs)
+    graph.set_outputs(outputs)
+    graph.set_auto_simplify(auto_simplify)
+    multiply_scalar(graph.scalar, writer.scalar)
+    return True
+
+
+def _size(graph: QubitGraph) -> tuple[int, int]:
+    return graph.num_vertices(), len(list(graph.edges()))

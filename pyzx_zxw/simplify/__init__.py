@@ -1,0 +1,1 @@
+"""Strategies: lists of rules, run until none matches."""

@@ -1,0 +1,1 @@
+"""Evaluation: a diagram becomes a network of small factors, which is planned and then contracted."""

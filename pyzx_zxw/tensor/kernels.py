@@ -1,0 +1,96 @@
+"""Running a plan."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..algebra.numbers import ComplexArray
+from .factors import Dense, Factor, Fourier, binary_exponent, shifted
+from .network import Network
+from .plan import Plan, Step
+
+# While squared norms stay within these bounds, no product of two tensors leaves the range of floats.
+_LOW, _HIGH = 2.0**-100, 2.0**100
+
+
+def contract(network: Network, plan: Plan) -> tuple[ComplexArray, int]:
+    """(array, e), where array · 2^e is the product of the factors. This uses the factors up."""
+    tensors = dict(enumerate(network.factors))
+    network.factors = []
+    if not tensors:
+        return np.ones((), complex), 0
+    matrices = _LastFourierMatrix()
+    exponent = 0
+    for step in plan.steps:
+        result = _run(step, tensors.pop(step.first), tensors.pop(step.second), matrices)
+        exponent += _rescale(result)
+        tensors[step.first] = result
+        del result
+    (last,) = tensors.values()
+    return last.dense().transpose([last.indices.index(index) for index in network.open]), exponent
+
+
+class _LastFourierMatrix:
+    """Layer after layer of a circuit multiplies by the same table of characters."""
+
+    def __init__(self) -> None:
+        self._weight: int | None = None
+        self._matrix: ComplexArray = np.empty(0, complex)
+
+    def dense(self, factor: Factor) -> Dense:
+        if not isinstance(factor, Fourier) or any(levels is not None for levels in factor.levels):
+            return Dense(factor.indices, factor.dense())
+        if factor.weight != self._weight:
+            self._weight, self._matrix = factor.weight, factor.dense()
+            self._matrix.flags.writeable = False
+        return Dense(factor.indices, self._matrix)
+
+
+def _run(step: Step, first: Factor, second: Factor, matrices: _LastFourierMatrix) -> Dense:
+    a = matrices.dense(first)
+    if step.matrix_free and not isinstance(second, Dense):
+        (index,) = step.summed
+        axis, end = a.indices.index(index), second.indices.index(index)
+        indices = (*a.indices[:axis], second.indices[1 - end], *a.indices[axis + 1 :])
+        return Dense(indices, second.apply(a.data, axis, end))
+    b = matrices.dense(second)
+    return _sum_product(a, b, step.summed) if step.summed else _product(a, b)
+
+
+def _product(a: Dense, b: Dense) -> Dense:
+    indices = (*(index for index in b.indices if index not in a.indices), *a.indices)
+    sizes = dict(zip(b.indices, b.data.shape, strict=True))
+    aligned = b.data.transpose([b.indices.index(index) for index in indices if index in sizes])
+    aligned = aligned.reshape([sizes.get(index, 1) for index in indices])
+    if indices == a.indices and a.data.flags.writeable:
+        a.data *= aligned
+        return a
+    return Dense(indices, np.asarray(a.data * aligned))
+
+
+def _sum_product(a: Dense, b: Dense, summed: frozenset[int]) -> Dense:
+    """One batched matrix product."""
+    inner = [index for index in a.indices if index in summed]
+    batch = [index for index in a.indices if index in b.indices and index not in summed]
+    left = [index for index in a.indices if index not in b.indices]
+    right = [index for index in b.indices if index not in a.indices]
+    sizes = dict(zip(a.indices + b.indices, a.data.shape + b.data.shape, strict=True))
+
+    def grouped(tensor: Dense, *groups: Sequence[int]) -> ComplexArray:
+        axes = [tensor.indices.index(index) for group in groups for index in group]
+        return tensor.data.transpose(axes).reshape([math.prod(sizes[i] for i in group) for group in groups])
+
+    indices = (*batch, *right, *left)
+    data = grouped(b, batch, right, inner) @ grouped(a, batch, inner, left)
+    return Dense(indices, data.reshape([sizes[index] for index in indices]))
+
+
+def _rescale(tensor: Dense) -> int:
+    """Take a power of two out of a tensor that has drifted far from 1, and return its exponent."""
+    flat = tensor.data.ravel("K")
+    if _LOW < np.vdot(flat, flat).real < _HIGH:
+        return 0
+    exponent = binary_exponent(flat)
+    tensor.data = shifted(tensor.data, -exponent)
+    return exponent

@@ -1,0 +1,52 @@
+"""Sizes are checked here, before anything is allocated."""
+
+import math
+import numbers
+from pathlib import Path
+from typing import Any
+
+from ..errors import TooLargeError, ZXWError
+
+ENTRY_BYTES = 16
+# The product of two levels must fit an int64.
+MAX_EVALUATED_DIM = 2**31
+_SHARE_OF_FREE = 0.8
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def memory_budget(max_memory: Any) -> int:
+    """The bytes that one evaluation may use."""
+    if max_memory is not None:
+        if not isinstance(max_memory, numbers.Real) or not 0 < float(max_memory) < math.inf:
+            raise ZXWError(f"max_memory must be a positive number of bytes, not {max_memory!r:.60}.")
+        return int(float(max_memory))
+    import psutil
+
+    free = psutil.virtual_memory().available
+    for path in _CONTAINER_LIMITS:
+        try:
+            free = min(free, int(Path(path).read_text()))
+        except (OSError, ValueError):  # No such limit here.
+            continue
+    return int(_SHARE_OF_FREE * free)
+
+
+def check_dimension(dim: int) -> None:
+    if dim > MAX_EVALUATED_DIM:
+        raise TooLargeError(f"Diagrams are evaluated up to d = 2**31, and this one has d = {dim:,}.")
+
+
+def check_memory(needed: int, budget: int, what: str) -> None:
+    if needed > budget:
+        raise TooLargeError(
+            f"{what} needs {_size_text(needed)}, but {_size_text(budget)} may be used. Simplify the "
+            "diagram, close wires with apply_state or apply_effect, ask zxw.amplitude for single "
+            "entries, or raise max_memory."
+        )
+
+
+def _size_text(size: int) -> str:
+    for power, unit in enumerate(("bytes", "kB", "MB", "GB", "TB", "PB")):
+        if size < 1000 ** (power + 1):
+            return f"{size / 1000**power:.4g} {unit}"
+    return f"about 1e{math.log10(size):.0f} bytes"

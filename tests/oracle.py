@@ -1,0 +1,170 @@
+"""A slow, obvious evaluator. It shares no code with the package, and reads graphs through public names."""
+
+import cmath
+import itertools
+import math
+
+import numpy as np
+
+
+def tabulate(d, inputs, outputs, entry):
+    """The tensor with output axes first, from a function of (input digits, output digits)."""
+    tensor = np.zeros((d,) * (outputs + inputs), complex)
+    for digits in itertools.product(range(d), repeat=outputs + inputs):
+        tensor[digits] = entry(digits[outputs:], digits[:outputs])
+    return tensor
+
+
+def green_vector(generator, d):
+    if hasattr(generator, "angles"):
+        return [1, *(cmath.exp(1j * math.pi * angle) for angle in generator.angles)]
+    label = generator.label
+    if label is None:
+        return [1] * d
+    if isinstance(label, tuple):
+        return [1, *map(complex, label)]
+    return [1, *[0] * (d - 2), complex(label)]
+
+
+def vertex_tensor(generator, d, inputs, outputs):
+    name = type(generator).__name__
+    if name in ("ZBox", "ZSpider"):
+        tensor = np.zeros((d,) * (inputs + outputs), complex)
+        for j, value in enumerate(green_vector(generator, d)):
+            tensor[(j,) * (inputs + outputs)] += value
+        return tensor
+    entry = {
+        "XSpider": lambda i, o: (sum(o) + generator.k - sum(i)) % d == 0,
+        "W": lambda i, o: sorted(o) == [0] * (len(o) - 1) + list(i) if o else i == (0,),
+        "Hadamard": lambda i, o: omega(d, generator.weight * math.prod(i + o)) / math.sqrt(d),
+        "Dualiser": lambda i, o: sum(i + o) % d == 0,
+        "Multiplier": lambda i, o: o[0] == generator.m * i[0] % d,
+        "Triangle": lambda i, o: (i == o) + (-1) ** generator.inverse * (o[0] == 0 != i[0]),
+        "VBox": lambda i, o: i == o == (0,) or (i[0] == d - 1 and o[0] > 0),
+        "MBox": lambda i, o: i == o == (0,) or i[0] == d - 1,
+    }[name]
+    return tabulate(d, inputs, outputs, entry)
+
+
+def omega(d, power):
+    return cmath.exp(2j * math.pi * (power % d) / d)
+
+
+def contract(parts, open_names):
+    """Multiply (tensor, index names) pairs, always the two with the smallest result first."""
+
+    def einsum(operands, kept):
+        names = list(dict.fromkeys(name for _, some in operands for name in some))
+        arguments = [x for tensor, some in operands for x in (tensor, [names.index(name) for name in some])]
+        return np.einsum(*arguments, [names.index(name) for name in kept]), kept
+
+    def once(names):
+        return [name for name in names if names.count(name) == 1]
+
+    parts = [einsum([part], once(part[1])) for part in parts] + [(np.ones(()), [])]
+    while len(parts) > 1:
+        pairs = itertools.combinations(range(len(parts)), 2)
+        i, j = min(pairs, key=lambda p: growth(parts[p[0]][1], parts[p[1]][1]))
+        second, first = parts.pop(j), parts.pop(i)
+        parts.append(einsum([first, second], once(first[1] + second[1])))
+    return einsum(parts, open_names)[0]
+
+
+def growth(a, b):
+    return not set(a) & set(b), len(set(a) ^ set(b))
+
+
+def tensor(g):
+    d = g.dim
+    legs = {v: {"in": [], "out": []} for v in g.vertices()}
+    for number, edge in enumerate(g.edges()):
+        for v, side in zip(g.edge_st(edge), g.edge_sides(edge), strict=True):
+            legs[v][side].append(number)
+    boundaries = [*g.outputs(), *g.inputs()]
+    parts = []
+    for v, sides in legs.items():
+        names = sides["out"] + sides["in"]
+        if v in boundaries:
+            parts.append((np.eye(d), [*names, f"open {v}"]))
+        else:
+            parts.append((vertex_tensor(g.generator(v), d, len(sides["in"]), len(sides["out"])), names))
+    return contract(parts, [f"open {v}" for v in boundaries]) * g.scalar.to_number()
+
+
+def matrix(g):
+    return tensor(g).reshape(g.dim ** len(g.outputs()), -1)
+
+
+def qubit_matrix(g):
+    """The matrix of a PyZX graph, from PyZX's definitions of its vertex types."""
+    hadamard = np.array([[1, 1], [1, -1]]) / math.sqrt(2)
+    legs, parts = {v: [] for v in g.vertices()}, []
+    for number, edge in enumerate(g.edges()):
+        names = [f"{number} start", f"{number} end"]
+        parts.append((hadamard if g.edge_type(edge) == 2 else np.eye(2), names))
+        for v, name in zip(g.edge_st(edge), names, strict=True):
+            legs[v].append(name)
+    for v, names in legs.items():
+        n, turn = len(names), cmath.exp(1j * math.pi * g.phase(v))
+        label = complex(g.vdata(v, "label", 1 if g.type(v) == 6 else turn))
+        entry = {
+            1: lambda x, _, turn=turn: (not any(x)) + turn * all(x),
+            2: lambda x, _, turn=turn, n=n: (1 + (-1) ** sum(x) * turn) / math.sqrt(2) ** n,
+            3: lambda x, _, label=label: label if all(x) else 1,
+            4: lambda x, _: sum(x) == 1,
+            5: lambda x, _: sum(x) == 1,
+            6: lambda x, _, label=label: (not any(x)) + label * all(x),
+        }.get(g.type(v))
+        parts.append((tabulate(2, n, 0, entry), names) if entry else (np.eye(2), [*names, f"open {v}"]))
+    result = contract(parts, [f"open {v}" for v in (*g.outputs(), *g.inputs())])
+    return result.reshape(2 ** len(g.outputs()), -1) * g.scalar.to_number()
+
+
+def gate_matrix(name, d, factor=None, angles=None):
+    def diagonal(values):
+        return np.diag(list(values))
+
+    def permutation(wires, image):
+        result = np.zeros((d,) * (2 * wires))
+        for digits in itertools.product(range(d), repeat=wires):
+            result[(*(x % d for x in image(*digits)), *digits)] = 1
+        return result.reshape(d**wires, -1)
+
+    t_values = {2: [1, omega(8, 1)], 3: [1, omega(9, 1), omega(9, -1)]}.get(
+        d, [omega(d, k**3) for k in range(d)]
+    )
+    return {
+        "X": lambda: permutation(1, lambda k: [k + 1]),
+        "Z": lambda: diagonal(omega(d, k) for k in range(d)),
+        "H": lambda: tabulate(d, 1, 1, lambda i, o: omega(d, i[0] * o[0])) / math.sqrt(d),
+        "S": lambda: diagonal(
+            omega(d, k * k * pow(2, -1, d)) if d % 2 else omega(2 * d, k * k) for k in range(d)
+        ),
+        "T": lambda: diagonal(t_values),
+        "SUM": lambda: permutation(2, lambda c, t: [c, c + t]),
+        "CZ": lambda: diagonal(omega(d, a * b) for a in range(d) for b in range(d)),
+        "SWAP": lambda: permutation(2, lambda a, b: [b, a]),
+        "MUL": lambda: permutation(1, lambda k: [factor * k]),
+        "PHASE": lambda: diagonal([1, *(cmath.exp(1j * math.pi * angle) for angle in angles)]),
+    }[name]()
+
+
+def run_gates(state, d, gates):
+    """Apply (name, wires, options) gates to the leading axes of a tensor."""
+    for name, wires, options in gates:
+        options = dict(options)
+        power = options.pop("power", 1)
+        gate = np.linalg.matrix_power(gate_matrix(name, d, **options), power).reshape((d,) * (2 * len(wires)))
+        state = np.tensordot(gate, state, (list(range(len(wires), 2 * len(wires))), wires))
+        state = np.moveaxis(state, range(len(wires)), wires)
+    return state
+
+
+def circuit_matrix(n, d, gates):
+    return run_gates(np.eye(d**n).reshape((d,) * n + (-1,)), d, gates).reshape(d**n, -1)
+
+
+def assert_close(actual, expected):
+    """For tensors whose entries are of order 1 or zero."""
+    assert np.shape(actual) == np.shape(expected)
+    np.testing.assert_allclose(actual, expected, rtol=0, atol=1e-9 * max(1, np.abs(expected).max()))

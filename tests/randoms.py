@@ -1,0 +1,153 @@
+"""Seeded random diagrams, circuits and PyZX graphs."""
+
+import math
+import random
+from fractions import Fraction
+
+import pyzx as zx
+from hypothesis import strategies as st
+
+import pyzx_zxw as zxw
+
+DIMS = (2, 3, 4, 5, 6, 9)
+rngs = st.integers(0, 2**32).map(random.Random)
+
+
+def number(rng):
+    return rng.choice(
+        [
+            *(0, 1, -1, 2, 1j, Fraction(-2, 3), rng.uniform(-2, 2), complex(rng.gauss(), rng.gauss())),
+            zxw.Polar(Fraction(3, 2), Fraction(rng.randrange(12), 6)),
+        ]
+    )
+
+
+def angles(rng, d):
+    choices = [lambda: Fraction(rng.randrange(-12, 12), 6), lambda: rng.uniform(-3, 3)]
+    kinds = rng.choice([choices[:1], choices[1:], choices])
+    return [rng.choice(kinds)() for _ in range(d - 1)]
+
+
+def green(rng, d):
+    return rng.choice(
+        [
+            zxw.ZBox,
+            zxw.ZBox,
+            lambda: zxw.ZBox(number(rng)),
+            lambda: zxw.ZBox([number(rng) for _ in range(d - 1)]),
+            lambda: zxw.ZBox([complex(rng.gauss(), rng.gauss()) for _ in range(d - 1)]),
+            lambda: zxw.ZSpider(angles(rng, d)),
+            lambda: zxw.ZSpider.stabiliser(d, rng.randrange(d), rng.randrange(2 * d)),
+        ]
+    )()
+
+
+def vertex(rng, d, kind):
+    """A generator, and the sides of its legs."""
+    sides = [rng.choice(["in", "out"]) for _ in range(rng.choice([0, 1, 2, 2, 3, 3, 4]))]
+    any_two, directed = [rng.choice(["in", "out"]) for _ in range(2)], ["in", "out"]
+    value = rng.choice([0, 1, -1, rng.randrange(-d, 2 * d), rng.randrange(d)])
+    return {
+        "Z": lambda: (green(rng, d), sides),
+        "X": lambda: (zxw.XSpider(value), sides),
+        "W": lambda: (zxw.W(), ["in", *["out"] * min(len(sides), 3)]),
+        "H": lambda: (zxw.Hadamard(value), any_two),
+        "D": lambda: (zxw.Dualiser(), any_two),
+        "m": lambda: (zxw.Multiplier(value), directed),
+        "T": lambda: (zxw.Triangle(rng.random() < 0.5), directed),
+        "V": lambda: (zxw.VBox(), directed),
+        "M": lambda: (zxw.MBox(), directed),
+    }[kind]()
+
+
+def diagram(rng, d, kinds="ZZZXXWHDmTVM", size=6, inputs=None, outputs=None):
+    """Legs are paired at random, which gives bent wires, parallel wires and loops."""
+    g, legs = zxw.Graph(d), []
+    inputs, outputs = (rng.randrange(3) if n is None else n for n in (inputs, outputs))
+
+    def add(generator, sides):
+        v = g.add_vertex(generator, rng.randrange(5), rng.randrange(5))
+        legs.extend((v, side) for side in sides)
+        return v
+
+    for _ in range(rng.randint(1, size)):
+        add(*vertex(rng, d, rng.choice(kinds)))
+    g.set_inputs([add(zx.VertexType.BOUNDARY, ["out"]) for _ in range(inputs)])
+    g.set_outputs([add(zx.VertexType.BOUNDARY, ["in"]) for _ in range(outputs)])
+    if len(legs) % 2:
+        add(green(rng, d), ["in"])
+    rng.shuffle(legs)
+    for (u, u_side), (v, v_side) in zip(legs[::2], legs[1::2], strict=True):
+        g.add_edge((u, v), sides=(u_side, v_side))
+    g.scalar.add_float(number(rng) or 1)
+    g.scalar.add_dim_power(rng.randint(-1, 1))
+    return g
+
+
+def gates(rng, n, d, count):
+    """(name, wires, options) for every gate that exists at this d."""
+    names = ["X", "Z", "H", "H", "S", "MUL", "PHASE"] + ["T"] * (d in (2, 3, 5, 7, 17))
+    names += ["SUM", "SUM", "CZ", "SWAP"] * (n > 1)
+    result = []
+    for name in rng.choices(names, k=count):
+        options = {"power": rng.choice([1, 1, -1, rng.randint(-2 * d, 2 * d)])}
+        if name == "MUL":
+            options["factor"] = rng.choice([m for m in range(-d, d) if math.gcd(m, d) == 1])
+        if name == "PHASE":
+            options["angles"] = angles(rng, d)
+        result.append((name, rng.sample(range(n), 2 if name in ("SUM", "CZ", "SWAP") else 1), options))
+    return result
+
+
+def circuit(n, d, gate_list):
+    c = zxw.Circuit(n, d)
+    for name, wires, options in gate_list:
+        c.add_gate(name, *wires, **options)
+    return c
+
+
+def qubit_graph(rng, backend):
+    """Every PyZX vertex and edge type. A multigraph gets loops and parallel edges too."""
+    g, inner = zx.Graph(backend), []
+    g.set_auto_simplify(False)
+    for _ in range(rng.randint(1, 7)):
+        kind, place = rng.choice("ZZZXXXHHBWw"), (rng.randrange(4), rng.randint(1, 5))
+        phase = rng.choice([0, 0, 1, Fraction(rng.randrange(16), 8)])
+        if kind in "ZXH":
+            v = g.add_vertex(zx.VertexType["H_BOX" if kind == "H" else kind], *place, phase)
+            if kind == "H" and rng.random() < 0.4:
+                g.set_vdata(v, "label", complex(number(rng)))
+        elif kind == "B":
+            v = g.add_vertex(zx.VertexType.Z_BOX, *place)
+            g.set_vdata(v, "label", rng.choice([0, 1, 2, Fraction(1, 3), 0.3 - 1j]))
+        else:
+            start, v = (g.add_vertex(t, *place) for t in (zx.VertexType.W_INPUT, zx.VertexType.W_OUTPUT))
+            g.add_edge((start, v), zx.EdgeType.W_IO)
+            if inner and kind == "W":
+                g.add_edge((rng.choice(inner), start), zx.EdgeType(rng.choice([1, 1, 2])))
+        inner.append(v)
+    for _ in range(rng.randint(0, len(inner) + 2)):
+        u, v = rng.choices(inner, k=2)
+        if backend == "multigraph" or not (u == v or g.connected(u, v)):
+            g.add_edge((u, v), zx.EdgeType(rng.choice([1, 1, 2])))
+    for row, declare in (0, g.set_inputs), (6, g.set_outputs):
+        boundaries = tuple(g.add_vertex(zx.VertexType.BOUNDARY, q, row) for q in range(rng.randrange(3)))
+        for v in boundaries:
+            g.add_edge((v, rng.choice(inner)), zx.EdgeType(rng.choice([1, 1, 2])))
+        declare(boundaries)
+    g.scalar.add_power(rng.randint(-2, 2))
+    g.scalar.add_phase(Fraction(rng.randrange(8), 4))
+    if rng.random() < 0.3:
+        g.scalar.add_node(Fraction(rng.choice([1, 2, 6]), 4))
+        g.scalar.add_float(0.7 - 0.2j)
+        g.scalar.multiply_sum_of_phases({0: 2, Fraction(1, 4): -1})
+    return g
+
+
+def snapshot(g):
+    """Everything a graph holds, also one that is not well formed."""
+    return (
+        [(v, repr(g.generator(v)), g.qubit(v), g.row(v), g.vdata_dict(v)) for v in g.vertices()],
+        [(g.edge_st(e), g.edge_sides(e), g.edata_dict(e)) for e in g.edges()],
+        (g.dim, g.inputs(), g.outputs(), g.scalar.copy()),
+    )
