@@ -17,7 +17,8 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 DRAWING = "pyzx.drawing"
-_HELPERS = "pyzx.utils"
+# These modules act for whichever other part of PyZX called them.
+_HELPERS = ("pyzx.utils", "pyzx.graph.base")
 # These modules assume nothing about the dimension.
 NEUTRAL = (DRAWING, "pyzx.graph.base", "pyzx.rewrite")
 
@@ -74,10 +75,8 @@ def closed_to_pyzx(*allowed: str) -> Callable[[Callable[P, R]], Callable[P, R]]:
     def decorate(method: Callable[P, R]) -> Callable[P, R]:
         @functools.wraps(method)
         def guarded(*args: P.args, **kwargs: P.kwargs) -> R:
-            caller = _module(sys._getframe(1))
-            if caller == _HELPERS and _module(sys._getframe(2)) == DRAWING:
-                caller = DRAWING
-            if caller.startswith("pyzx.") and caller not in allowed:
+            caller = _pyzx_caller(sys._getframe(1))
+            if caller is not None and caller not in allowed:
                 raise qubit_only(method.__name__)
             return method(*args, **kwargs)
 
@@ -93,6 +92,17 @@ def called_by_drawing() -> bool:
 
 def _module(frame: FrameType) -> str:
     return str(frame.f_globals.get("__name__"))
+
+
+def _pyzx_caller(frame: FrameType | None) -> str | None:
+    """The PyZX module on whose behalf this frame runs, if any."""
+    caller = None
+    while frame is not None and (module := _module(frame)).startswith("pyzx."):
+        caller = module
+        if caller not in _HELPERS:
+            break
+        frame = frame.f_back
+    return caller
 
 
 def _outermost_pyzx_frame() -> FrameType | None:

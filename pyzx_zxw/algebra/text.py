@@ -6,7 +6,7 @@ from .labels import Box, Label, PhasePolynomial, Phases
 from .numbers import Angle, Number, Polar
 
 # Vertices are one unit apart, so a longer text runs into its neighbour's.
-MAX_LENGTH = 16
+MAX_LENGTH = 13
 
 
 def angle_text(angle: Angle) -> str:

@@ -112,7 +112,10 @@ def is_clifford(gate: Gate, dim: int) -> bool:
 
 
 def _draw_diagonal(sheet: Sheet, gate: Gate) -> None:
-    sheet.append(ZSpider(diagonal(gate, sheet.dim)), *gate.wires)
+    (wire,) = gate.wires
+    # A list of angles is two columns wide.
+    row = (sheet.column(wire) + sheet.column(wire)) / 2 if sheet.dim > 2 else None
+    sheet.append(ZSpider(diagonal(gate, sheet.dim)), wire, row)
 
 
 def _draw_x(sheet: Sheet, gate: Gate) -> None:

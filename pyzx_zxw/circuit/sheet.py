@@ -28,7 +28,7 @@ class Sheet:
             self._free_rows[wire] = row + 1
         return row
 
-    def append(self, generator: Generator, wire: int, row: int | None = None) -> int:
+    def append(self, generator: Generator, wire: int, row: float | None = None) -> int:
         v = self.diagram.add(generator, wire, self.column(wire) if row is None else row)
         self.diagram.chain(self.ends[wire], v)
         self.ends[wire] = v
@@ -40,10 +40,11 @@ class Sheet:
         """A vertex on each of two wires, joined from the first to the second, through `box` if given."""
         a, b = wires
         row = self.column(a, b)
-        path = [self.append(first, a, row), self.append(second, b, row)]
-        if box is not None:  # Between two wires, never on one.
-            path.insert(1, self.diagram.add(box, (a + b - 1) // 2 + 0.5, row))
-        self.diagram.chain(*path)
+        path = [self.append(first, a, row)]
+        if box is not None:  # Between two wires and two rows, clear of the others' labels.
+            path.append(self.diagram.add(box, (a + b - 1) // 2 + 0.5, row + 0.5))
+            row = self.column(a, b)
+        self.diagram.chain(*path, self.append(second, b, row))
 
     def finish(self) -> Diagram:
         row = max(self._free_rows, default=1)

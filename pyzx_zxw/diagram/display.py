@@ -7,7 +7,7 @@ from pyzx.symbolic import Poly
 
 from ..algebra.text import shorten
 from ..guards import qubit_only
-from .generators import DirectedBox
+from .generators import DirectedBox, W
 from .wiring import Diagram
 
 # PyZX pastes text into JSON.parse('…') in a script, unescaped. These look alike and do no harm there.
@@ -21,11 +21,13 @@ def harmless(value: object) -> str:
 def vertex_text(diagram: Diagram, v: int) -> str:
     generator = diagram.generator(v)
     text = shorten(generator._text(diagram.dim))
-    if isinstance(generator, DirectedBox):
-        # PyZX draws a square, which has no direction: mark the boxes that point left.
-        rows = {leg.side: diagram.vertices[leg.neighbour].row for leg in diagram.legs(v)}
-        if len(rows) == 2 and rows["in"] > rows["out"]:
-            return text + "ᵀ"
+    if isinstance(generator, DirectedBox | W):
+        # PyZX's shapes cannot turn round, so mark those whose input is right of their outputs.
+        rows: dict[str, list[float]] = {"in": [], "out": []}
+        for leg in diagram.legs(v):
+            rows[leg.side].append(diagram.vertices[leg.neighbour].row)
+        if rows["in"] and rows["in"][0] > max(rows["out"], default=diagram.vertices[v].row):
+            return (text or "W") + "ᵀ"
     return text
 
 

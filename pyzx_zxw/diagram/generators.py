@@ -1,6 +1,6 @@
 """The vertex types. Each says here, once, which legs it takes, what it means and how it is drawn."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Protocol
@@ -39,8 +39,11 @@ class Semantics(Protocol):
         """The generator's sparse matrix."""
 
 
-class Generator(ABC):
-    """The base of the vertex types. They are frozen and hashable."""
+class Generator:
+    """The base of the vertex types. They are frozen and hashable.
+
+    It is no `ABC`, since that would slow the `isinstance` calls that matching is made of.
+    """
 
     # Whether it matters which legs are inputs and which outputs.
     sided: ClassVar[bool] = True

@@ -202,12 +202,12 @@ class Diagram:
 
     def dissolve(self, v: int) -> None:
         """Replace a vertex with two legs by a plain wire. A closed loop is the scalar d."""
-        first, second = self.legs(v)
+        first, second = sorted(self.legs(v), key=lambda leg: leg.wire.source == v)
         self.remove(v)
         if first.neighbour == v:
             self.scalar.add_dim_power(2)
         else:
-            self.join(first.far, second.far)
+            self.connect(first.far, second.far)
 
     def boundary_list(self, vertices: Iterable[int]) -> dict[int, None]:
         """These vertices, checked, in the form of `inputs` and `outputs`."""

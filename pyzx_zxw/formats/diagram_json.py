@@ -87,9 +87,7 @@ def from_dict(content: Any) -> Diagram:
     if version == VERSION:
         return _decode_diagram(content)
     if isinstance(version, str) and version.startswith("zxw-"):
-        raise FormatError(
-            f"The format {version!r:.40} is newer than our {VERSION!r}. Upgrade pyzx_zxw."
-        )
+        raise FormatError(f"The format {version!r:.40} is newer than our {VERSION!r}. Upgrade pyzx_zxw.")
     return read_pyzx(content)
 
 

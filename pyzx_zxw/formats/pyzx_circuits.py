@@ -37,10 +37,9 @@ def import_gates(source: pyzx.Circuit, target: GateList) -> None:
                 target.add_gate(ours)
         except ZXWError as error:
             raise CircuitError(f"Gate {number}, {gate.name}: {error}") from None
-    if source.bits or any(getattr(source, "_initialize_qubits", None) or ()):
+    if any(getattr(source, "_initialize_qubits", None) or ()):
         raise CircuitError(
-            "The circuit has classical bits or initialised qubits, so it is not a unitary on its qubits. "
-            "Convert c.to_graph() instead."
+            "The circuit has initialised qubits, so it is not unitary. Convert c.to_graph() instead."
         )
 
 

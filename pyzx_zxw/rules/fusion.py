@@ -86,6 +86,6 @@ def _fuse_w(diagram: Diagram, u: int, v: int) -> None:
     diagram.remove(v)
 
 
-green_fusion = PairRule("green_fusion", _check_green, _fuse_green)
-pink_fusion = PairRule("pink_fusion", _check_pink, _fuse_pink)
-w_fusion = PairRule("w_fusion", _check_w, _fuse_w)
+green_fusion = PairRule("green_fusion", (ZBox,), _check_green, _fuse_green)
+pink_fusion = PairRule("pink_fusion", (XSpider,), _check_pink, _fuse_pink)
+w_fusion = PairRule("w_fusion", (W,), _check_w, _fuse_w)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..diagram.generators import Hadamard, Multiplier, XSpider, ZBox
+from ..diagram.generators import Dualiser, Hadamard, Multiplier, XSpider, ZBox
 from ..diagram.wiring import Diagram, Leg, Side, Wire
 from .rule import PairRule, across_box
 from .series import factor_towards
@@ -125,6 +125,8 @@ def _add_hadamards(diagram: Diagram, u: int, v: int) -> None:
     diagram.scalar.add_dim_power(-len(removed))
 
 
-hopf = PairRule("hopf", _check_hopf, _hopf)
-multiplier_sum = PairRule("multiplier_sum", _check_multipliers, _add_multipliers, across_box)
-hadamard_sum = PairRule("hadamard_sum", _check_hadamards, _add_hadamards, across_box)
+hopf = PairRule("hopf", (ZBox, XSpider), _check_hopf, _hopf)
+multiplier_sum = PairRule(
+    "multiplier_sum", (ZBox, XSpider, Multiplier, Dualiser), _check_multipliers, _add_multipliers, across_box
+)
+hadamard_sum = PairRule("hadamard_sum", (ZBox, Hadamard), _check_hadamards, _add_hadamards, across_box)

@@ -102,7 +102,9 @@ def _remove_legless(diagram: Diagram, v: int) -> None:
         diagram.scalar.add_dim_power(2)
 
 
-identity_removal = VertexRule("identity_removal", _check_identity, _remove_identity)
-loop_removal = VertexRule("loop_removal", _check_loops, _remove_loops)
-hadamard_loop = VertexRule("hadamard_loop", _check_hadamard_loop, _remove_hadamard_loop)
-legless_removal = VertexRule("legless_removal", _check_legless, _remove_legless)
+identity_removal = VertexRule(
+    "identity_removal", (ZBox, XSpider, W, Multiplier, Dualiser), _check_identity, _remove_identity
+)
+loop_removal = VertexRule("loop_removal", (ZBox, XSpider), _check_loops, _remove_loops)
+hadamard_loop = VertexRule("hadamard_loop", (Hadamard,), _check_hadamard_loop, _remove_hadamard_loop)
+legless_removal = VertexRule("legless_removal", (ZBox, XSpider), _check_legless, _remove_legless)

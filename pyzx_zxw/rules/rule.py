@@ -47,8 +47,11 @@ class Rule(Rewrite[int, Wire]):
 
     _arity: int
 
-    def __init__(self, name: str, check: Check, applier: Applier, candidates: Candidates) -> None:
+    def __init__(
+        self, name: str, kinds: tuple[type, ...], check: Check, applier: Applier, candidates: Candidates
+    ) -> None:
         self.name = name
+        self._kinds = kinds
         self.__doc__ = applier.__doc__
         self._check, self._applier, self._candidates = check, applier, candidates
         # What PyZX's rule classes are expected to have.
@@ -129,8 +132,8 @@ def across_box(diagram: Diagram, u: int, v: int) -> Iterable[Match]:
 class VertexRule(Rule, RewriteSimpSingleVertex[int, Wire]):  # type: ignore[misc]
     _arity = 1
 
-    def __init__(self, name: str, check: Check, applier: Applier) -> None:
-        Rule.__init__(self, name, check, applier, at_vertex)
+    def __init__(self, name: str, kinds: tuple[type, ...], check: Check, applier: Applier) -> None:
+        Rule.__init__(self, name, kinds, check, applier, at_vertex)
 
     def find_all_matches(self, graph: AnyGraph) -> set[int]:
         return {v for (v,) in self.matches(graph)}
@@ -141,15 +144,22 @@ class PairRule(Rule, RewriteSimpDoubleVertex[int, Wire]):  # type: ignore[misc]
 
     _arity = 2
 
-    def __init__(self, name: str, check: Check, applier: Applier, candidates: Candidates = at_wire) -> None:
-        Rule.__init__(self, name, check, applier, candidates)
+    def __init__(
+        self,
+        name: str,
+        kinds: tuple[type, ...],
+        check: Check,
+        applier: Applier,
+        candidates: Candidates = at_wire,
+    ) -> None:
+        Rule.__init__(self, name, kinds, check, applier, candidates)
 
     def find_all_matches(self, graph: AnyGraph) -> set[tuple[int, int]]:
         return {(u, v) for u, v in self.matches(graph)}
 
 
-def either(*rules: Rule) -> tuple[Check, Applier]:
-    """The check and applier of the rule that applies the first of these that matches."""
+def either(*rules: Rule) -> tuple[tuple[type, ...], Check, Applier]:
+    """The vertex types, check and applier of the rule that applies the first of these that matches."""
 
     def check(diagram: Diagram, *match: int) -> str | None:
         reasons = []
@@ -163,4 +173,4 @@ def either(*rules: Rule) -> tuple[Check, Applier]:
         next(rule for rule in rules if rule._check(diagram, *match) is None)._applier(diagram, *match)
 
     applier.__doc__ = f"Whichever matches of {', '.join(rule.name for rule in rules)}."
-    return check, applier
+    return tuple(kind for rule in rules for kind in rule._kinds), check, applier

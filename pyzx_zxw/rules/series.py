@@ -91,4 +91,4 @@ def _merge_series(diagram: Diagram, u: int, v: int) -> None:
         diagram.dissolve(u)
 
 
-box_merge = PairRule("box_merge", _check_series, _merge_series)
+box_merge = PairRule("box_merge", _BOXES, _check_series, _merge_series)

@@ -10,6 +10,9 @@ Place = tuple[int, int]
 
 
 class LocalRule(Protocol):
+    # The vertex types that occur in the rule's left side.
+    _kinds: tuple[type, ...]
+
     def _rewrite_near(self, diagram: Diagram, u: int, v: int) -> bool:
         """Rewrite one match at vertex u, if u == v, or else at the wires between u and v."""
 
@@ -26,6 +29,8 @@ def exhaust(diagram: Diagram, rules: Sequence[LocalRule]) -> bool:
     diagram.check_legs(diagram.vertices)
     queue = deque(places(diagram))
     waiting = set(queue)
+
+    by_types: dict[tuple[type, type], list[LocalRule]] = {}
     changed = False
     touched = diagram.touched = []
     try:
@@ -34,7 +39,10 @@ def exhaust(diagram: Diagram, rules: Sequence[LocalRule]) -> bool:
             waiting.remove(place)
             if u not in diagram.vertices or not (u == v or diagram.connected(u, v)):
                 continue
-            if any(rule._rewrite_near(diagram, u, v) for rule in rules):
+            types = type(diagram.generator(u)), type(diagram.generator(v))
+            if types not in by_types:
+                by_types[types] = [rule for rule in rules if all(issubclass(t, rule._kinds) for t in types)]
+            if any(rule._rewrite_near(diagram, u, v) for rule in by_types[types]):
                 changed = True
                 for again in _around([place, *touched]):
                     if again not in waiting:

@@ -31,6 +31,10 @@ class Fourier:
     weight: int
     levels: tuple[IntArray | None, IntArray | None]
 
+    @property
+    def is_full(self) -> bool:
+        return self.levels[0] is None and self.levels[1] is None
+
     def _levels(self, end: int) -> IntArray:
         levels = self.levels[end]
         return np.arange(self.dim) if levels is None else levels

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..algebra.numbers import ComplexArray
-from .factors import Dense, Factor, Fourier, binary_exponent, shifted
+from .factors import Dense, Factor, Fourier, binary_exponent
 from .network import Network
-from .plan import Plan, Step
+from .plan import KEPT_MATRICES, Plan, Step
 
 # While squared norms stay within these bounds, no product of two tensors leaves the range of floats.
-_LOW, _HIGH = 2.0**-100, 2.0**100
+_LOW, _HIGH = 2.0**-200, 2.0**200
 
 
 def contract(network: Network, plan: Plan) -> tuple[ComplexArray, int]:
@@ -20,7 +20,7 @@ def contract(network: Network, plan: Plan) -> tuple[ComplexArray, int]:
     network.factors = []
     if not tensors:
         return np.ones((), complex), 0
-    matrices = _LastFourierMatrix()
+    matrices = _FourierMatrices()
     exponent = 0
     for step in plan.steps:
         result = _run(step, tensors.pop(step.first), tensors.pop(step.second), matrices)
@@ -31,23 +31,26 @@ def contract(network: Network, plan: Plan) -> tuple[ComplexArray, int]:
     return last.dense().transpose([last.indices.index(index) for index in network.open]), exponent
 
 
-class _LastFourierMatrix:
-    """Layer after layer of a circuit multiplies by the same table of characters."""
+class _FourierMatrices:
+    """Layer after layer of a circuit multiplies by the same few tables of characters."""
 
     def __init__(self) -> None:
-        self._weight: int | None = None
-        self._matrix: ComplexArray = np.empty(0, complex)
+        self._by_weight: dict[int, ComplexArray] = {}
 
     def dense(self, factor: Factor) -> Dense:
-        if not isinstance(factor, Fourier) or any(levels is not None for levels in factor.levels):
+        if not isinstance(factor, Fourier) or not factor.is_full:
             return Dense(factor.indices, factor.dense())
-        if factor.weight != self._weight:
-            self._weight, self._matrix = factor.weight, factor.dense()
-            self._matrix.flags.writeable = False
-        return Dense(factor.indices, self._matrix)
+        kept = self._by_weight
+        if factor.weight not in kept:
+            if len(kept) == KEPT_MATRICES:
+                del kept[next(iter(kept))]
+            opposite = kept.get(factor.dim - factor.weight)
+            kept[factor.weight] = factor.dense() if opposite is None else opposite.conj()
+            kept[factor.weight].flags.writeable = False
+        return Dense(factor.indices, kept[factor.weight])
 
 
-def _run(step: Step, first: Factor, second: Factor, matrices: _LastFourierMatrix) -> Dense:
+def _run(step: Step, first: Factor, second: Factor, matrices: _FourierMatrices) -> Dense:
     a = matrices.dense(first)
     if step.matrix_free and not isinstance(second, Dense):
         (index,) = step.summed
@@ -92,5 +95,6 @@ def _rescale(tensor: Dense) -> int:
     if _LOW < np.vdot(flat, flat).real < _HIGH:
         return 0
     exponent = binary_exponent(flat)
-    tensor.data = shifted(tensor.data, -exponent)
+    tensor.data *= 2.0 ** -(exponent // 2)  # In two steps, since 2^exponent may be no float.
+    tensor.data *= 2.0 ** (exponent // 2 - exponent)
     return exponent

@@ -13,7 +13,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from ..errors import ZXWError
-from .factors import SMALL, Dense
+from .factors import SMALL, Dense, Fourier
 from .limits import ENTRY_BYTES
 from .network import Network
 
@@ -24,7 +24,11 @@ _SEARCH_COST_PER_TENSOR = 50_000
 _MAX_SEARCHES = 64
 # A sweep that grows a tensor past this many entries is given up.
 _HOPELESS = 2**50
+# If the greedy order costs this much, searching on would only delay the refusal.
+_BEYOND_SEARCH = 10**24
 _MAX_NEIGHBOURS = 32
+# How many d × d Fourier matrices the kernels keep for later steps.
+KEPT_MATRICES = 2
 
 
 class Step(NamedTuple):
@@ -51,12 +55,13 @@ class Plan:
         # The tensors that exist as arrays, with their sizes.
         self._arrays = {i: f.data.size for i, f in enumerate(network.factors) if isinstance(f, Dense)}
         self._live = self._peak = sum(self._arrays.values())
+        self._weights: frozenset[int] = frozenset()
         self.steps: list[Step] = []
         self.cost = 0
 
     @property
     def memory(self) -> int:
-        return self._peak * ENTRY_BYTES
+        return (self._peak + min(len(self._weights), KEPT_MATRICES) * self._network.dim**2) * ENTRY_BYTES
 
     def copy(self) -> "Plan":
         twin = copy.copy(self)
@@ -91,8 +96,8 @@ class Plan:
         else:
             self.cost += first + second + result + self._size(union) // _PRODUCTS_PER_PASS
             scratch = first + second + result if summed else 0 if union == scopes[a] else result
-            scratch += 0 if b in arrays else 2 * second
-        scratch += 0 if a in arrays else 2 * first
+            scratch += 0 if b in arrays else self._build(b)
+        scratch += 0 if a in arrays else self._build(a) + result
         self._peak = max(self._peak, self._live + scratch)
         self._live += result - arrays.get(a, 0) - arrays.pop(b, 0)
         arrays[a] = result
@@ -102,6 +107,15 @@ class Plan:
         scopes[a] = union - summed
         self.steps.append(Step(a, b, summed, matrix_free))
         return a
+
+    def _build(self, matrix: int) -> int:
+        """Account for making a matrix dense, and return the scratch space that takes."""
+        factor, size = self._network.factors[matrix], self._size(self.scopes[matrix])
+        self.cost += size
+        if isinstance(factor, Fourier) and factor.is_full:
+            self._weights |= {factor.weight}
+            return size // 2
+        return 2 * size
 
     def absorb(self, a: int, indices: Iterable[int]) -> int:
         """Merge into an array whatever does not make it larger, looking outwards from these indices."""
@@ -156,8 +170,7 @@ class Plan:
         """Turn a matrix that touches no array into one."""
         self._arrays[matrix] = size = self._size(self.scopes[matrix])
         self._live += size
-        self._peak = max(self._peak, self._live + size)
-        self.cost += size
+        self._peak = max(self._peak, self._live + self._build(matrix))
         for index in self.scopes[matrix]:  # Arrays stand last among an index's holders.
             self._holders[index][matrix] = self._holders[index].pop(matrix)
         return self.absorb(matrix, self.scopes[matrix])
@@ -214,13 +227,11 @@ def choose_plan(network: Network, optimize: Any, budget: int) -> Plan:
             return best()
     plans.append(start.copy())
     plans[-1].follow("greedy")
-    if not is_good(16):
+    if not is_good(16) and plans[-1].cost < _BEYOND_SEARCH:
         import cotengra
 
         # Searching may take a fraction of the time it could save, and less on a large network.
-        repeats = min(
-            max(best().cost // (8 * search_cost), 2), _MAX_SEARCHES, 1 + 20_000 // len(start.scopes)
-        )
+        repeats = min(max(best().cost // (8 * search_cost), 2), _MAX_SEARCHES, 1 + 5000 // len(start.scopes))
         plans.append(start.copy())
         plans[-1].follow(cotengra.RandomGreedyOptimizer(max_repeats=repeats, seed=0, parallel=False))
     return best()

@@ -1,0 +1,113 @@
+"""The manual, the notebooks, the command line and the layout of the package."""
+
+import ast
+import graphlib
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+import pyzx_zxw as zxw
+from pyzx_zxw.__main__ import main
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+FLOORS = "errors guards algebra diagram tensor qubits rules simplify circuit formats api __init__ __main__"
+
+
+def blocks(page, language):
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
+    )
+
+
+@pytest.mark.filterwarnings("ignore:.*non-interactive")
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
+)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(compile("\n".join(blocks(page, "python")), str(page), "exec"), {})
+
+
+def test_the_example_file_opens():
+    (text,) = blocks(ROOT / "docs/files.md", "json")
+    assert zxw.Graph.from_json(text).to_tensor().tolist() == [1, 1 / 3, 1j]
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_the_manual_names_the_whole_api():
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    names = {*zxw.__all__, *zxw.rules.__all__}
+    assert not {name for name in names if not re.search(rf"[`.]{name}\b", manual)}
+
+
+def test_ci_calls_the_readmes_test_command():
+    assert blocks(ROOT / "README.md", "sh")[1] in (ROOT / ".ci/run").read_text()
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)
+def test_the_notebooks_run_and_draw(path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    notebook = NotebookClient(nbformat.read(path, as_version=4), timeout=120).execute()
+    kinds = {
+        kind for cell in notebook.cells for out in cell.get("outputs", []) for kind in out.get("data", {})
+    }
+    assert any(kind.startswith("image/") for kind in kinds)
+
+
+def test_importing_is_light():
+    code = (
+        "import sys, pyzx_zxw; sys.exit(any(m in sys.modules for m in ('quimb', 'cotengra', 'matplotlib')))"
+    )
+    assert subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=False).returncode == 0
+
+
+def test_floors_import_only_downwards_and_without_cycles():
+    floors, package, needs = FLOORS.split(), ROOT / "pyzx_zxw", {}
+    for path in package.rglob("*.py"):
+        parts = path.relative_to(package).with_suffix("").parts
+        needs[parts] = set()
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                for name in [node.module] if node.module else [alias.name for alias in node.names]:
+                    needs[parts].add((*parts[: -node.level], *name.split(".")))
+        targets = {target[0] for target in needs[parts]} & {*floors}
+        assert all(floors.index(target) <= floors.index(parts[0]) for target in targets), path
+    graphlib.TopologicalSorter(needs).prepare()
+
+
+def test_the_command_runs_its_example(tmp_path, capsys):
+    assert main(["--dim", "4", "-o", str(tmp_path / "g.png")]) == 0
+    assert "<2,2,2|g|> = -0.5+0i" in capsys.readouterr().out
+    assert (tmp_path / "g.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_command_takes_files(tmp_path, capsys):
+    circuit, picture = tmp_path / "X.QASM", str(tmp_path / "g.svg")
+    circuit.write_text(
+        'OPENQASM 2.0;\r\ninclude "qelib1.inc";\r\nqreg q[1];\r\nx q[0];\r\n', encoding="utf-16"
+    )
+    assert main([str(circuit), "-o", picture]) == 0
+    assert "<1|g|0> = 1+0i" in capsys.readouterr().out
+    assert main([str(ROOT / "tests/formats/fixtures/zxw-1.json"), "-o", picture]) == 0
+    assert "Matrix: 25 x 5" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("name", ["bad.json", "bad.qasm", "missing.json"])
+def test_the_command_reports_a_bad_file(name, tmp_path, capsys):
+    for existing in "bad.json", "bad.qasm":
+        (tmp_path / existing).write_text("nonsense")
+    assert main([str(tmp_path / name)]) == 1
+    assert name in capsys.readouterr().err
