@@ -26,15 +26,15 @@ def by_compose(size):
         graph.compose(piece)
 
 
-def circuit_graph(size):
-    rng, circuit = random.Random(0), zxw.Circuit(20, 3)
+def circuit_graph(size, dim):
+    rng, circuit = random.Random(0), zxw.Circuit(20, dim)
     for name in rng.choices(["H", "S", "SUM", "CZ"], k=size * 4 // 7):
         circuit.add_gate(name, *rng.sample(range(20), 1 if name in ("H", "S") else 2))
     return circuit.to_graph()
 
 
-def simplify(size):
-    graphs = [circuit_graph(size) for _ in range(3)]
+def simplify(size, dim):
+    graphs = [circuit_graph(size, dim) for _ in range(3)]
     return best_time(lambda: zxw.basic_simp(graphs.pop()), repeats=3)[0]
 
 
@@ -42,7 +42,8 @@ JOBS = {
     "add_vertex, add_edge": lambda n: best_time(lambda: by_vertex(zxw.Graph(3), zxw.ZBox(), n), 3)[0],
     "the same in PyZX": lambda n: best_time(lambda: by_vertex(zx.Graph(), zx.VertexType.Z, n), 3)[0],
     "compose": lambda n: best_time(lambda: by_compose(n), 3)[0],
-    "basic_simp": simplify,
+    "basic_simp, d = 3": lambda n: simplify(n, 3),
+    "the same, d = 1000003": lambda n: simplify(n, 1_000_003),
 }
 
 if __name__ == "__main__":

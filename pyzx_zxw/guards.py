@@ -38,11 +38,14 @@ _COUNTERPARTS = {name: f"zxw.{name}(g)" for name in _SAME_NAME} | {
     "is_unitary": "zxw.tensorfy(g >> g.adjoint())",
     "graph_to_json": "zxw.Graph.to_json",
     "graph_to_dict": "zxw.Graph.to_dict",
-    "compose": "zxw.from_pyzx on the PyZX graph first",
-    "tensor": "zxw.from_pyzx on the PyZX graph first",
-    "merge": "zxw.from_pyzx on the PyZX graph first",
+    "tcount": "zxw.Circuit.tcount()",
 }
+_COUNTERPARTS |= dict.fromkeys(
+    ("compose", "tensor", "merge", "__add__", "__iadd__", "__mul__", "__matmul__"),
+    "zxw.from_pyzx on PyZX's operand first",
+)
 _NEAREST_BY_MODULE = {
+    "drawing": "pyzx.draw on a graph, such as c.to_graph()",
     "simplify": "zxw.basic_simp(g)",
     "hsimplify": "zxw.basic_simp(g)",
     "ft_simplify": "zxw.basic_simp(g)",
@@ -87,7 +90,7 @@ def closed_to_pyzx(*allowed: str) -> Callable[[Callable[P, R]], Callable[P, R]]:
 
 def called_by_drawing() -> bool:
     """Whether the caller of this function was itself called by PyZX's drawing code."""
-    return _module(sys._getframe(2)) == DRAWING
+    return _pyzx_caller(sys._getframe(2)) == DRAWING
 
 
 def _module(frame: FrameType) -> str:

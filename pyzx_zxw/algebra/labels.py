@@ -151,7 +151,8 @@ class Angles(Phases):
         return from_angles([float(m) if isinstance(a, float) else m for a, m in multiples])
 
     def key(self) -> Hashable:
-        return ("angles", tuple(a + 2 if a < 0 else a for a in self.values.tolist()))
+        # A negative float has an equal in [0, 2) only if adding 2 does not round it.
+        return ("angles", tuple(a + 2 if a < 0 and a + 2 - 2 == a else a for a in self.values.tolist()))
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,11 @@ _PYZX_NAMES = {
 }
 
 
+def _check_circuit(value: object) -> None:
+    if not isinstance(value, GateList):
+        raise CircuitError(f"Expected a zxw.Circuit, not {value!r:.60}. Convert it with zxw.from_pyzx.")
+
+
 class GateList:
     def __init__(self, qudits: int, dim: int, name: str = "") -> None:
         self._qudits = as_count(qudits, "The number of qudits", MAX_WIRES)
@@ -58,10 +63,13 @@ class GateList:
     def prepend_gate(self, gate: Gate | str, *wires: int, **options: Any) -> None:
         self.gates.insert(0, self._checked(gate, wires, options))
 
+    def add_gates(self, gates: str, qubit: int) -> None:
+        """Append gates on one wire, by their names: `add_gates("H S H", 0)`."""
+        self.gates += [self._checked(name, [qubit], {}) for name in gates.split()]
+
     def add_circuit(self, circ: "GateList", mask: Sequence[int] | None = None) -> None:
         """Append another circuit's gates, with its wire i on wire `mask[i]`."""
-        if not isinstance(circ, GateList):
-            raise CircuitError(f"Expected a zxw.Circuit, not {circ!r:.60}. Convert it with zxw.from_pyzx.")
+        _check_circuit(circ)
         width = self.qudits if mask is None else len(mask)
         if (circ.qudits, circ.dim) != (width, self.dim):
             raise DimensionError(f"Expected a circuit on {width} wires with d = {self.dim}, not {circ}.")
@@ -83,6 +91,16 @@ class GateList:
         circuit = self.copy()
         circuit.gates = [gate.to_adjoint() for gate in reversed(self.gates)]
         return circuit
+
+    def tensor(self, other: "GateList") -> Self:
+        """A new circuit with `other` on further wires."""
+        _check_circuit(other)
+        circuit = type(self)(self.qudits + other.qudits, self.dim)
+        circuit.gates = list(self.gates)
+        circuit.add_circuit(other, range(self.qudits, circuit.qudits))
+        return circuit
+
+    __matmul__ = tensor
 
     def __iadd__(self, other: "GateList") -> Self:
         self.add_circuit(other)
@@ -113,34 +131,44 @@ class GateList:
             raise qubit_only(f"c.{name}", _PYZX_NAMES[name])
         raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
-    def stats_dict(self) -> dict[str, Any]:
-        """The counts behind `stats`. `tcount` counts every gate that is not Clifford."""
+    def tcount(self) -> int:
+        """The number of gates that are not Clifford."""
+        return sum(not is_clifford(gate, self.dim) for gate in self.gates)
+
+    def twoqubitcount(self) -> int:
+        """The number of gates on two qudits."""
+        return sum(len(gate.wires) == 2 for gate in self.gates)
+
+    def depth(self) -> int:
         depths: dict[int, int] = {}
         for gate in self.gates:
             depths |= dict.fromkeys(gate.wires, 1 + max(depths.get(wire, 0) for wire in gate.wires))
-        clifford = sum(is_clifford(gate, self.dim) for gate in self.gates)
+        return max(depths.values(), default=0)
+
+    def stats_dict(self, depth: bool = False) -> dict[str, Any]:
+        """The counts behind `stats`."""
+        tcount = self.tcount()
         return {
             "name": self.name,
             "qudits": self.qudits,
             "dim": self.dim,
             "gates": len(self.gates),
-            "tcount": len(self.gates) - clifford,
-            "clifford": clifford,
-            "twoqudit": sum(len(gate.wires) == 2 for gate in self.gates),
+            "tcount": tcount,
+            "clifford": len(self.gates) - tcount,
+            "twoqudit": self.twoqubitcount(),
             "had": sum(gate.name == "H" for gate in self.gates),
-            "depth": max(depths.values(), default=0),
-        }
+        } | ({"depth": self.depth()} if depth else {})
 
-    def stats(self) -> str:
+    def stats(self, depth: bool = False) -> str:
         """A summary to print, as in PyZX."""
-        return (
-            f"Circuit {self.name}".rstrip()
-            + " on {qudits} qudits of dimension {dim} with {gates} gates, at depth {depth}.\n"
+        text = (
+            " on {qudits} qudits of dimension {dim} with {gates} gates.\n"
             "  {tcount} non-Clifford gates\n"
             "  {clifford} Cliffords, among which\n"
             "  {twoqudit} two-qudit gates and\n"
-            "  {had} Hadamard gates.".format(**self.stats_dict())
-        )
+            "  {had} Hadamard gates."
+        ) + "\nThe circuit depth is {depth}." * depth
+        return f"Circuit {self.name}".rstrip() + text.format(**self.stats_dict(depth))
 
     def _to_diagram(self) -> Diagram:
         sheet = Sheet(self.qudits, self.dim)

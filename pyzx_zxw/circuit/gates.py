@@ -33,14 +33,14 @@ class Gate:
     ) -> None:
         known = ALIASES.get(name.upper(), name.upper()) if isinstance(name, str) else ""
         if known not in KINDS:
-            raise CircuitError(f"Unknown gate {name!r:.60}. The gates are {', '.join(KINDS)}.")
+            raise CircuitError(f"Unknown gate {name!r:.60}. The gates are {', '.join(KINDS)} (with angles=).")
         kind = KINDS[known]
-        wires = tuple(as_integer(wire, f"A wire of {known}", CircuitError) for wire in wires)
-        if len(set(wires)) != len(wires) or len(wires) != kind.wires:
-            raise CircuitError(f"{known} takes {kind.wires} distinct wire(s), not {wires}.")
         for option, value in ("factor", factor), ("angles", angles):
             if (value is None) == (kind.option == option):
                 raise CircuitError(f"{known} {'needs' if value is None else 'does not take'} {option}=.")
+        wires = tuple(as_integer(wire, f"A wire of {known}", CircuitError) for wire in wires)
+        if len(set(wires)) != len(wires) or len(wires) != kind.wires:
+            raise CircuitError(f"{known} takes {kind.wires} distinct wire(s), not {wires}.")
         vars(self).update(
             name=known,
             wires=wires,
@@ -71,7 +71,9 @@ class Gate:
 def check_gate(gate: Gate, qudits: int, dim: int) -> None:
     """Raise unless the gate fits a circuit of this size and dimension."""
     if not isinstance(gate, Gate):
-        raise CircuitError(f"Expected a gate's name or a zxw.Gate, not {gate!r:.60}.")
+        raise CircuitError(
+            f"Expected a gate's name or a zxw.Gate, not {gate!r:.60}. zxw.from_pyzx converts circuits."
+        )
     for wire in gate.wires:
         if not 0 <= wire < qudits:
             raise CircuitError(f"{gate!r} uses wire {wire}, but the wires are 0 to {qudits - 1}.")

@@ -112,10 +112,8 @@ class Backend(BaseGraph[int, Wire]):
             raise qubit_only("phase=", "zxw.ZSpider(angles) or zxw.XSpider(k) as the type")
         if index is not None:
             index = as_integer(index, "A vertex", DiagramError)
-            if index in self._diagram.vertices or index < 0:
-                raise DiagramError(
-                    f"The id {index} is taken or negative. Leave out index= to get a free one."
-                )
+            if index in self._diagram.vertices:
+                raise DiagramError(f"The id {index} is taken. Leave out index= to get a free one.")
         return self._diagram.add(generator, as_position(qubit), as_position(row), index)
 
     @ours

@@ -65,8 +65,8 @@ def compose(first: Diagram, second: Diagram) -> None:
             f"Cannot plug {len(first.outputs)} outputs into {len(second.inputs)} inputs. "
             "Pad the narrower diagram with `@ q.identity(n)`."
         )
-    first.check_legs(first.outputs)
-    second.check_legs(second.inputs)
+    first.check_boundaries(first.outputs)
+    second.check_boundaries(second.inputs)
     if second is first:
         second = copy(second)
 
@@ -154,7 +154,7 @@ def plug(diagram: Diagram, levels: Any, side: Side) -> None:
         for i, (v, level) in enumerate(zip(boundaries, levels, strict=False))
         if level is not None and level != "/"
     }
-    diagram.check_legs(plugs)
+    diagram.check_boundaries(plugs)
     for v, generator in plugs.items():
         diagram.set_generator(v, generator)
         diagram.move_legs(v, v, OPPOSITE[side])

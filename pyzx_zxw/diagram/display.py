@@ -1,12 +1,13 @@
 """The text that an unmodified `pyzx.draw` shows beside each vertex."""
 
 from fractions import Fraction
+from numbers import Number
 from typing import Any, NoReturn
 
 from pyzx.symbolic import Poly
 
 from ..algebra.text import shorten
-from ..guards import qubit_only
+from ..guards import called_by_drawing, qubit_only
 from .generators import DirectedBox, W
 from .wiring import Diagram
 
@@ -57,8 +58,12 @@ class PhaseText(Fraction, Poly):  # type: ignore[misc]
         return format(self.text, spec)
 
     def __eq__(self, other: object) -> bool:
-        # PyZX compares with 0 and 1 while drawing, so this cannot raise.
-        return isinstance(other, PhaseText) and self.text == other.text
+        if isinstance(other, PhaseText):
+            return self.text == other.text
+        # PyZX compares with 0 and 1 while drawing. For anyone else, False would be a wrong answer.
+        if isinstance(other, Number) and not called_by_drawing():
+            _refuse()
+        return False
 
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(self.text)

@@ -121,6 +121,8 @@ class ZBox(Generator):
     def __init__(self, label: Any = None) -> None:
         if label is None:
             label = labels.PLAIN
+        elif isinstance(label, ZBox):
+            label = label._label
         elif isinstance(label, Iterable) and getattr(label, "ndim", 1) > 0:
             label = labels.from_entries(label)
         elif not isinstance(label, Label):
@@ -181,6 +183,7 @@ class ZSpider(ZBox):
     _label: Phases
 
     def __init__(self, angles: Any) -> None:
+        angles = angles._label if isinstance(angles, ZSpider) else angles
         super().__init__(angles if isinstance(angles, Phases) else labels.from_angles(angles))
 
     @classmethod

@@ -3,7 +3,7 @@
 `Diagram` trusts its callers, the floors above. What users pass in is checked in `backend.py`.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -219,7 +219,7 @@ class Diagram:
                 )
             if v in listed:
                 raise DiagramError(f"Boundary vertex {v} is listed twice. List each once.")
-            listed[v] = None
+            listed[int(v)] = None
         return listed
 
     def check_legs(self, vertices: Iterable[int]) -> None:
@@ -232,13 +232,17 @@ class Diagram:
                     f"and {vertex.outputs} out. add_edge((u, v)) leaves u and enters v; see its sides=."
                 )
 
-    def check(self) -> None:
-        """Raise unless the diagram has a tensor."""
-        self.check_legs(self.vertices)
-        for v, vertex in self.vertices.items():
-            if isinstance(vertex.generator, Boundary) and (v in self.inputs) == (v in self.outputs):
+    def check_boundaries(self, boundaries: Collection[int]) -> None:
+        self.check_legs(boundaries)
+        for v in boundaries:
+            if (v in self.inputs) == (v in self.outputs):
                 role = "both an input and an output" if v in self.inputs else "neither an input nor an output"
                 raise DiagramError(
                     f"Boundary vertex {v} is {role}. List it in exactly one of set_inputs and set_outputs, "
                     "or call auto_detect_io()."
                 )
+
+    def check(self) -> None:
+        """Raise unless the diagram has a tensor."""
+        self.check_legs(self.vertices)
+        self.check_boundaries([v for v, x in self.vertices.items() if isinstance(x.generator, Boundary)])

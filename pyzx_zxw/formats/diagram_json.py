@@ -102,8 +102,8 @@ def _decode_diagram(content: dict[str, Any]) -> Diagram:
             expect(entry, dict, f"Vertex number {number}").get("id"), int, f"The id of vertex number {number}"
         )
         with located(f"Vertex {v}"):
-            if v in diagram.vertices or v < 0:
-                raise FormatError("Its id is used twice, or is negative.")
+            if v in diagram.vertices:
+                raise FormatError("Its id is used twice.")
             generator = _decode_generator(entry, diagram.dim)
             diagram.add(generator, as_position(entry["qubit"]), as_position(entry["row"]), v)
             diagram.vertices[v].data = checked_data(entry["data"]) if "data" in entry else None

@@ -47,8 +47,8 @@ def parse_json(text: str) -> Any:
         return json.loads(text.lstrip("\ufeff"), object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         raise FormatError(
-            f"Not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}. The file is "
-            "damaged or not a diagram; for a circuit file use zxw.from_pyzx(pyzx.Circuit.load(path))."
+            f"Not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}. The text is "
+            "damaged or not a diagram. A path goes to Graph.load, and a circuit file to pyzx.Circuit.load."
         ) from None
     except RecursionError:
         raise FormatError(f"The JSON is nested too deeply; the limit is {MAX_NESTING} levels.") from None

@@ -70,8 +70,6 @@ def _reading(where: str) -> Iterator[None]:
 
 
 def _read_vertex(graph: QubitGraph, v: int, entry: dict[str, Any]) -> None:
-    if v < 0:
-        raise FormatError("Its id is negative.")
     row, qubit = map(as_position, expect(entry.get("pos"), list, '"pos"'))
     kind = VertexType(expect(entry.get("t"), int, 'Its type "t"'))
     graph.add_vertex(kind, qubit, row, _phase(entry.get("phase", "")), bool(entry.get("is_ground")), v)

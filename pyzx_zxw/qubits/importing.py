@@ -51,8 +51,10 @@ class Importer:
     def __init__(self, graph: QubitGraph) -> None:
         self.graph = graph
         self.diagram = diagram = Diagram(2)
-        diagram.next_vertex = max(graph.vertices(), default=-1) + 1
-        self.edges = [(*graph.edge_st(edge), graph.edge_type(edge), edge) for edge in graph.edges()]
+        diagram.next_vertex = int(max(graph.vertices(), default=-1)) + 1
+        self.edges: list[tuple[Any, ...]] = [
+            (*map(int, graph.edge_st(edge)), graph.edge_type(edge), edge) for edge in graph.edges()
+        ]
         self.degrees = Counter(v for edge in self.edges for v in edge[:2])
         # Vertices with a Hadamard, or a triangle, on every leg.
         self.rotated: set[int] = set()
@@ -62,7 +64,7 @@ class Importer:
         # For each W_INPUT that is one W with its W_OUTPUT, that output.
         self.partners = self._w_partners()
         self.paired = set(self.partners.values())
-        for v in graph.vertices():
+        for v in map(int, graph.vertices()):
             if v not in self.partners:
                 self._add_vertex(v)
         for u, v, kind, edge in self.edges:

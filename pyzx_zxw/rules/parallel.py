@@ -1,10 +1,10 @@
 """Connections that run side by side between two spiders add up."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ..diagram.generators import Dualiser, Hadamard, Multiplier, XSpider, ZBox
 from ..diagram.wiring import Diagram, Leg, Side, Wire
-from .rule import PairRule, across_box
+from .rule import Match, PairRule
 from .series import factor_towards
 
 _SIGN: dict[Side, int] = {"in": 1, "out": -1}
@@ -125,8 +125,31 @@ def _add_hadamards(diagram: Diagram, u: int, v: int) -> None:
     diagram.scalar.add_dim_power(-len(removed))
 
 
+def _near_multiplier(diagram: Diagram, u: int, v: int) -> Iterable[Match]:
+    """Two neighbours, or the ends of a box that counts towards their sum."""
+    if u != v:
+        return ((u, v),)
+    legs = diagram.legs(u) if diagram.degree(u) == 2 else []
+    for leg in legs:
+        is_pink = isinstance(diagram.generator(leg.neighbour), XSpider)
+        if is_pink and factor_towards(diagram.generator(u), leg.side, diagram.dim) is not None:
+            return ((legs[0].neighbour, legs[1].neighbour),)
+    return ()
+
+
+def _near_hadamard(diagram: Diagram, u: int, v: int) -> Iterable[Match]:
+    links = diagram.vertices[u].links
+    return (
+        (tuple(links),) if u == v and len(links) == 2 and isinstance(diagram.generator(u), Hadamard) else ()
+    )
+
+
 hopf = PairRule("hopf", (ZBox, XSpider), _check_hopf, _hopf)
 multiplier_sum = PairRule(
-    "multiplier_sum", (ZBox, XSpider, Multiplier, Dualiser), _check_multipliers, _add_multipliers, across_box
+    "multiplier_sum",
+    (ZBox, XSpider, Multiplier, Dualiser),
+    _check_multipliers,
+    _add_multipliers,
+    _near_multiplier,
 )
-hadamard_sum = PairRule("hadamard_sum", (ZBox, Hadamard), _check_hadamards, _add_hadamards, across_box)
+hadamard_sum = PairRule("hadamard_sum", (ZBox, Hadamard), _check_hadamards, _add_hadamards, _near_hadamard)

@@ -121,19 +121,18 @@ def at_wire(diagram: Diagram, u: int, v: int) -> Iterable[Match]:
     return ((u, v),) if diagram.degree(u) >= diagram.degree(v) else ((v, u),)
 
 
-def across_box(diagram: Diagram, u: int, v: int) -> Iterable[Match]:
-    """Two neighbours, or the two vertices on either side of a third."""
-    if u != v:
-        return ((u, v),)
-    links = diagram.vertices[u].links
-    return (tuple(links),) if len(links) == 2 and u not in links else ()
-
-
 class VertexRule(Rule, RewriteSimpSingleVertex[int, Wire]):  # type: ignore[misc]
     _arity = 1
 
-    def __init__(self, name: str, kinds: tuple[type, ...], check: Check, applier: Applier) -> None:
-        Rule.__init__(self, name, kinds, check, applier, at_vertex)
+    def __init__(
+        self,
+        name: str,
+        kinds: tuple[type, ...],
+        check: Check,
+        applier: Applier,
+        candidates: Candidates = at_vertex,
+    ) -> None:
+        Rule.__init__(self, name, kinds, check, applier, candidates)
 
     def find_all_matches(self, graph: AnyGraph) -> set[int]:
         return {v for (v,) in self.matches(graph)}
@@ -158,8 +157,8 @@ class PairRule(Rule, RewriteSimpDoubleVertex[int, Wire]):  # type: ignore[misc]
         return {(u, v) for u, v in self.matches(graph)}
 
 
-def either(*rules: Rule) -> tuple[tuple[type, ...], Check, Applier]:
-    """The vertex types, check and applier of the rule that applies the first of these that matches."""
+def either(*rules: Rule) -> tuple[tuple[type, ...], Check, Applier, Candidates]:
+    """The parts of the rule that applies the first of these that matches."""
 
     def check(diagram: Diagram, *match: int) -> str | None:
         reasons = []
@@ -172,5 +171,8 @@ def either(*rules: Rule) -> tuple[tuple[type, ...], Check, Applier]:
     def applier(diagram: Diagram, *match: int) -> None:
         next(rule for rule in rules if rule._check(diagram, *match) is None)._applier(diagram, *match)
 
+    def candidates(diagram: Diagram, u: int, v: int) -> Iterable[Match]:
+        return dict.fromkeys(match for rule in rules for match in rule._candidates(diagram, u, v))
+
     applier.__doc__ = f"Whichever matches of {', '.join(rule.name for rule in rules)}."
-    return tuple(kind for rule in rules for kind in rule._kinds), check, applier
+    return tuple(kind for rule in rules for kind in rule._kinds), check, applier, candidates

@@ -1,7 +1,7 @@
 """The simplifiers, under PyZX's names. They work in place, on our graphs and on plain PyZX graphs."""
 
 from .. import rules
-from ..rules.rule import AnyGraph, PairRule, VertexRule, across_box, either, rewrite_graph
+from ..rules.rule import AnyGraph, PairRule, VertexRule, either, rewrite_graph
 from ..rules.worklist import exhaust
 
 _FUSION = (rules.green_fusion, rules.pink_fusion, rules.w_fusion)
@@ -10,7 +10,7 @@ _PARALLEL = (rules.hopf, rules.multiplier_sum, rules.hadamard_sum)
 _BASIC = (*_FUSION, *_LOOPS, rules.identity_removal, rules.legless_removal, rules.box_merge, *_PARALLEL)
 
 fuse_simp = PairRule("fuse_simp", *either(*_FUSION))
-hopf_simp = PairRule("hopf_simp", *either(*_PARALLEL), across_box)
+hopf_simp = PairRule("hopf_simp", *either(*_PARALLEL))
 remove_self_loop_simp = VertexRule("remove_self_loop_simp", *either(*_LOOPS))
 id_simp = rules.identity_removal
 

@@ -17,6 +17,8 @@ from .model import Linear, Model, Table
 
 # Stopping early is sound, and keeps a cycle from shrinking one value at a time.
 _MAX_VISITS = 8
+# Arithmetic on a variable's values takes a few arrays of that length.
+SCRATCH = 4
 
 
 class Domains:
@@ -37,7 +39,10 @@ class Domains:
         return len(self.levels[v]) if v in self.levels else self._model.sizes[v]
 
     def values(self, v: int) -> IntArray:
-        return self.levels[v] if v in self.levels else np.arange(self._model.sizes[v])
+        if v in self.levels:
+            return self.levels[v]
+        self._model.allowance.borrow(SCRATCH * self.size(v))
+        return np.arange(self.size(v))
 
     def positions(self, v: int, values: IntArray) -> IntArray:
         """Where these values stand in `values(v)`."""
@@ -61,6 +66,7 @@ class Domains:
             ((x, a),) = terms
             step = dim // (common := math.gcd(a, dim))
             first = -constant // common * pow(a // common, -1, step) % step
+            self._model.allowance.borrow(SCRATCH * common)
             xs = np.arange(first, 0 if constant % common else dim, step)
             return Table(linear.place, (x, x), (xs, xs), np.ones(len(xs), np.int64))
         if len(terms) == 2:
@@ -97,9 +103,15 @@ class Domains:
         if not len(values):
             self.is_empty = True
         elif len(values) < self.size(v):
+            if v not in self.levels:
+                self._model.allowance.keep(len(values) // 2)
             self.levels[v] = values
             return True
         return False
+
+    def _rules_nothing_out(self, linear: Linear) -> bool:
+        dim = self._model.dim
+        return sum(v not in self.levels and is_unit(a, dim) for v, a in linear.terms) > 1
 
     def _propagate(self) -> None:
         model = self._model
@@ -115,6 +127,8 @@ class Domains:
             constraint = queue.popleft()
             waiting.remove(constraint)
             visits[constraint] += 1
+            if isinstance(constraint, Linear) and self._rules_nothing_out(constraint):
+                continue
             table = constraint if isinstance(constraint, Table) else self.solved(constraint)
             if table is None:
                 continue

@@ -15,6 +15,10 @@ from .limits import ENTRY_BYTES, check_memory, memory_budget
 from .network import Network
 from .plan import choose_plan
 
+# Partial sums give way to the Fourier form only if they would take seconds, and many times as long.
+_AFFORDABLE = 10**9
+_WORTHWHILE = 10
+
 
 def evaluate(diagram: Diagram, optimize: Any, max_memory: Any, preserve_scalar: bool) -> ComplexArray:
     """The tensor, with outputs first and then inputs."""
@@ -23,10 +27,15 @@ def evaluate(diagram: Diagram, optimize: Any, max_memory: Any, preserve_scalar: 
     shape = (diagram.dim,) * (len(diagram.outputs) + len(diagram.inputs))
     size = diagram.dim ** len(shape) * ENTRY_BYTES
     check_memory(size, budget, f"A tensor of {diagram.dim}^{len(shape)} entries")
-    network = Network(diagram, budget)
+    network = Network(diagram, budget, allow_sums=True)
     if network.scalar.is_zero:
         return np.zeros(shape, complex)
     plan = choose_plan(network, optimize, budget)
+    if network.has_sums and (plan.memory > budget or plan.cost > _AFFORDABLE):
+        fourier = Network(diagram, budget, allow_sums=False)
+        other = choose_plan(fourier, optimize, budget)
+        if other.memory <= budget and (plan.memory > budget or _WORTHWHILE * other.cost < plan.cost):
+            network, plan = fourier, other
     check_memory(max(plan.memory, 2 * size), budget, "Contracting this diagram")
     array, stripped = contract(network, plan)
     if not array.any():
@@ -49,7 +58,7 @@ def quimb_network(diagram: Diagram) -> Any:
     """The factors as plain quimb tensors, with the scalar spread over them."""
     diagram.check()
     budget = memory_budget(None)
-    network = Network(diagram, budget)
+    network = Network(diagram, budget, allow_sums=False)
     dim, scalar = network.dim, network.scalar
     uses = Counter(index for factor in network.factors for index in factor.indices)
     entries = sum(math.prod(network.sizes[index] for index in factor.indices) for factor in network.factors)

@@ -94,7 +94,19 @@ class Sparse:
         return np.moveaxis(result.reshape(size, *front.shape[1:]), 0, axis)
 
 
-Factor: TypeAlias = Dense | Fourier | Sparse
+@dataclass(eq=False, slots=True)
+class Sum:
+    """1 where three terms add up to 0 mod d. `terms` gives what each value of each index adds."""
+
+    indices: tuple[int, ...]
+    dim: int
+    terms: tuple[IntArray, ...]
+
+    def dense(self) -> ComplexArray:
+        return np.asarray(sum(np.ix_(*self.terms)) % self.dim == 0, complex)
+
+
+Factor: TypeAlias = Dense | Fourier | Sparse | Sum
 
 
 def roots(dim: int, exponents: IntArray) -> ComplexArray:

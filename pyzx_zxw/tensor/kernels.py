@@ -6,12 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..algebra.numbers import ComplexArray
-from .factors import Dense, Factor, Fourier, binary_exponent
+from ..errors import TooLargeError
+from .factors import Dense, Factor, Fourier, Sparse, binary_exponent
 from .network import Network
 from .plan import KEPT_MATRICES, Plan, Step
 
 # While squared norms stay within these bounds, no product of two tensors leaves the range of floats.
 _LOW, _HIGH = 2.0**-200, 2.0**200
+_SHRUNK = -700
 
 
 def contract(network: Network, plan: Plan) -> tuple[ComplexArray, int]:
@@ -21,14 +23,24 @@ def contract(network: Network, plan: Plan) -> tuple[ComplexArray, int]:
     if not tensors:
         return np.ones((), complex), 0
     matrices = _FourierMatrices()
-    exponent = 0
-    for step in plan.steps:
-        result = _run(step, tensors.pop(step.first), tensors.pop(step.second), matrices)
-        exponent += _rescale(result)
-        tensors[step.first] = result
-        del result
+    shifts = []
+
+    def note_underflow(kind: str, flag: int) -> None:
+        network.has_underflow = True
+
+    with np.errstate(under="call", call=note_underflow):
+        for step in plan.steps:
+            tensors[step.first] = _run(step, tensors.pop(step.first), tensors.pop(step.second), matrices)
+            shifts.append(_rescale(tensors[step.first]))
     (last,) = tensors.values()
-    return last.dense().transpose([last.indices.index(index) for index in network.open]), exponent
+    array = last.dense().transpose([last.indices.index(index) for index in network.open])
+    # What underflowed was negligible then. It matters only if the rest has since shrunk as far.
+    if network.has_underflow and (not array.any() or sum(min(shift, 0) for shift in shifts) < _SHRUNK):
+        raise TooLargeError(
+            "The terms of this diagram differ in size by more than floats can hold, and the small ones "
+            "matter. Simplify it first, so that large and small labels meet, or rescale the labels."
+        )
+    return array, sum(shifts)
 
 
 class _FourierMatrices:
@@ -52,7 +64,7 @@ class _FourierMatrices:
 
 def _run(step: Step, first: Factor, second: Factor, matrices: _FourierMatrices) -> Dense:
     a = matrices.dense(first)
-    if step.matrix_free and not isinstance(second, Dense):
+    if step.matrix_free and isinstance(second, Fourier | Sparse):
         (index,) = step.summed
         axis, end = a.indices.index(index), second.indices.index(index)
         indices = (*a.indices[:axis], second.indices[1 - end], *a.indices[axis + 1 :])
@@ -89,12 +101,14 @@ def _sum_product(a: Dense, b: Dense, summed: frozenset[int]) -> Dense:
     return Dense(indices, data.reshape([sizes[index] for index in indices]))
 
 
-def _rescale(tensor: Dense) -> int:
+def _rescale(tensor: Factor) -> int:
     """Take a power of two out of a tensor that has drifted far from 1, and return its exponent."""
-    flat = tensor.data.ravel("K")
-    if _LOW < np.vdot(flat, flat).real < _HIGH:
-        return 0
+    data = tensor.dense()
+    flat = data.ravel("K")
+    with np.errstate(all="ignore"):
+        if _LOW < np.vdot(flat, flat).real < _HIGH:
+            return 0
     exponent = binary_exponent(flat)
-    tensor.data *= 2.0 ** -(exponent // 2)  # In two steps, since 2^exponent may be no float.
-    tensor.data *= 2.0 ** (exponent // 2 - exponent)
+    data *= 2.0 ** -(exponent // 2)  # In two steps, since 2^exponent may be no float.
+    data *= 2.0 ** (exponent // 2 - exponent)
     return exponent

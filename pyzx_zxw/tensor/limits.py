@@ -39,10 +39,26 @@ def check_dimension(dim: int) -> None:
 def check_memory(needed: int, budget: int, what: str) -> None:
     if needed > budget:
         raise TooLargeError(
-            f"{what} needs {_size_text(needed)}, but {_size_text(budget)} may be used. Simplify the "
-            "diagram, close wires with apply_state or apply_effect, ask zxw.amplitude for single "
-            "entries, or raise max_memory."
+            f"{what} needs {_size_text(needed)}, but {_size_text(budget)} may be used. Simplify "
+            "the diagram, close wires with apply_state or apply_effect, or ask zxw.amplitude for single "
+            "entries. zxw.tensorfy(g, max_memory=...) sets another limit."
         )
+
+
+class Allowance:
+    """Counts the entries that setting a network up keeps, before they are allocated."""
+
+    def __init__(self, budget: int) -> None:
+        self._budget = budget
+        self._kept = 0
+
+    def borrow(self, entries: int) -> None:
+        """Check that there is room for a passing array."""
+        check_memory((self._kept + entries) * ENTRY_BYTES, self._budget, "Setting up this network")
+
+    def keep(self, entries: int) -> None:
+        self.borrow(entries)
+        self._kept += entries
 
 
 def _size_text(size: int) -> str:

@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..algebra.labels import PLAIN, Label
+from ..algebra.labels import PLAIN, Label, Phases
 from ..algebra.numbers import IntArray
 from ..diagram.generators import Legs, TableBox
 from ..diagram.wiring import Diagram
-from .limits import ENTRY_BYTES, check_dimension, check_memory
+from .limits import Allowance, check_dimension
 
 
 @dataclass(eq=False, slots=True)
@@ -48,7 +48,7 @@ class Model:
     A `place` is the rank of a vertex from left to right. It steers the order of contraction only.
     """
 
-    def __init__(self, diagram: Diagram, budget: int) -> None:
+    def __init__(self, diagram: Diagram, allowance: Allowance) -> None:
         check_dimension(diagram.dim)
         self.dim = diagram.dim
         self.scalar = diagram.scalar.copy()
@@ -61,8 +61,7 @@ class Model:
         self.characters: list[Character] = []
         self._parents: list[int] = []
         self._entries: dict[object, tuple[IntArray, IntArray, IntArray]] = {}
-        self._budget = budget
-        self._vectors = 0
+        self.allowance = allowance
         self._place = 0
 
         vertices = diagram.vertices
@@ -88,17 +87,20 @@ class Model:
     def variables(self) -> list[int]:
         return [v for v, parent in enumerate(self._parents) if v == parent]
 
+    @property
+    def is_flat(self) -> bool:
+        """Whether all non-zero terms of the sum have the same size."""
+        return not self.tables and all(isinstance(x, Phases) for some in self.labels.values() for x in some)
+
     def copy(self, legs: Legs, label: Label) -> None:
         root = self._root(legs[0]) if legs else self.variable(self.dim, self._place)
         for other in map(self._root, legs[1:]):
             self._parents[other] = root
             self.starts[root] = min(self.starts[root], self.starts[other])
         if not label.is_plain:
-            self._reserve(1)
             self.labels[root].append(label)
 
     def linear(self, terms: Iterable[tuple[int, int]], constant: int) -> None:
-        self._reserve(2)
         self.linears.append(Linear(self._place, list(terms), constant % self.dim))
 
     def hadamard(self, a: int, b: int, weight: int) -> None:
@@ -106,8 +108,8 @@ class Model:
         self.characters.append(Character(self._place, (a, b), weight % self.dim))
 
     def table(self, source: int, target: int, generator: TableBox) -> None:
-        self._reserve(3)
         if generator not in self._entries:
+            self.allowance.keep(4 * self.dim)
             self._entries[generator] = generator._entries(self.dim)
         sources, targets, values = self._entries[generator]
         self.tables.append(Table(self._place, (source, target), (sources, targets), values))
@@ -117,7 +119,6 @@ class Model:
         if not targets:
             self.linear([(source, 1)], 0)
             return
-        self._reserve(9 * (len(targets) - 1))
         # A sweep from the left then meets the chain at one of its ends.
         *firsts, last = sorted(targets, key=lambda target: -self.starts[target])
         for target in firsts:
@@ -131,13 +132,10 @@ class Model:
 
     @cached_property
     def _w_entries(self) -> tuple[IntArray, IntArray, list[IntArray]]:
+        self.allowance.keep(6 * self.dim)
         levels, zeros = np.arange(1, self.dim), np.zeros(self.dim - 1, np.int64)
         columns = [np.r_[0, levels, levels], np.r_[0, levels, zeros], np.r_[0, zeros, levels]]
         return np.arange(2 * self.dim - 1), np.ones(2 * self.dim - 1, np.int64), columns
-
-    def _reserve(self, vectors: int) -> None:
-        self._vectors += vectors
-        check_memory(self._vectors * self.dim * ENTRY_BYTES, self._budget, "Setting up this network")
 
     def _root(self, v: int) -> int:
         parents = self._parents

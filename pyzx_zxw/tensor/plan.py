@@ -85,6 +85,7 @@ class Plan:
         first, second, result = self._size(scopes[a]), self._size(scopes[b]), self._size(union - summed)
         matrix_free = (
             b not in arrays
+            and len(scopes[b]) == 2
             and len(summed) == len(scopes[a] & scopes[b]) == 1
             and min(self._network.sizes[i] for i in scopes[b]) > SMALL
         )

@@ -58,6 +58,7 @@ def test_different_generators_differ():
             zxw.MBox(),
             zxw.Dualiser(),
         ),
+        *(zxw.ZSpider([-1e-17]), zxw.ZSpider([-5e-17])),
         *(zxw.Triangle(), zxw.Triangle(inverse=True)),
     ]
     assert all((a == b) == (a is b) for a in generators for b in generators)
@@ -95,7 +96,8 @@ def test_exact_angles_come_back_whether_or_not_they_fit_a_polynomial(rng):
 @pytest.mark.parametrize("d", DIMS)
 def test_stabiliser_spiders_are_z_and_s(d):
     z, s = (np.diag(oracle.gate_matrix(name, d)) for name in "ZS")
-    oracle.assert_close(zxw.ZSpider.stabiliser(d, 2, 3).vector(d), z**2 * s**3)
+    g = zxw.Calculus(d).z_spider(0, 1, zxw.ZSpider.stabiliser(d, 2, 3))
+    oracle.assert_close(g.to_tensor(), z**2 * s**3)
 
 
 def test_polynomial_phases_lose_no_digits_at_large_d():

@@ -60,13 +60,16 @@ def test_joining_circuits():
     with pytest.raises(zxw.DimensionError):
         wide += c
     assert (len(c), len(wide)) == (3, 4)
+    assert_close((c @ c).to_matrix(), np.kron(c.to_matrix(), c.to_matrix()))
+    c.add_gates("H S", 1)
+    assert c.gates[3:] == [zxw.Gate("H", 1), zxw.Gate("S", 1)]
 
 
 def test_stats():
     names = [("H", (0,)), ("T", (0,)), ("S", (1,)), ("SUM", (0, 1)), ("CZ", (1, 2))]
     c = circuit(3, 3, [(name, wires, {}) for name, wires in names])
     counts = {"gates": 5, "tcount": 1, "clifford": 4, "twoqudit": 2, "had": 1, "depth": 4}
-    assert counts.items() <= c.stats_dict().items()
+    assert counts.items() <= c.stats_dict(depth=True).items()
     assert "3 qudits of dimension 3 with 5 gates" in c.stats()
 
 
@@ -96,7 +99,7 @@ def test_stats_counts_a_phase_as_clifford_when_it_is(d, rng):
         ("H", (0,), {"factor": 5}, "does not take"),
         ("H", (0,), {"phase": 1}, "Unknown option"),
         ("T", (0,), {}, "prime"),
-        ("MUL", (0,), {}, "needs factor"),
+        ("MUL", (0, 5), {}, "needs factor"),
         ("MUL", (0,), {"factor": 3}, "coprime"),
         ("PHASE", (0,), {"angles": [0] * 6}, "length 6"),
         ("PHASE", (0,), {"angles": [np.nan] * 5}, "finite"),

@@ -160,8 +160,9 @@ def test_bad_boundaries_are_named():
     with pytest.raises(zxw.DiagramError, match="vertex 2 is neither"):
         g.to_tensor()
     g.set_outputs([2, 0])
-    with pytest.raises(zxw.DiagramError, match="vertex 0 is both"):
-        g.to_tensor()
+    for use in g.to_tensor, lambda: q.hadamard() >> g, lambda: g >> q.swap(), lambda: g.apply_state("0"):
+        with pytest.raises(zxw.DiagramError, match="vertex 0 is both"):
+            use()
     g.set_outputs([2, g.add_vertex()])
     for use in g.to_tensor, lambda: g.compose(q.swap()), lambda: g.apply_effect("00"):
         with pytest.raises(zxw.DiagramError, match=r"Vertex 3.*exactly one wire"):

@@ -1,5 +1,6 @@
 """Every PyZX entry point that takes a graph refuses ours, and leaves it as it was."""
 
+import contextlib
 import importlib
 import inspect
 import itertools
@@ -33,8 +34,10 @@ NEUTRAL = {
 
 
 def modules():
-    names = (info.name for info in pkgutil.walk_packages(zx.__path__, "pyzx.", onerror=lambda name: None))
-    return [importlib.import_module(name) for name in names if not name.startswith(SKIPPED)]
+    for info in pkgutil.walk_packages(zx.__path__, "pyzx.", onerror=lambda name: None):
+        if not info.name.startswith(SKIPPED):
+            with contextlib.suppress(ModuleNotFoundError):  # Some need packages that PyZX does not install.
+                yield importlib.import_module(info.name)
 
 
 def takes_a_graph(function):
@@ -163,7 +166,7 @@ def test_the_error_names_our_counterpart(routine, counterpart):
 def test_a_plain_graph_does_not_take_ours_in(method):
     plain, ours = zx.Circuit(2).to_graph(), next(examples())
     before = plain.to_json()
-    with pytest.raises(zxw.QubitOnlyError):
+    with pytest.raises(zxw.QubitOnlyError, match="from_pyzx"):
         getattr(plain, method)(ours)
     with pytest.raises(zxw.DiagramError, match="from_pyzx"):
         getattr(ours, method)(plain)
@@ -177,6 +180,8 @@ def test_a_plain_graph_does_not_take_ours_in(method):
         lambda g: Fraction(1, 2) + g.phase(2),
         lambda g: Fraction(g.phase(2)),
         lambda g: g.phase(2) < 1,
+        lambda g: g.phase(2) != 0,
+        lambda g: g.phase(2) in (Fraction(1, 2), 1),
         lambda g: float(g.phase(2)),
         lambda g: bool(g.phase(2)),
         lambda g: g.phase(2).denominator,

@@ -34,7 +34,8 @@ ARGUMENTS = {
 def test_every_unitary_gate_of_pyzx(name, arguments):
     c = zx.Circuit(3)
     c.add_gate(getattr(gates, name)(*arguments))
-    for theirs in c, c.adjoint():
+    # PyZX 0.10.5 cannot copy these two, so it has no adjoint for them.
+    for theirs in [c] if name in ("RZZ", "PhaseGadget") else [c, c.adjoint()]:
         ours = zxw.from_pyzx(theirs)
         assert isinstance(ours, zxw.Circuit)
         assert_close(ours.to_matrix(), qubit_matrix(theirs.to_graph()))

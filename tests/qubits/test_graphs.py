@@ -107,6 +107,14 @@ def test_phases_and_the_scalar_stay_exact():
     assert (back.power2, back.phase, back.floatfactor) == (3001, Fraction(1, 5), 1)
 
 
+def test_unusual_ids_can_be_saved():
+    g = zx.Graph()
+    ends = g.add_vertex(index=np.int64(3)), g.add_vertex(index=-3)
+    g.add_edge(ends)
+    g.set_inputs(tuple(np.array(ends)))
+    assert zxw.Graph.from_json(zxw.from_pyzx(g).to_json()).inputs() == (3, -3)
+
+
 def test_what_is_not_a_linear_map_is_refused():
     with pytest.raises(zxw.DiagramError, match="Vertex 1 is a ground"):
         zxw.from_pyzx(one_vertex(1, ground=True))

@@ -3,13 +3,15 @@ import math
 import random
 import tracemalloc
 from fractions import Fraction
+from functools import reduce
+from operator import matmul
 
 import numpy as np
 import pytest
 from hypothesis import given
 
 import pyzx_zxw as zxw
-from pyzx_zxw.tensor import plan
+from pyzx_zxw.tensor import network, plan
 from tests import oracle, randoms
 from tests.oracle import assert_close
 from tests.randoms import DIMS, rngs
@@ -30,6 +32,7 @@ def test_ffts_and_sparse_products_match_the_oracle(d, rng):
     g = randoms.diagram(rng, d, size=7)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(plan, "SMALL", 0)
+        patch.setattr(network, "_MAX_LINK", rng.choice([0, 30]))
         assert_close(g.to_tensor(), oracle.tensor(g))
 
 
@@ -54,10 +57,10 @@ def test_every_candidate_order_is_sound(rng):
 @given(rng=rngs)
 def test_quimb_alone_contracts_the_network(d, rng):
     g = randoms.diagram(rng, d)
-    network = zxw.to_quimb_tensor(g)
+    tensors = zxw.to_quimb_tensor(g)
     names = [f"k{i}" for i in range(g.num_outputs())] + [f"b{i}" for i in range(g.num_inputs())]
-    assert sorted(network.outer_inds()) == sorted(names)
-    result = network.contract(all, output_inds=names, optimize="greedy")
+    assert sorted(tensors.outer_inds()) == sorted(names)
+    result = tensors.contract(all, output_inds=names, optimize="greedy")
     assert_close(result.data if names else result, oracle.tensor(g))
 
 
@@ -145,6 +148,68 @@ def test_labels_may_undo_each_other_beyond_the_range_of_floats():
     q = zxw.Calculus(2)
     tiny, huge = q.z_box(1, 1, [1e-200]), q.z_box(1, 1, [1e200])
     assert_close((tiny >> tiny >> huge >> huge).to_matrix(), np.eye(2))
+
+
+def test_small_terms_survive_beside_large_ones_in_a_pink_spider():
+    q = zxw.Calculus(101)
+    g = reduce(matmul, [q.z_box(0, 1, [1] + [0] * 99)] * 80) >> q.x_spider(80, 1)
+    np.testing.assert_allclose(g.to_tensor(), [float(math.comb(80, k)) for k in range(101)], rtol=1e-13)
+    assert [zxw.amplitude(g, [k]) for k in (0, 1, 85)] == [1, 80, 0]
+    q = zxw.Calculus(3)
+    g = (q.z_box(0, 1, [10**9, 1]) @ q.z_box(0, 1, [10**9, 1])) >> q.x_spider(2, 1)
+    assert zxw.amplitude(g, [0]) == 2 * 10**9 + 1
+
+
+def test_partial_sums_give_way_where_only_the_fourier_form_fits():
+    d = 40
+    q = zxw.Calculus(d)
+    g = reduce(matmul, [q.z_box(0, 1, [2] * (d - 1))] * 3) >> q.x_spider(3, 1)
+    assert_close(zxw.tensorfy(g, max_memory=200_000), g.to_tensor())
+
+
+def test_phases_that_cancel_give_an_exact_zero():
+    q = zxw.Calculus(7)
+    assert zxw.amplitude(q.z_spider(0, 0, zxw.ZSpider.stabiliser(7, 1)) @ q.scalar(10**30)) == 0
+
+
+def test_an_underflow_that_matters_is_an_error():
+    q = zxw.Calculus(3)
+    box = q.z_box(1, 1, [1e200, 1e-200])
+    with pytest.raises(zxw.TooLargeError, match="small ones matter"):
+        (box >> q.dualiser() >> box).to_matrix()
+    q = zxw.Calculus(2)
+    g = q.identity()
+    for x in [Fraction(1, 2)] * 1100 + [2] * 1100:
+        g += q.z_box(1, 1, [x]) >> q.x_spider(1, 1)
+    with pytest.raises(zxw.TooLargeError, match="small ones matter"):
+        g.to_matrix()
+    zxw.basic_simp(g)
+    assert_close(g.to_matrix(), np.eye(2))
+
+
+def test_an_underflow_that_does_not_matter_is_none():
+    q, tail = zxw.Calculus(64), np.exp(-(np.arange(64.0) ** 2))
+    g = q.z_box(0, 1, tail[1:]) >> q.z_box(1, 1, tail[1:]) >> q.hadamard()
+    assert_close(g.to_tensor(), np.fft.ifft(tail**2, norm="ortho"))
+
+
+def test_setting_up_counts_the_memory_it_really_takes():
+    d = 2**31 - 1
+    c = zxw.Circuit(1, d)
+    c.add_gates("X Z " * 100, 0)
+    assert zxw.amplitude(c, [100], [0], max_memory=10**6) == pytest.approx(oracle.omega(d, 5050))
+    with pytest.raises(zxw.TooLargeError):
+        zxw.amplitude(c, "+", "+", max_memory=10**9)
+
+    g = zxw.Graph(100_003)
+    hub = g.add_vertex(zxw.ZBox())
+    for v in [g.add_vertex(zxw.XSpider(1)) for _ in range(30)]:
+        g.add_edge((v, hub), edgetype=2)
+    tracemalloc.start()
+    assert zxw.tensorfy(g, max_memory=15e6) == 0
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 15e6
 
 
 def test_a_basis_state_keeps_zeros_exact():
