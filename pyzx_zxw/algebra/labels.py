@@ -123,8 +123,8 @@ class PhasePolynomial(Phases):
 PLAIN = PhasePolynomial(None, ())
 
 
-class Angles(Phases):
-    """Listed angles that no low polynomial gives. Build one with `from_angles`."""
+class _Listed(Label):
+    """A label stored as d − 1 values."""
 
     dim: int
 
@@ -135,6 +135,10 @@ class Angles(Phases):
     @property
     def is_float(self) -> bool:
         return bool(self.values.dtype != object)
+
+
+class Angles(_Listed, Phases):
+    """Listed angles that no low polynomial gives. Build one with `from_angles`."""
 
     def angle(self, j: int) -> Angle:
         value: Angle = self.values.item(j - 1)
@@ -177,18 +181,8 @@ class Box(Label):
         return ("box", self.last)
 
 
-class Entries(Label):
+class Entries(_Listed):
     """Any d − 1 numbers. Build one with `from_entries`."""
-
-    dim: int
-
-    def __init__(self, values: NDArray[Any]) -> None:
-        self.values = values
-        self.dim = len(values) + 1
-
-    @property
-    def is_float(self) -> bool:
-        return bool(self.values.dtype != object)
 
     @property
     def is_plain(self) -> bool:

@@ -48,12 +48,17 @@ class Rule(Rewrite[int, Wire]):
     _arity: int
 
     def __init__(
-        self, name: str, kinds: tuple[type, ...], check: Check, applier: Applier, candidates: Candidates
+        self,
+        name: str,
+        kinds: tuple[type, ...],
+        check: Check,
+        applier: Applier,
+        candidates: Candidates | None = None,
     ) -> None:
         self.name = name
         self._kinds = kinds
         self.__doc__ = applier.__doc__
-        self._check, self._applier, self._candidates = check, applier, candidates
+        self._check, self._applier, self._candidates = check, applier, candidates or self._at
         # What PyZX's rule classes are expected to have.
         self.is_match = lambda graph, *vertices: self.why_not(graph, *vertices) is None
         self.applier = self.apply
@@ -102,6 +107,12 @@ class Rule(Rewrite[int, Wire]):
             diagram.check_legs([v, *diagram.vertices[v].links])
         return self._check(diagram, *vertices)
 
+    def _at(self, diagram: Diagram, u: int, v: int) -> Iterable[Match]:
+        """The vertex or pair itself. The one with more legs comes first, so a fusion moves few."""
+        if (u == v) != (self._arity == 1):
+            return ()
+        return ((u, v)[: self._arity],) if diagram.degree(u) >= diagram.degree(v) else ((v, u),)
+
     def _rewrite_near(self, diagram: Diagram, u: int, v: int) -> bool:
         for match in self._candidates(diagram, u, v):
             if self._check(diagram, *match) is None:
@@ -110,29 +121,8 @@ class Rule(Rewrite[int, Wire]):
         return False
 
 
-def at_vertex(diagram: Diagram, u: int, v: int) -> Iterable[Match]:
-    return ((u,),) if u == v else ()
-
-
-def at_wire(diagram: Diagram, u: int, v: int) -> Iterable[Match]:
-    """The vertex with more legs comes first. It survives a fusion, so few legs have to move."""
-    if u == v:
-        return ()
-    return ((u, v),) if diagram.degree(u) >= diagram.degree(v) else ((v, u),)
-
-
 class VertexRule(Rule, RewriteSimpSingleVertex[int, Wire]):  # type: ignore[misc]
     _arity = 1
-
-    def __init__(
-        self,
-        name: str,
-        kinds: tuple[type, ...],
-        check: Check,
-        applier: Applier,
-        candidates: Candidates = at_vertex,
-    ) -> None:
-        Rule.__init__(self, name, kinds, check, applier, candidates)
 
     def find_all_matches(self, graph: AnyGraph) -> set[int]:
         return {v for (v,) in self.matches(graph)}
@@ -142,16 +132,6 @@ class PairRule(Rule, RewriteSimpDoubleVertex[int, Wire]):  # type: ignore[misc]
     """It matches its two vertices in either order."""
 
     _arity = 2
-
-    def __init__(
-        self,
-        name: str,
-        kinds: tuple[type, ...],
-        check: Check,
-        applier: Applier,
-        candidates: Candidates = at_wire,
-    ) -> None:
-        Rule.__init__(self, name, kinds, check, applier, candidates)
 
     def find_all_matches(self, graph: AnyGraph) -> set[tuple[int, int]]:
         return {(u, v) for u, v in self.matches(graph)}

@@ -105,9 +105,10 @@ def _rescale(tensor: Factor) -> int:
     """Take a power of two out of a tensor that has drifted far from 1, and return its exponent."""
     data = tensor.dense()
     flat = data.ravel("K")
-    with np.errstate(all="ignore"):
-        if _LOW < np.vdot(flat, flat).real < _HIGH:
-            return 0
+    parts = flat.view(np.float64)
+    # Not a BLAS call: its threads would go on spinning, and take the cores from the next FFT.
+    if _LOW < np.einsum("i,i", parts, parts) < _HIGH:
+        return 0
     exponent = binary_exponent(flat)
     data *= 2.0 ** -(exponent // 2)  # In two steps, since 2^exponent may be no float.
     data *= 2.0 ** (exponent // 2 - exponent)
