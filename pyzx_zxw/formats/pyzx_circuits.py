@@ -78,6 +78,8 @@ def _parts(gate: Any) -> list[qubit.Gate]:
         a, b, half = gate.control, gate.target, gate.phi * Fraction(1, 2)
         parity = qubit.ParityPhase(half - Fraction(1, 2), a, b)
         return [qubit.SWAP(a, b), qubit.ZPhase(a, -half), qubit.ZPhase(b, -half), parity]
+    if isinstance(gate, qubit.ParityPhase):  # PyZX 0.10.5 does not decompose one marked as a gadget.
+        return qubit.ParityPhase(gate.phase, *gate.targets).to_basic_gates()
     if isinstance(gate, qubit.YPhase):  # PyZX's own decomposition rounds a float.
         quarter = qubit.S(gate.target)
         return [quarter, qubit.XPhase(gate.target, -gate.phase), quarter.to_adjoint()]
