@@ -24,7 +24,7 @@ ARGUMENTS = {
     (2, 0, A, B, C, A): "CU",
     (2, 0, Fraction(1, 2), A): "FSim",
     (2, 0, 1): "CCZ Tofolli CSWAP",
-    (A, 0, 1, 2): "ParityPhase PhaseGadget",
+    (A, 0, 1, 2): "ParityPhase",
 }
 
 
@@ -34,11 +34,19 @@ ARGUMENTS = {
 def test_every_unitary_gate_of_pyzx(name, arguments):
     c = zx.Circuit(3)
     c.add_gate(getattr(gates, name)(*arguments))
-    # PyZX 0.10.5 cannot copy these two, so it has no adjoint for them.
-    for theirs in [c] if name in ("RZZ", "PhaseGadget") else [c, c.adjoint()]:
+    # PyZX 0.10.5 cannot copy RZZ, so it has no adjoint for it.
+    for theirs in [c] if name == "RZZ" else [c, c.adjoint()]:
         ours = zxw.from_pyzx(theirs)
         assert isinstance(ours, zxw.Circuit)
         assert_close(ours.to_matrix(), qubit_matrix(theirs.to_graph()))
+
+
+def test_a_phase_gadget_is_unitary():
+    # PyZX 0.10.5 leaves a factor out of the gadget's own diagram, so that is no reference.
+    c = zx.Circuit(3)
+    c.add_gate(gates.PhaseGadget(A, 0, 1, 2))
+    parities = np.array([k.bit_count() % 2 for k in range(8)])
+    assert_close(zxw.from_pyzx(c).to_matrix(), np.diag(np.exp(1j * np.pi / 3 * parities)))
 
 
 @given(rng=rngs)
