@@ -116,7 +116,7 @@ def is_clifford(gate: Gate, dim: int) -> bool:
 def _draw_diagonal(sheet: Sheet, gate: Gate) -> None:
     (wire,) = gate.wires
     # A list of angles is two columns wide.
-    row = (sheet.column(wire) + sheet.column(wire)) / 2 if sheet.dim > 2 else None
+    row = sheet.wide_column(wire) if sheet.dim > 2 else None
     sheet.append(ZSpider(diagonal(gate, sheet.dim)), wire, row)
 
 

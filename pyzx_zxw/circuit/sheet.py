@@ -28,6 +28,11 @@ class Sheet:
             self._free_rows[wire] = row + 1
         return row
 
+    def wide_column(self, wire: int) -> float:
+        """Claim two rows on this wire, and return the position between them."""
+        self.column(wire)
+        return self.column(wire) - 0.5
+
     def append(self, generator: Generator, wire: int, row: float | None = None) -> int:
         v = self.diagram.add(generator, wire, self.column(wire) if row is None else row)
         self.diagram.chain(self.ends[wire], v)

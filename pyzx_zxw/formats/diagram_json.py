@@ -16,6 +16,7 @@ from ..errors import FormatError
 from .pyzx_json import read_pyzx
 from .values import (
     MAX_POWER,
+    boundary_ids,
     brief,
     checked_data,
     decode_number,
@@ -24,6 +25,7 @@ from .values import (
     expect,
     located,
     record,
+    vertex_entries,
 )
 
 VERSION = "zxw-1"
@@ -97,10 +99,7 @@ def _decode_diagram(content: dict[str, Any]) -> Diagram:
         diagram = Diagram(content["dim"])
     with located("The scalar"):
         _decode_scalar(content["scalar"], diagram.scalar)
-    for number, entry in enumerate(expect(content["vertices"], list, '"vertices"')):
-        v = expect(
-            expect(entry, dict, f"Vertex number {number}").get("id"), int, f"The id of vertex number {number}"
-        )
+    for v, entry in vertex_entries(content):
         with located(f"Vertex {v}"):
             if v in diagram.vertices:
                 raise FormatError("Its id is used twice.")
@@ -116,10 +115,7 @@ def _decode_diagram(content: dict[str, Any]) -> Diagram:
                 diagram.wire_data[wire.key] = checked_data(entry[4])
     with located("The diagram"):
         diagram.inputs, diagram.outputs = (
-            diagram.boundary_list(
-                expect(v, int, "A boundary") for v in expect(content[key], list, f'"{key}"')
-            )
-            for key in ("inputs", "outputs")
+            diagram.boundary_list(boundary_ids(content, key)) for key in ("inputs", "outputs")
         )
         diagram.check()
     return diagram

@@ -16,7 +16,7 @@ from ..diagram.backend import as_position
 from ..diagram.wiring import Diagram
 from ..errors import FormatError
 from ..qubits.importing import QubitGraph, import_graph
-from .values import MAX_POWER, brief, checked_data, expect, located
+from .values import MAX_POWER, boundary_ids, brief, checked_data, expect, located, vertex_entries
 
 _PHASE = re.compile(r"([+-]?)((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?)?\*?(π|\\?pi)?(?:/(\d+))?(π|\\?pi)?")
 _MAX_PHASE_LENGTH = 2000
@@ -34,10 +34,7 @@ def read_pyzx(content: dict[str, Any]) -> Diagram:
         )
     graph: QubitGraph = pyzx.Graph("multigraph")
     graph.set_auto_simplify(False)
-    for number, entry in enumerate(expect(content["vertices"], list, '"vertices"')):
-        v = expect(
-            expect(entry, dict, f"Vertex number {number}").get("id"), int, f"The id of vertex number {number}"
-        )
+    for v, entry in vertex_entries(content):
         with _reading(f"Vertex {v}"):
             _read_vertex(graph, v, entry)
     for number, entry in enumerate(expect(content.get("edges"), list, '"edges"')):
@@ -49,10 +46,7 @@ def read_pyzx(content: dict[str, Any]) -> Diagram:
     with _reading("The scalar"):
         _read_scalar(graph.scalar, expect(content.get("scalar", {}), dict, "It"))
     with _reading("The diagram"):
-        inputs, outputs = (
-            tuple(expect(v, int, "A boundary") for v in expect(content.get(key, []), list, f'"{key}"'))
-            for key in ("inputs", "outputs")
-        )
+        inputs, outputs = (boundary_ids(content, key) for key in ("inputs", "outputs"))
         graph.set_inputs(inputs)
         graph.set_outputs(outputs)
         if not inputs and not outputs:  # ZXLive leaves them to the layout.

@@ -54,6 +54,17 @@ def record(value: Any, required: Collection[str], optional: Collection[str] = ()
     return fields
 
 
+def vertex_entries(content: dict[str, Any]) -> Iterator[tuple[int, dict[str, Any]]]:
+    """Each object under "vertices", with its id. Our format and PyZX's agree on that much."""
+    for number, entry in enumerate(expect(content["vertices"], list, '"vertices"')):
+        fields = expect(entry, dict, f"Vertex number {number}")
+        yield expect(fields.get("id"), int, f"The id of vertex number {number}"), fields
+
+
+def boundary_ids(content: dict[str, Any], key: str) -> tuple[int, ...]:
+    return tuple(expect(v, int, "A boundary") for v in expect(content.get(key, []), list, f'"{key}"'))
+
+
 def encode_number(number: Number) -> Any:
     if isinstance(number, Polar):
         return {"modulus": encode_number(number.modulus), "angle": encode_number(number.angle)}

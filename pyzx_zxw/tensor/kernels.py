@@ -13,6 +13,7 @@ from .plan import KEPT_MATRICES, Plan, Step
 
 # While squared norms stay within these bounds, no product of two tensors leaves the range of floats.
 _LOW, _HIGH = 2.0**-200, 2.0**200
+# The binary exponent by which tensors must have shrunk for an earlier underflow to matter.
 _SHRUNK = -700
 
 
@@ -30,8 +31,10 @@ def contract(network: Network, plan: Plan) -> tuple[ComplexArray, int]:
 
     with np.errstate(under="call", call=note_underflow):
         for step in plan.steps:
-            tensors[step.first] = _run(step, tensors.pop(step.first), tensors.pop(step.second), matrices)
-            shifts.append(_rescale(tensors[step.first]))
+            result = _run(step, tensors.pop(step.first), tensors.pop(step.second), matrices)
+            shifts.append(_rescale(result.data))
+            tensors[step.first] = result
+            del result  # The next step must be able to free it.
     (last,) = tensors.values()
     array = last.dense().transpose([last.indices.index(index) for index in network.open])
     # What underflowed was negligible then. It matters only if the rest has since shrunk as far.
@@ -101,9 +104,8 @@ def _sum_product(a: Dense, b: Dense, summed: frozenset[int]) -> Dense:
     return Dense(indices, data.reshape([sizes[index] for index in indices]))
 
 
-def _rescale(tensor: Factor) -> int:
-    """Take a power of two out of a tensor that has drifted far from 1, and return its exponent."""
-    data = tensor.dense()
+def _rescale(data: ComplexArray) -> int:
+    """Take a power of two out of an array that has drifted far from 1, in place, and return its exponent."""
     flat = data.ravel("K")
     parts = flat.view(np.float64)
     # Not a BLAS call: its threads would go on spinning, and take the cores from the next FFT.

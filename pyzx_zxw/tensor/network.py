@@ -28,11 +28,9 @@ class Network:
     """
 
     def __init__(self, diagram: Diagram, budget: int, allow_sums: bool) -> None:
-        self._allowance = Allowance(budget)
-        self._model = model = Model(diagram, self._allowance)
+        self._model = model = Model(diagram, Allowance(budget))
         self._domains = domains = Domains(model)
         self._wants_sums = allow_sums and not model.is_flat
-        self.has_sums = False
         # Whether an entry was too small, beside the largest of its tensor, for a float to hold.
         self.has_underflow = False
         self.dim = model.dim
@@ -60,6 +58,10 @@ class Network:
         self._matrices.sort(key=lambda pair: (pair[0], min(model.starts[i] for i in pair[1].indices)))
         self._add_vectors()
         self.factors += [matrix for _, matrix in self._matrices]
+
+    @property
+    def has_sums(self) -> bool:
+        return any(isinstance(factor, Sum) for factor in self.factors)
 
     def _add_linear(self, linear: Linear) -> None:
         terms, constant = self._domains.unknowns(linear)
@@ -96,16 +98,15 @@ class Network:
         bonds = [model.variable(len(partial), place) for partial in partials[1:-1]]
         chain = pairwise([terms[0][0], *bonds, terms[-1][0]])
         for link, (v, _), (before, after) in zip(links, terms[1:-1], chain, strict=True):
-            self._allowance.keep(sum(map(len, link)))
+            self._model.allowance.keep(sum(map(len, link)))
             self._matrices.append((place, Sum((before, v, after), dim, link)))
-        self.has_sums = True
         return True
 
     def _multiply(self, v: int, vector: ComplexArray) -> None:
         if v in self._vectors:
             self._vectors[v] *= vector
         else:
-            self._allowance.keep(len(vector))
+            self._model.allowance.keep(len(vector))
             self._vectors[v] = vector
 
     def _add_character(self, character: Character) -> None:
@@ -126,12 +127,12 @@ class Network:
         shape = domains.size(a), domains.size(b)
         if a == b or 1 in shape:
             end = int(shape[0] == 1)
-            self._allowance.borrow(shape[end])
+            self._model.allowance.borrow(shape[end])
             vector = np.zeros(shape[end], complex)
             vector[positions[end]] = table.values
             self._multiply(table.variables[end], vector)
         else:
-            self._allowance.keep(2 * len(xs))
+            self._model.allowance.keep(2 * len(xs))
             self._matrices.append((table.place, Sparse((a, b), shape, positions, table.values)))
 
     def _add_open_indices(self, place: int) -> None:
@@ -160,7 +161,7 @@ class Network:
                     self.scalar.add_float(size)
                 if not is_index or uses[v] + (v in is_open) > 1:
                     continue
-            self._allowance.borrow(SCRATCH * size)
+            self._model.allowance.borrow(SCRATCH * size)
             if v not in self._vectors:
                 self._multiply(v, np.ones(size, complex))
             vector = self._with_labels(v, labels, self._vectors.pop(v))
