@@ -9,6 +9,7 @@ from .algebra.scalar import Scalar
 from .api.calculus import Calculus
 from .api.circuit import Circuit
 from .api.conversion import from_pyzx, to_pyzx
+from .api.derivation import Derivation, define_rule
 from .api.evaluation import amplitude, tensorfy, to_quimb_tensor
 from .api.graph import Graph
 from .circuit.gates import Gate
@@ -27,22 +28,37 @@ from .diagram.generators import (
 )
 from .errors import (
     CircuitError,
+    DerivationError,
     DiagramError,
     DimensionError,
     FormatError,
+    NotEqualError,
     QubitOnlyError,
     TooLargeError,
     ZXWError,
 )
-from .simplify.strategies import basic_simp, fuse_simp, hopf_simp, id_simp, remove_self_loop_simp, spider_simp
+from .proofs.steps import Step
+from .rewriting.rule import Rule
+from .simplify.strategies import (
+    basic_simp,
+    full_reduce,
+    fuse_simp,
+    hopf_simp,
+    id_simp,
+    remove_self_loop_simp,
+    spider_simp,
+)
+from .simplify.unfolding import to_generators
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Boundary",
     "Calculus",
     "Circuit",
     "CircuitError",
+    "Derivation",
+    "DerivationError",
     "DiagramError",
     "DimensionError",
     "Dualiser",
@@ -52,9 +68,12 @@ __all__ = [
     "Hadamard",
     "MBox",
     "Multiplier",
+    "NotEqualError",
     "Polar",
     "QubitOnlyError",
+    "Rule",
     "Scalar",
+    "Step",
     "TooLargeError",
     "Triangle",
     "VBox",
@@ -65,7 +84,9 @@ __all__ = [
     "ZXWError",
     "amplitude",
     "basic_simp",
+    "define_rule",
     "from_pyzx",
+    "full_reduce",
     "fuse_simp",
     "hopf_simp",
     "id_simp",
@@ -73,6 +94,7 @@ __all__ = [
     "rules",
     "spider_simp",
     "tensorfy",
+    "to_generators",
     "to_pyzx",
     "to_quimb_tensor",
 ]

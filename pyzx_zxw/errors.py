@@ -25,5 +25,15 @@ class FormatError(ZXWError, ValueError):
     """A file cannot be read, or a diagram cannot be written in the format asked for."""
 
 
+class NotEqualError(ZXWError, ValueError):
+    """Two diagrams that should have the same tensor do not."""
+
+
+class DerivationError(ZXWError, ValueError):
+    """A derivation does not hold, or cannot take a step. `step` is the one at fault, if any."""
+
+    step: int | None = None
+
+
 class TooLargeError(ZXWError):
     """A result does not fit in memory, in a float or in a stated limit."""

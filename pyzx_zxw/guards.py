@@ -24,6 +24,7 @@ NEUTRAL = (DRAWING, "pyzx.graph.base", "pyzx.rewrite")
 
 _SAME_NAME = (
     "basic_simp",
+    "full_reduce",
     "spider_simp",
     "fuse_simp",
     "id_simp",

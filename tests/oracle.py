@@ -1,6 +1,7 @@
 """A slow, obvious evaluator. It shares no code with the package, and reads graphs through public names."""
 
 import cmath
+import functools
 import itertools
 import math
 
@@ -26,6 +27,7 @@ def green_vector(generator, d):
     return [1, *[0] * (d - 2), complex(label)]
 
 
+@functools.lru_cache(maxsize=500)
 def vertex_tensor(generator, d, inputs, outputs):
     name = type(generator).__name__
     if name in ("ZBox", "ZSpider"):
@@ -87,8 +89,22 @@ def tensor(g):
         if v in boundaries:
             parts.append((np.eye(d), [*names, f"open {v}"]))
         else:
-            parts.append((vertex_tensor(g.generator(v), d, len(sides["in"]), len(sides["out"])), names))
+            parts += vertex_parts(g.generator(v), d, sides["in"], sides["out"], v)
     return contract(parts, [f"open {v}" for v in boundaries]) * g.scalar.to_number()
+
+
+def vertex_parts(generator, d, ins, outs, v):
+    """A spider or W with many legs is a chain: two legs of one side at a time are split off."""
+    parts, plain = [], next(kind for kind in type(generator).__mro__ if kind.__name__ != "ZSpider")
+    while len(ins) + len(outs) > 4:
+        link = f"link {v} {len(parts)}"
+        if len(outs) > 1:
+            parts.append((vertex_tensor(plain(), d, 1, 2), [*outs[:2], link]))
+            outs = [link, *outs[2:]]
+        else:
+            parts.append((vertex_tensor(plain(), d, 2, 1), [link, *ins[:2]]))
+            ins = [link, *ins[2:]]
+    return [*parts, (vertex_tensor(generator, d, len(ins), len(outs)), outs + ins)]
 
 
 def matrix(g):

@@ -50,6 +50,9 @@ def vertex(rng, d, kind):
     return {
         "Z": lambda: (green(rng, d), sides),
         "X": lambda: (zxw.XSpider(value), sides),
+        "x": lambda: (zxw.XSpider(value), any_two[:1]),
+        "z": lambda: (green(rng, d), any_two[:1]),
+        "k": lambda: (zxw.ZSpider.stabiliser(d, value), any_two[:1]),
         "W": lambda: (zxw.W(), ["in", *["out"] * min(len(sides), 3)]),
         "H": lambda: (zxw.Hadamard(value), any_two),
         "D": lambda: (zxw.Dualiser(), any_two),

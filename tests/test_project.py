@@ -14,10 +14,12 @@ from nbclient import NotebookClient
 
 import pyzx_zxw as zxw
 from pyzx_zxw.__main__ import main
+from tests.rules.equations import RULES
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-FLOORS = "errors guards algebra diagram tensor qubits rules simplify circuit formats api __init__ __main__"
+FLOORS = """errors guards progress algebra diagram tensor qubits rewriting rules simplify proofs circuit
+    formats api __init__ __main__"""
 
 
 def blocks(page, language):
@@ -50,6 +52,11 @@ def test_the_manual_names_the_whole_api():
     manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     names = {*zxw.__all__, *zxw.rules.__all__}
     assert not {name for name in names if not re.search(rf"[`.]{name}\b", manual)}
+
+
+def test_the_manual_gives_each_rules_equation():
+    page = (ROOT / "docs/rules.md").read_text(encoding="utf-8").replace("\\|", "|")
+    assert not [name for name, rule in RULES.items() if " ".join(rule.__doc__.split()) not in page]
 
 
 def test_ci_calls_the_readmes_test_command():

@@ -55,7 +55,7 @@ class Label(ABC):
         return False
 
     def entries(self, dim: int) -> list[Number]:
-        return [self.entry(j, dim) for j in _levels(dim)]
+        return [self.entry(j, dim) for j in levels(dim)]
 
     def vector(self, dim: int) -> ComplexArray:
         """a_0 … a_{d−1}, rounded."""
@@ -75,7 +75,7 @@ class Phases(Label):
     def power(self, exponent: int) -> "Phases": ...
 
     def angles(self, dim: int) -> list[Angle]:
-        return [self.angle(j) for j in _levels(dim)]
+        return [self.angle(j) for j in levels(dim)]
 
     def entry(self, j: int, dim: int) -> Number:
         return numbers.phase_number(self.angle(j))
@@ -291,27 +291,23 @@ def product(a: Label, b: Label, dim: int) -> Label | None:
         left, right = a.floats(dim), b.floats(dim)
         with np.errstate(all="ignore"):
             rounded = left * right
-            lost = ~np.isfinite(rounded) | ((abs(rounded) < _SMALLEST) & (left != 0) & (right != 0))
+            lost = ~np.isfinite(rounded) | ((abs(rounded) < numbers.SMALLEST) & (left != 0) & (right != 0))
         return None if lost.any() else from_entries(rounded)
     values = _products(a.entries(dim), b.entries(dim))
     return None if values is None else from_entries(values)
-
-
-# Below this a float starts to lose digits.
-_SMALLEST = float(np.finfo(float).tiny)
 
 
 def _products(left: Sequence[Number], right: Sequence[Number]) -> list[Number] | None:
     values = []
     for x, y in zip(left, right, strict=True):
         value = numbers.multiply(x, y)
-        if not numbers.fits_float(value) or (x != 0 != y and abs(complex(value) / 2) < _SMALLEST):
+        if x != 0 != y and not numbers.is_normal(value):
             return None
         values.append(value)
     return values
 
 
-def _levels(dim: int) -> range:
+def levels(dim: int) -> range:
     if dim > MAX_LISTED:
         raise DimensionError(f"A label cannot be listed entry by entry above d = {MAX_LISTED:,}.")
     return range(1, dim)

@@ -38,6 +38,18 @@ def is_unit(value: int, dim: int) -> bool:
     return math.gcd(value, dim) == 1
 
 
+def prime_powers(n: int) -> list[tuple[int, int]]:
+    """(p, the largest power of p that divides n) for each prime factor of a small n."""
+    found, prime = [], 2
+    while n > 1:
+        prime = prime if prime * prime <= n else n
+        power = math.gcd(n, prime ** n.bit_length())
+        if power > 1:
+            found.append((prime, power))
+        n, prime = n // power, prime + 1
+    return found
+
+
 def is_prime(n: int) -> bool:
     if any(n % witness == 0 for witness in _WITNESSES):
         return n in _WITNESSES

@@ -25,6 +25,8 @@ _QUARTER_TURNS = np.array([1, 1j, -1, -1j])
 _LARGEST_WHOLE_FLOAT = 2**53
 # A float that is a multiple of 1/1024 was meant exactly: 0.25 is π/4.
 DYADIC = 1024
+# Below this a float starts to lose digits.
+SMALLEST = float(np.finfo(float).tiny)
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,6 +137,19 @@ def multiply(a: Number, b: Number) -> Number:
         return _simplest(Polar(left.modulus * right.modulus, left.angle + right.angle))
     product = complex(a) * complex(b)
     return product if product.imag else product.real
+
+
+def divide(a: Number, b: Number) -> Number:
+    left, right = exact(a), exact(b)
+    if left is not None and right is not None:
+        return _simplest(Polar(left.modulus / right.modulus, left.angle - right.angle))
+    ratio = complex(a) / complex(b)
+    return ratio if ratio.imag else ratio.real
+
+
+def is_normal(number: Number) -> bool:
+    """Whether the number is not 0, and a float holds it with all its digits."""
+    return fits_float(number) and abs(complex(number) / 2) >= SMALLEST
 
 
 def fits_float(number: Number) -> bool:

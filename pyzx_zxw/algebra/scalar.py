@@ -64,7 +64,7 @@ class Scalar:
         number = numbers.as_number(f, "A scalar")
         polar = numbers.exact(number)
         if polar is None:
-            self._add_scaled(*_split(complex(number)))
+            self.add_scaled(complex(number), 0)
         else:
             self.rational *= polar.modulus
             self.angle = (self.angle + polar.angle) % 2
@@ -76,11 +76,26 @@ class Scalar:
         self.dim_power += other.dim_power
         self.angle = (self.angle + other.angle) % 2
         if not other.is_exact:
-            self._add_scaled(other.mantissa, other.exponent)
+            self.add_scaled(other.mantissa, other.exponent)
 
-    def _add_scaled(self, mantissa: complex, exponent: int) -> None:
+    def add_scaled(self, mantissa: complex, exponent: int) -> None:
+        """Multiply by mantissa · 2^exponent, as `frexp` gives them."""
+        mantissa, size = _split(mantissa)
+        if not mantissa:
+            self.rational = Fraction(0)
+            return
         self.mantissa, shift = _split(self.mantissa * mantissa)
-        self.exponent += exponent + shift
+        self.exponent += exponent + size + shift
+
+    def inverse(self) -> "Scalar":
+        """1 over the scalar."""
+        if self.is_zero:
+            raise DiagramError("The scalar is 0, so it has no inverse.")
+        scalar = Scalar(self.dim)
+        scalar.rational, scalar.dim_power, scalar.angle = 1 / self.rational, -self.dim_power, -self.angle % 2
+        if not self.is_exact:
+            scalar.add_scaled(1 / self.mantissa, -self.exponent)
+        return scalar
 
     def copy(self, conjugate: bool = False) -> "Scalar":
         scalar = Scalar(self.dim)
@@ -124,6 +139,13 @@ class Scalar:
         ratio, gap = self.rational / other.rational, other.dim_power - self.dim_power
         digits = ratio.numerator.bit_length() + ratio.denominator.bit_length()
         return self.angle == other.angle and abs(gap) <= 2 * digits and ratio**2 == Fraction(self.dim) ** gap
+
+    def is_close(self, other: "Scalar") -> bool:
+        """Whether the two are equal: exactly if both are exact, and otherwise to eleven digits."""
+        if self.is_zero or other.is_zero or (self.is_exact and other.is_exact):
+            return self == other
+        (a, e), (b, f) = self.frexp(), other.frexp()
+        return abs(e - f) < 3 and abs(a * 2.0 ** (e - f) - b) < 1e-11
 
     def to_unicode(self) -> str:
         if self.is_zero:

@@ -15,6 +15,7 @@ from ..formats import diagram_json, files
 from ..formats.files import FilePath
 from ..formats.values import located
 from ..guards import qubit_only
+from ..rewriting.rule import Rule
 from ..rules.removal import legless_removal
 from ..tensor.evaluate import evaluate
 
@@ -206,8 +207,7 @@ class Graph(Backend):
     @classmethod
     def from_json(cls, js: str | bytes | dict[str, Any]) -> Self:
         """Read our JSON, or that of PyZX and ZXLive as d = 2."""
-        text = files.decode(js) if isinstance(js, bytes) else js
-        return cls._of(diagram_json.from_dict(files.parse_json(text) if isinstance(text, str) else text))
+        return cls._of(diagram_json.from_dict(files.as_content(js)))
 
     def save(self, filename: FilePath, fmt: str | None = None) -> None:
         """Write JSON. If that fails, a file that was there is left as it was."""
@@ -220,6 +220,10 @@ class Graph(Backend):
         _check_format(fmt)
         with located(str(filename)):
             return cls.from_json(files.read_bytes(filename))
+
+
+# The one place where a lower floor needs the public class: a rule's example is a pair of graphs.
+Rule._as_public_graph = Graph._of
 
 
 def _check_format(fmt: str | None) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 from ..algebra.modular import as_integer
 from ..errors import DiagramError, DimensionError
 from .generators import BOUNDARY, PLAIN_GREEN, Generator, XSpider, ZSpider
-from .wiring import OPPOSITE, Diagram, Port, Side
+from .wiring import OPPOSITE, Diagram, Port, Side, Wire
 
 
 def paste(into: Diagram, other: Diagram, down: float = 0, right: float = 0) -> dict[int, int]:
@@ -33,7 +33,11 @@ def subdiagram(diagram: Diagram, vertices: Iterable[int]) -> Diagram:
         part.add(vertex.generator, vertex.qubit, vertex.row, v)
         if vertex.data:
             part.vertices[v].data = dict(vertex.data)
-    for u, v, u_side, v_side, key in diagram.wires.values():
+    wires: Iterable[Wire] = diagram.wires.values()
+    if 2 * len(part.vertices) < len(diagram.vertices):
+        near = {leg.wire for v in part.vertices for leg in diagram.legs(v)}
+        wires = sorted(near, key=lambda wire: wire.key)
+    for u, v, u_side, v_side, key in wires:
         if u in part.vertices and v in part.vertices:
             part.connect((u, u_side), (v, v_side), key)
             if key in diagram.wire_data:
@@ -85,16 +89,17 @@ def compose(first: Diagram, second: Diagram) -> None:
         first.dissolve(end)
 
 
-def tensor(top: Diagram, bottom: Diagram) -> Diagram:
-    check_same_dimension(top, bottom)
+def tensor(top: Diagram, *below: Diagram) -> Diagram:
     result = copy(top)
-    down: float = 0
-    if top.vertices and bottom.vertices:
-        lowest = max(vertex.qubit for vertex in top.vertices.values())
-        down = lowest + 1 - min(vertex.qubit for vertex in bottom.vertices.values())
-    ids = paste(result, bottom, down)
-    result.inputs.update(dict.fromkeys(ids[v] for v in bottom.inputs))
-    result.outputs.update(dict.fromkeys(ids[v] for v in bottom.outputs))
+    lowest = max((vertex.qubit for vertex in top.vertices.values()), default=None)
+    for part in below:
+        check_same_dimension(top, part)
+        qubits = [vertex.qubit for vertex in part.vertices.values()]
+        down = lowest + 1 - min(qubits) if qubits and lowest is not None else 0
+        lowest = max(qubits) + down if qubits else lowest
+        ids = paste(result, part, down)
+        result.inputs.update(dict.fromkeys(ids[v] for v in part.inputs))
+        result.outputs.update(dict.fromkeys(ids[v] for v in part.outputs))
     rows = [vertex.row for vertex in result.vertices.values()]
     left = min(rows, default=0)
     right = max([result.right_edge + 1, *rows])

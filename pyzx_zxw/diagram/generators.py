@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 from pyzx.utils import VertexType
 
-from ..algebra import labels
+from ..algebra import label_maps, labels
 from ..algebra.labels import Box, Label, PhasePolynomial, Phases
 from ..algebra.modular import as_dimension, as_integer
 from ..algebra.numbers import Angle, ComplexArray, IntArray, Number
@@ -48,6 +48,9 @@ class Generator:
     # Whether it matters which legs are inputs and which outputs.
     sided: ClassVar[bool] = True
     legs_wanted: ClassVar[str] = "any legs"
+    noun: ClassVar[str] = "vertex"
+    # Whether a piece of diagram that holds it has no value of its own.
+    _is_open: ClassVar[bool] = False
 
     def _accepts(self, inputs: int, outputs: int) -> bool:
         return True
@@ -87,6 +90,8 @@ class _Fields:
 class Boundary(Generator):
     """An open end of the diagram: what `generator` returns for `VertexType.BOUNDARY`."""
 
+    noun = "boundary"
+    _is_open = True
     sided = False
     legs_wanted = "exactly one wire"
 
@@ -115,6 +120,7 @@ class ZBox(Generator):
     True
     """
 
+    noun = "green vertex"
     sided = False
     _label: Label
 
@@ -219,6 +225,7 @@ def _angle_repr(angle: Angle) -> str:
 class XSpider(_Fields, Generator):
     """The pink spider: 1 where Σ outputs + k ≡ Σ inputs. The state is |−k⟩ and the effect ⟨k|."""
 
+    noun = "pink spider"
     k: int = 0
 
     def _define(self, semantics: Semantics, inputs: Legs, outputs: Legs) -> None:
@@ -239,6 +246,7 @@ class XSpider(_Fields, Generator):
 class W(Generator):
     """|0⟩ ↦ |0…0⟩; |i⟩ ↦ the sum of the strings with one i and zeros elsewhere."""
 
+    noun = "W node"
     legs_wanted = "exactly one input leg"
 
     def _accepts(self, inputs: int, outputs: int) -> bool:
@@ -278,6 +286,7 @@ class DirectedBox(Generator):
 class Hadamard(_Fields, SymmetricBox):
     """ω^{weight·j·k} / √d. Weight −1 is H†."""
 
+    noun = "Hadamard"
     weight: int = 1
 
     def conjugate(self) -> "Hadamard":
@@ -296,6 +305,8 @@ class Hadamard(_Fields, SymmetricBox):
 class Dualiser(SymmetricBox):
     """|i⟩ ↦ |−i⟩."""
 
+    noun = "dualiser"
+
     def _define(self, semantics: Semantics, inputs: Legs, outputs: Legs) -> None:
         semantics.linear([(leg, 1) for leg in (*inputs, *outputs)], 0)
 
@@ -307,6 +318,7 @@ class Dualiser(SymmetricBox):
 class Multiplier(_Fields, DirectedBox):
     """|i⟩ ↦ |m·i⟩. m need not be a unit mod d."""
 
+    noun = "multiplier"
     m: int
 
     def _define(self, semantics: Semantics, inputs: Legs, outputs: Legs) -> None:
@@ -332,6 +344,7 @@ class TableBox(DirectedBox):
 class Triangle(TableBox):
     """I + Σ_{i≥1} |0⟩⟨i|, or its inverse, with the sum subtracted."""
 
+    noun = "triangle"
     inverse: bool = False
 
     def __post_init__(self) -> None:
@@ -352,6 +365,8 @@ class Triangle(TableBox):
 class VBox(TableBox):
     """|0⟩⟨0| + Σ_{i≥1} |i⟩⟨−1|."""
 
+    noun = "V box"
+
     def _entries(self, dim: int) -> tuple[IntArray, IntArray, IntArray]:
         return np.r_[0, np.full(dim - 1, dim - 1)], np.arange(dim), np.ones(dim, np.int64)
 
@@ -363,11 +378,22 @@ class VBox(TableBox):
 class MBox(TableBox):
     """|0⟩⟨0| + Σ_{i≥0} |i⟩⟨−1|."""
 
+    noun = "box M"
+
     def _entries(self, dim: int) -> tuple[IntArray, IntArray, IntArray]:
         return np.r_[0, np.full(dim, dim - 1)], np.r_[0, np.arange(dim)], np.ones(dim + 1, np.int64)
 
     def _text(self, dim: int) -> str:
         return "M"
+
+
+def same_generator(a: Generator, b: Generator, dim: int) -> bool:
+    """Whether the two are of one type with the same label: mod d, or up to rounding for floats."""
+    if isinstance(a, ZBox):
+        return isinstance(b, ZBox) and label_maps.same(a._label, b._label, dim)
+    if type(a) is not type(b) or not isinstance(a, _Fields):
+        return a == b
+    return all((x - y) % dim == 0 for x, y in zip(vars(a).values(), vars(b).values(), strict=True))
 
 
 BOUNDARY = Boundary()

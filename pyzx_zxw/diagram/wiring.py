@@ -3,7 +3,7 @@
 `Diagram` trusts its callers, the floors above. What users pass in is checked in `backend.py`.
 """
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -27,6 +27,12 @@ class Wire(NamedTuple):
     target_side: Side
     key: int
 
+    @property
+    def ends(self) -> tuple[Port, Port]:
+        """The two ports, in an order that does not depend on the way the wire was drawn."""
+        a, b = (self.source, self.source_side), (self.target, self.target_side)
+        return (a, b) if a <= b else (b, a)
+
 
 class Leg(NamedTuple):
     """A wire as seen from one of its ends. A loop is two legs."""
@@ -39,6 +45,20 @@ class Leg(NamedTuple):
     @property
     def far(self) -> Port:
         return self.neighbour, self.far_side
+
+
+class VertexState(NamedTuple):
+    generator: Generator
+    qubit: float
+    row: float
+    data: dict[str, Any] | None
+
+
+class Journal(NamedTuple):
+    """What each vertex and wire was before it was first changed; None if it did not exist."""
+
+    vertices: dict[int, VertexState | None]
+    wires: dict[int, tuple[Wire, dict[str, Any] | None] | None]
 
 
 class Vertex:
@@ -73,6 +93,13 @@ class Diagram:
         self.right_edge: float = 0
         # While it is a list, it collects the pairs of vertices at which something changed.
         self.touched: list[tuple[int, int]] | None = None
+        self.journal: Journal | None = None
+        # If set, each rewrite is handed to it to be run: see `Rule._fire`.
+        self.observer: Callable[..., None] | None = None
+
+    def state(self, v: int) -> VertexState | None:
+        vertex = self.vertices.get(v)
+        return VertexState(vertex.generator, vertex.qubit, vertex.row, vertex.data) if vertex else None
 
     def generator(self, v: int) -> Generator:
         return self.vertices[v].generator
@@ -90,6 +117,17 @@ class Diagram:
     def legs(self, v: int) -> list[Leg]:
         return [leg for u in self.vertices[v].links for leg in self.legs_to(v, u)]
 
+    def sorted_legs(self, v: int) -> list[Leg]:
+        """The legs, in an order that depends on the diagram alone and not on how it came about."""
+        return sorted(self.legs(v), key=lambda leg: (*leg[1:], leg.wire.key))
+
+    def find(self, wire: Wire) -> Wire | None:
+        """This wire, or else one with the same ends."""
+        if self.wires.get(wire.key) == wire:
+            return wire
+        parallel = self.between(wire.source, wire.target) if wire.source in self.vertices else ()
+        return next((other for other in parallel if other.ends == wire.ends), None)
+
     def legs_to(self, v: int, neighbour: int) -> Iterator[Leg]:
         for wire in self.between(v, neighbour):
             if wire.source == v:
@@ -105,6 +143,7 @@ class Diagram:
     def add(self, generator: Generator, qubit: float, row: float, index: int | None = None) -> int:
         v = self.next_vertex if index is None else index
         self._check_label(v, generator)
+        self._changing(v)
         self.vertices[v] = Vertex(generator, qubit, row)
         self.next_vertex = max(self.next_vertex, v + 1)
         self._placed(v)
@@ -112,16 +151,25 @@ class Diagram:
 
     def set_generator(self, v: int, generator: Generator) -> None:
         self._check_label(v, generator)
-        self.vertices[v].generator = generator
+        self._changing(v)
+        vertex = self.vertices[v]
+        if self.touched is not None and vertex.generator.noun != generator.noun:
+            self.touched += [(v, u) for u in vertex.links]
+        vertex.generator = generator
         if not isinstance(generator, Boundary):
             self.inputs.pop(v, None)
             self.outputs.pop(v, None)
         self._placed(v)
 
     def move(self, v: int, qubit: float, row: float) -> None:
+        self._changing(v)
         vertex = self.vertices[v]
         vertex.qubit, vertex.row = qubit, row
         self._placed(v)
+
+    def _changing(self, v: int) -> None:
+        if self.journal is not None:
+            self.journal.vertices.setdefault(v, self.state(v))
 
     def _placed(self, v: int) -> None:
         vertex = self.vertices[v]
@@ -138,6 +186,7 @@ class Diagram:
         for wires in list(self.vertices[v].links.values()):
             for wire in list(wires.values()):
                 self.disconnect(wire)
+        self._changing(v)
         del self.vertices[v]
         self.inputs.pop(v, None)
         self.outputs.pop(v, None)
@@ -146,6 +195,8 @@ class Diagram:
         (u, u_side), (v, v_side) = source, target
         wire = Wire(u, v, u_side, v_side, self.next_wire if key is None else key)
         self.next_wire = max(self.next_wire, wire.key + 1)
+        if self.journal is not None:
+            self.journal.wires.setdefault(wire.key, None)
         links = self.vertices[u].links
         if v not in links:
             links[v] = self.vertices[v].links[u] = {}
@@ -166,7 +217,9 @@ class Diagram:
         u, v = wire.source, wire.target
         parallel = self.vertices[u].links[v]
         del parallel[wire.key], self.wires[wire.key]
-        self.wire_data.pop(wire.key, None)
+        data = self.wire_data.pop(wire.key, None)
+        if self.journal is not None:
+            self.journal.wires.setdefault(wire.key, (wire, data))
         if not parallel:
             del self.vertices[u].links[v]
             self.vertices[v].links.pop(u, None)
@@ -199,6 +252,15 @@ class Diagram:
             for wire in list(wires.values()):
                 source, target = moved(wire.source, wire.source_side), moved(wire.target, wire.target_side)
                 self.reconnect(wire, source, target)
+
+    def move_leg(self, leg: Leg, old: int, new: int) -> None:
+        """Move one leg of `old` to the same side of `new`."""
+        wire = self.wires[leg.wire.key]
+        source, target = (wire.source, wire.source_side), (wire.target, wire.target_side)
+        if source == (old, leg.side):
+            self.reconnect(wire, (new, leg.side), target)
+        else:
+            self.reconnect(wire, source, (new, leg.side))
 
     def dissolve(self, v: int) -> None:
         """Replace a vertex with two legs by a plain wire. A closed loop is the scalar d."""

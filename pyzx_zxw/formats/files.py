@@ -17,7 +17,7 @@ MAX_NESTING = 100
 
 def check_size(size: int) -> None:
     if size > MAX_FILE_BYTES:
-        raise FormatError(f"The limit for a diagram file is {MAX_FILE_BYTES:,} bytes, and this has {size:,}.")
+        raise FormatError(f"The limit for a file is {MAX_FILE_BYTES:,} bytes, and this has {size:,}.")
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -48,7 +48,7 @@ def parse_json(text: str) -> Any:
     except json.JSONDecodeError as error:
         raise FormatError(
             f"Not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}. The text is "
-            "damaged or not a diagram. A path goes to Graph.load, and a circuit file to pyzx.Circuit.load."
+            "damaged or of another kind. A path goes to load(), and a circuit file to pyzx.Circuit.load."
         ) from None
     except RecursionError:
         raise FormatError(f"The JSON is nested too deeply; the limit is {MAX_NESTING} levels.") from None
@@ -56,6 +56,23 @@ def parse_json(text: str) -> Any:
         raise
     except ValueError as error:  # An integer with too many digits.
         raise FormatError(f"The JSON cannot be read: {error}") from None
+
+
+def as_content(js: Any) -> Any:
+    """What `from_json` was given, parsed unless it already is."""
+    text = decode(js) if isinstance(js, bytes) else js
+    return parse_json(text) if isinstance(text, str) else text
+
+
+def json_lines(content: dict[str, Any], listed: tuple[str, ...]) -> str:
+    """JSON with a line for each item under the `listed` keys, so that files compare well."""
+    lines = []
+    for key, value in content.items():
+        if key in listed and value:
+            lines.append(f' "{key}": [\n' + ",\n".join(f"  {json.dumps(item)}" for item in value) + "\n ]")
+        else:
+            lines.append(f' "{key}": {json.dumps(value)}')
+    return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -23,6 +23,7 @@ class _Untouched(Generator):
     """Stands in for a vertex that no rule matches: an H-box, a ground, a symbolic phase."""
 
     sided = False
+    _is_open = True
 
     def _define(self, semantics: Semantics, inputs: Legs, outputs: Legs) -> None:
         raise DiagramError("A stand-in for a PyZX vertex cannot be evaluated.")

@@ -1,20 +1,121 @@
-"""The rewrite rules. Each keeps the tensor with its scalar, in every dimension."""
+"""The rewrite rules. Each keeps the tensor with its scalar, in every dimension, and has a `reverse`."""
 
-from .fusion import green_fusion, pink_fusion, w_fusion
-from .parallel import hadamard_sum, hopf, multiplier_sum
+from ..rewriting.rule import Rule
+from .closed import closed_piece
+from .definitions import HW, HZ, MB, VB, YT, Du, HDagger, Mu
+from .derived import (
+    B3,
+    HX,
+    dualiser_inverse,
+    hadamard_inverse,
+    multiplier_product,
+    multiplier_through_green,
+    multiplier_through_hadamard,
+    multiplier_through_pink,
+    trialgebra,
+    triangle_inverse,
+)
+from .fusion import S1, S4, WN, green_fusion, pink_fusion, w_fusion
+from .parallel import Hopf, hadamard_sum, hopf, multiplier_sum
 from .removal import hadamard_loop, identity_removal, legless_removal, loop_removal
 from .series import box_merge
+from .states import Zer, basis_copy, basis_push, empty_w, fourier_push, w_unit
+from .zw_axioms import AD, BZW, WW, Aso, Pcy, Sym
+from .zx_axioms import B2, D1, H1, K0, K1, K2, P1, S2, Ept
+from .zxw_axioms import HD, KZ, TA, VA, VW, ZV, Bs0, Bsj
+
+
+def _by_name(*groups: tuple[Rule, ...]) -> dict[str, Rule]:
+    return {rule.name: rule for group in groups for rule in group}
+
+
+AXIOMS = _by_name(
+    (S1, S2, D1, Ept, B2, K0, K1, K2, Zer, P1, H1, Pcy, Sym, BZW, AD, Aso, WW, Bs0, Bsj, TA, HD, ZV),
+    (VA, VW, KZ),
+)
+DEFINITIONS = _by_name(
+    (HDagger, HZ, Du, WN, YT, Mu, VB, MB, HW),
+)
+DERIVED = _by_name(
+    (S4, HX, B3, Hopf, hadamard_inverse, dualiser_inverse, triangle_inverse, multiplier_product),
+    (multiplier_sum, multiplier_through_green, multiplier_through_pink, multiplier_through_hadamard),
+    (basis_copy, w_unit, trialgebra),
+)
+SHORTCUTS = _by_name(
+    (green_fusion, pink_fusion, w_fusion, identity_removal, loop_removal, hadamard_loop),
+    (legless_removal, box_merge, hopf, hadamard_sum, basis_push, fourier_push, empty_w, closed_piece),
+)
+
+_BUILT_IN = _by_name(
+    *((rule, rule.reverse) for table in (AXIOMS, DEFINITIONS, DERIVED, SHORTCUTS) for rule in table.values())
+)
 
 __all__ = [
+    "AD",
+    "AXIOMS",
+    "B2",
+    "B3",
+    "BZW",
+    "D1",
+    "DEFINITIONS",
+    "DERIVED",
+    "H1",
+    "HD",
+    "HW",
+    "HX",
+    "HZ",
+    "K0",
+    "K1",
+    "K2",
+    "KZ",
+    "MB",
+    "P1",
+    "S1",
+    "S2",
+    "S4",
+    "SHORTCUTS",
+    "TA",
+    "VA",
+    "VB",
+    "VW",
+    "WN",
+    "WW",
+    "YT",
+    "ZV",
+    "Aso",
+    "Bs0",
+    "Bsj",
+    "Du",
+    "Ept",
+    "HDagger",
+    "Hopf",
+    "Mu",
+    "Pcy",
+    "Sym",
+    "Zer",
+    "basis_copy",
+    "basis_push",
     "box_merge",
+    "closed_piece",
+    "dualiser_inverse",
+    "empty_w",
+    "fourier_push",
     "green_fusion",
+    "hadamard_inverse",
     "hadamard_loop",
     "hadamard_sum",
     "hopf",
     "identity_removal",
     "legless_removal",
     "loop_removal",
+    "multiplier_product",
     "multiplier_sum",
+    "multiplier_through_green",
+    "multiplier_through_hadamard",
+    "multiplier_through_pink",
     "pink_fusion",
+    "trialgebra",
+    "triangle_inverse",
     "w_fusion",
+    "w_unit",
 ]

@@ -1,18 +1,21 @@
-"""Two neighbours of one kind become one. The first vertex of the match survives."""
+"""Two neighbours of one kind become one, and one becomes two. The first vertex of a match keeps its id."""
 
-from ..algebra import labels
+from collections.abc import Sequence
+
+from ..algebra import label_maps, labels
 from ..algebra.labels import Label, Phases
-from ..diagram.generators import W, XSpider, ZBox, green
-from ..diagram.wiring import Diagram, Leg
-from .rule import PairRule
+from ..diagram.generators import PLAIN_GREEN, Generator, W, XSpider, ZBox, green
+from ..diagram.wiring import OPPOSITE, Diagram, Leg, Side, Wire
+from ..rewriting.direct import DirectRule, PairRule
+from ..rewriting.finders import path
+from ..rewriting.options import choice
+from ..rewriting.placing import beside
+from ..rewriting.rule import Rewriting, Rule, two_way
+from ..rewriting.site import Match, Site, label_of, require
+from ..rewriting.terms import Sides, Terms, check_size
 
-OUT_OF_RANGE = "an entry of the fused label would leave the range of floats"
-
-
-def label_of(diagram: Diagram, v: int) -> Label:
-    generator = diagram.generator(v)
-    assert isinstance(generator, ZBox)
-    return generator._label
+OUT_OF_RANGE = "an entry of the new label would leave the range of floats"
+ChosenLegs = Sequence[int | Wire]
 
 
 def can_multiply(a: Label, b: Label, dim: int) -> bool:
@@ -32,6 +35,27 @@ def _check_neighbours(diagram: Diagram, u: int, v: int, kind: type, reason: str)
     return None if diagram.connected(u, v) else "no wire joins the vertices"
 
 
+def _split_off(
+    diagram: Diagram, v: int, generator: Generator, legs: list[Leg], side: Side, wires: int = 1
+) -> None:
+    """A new vertex takes these legs of v, and is wired to this side of v."""
+    new = diagram.add(generator, *beside(diagram, v, [leg.neighbour for leg in legs]))
+    for leg in legs:
+        diagram.move_leg(leg, v, new)
+    for _ in range(wires):
+        diagram.join((v, side), (new, OPPOSITE[side]))
+
+
+def _usual_side(legs: list[Leg]) -> Side:
+    return "in" if 2 * sum(leg.side == "in" for leg in legs) > len(legs) else "out"
+
+
+def _green(q: Terms) -> Sides:
+    """Z_a and Z_b, joined by one wire or more = Z_{ab}."""
+    a, b = q.sample(None), q.sample(None, 3)
+    return q.z(1, 3, a) >> q.wire @ q.z(2, 1, b), q.z(1, 2, q.sample(labels.product(a, b, q.dim)))
+
+
 def _check_green(diagram: Diagram, u: int, v: int) -> str | None:
     if reason := _check_neighbours(diagram, u, v, ZBox, "the vertices are not both green"):
         return reason
@@ -39,7 +63,6 @@ def _check_green(diagram: Diagram, u: int, v: int) -> str | None:
 
 
 def _fuse_green(diagram: Diagram, u: int, v: int) -> None:
-    """Z_a and Z_b, joined by one wire or more = Z_{ab}. (S1)"""
     multiply_label(diagram, u, label_of(diagram, v))
     for wire in list(diagram.between(u, v)):
         diagram.disconnect(wire)
@@ -47,19 +70,41 @@ def _fuse_green(diagram: Diagram, u: int, v: int) -> None:
     diagram.remove(v)
 
 
+def _unfuse_green(site: Site, legs: ChosenLegs = (), label: ZBox = PLAIN_GREEN, wires: int = 1) -> Rewriting:
+    v = site.only(ZBox)
+    moved = site.legs(v, legs)
+    require(wires > 0, "the two must be joined by one wire or more")
+    check_size(wires)
+    rest = require(
+        label_maps.quotient(site.label(), label._label, site.dim),
+        f"label= is 0 where the label of vertex {v} is not, or {OUT_OF_RANGE}",
+    )
+
+    def rewrite() -> None:
+        if not label._label.is_plain:
+            site.diagram.set_generator(v, green(rest))
+        _split_off(site.diagram, v, label, moved, _usual_side(moved), wires)
+
+    return rewrite
+
+
+def _pink(q: Terms) -> Sides:
+    """X_j and X_k, joined output to input = X_{j+k}.
+
+    Across a bent wire the second is first turned round: X_k(n→m) is X_{−k}(m→n). Further wires
+    between the two become loops.
+    """
+    return q.x(1, 2, 1) >> q.wire @ q.x(1, 2, 1), q.x(1, 3, 2)
+
+
 def _check_pink(diagram: Diagram, u: int, v: int) -> str | None:
     return _check_neighbours(diagram, u, v, XSpider, "the vertices are not both pink")
 
 
 def _fuse_pink(diagram: Diagram, u: int, v: int) -> None:
-    """X_j and X_k, joined output to input = X_{j+k}. (S4)
-
-    Across a bent wire the second is first turned round: X_k(n→m) is X_{−k}(m→n). Further wires
-    between the two become loops.
-    """
     first, second = diagram.generator(u), diagram.generator(v)
     assert isinstance(first, XSpider) and isinstance(second, XSpider)
-    leg = min(diagram.legs_to(u, v), key=lambda leg: leg.side == leg.far_side)
+    leg = min(diagram.legs_to(u, v), key=lambda leg: (leg.side == leg.far_side, leg.side))
     is_bent = leg.side == leg.far_side
     diagram.disconnect(leg.wire)
     diagram.move_legs(v, u, flip=is_bent)
@@ -67,8 +112,32 @@ def _fuse_pink(diagram: Diagram, u: int, v: int) -> None:
     diagram.set_generator(u, XSpider((first.k + (-second.k if is_bent else second.k)) % diagram.dim))
 
 
+def _unfuse_pink(site: Site, legs: ChosenLegs = (), k: int = 0, side: str | None = None) -> Rewriting:
+    v = site.only(XSpider)
+    moved = site.legs(v, legs)
+    joint: Side = "in" if choice(side or _usual_side(moved), "side", "in", "out") == "in" else "out"
+    rest = XSpider((site.generator(XSpider).k - k) % site.dim)
+
+    def rewrite() -> None:
+        site.diagram.set_generator(v, rest)
+        _split_off(site.diagram, v, XSpider(k % site.dim), moved, joint)
+
+    return rewrite
+
+
+def _w(q: Terms) -> Sides:
+    """W_m with W_n on one of its outputs = W_{m+n−1}."""
+    return q.w() >> q.w() @ q.wire, q.w(3)
+
+
+def _w_tree(q: Terms) -> Sides:
+    """W_m = a tree of Ws; W_1 = the wire; W_0 = ⟨0|."""
+    return _w(q)[::-1]
+
+
 def _straight_leg(diagram: Diagram, u: int, v: int) -> Leg | None:
-    return next((leg for leg in diagram.legs_to(u, v) if leg.side != leg.far_side), None)
+    straight = (leg for leg in diagram.legs_to(u, v) if leg.side != leg.far_side)
+    return max(straight, key=lambda leg: leg.side, default=None)
 
 
 def _check_w(diagram: Diagram, u: int, v: int) -> str | None:
@@ -78,7 +147,6 @@ def _check_w(diagram: Diagram, u: int, v: int) -> str | None:
 
 
 def _fuse_w(diagram: Diagram, u: int, v: int) -> None:
-    """W_m with W_n on one of its outputs = W_{m+n−1}. (WN, Aso)"""
     leg = _straight_leg(diagram, u, v)
     assert leg is not None
     diagram.disconnect(leg.wire)
@@ -86,6 +154,40 @@ def _fuse_w(diagram: Diagram, u: int, v: int) -> None:
     diagram.remove(v)
 
 
-green_fusion = PairRule("green_fusion", (ZBox,), _check_green, _fuse_green)
-pink_fusion = PairRule("pink_fusion", (XSpider,), _check_pink, _fuse_pink)
-w_fusion = PairRule("w_fusion", (W,), _check_w, _fuse_w)
+def outputs_of(diagram: Diagram, v: int) -> list[Leg]:
+    return [leg for leg in diagram.sorted_legs(v) if leg.side == "out"]
+
+
+def _unfuse_w(site: Site, legs: ChosenLegs | None = None) -> Rewriting:
+    v = site.only(W)
+    outputs = outputs_of(site.diagram, v)
+    require(
+        legs is not None or len(outputs) > 2, "a W with under three outputs splits only if legs= says how"
+    )
+    moved = outputs[:2] if legs is None else site.legs(v, legs, outputs)
+    return lambda: _split_off(site.diagram, v, W(), moved, "out")
+
+
+def _unfold_w(site: Site, legs: ChosenLegs | None = None) -> Rewriting:
+    v = site.only(W)
+    if legs is not None or site.degree(v) > 2:
+        return _unfuse_w(site, legs)
+    if site.degree(v) == 2:
+        return lambda: site.diagram.dissolve(v)
+    return lambda: site.diagram.set_generator(v, XSpider())
+
+
+def _is_not_binary(diagram: Diagram, match: Match) -> bool:
+    return diagram.degree(match[0]) != 3
+
+
+_GREEN = (ZBox,), _check_green, _fuse_green
+_PINK = (XSpider,), _check_pink, _fuse_pink
+_W = (W,), _check_w, _fuse_w
+
+S1 = two_way("S1", _green, DirectRule(2, *_GREEN), Rule(path(ZBox), _unfuse_green))
+S4 = two_way("S4", _pink, DirectRule(2, *_PINK), Rule(path(XSpider), _unfuse_pink))
+WN = two_way("WN", _w_tree, Rule(path(W), _unfold_w, _is_not_binary), DirectRule(2, *_W))
+green_fusion = two_way("green_fusion", _green, PairRule(*_GREEN), Rule(path(ZBox), _unfuse_green))
+pink_fusion = two_way("pink_fusion", _pink, PairRule(*_PINK), Rule(path(XSpider), _unfuse_pink))
+w_fusion = two_way("w_fusion", _w, PairRule(*_W), Rule(path(W), _unfuse_w))

@@ -1,10 +1,17 @@
 """Connections that run side by side between two spiders add up."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from itertools import product
 
-from ..diagram.generators import Dualiser, Hadamard, Multiplier, XSpider, ZBox
+from ..diagram.generators import Dualiser, Generator, Hadamard, Multiplier, XSpider, ZBox
 from ..diagram.wiring import Diagram, Leg, Side, Wire
-from .rule import Match, PairRule
+from ..rewriting.direct import DirectRule, PairRule
+from ..rewriting.finders import path
+from ..rewriting.options import choice
+from ..rewriting.placing import beside
+from ..rewriting.rule import Rewriting, Rule, two_way
+from ..rewriting.site import Match, Site, require
+from ..rewriting.terms import Sides, Terms, check_size
 from .series import factor_towards
 
 _SIGN: dict[Side, int] = {"in": 1, "out": -1}
@@ -28,7 +35,7 @@ def _boxes_between(diagram: Diagram, u: int, v: int) -> Iterator[tuple[int, Leg]
 
 def _surplus_wires(diagram: Diagram, green: int, pink: int) -> list[Wire]:
     wires: dict[Side, list[Wire]] = {"in": [], "out": []}
-    for leg in diagram.legs_to(pink, green):
+    for leg in sorted(diagram.legs_to(pink, green), key=lambda leg: leg.far_side):
         wires[leg.side].append(leg.wire)
     ins, outs = wires["in"], wires["out"]
     net = len(ins) - len(outs)
@@ -48,8 +55,35 @@ def _check_hopf(diagram: Diagram, u: int, v: int) -> str | None:
     return None
 
 
-def _hopf(diagram: Diagram, u: int, v: int) -> None:
-    """Between green and pink, d wires on one side of the pink spider vanish, and so does one on each side."""
+def _hopf(q: Terms) -> Sides:
+    """Z(1→d) ; X(d→1) = Z(1→0) ; X(0→1), whatever labels and other legs the two have.
+
+    One wire to each side of the pink spider vanishes too.
+    """
+    return q.z(1, q.dim) >> q.x(q.dim, 1), q.z(1, 0) >> q.x(0, 1)
+
+
+def _find_green_and_pink(diagram: Diagram, anchors: Collection[int]) -> Iterable[Match]:
+    return product(*(Site(diagram, tuple(anchors)).all(kind) for kind in (ZBox, XSpider)))
+
+
+def _add_wires(site: Site, side: str = "in") -> Rewriting:
+    green, pink = require(_green_and_pink(site.diagram, *site.expect(2)), _NOT_GREEN_AND_PINK)
+    choice(side, "side", "in", "out", "both")
+    count = 1 if side == "both" else site.dim
+    check_size(count)
+
+    def rewrite() -> None:
+        for _ in range(count):
+            if side != "out":
+                site.diagram.chain(green, pink)
+            if side != "in":
+                site.diagram.chain(pink, green)
+
+    return rewrite
+
+
+def _remove_wires(diagram: Diagram, u: int, v: int) -> None:
     pair = _green_and_pink(diagram, u, v)
     assert pair is not None
     for wire in _surplus_wires(diagram, *pair):
@@ -75,15 +109,45 @@ def _check_multipliers(diagram: Diagram, u: int, v: int) -> str | None:
     return None
 
 
+def _multiplier_sum(q: Terms) -> Sides:
+    """From a green vertex to a pink one, μ_a beside μ_b = μ_{a+b}.
+
+    A wire is μ_1, D is μ_{−1}, and μ_0 is no wire.
+    """
+    return q.z(1, 2) >> q.mu(2) @ q.mu(-3) >> q.x(2, 1), q.z(1, 1) >> q.mu(-1) >> q.x(1, 1)
+
+
+def _double(site: Site, box: int, kept: Generator, added: Generator, dim_power: int) -> Rewriting:
+    """Give a box between two spiders a twin."""
+    diagram = site.diagram
+
+    def rewrite() -> None:
+        diagram.set_generator(box, kept)
+        twin = diagram.add(added, *beside(diagram, box, []))
+        for leg in diagram.legs(box):
+            diagram.join(leg.far, (twin, leg.side))
+        diagram.scalar.add_dim_power(dim_power)
+
+    return rewrite
+
+
+def _split_multiplier(site: Site, m: int = 1) -> Rewriting:
+    box = site.only(Multiplier)
+    ends = {leg.side: site.diagram.generator(leg.neighbour) for leg in site.diagram.legs(box)}
+    is_between = isinstance(ends["in"], ZBox) and isinstance(ends["out"], XSpider)
+    require(is_between, "the multiplier does not run from a green vertex to a pink one")
+    rest = (site.generator(Multiplier).m - m) % site.dim
+    return _double(site, box, Multiplier(rest), Multiplier(m % site.dim), 0)
+
+
 def _add_multipliers(diagram: Diagram, u: int, v: int) -> None:
-    """Z(1→2) ; (μ_a ⊗ μ_b) ; X(2→1) = μ_{a+b}, where a wire is μ_1, D is μ_{−1}, and μ_0 is no wire."""
     pair = _green_and_pink(diagram, u, v)
     assert pair is not None
     green, pink = pair
     factors = _multipliers(diagram, green, pink)
     wires = list(diagram.legs_to(pink, green))
     total = sum(factors.values()) + sum(_SIGN[leg.side] for leg in wires)
-    box, *others = factors
+    box, *others = sorted(factors)
     vertex, side = diagram.vertices[box], next(diagram.legs_to(pink, box)).side
     for leg in wires:
         diagram.disconnect(leg.wire)
@@ -114,10 +178,24 @@ def _check_hadamards(diagram: Diagram, u: int, v: int) -> str | None:
     return None
 
 
-def _add_hadamards(diagram: Diagram, u: int, v: int) -> None:
+def _hadamard_sum(q: Terms) -> Sides:
     """Between two green vertices, H_a beside H_b = H_{a+b} / √d, and H_0 = no wire / √d."""
+    second = 0 if q.dim == 2 else 1
+    right = q.z(1, 1) >> q.h(1 + second) >> q.z(1, 1)
+    return q.z(1, 2) >> q.h() @ q.h(second) >> q.z(2, 1), right.times(dim_power=-1)
+
+
+def _split_hadamard(site: Site, weight: int = 1) -> Rewriting:
+    box = site.only(Hadamard)
+    ends = [site.diagram.generator(leg.neighbour) for leg in site.diagram.legs(box)]
+    require(all(isinstance(end, ZBox) for end in ends), "the Hadamard is not between green vertices")
+    rest = (site.generator(Hadamard).weight - weight) % site.dim
+    return _double(site, box, Hadamard(rest), Hadamard(weight % site.dim), 1)
+
+
+def _add_hadamards(diagram: Diagram, u: int, v: int) -> None:
     weights = _weights(diagram, u, v)
-    removed = list(weights)
+    removed = sorted(weights)
     if total := sum(weights.values()) % diagram.dim:
         diagram.set_generator(removed.pop(0), Hadamard(total))
     for box in removed:
@@ -144,12 +222,19 @@ def _near_hadamard(diagram: Diagram, u: int, v: int) -> Iterable[Match]:
     )
 
 
-hopf = PairRule("hopf", (ZBox, XSpider), _check_hopf, _hopf)
-multiplier_sum = PairRule(
+_HOPF = (ZBox, XSpider), _check_hopf, _remove_wires
+
+Hopf = two_way("Hopf", _hopf, DirectRule(2, *_HOPF), Rule(_find_green_and_pink, _add_wires))
+hopf = two_way("hopf", _hopf, PairRule(*_HOPF), Rule(_find_green_and_pink, _add_wires))
+multiplier_sum = two_way(
     "multiplier_sum",
-    (ZBox, XSpider, Multiplier, Dualiser),
-    _check_multipliers,
-    _add_multipliers,
-    _near_multiplier,
+    _multiplier_sum,
+    PairRule((ZBox, XSpider, Multiplier, Dualiser), _check_multipliers, _add_multipliers, _near_multiplier),
+    Rule(path(Multiplier), _split_multiplier),
 )
-hadamard_sum = PairRule("hadamard_sum", (ZBox, Hadamard), _check_hadamards, _add_hadamards, _near_hadamard)
+hadamard_sum = two_way(
+    "hadamard_sum",
+    _hadamard_sum,
+    PairRule((ZBox, Hadamard), _check_hadamards, _add_hadamards, _near_hadamard),
+    Rule(path(Hadamard), _split_hadamard),
+)

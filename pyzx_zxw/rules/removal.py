@@ -3,10 +3,26 @@
 from fractions import Fraction
 
 from ..algebra import labels
-from ..diagram.generators import Dualiser, Hadamard, Multiplier, W, XSpider, ZBox
+from ..diagram.generators import PLAIN_GREEN, Dualiser, Generator, Hadamard, Multiplier, W, XSpider, ZBox
 from ..diagram.wiring import Diagram, Wire
-from .fusion import OUT_OF_RANGE, can_multiply, label_of, multiply_label
-from .rule import VertexRule
+from ..rewriting.direct import VertexRule
+from ..rewriting.equations import Readings, Way, undoing
+from ..rewriting.finders import nowhere, path, wires
+from ..rewriting.rule import Rewriting, Rule, two_way
+from ..rewriting.site import Site, label_of, require
+from ..rewriting.terms import Sides, Terms
+from .fusion import OUT_OF_RANGE, can_multiply, multiply_label
+
+
+def _identity(q: Terms, generator: Generator = PLAIN_GREEN) -> Sides:
+    """Z(1→1) = X_0(1→1) = W_1 = μ_1 = the wire, and at d = 2 so is D."""
+    left = q.vertex(generator)
+    require(_is_identity(left.diagram, 1), f"{generator!r} is not the identity")
+    return left, q.wire
+
+
+def _choose_identity(site: Site, generator: Generator = PLAIN_GREEN) -> Readings:
+    yield {"generator": generator}
 
 
 def _is_identity(diagram: Diagram, v: int) -> bool:
@@ -31,9 +47,9 @@ def _check_identity(diagram: Diagram, v: int) -> str | None:
     return None if _is_identity(diagram, v) else "the vertex is not the identity"
 
 
-def _remove_identity(diagram: Diagram, v: int) -> None:
-    """Z(1→1) = X_0(1→1) = W_1 = μ_1 = the wire (S2), and at d = 2 so is D."""
-    diagram.dissolve(v)
+def _loop(q: Terms) -> Sides:
+    """A loop on Z_a = 1. A loop from an output of X_k to an input = d."""
+    return q.z(1, 3, q.sample(None)) >> q.wire @ q.bend, q.z(1, 1, q.sample(None))
 
 
 def _removable_loops(diagram: Diagram, v: int) -> list[Wire]:
@@ -52,17 +68,43 @@ def _check_loops(diagram: Diagram, v: int) -> str | None:
 
 
 def _remove_loops(diagram: Diagram, v: int) -> None:
-    """A loop on Z_a = 1. A loop from an output of X_k to an input = d."""
     for loop in _removable_loops(diagram, v):
         diagram.disconnect(loop)
         if isinstance(diagram.generator(v), XSpider):
             diagram.scalar.add_dim_power(2)
 
 
+def _add_loop(site: Site) -> Rewriting:
+    (v,) = site.expect(1)
+    require(bool(site.all(ZBox) or site.all(XSpider)), "the vertex is neither green nor pink")
+
+    def rewrite() -> None:
+        site.diagram.chain(v, v)
+        site.diagram.scalar.add_dim_power(-2 * len(site.all(XSpider)))
+
+    return rewrite
+
+
+def _squares(weight: int, dim: int) -> labels.Label:
+    return labels.from_function(dim, lambda j: Fraction(2 * weight * j * j, dim))
+
+
+def _hadamard_loop(q: Terms, a: labels.Label | None = None, weight: int = 1, n: int = 1) -> Sides:
+    """H_w with both legs on Z_a = Z_b / √d, with b_j = a_j ω^{wj²}."""
+    a = q.sample(a)
+    b = require(labels.product(a, _squares(weight, q.dim), q.dim), OUT_OF_RANGE)
+    return q.z(0, n + 2, a) >> q.wire**n @ (q.h(weight) @ q.wire >> q.bend), q.z(0, n, b).times(dim_power=-1)
+
+
+def _choose_hadamard_loop(site: Site, weight: int = 1) -> Readings:
+    a = require(labels.product(site.label(), _squares(-weight, site.dim), site.dim), OUT_OF_RANGE)
+    yield {"a": a, "weight": weight, "n": site.degree(site.first(ZBox))}
+
+
 def _loop_label(diagram: Diagram, box: int) -> labels.Label:
     hadamard = diagram.generator(box)
     assert isinstance(hadamard, Hadamard)
-    return labels.from_function(diagram.dim, lambda j: Fraction(2 * hadamard.weight * j * j, diagram.dim))
+    return _squares(hadamard.weight, diagram.dim)
 
 
 def _check_hadamard_loop(diagram: Diagram, box: int) -> str | None:
@@ -76,11 +118,15 @@ def _check_hadamard_loop(diagram: Diagram, box: int) -> str | None:
 
 
 def _remove_hadamard_loop(diagram: Diagram, box: int) -> None:
-    """H_w with both legs on Z_a = Z_b / √d, with b_j = a_j ω^{wj²}."""
     (spider,) = diagram.vertices[box].links
     multiply_label(diagram, spider, _loop_label(diagram, box))
     diagram.remove(box)
     diagram.scalar.add_dim_power(-1)
+
+
+def _legless(q: Terms) -> Sides:
+    """Z(0→0) = d. X_k(0→0) = 1 if k = 0, else 0."""
+    return q.z(0, 0), q.empty.times(dim_power=2)
 
 
 def _check_legless(diagram: Diagram, v: int) -> str | None:
@@ -93,7 +139,6 @@ def _check_legless(diagram: Diagram, v: int) -> str | None:
 
 
 def _remove_legless(diagram: Diagram, v: int) -> None:
-    """Z(0→0) = d. X_k(0→0) = 1 if k = 0, else 0."""
     generator = diagram.generator(v)
     diagram.remove(v)
     if isinstance(generator, XSpider):
@@ -102,9 +147,27 @@ def _remove_legless(diagram: Diagram, v: int) -> None:
         diagram.scalar.add_dim_power(2)
 
 
-identity_removal = VertexRule(
-    "identity_removal", (ZBox, XSpider, W, Multiplier, Dualiser), _check_identity, _remove_identity
+identity_removal = two_way(
+    "identity_removal",
+    _identity,
+    VertexRule((ZBox, XSpider, W, Multiplier, Dualiser), _check_identity, Diagram.dissolve),
+    undoing(_identity, Way(wires, _choose_identity, is_wire=True)),
 )
-loop_removal = VertexRule("loop_removal", (ZBox, XSpider), _check_loops, _remove_loops)
-hadamard_loop = VertexRule("hadamard_loop", (Hadamard,), _check_hadamard_loop, _remove_hadamard_loop)
-legless_removal = VertexRule("legless_removal", (ZBox, XSpider), _check_legless, _remove_legless)
+loop_removal = two_way(
+    "loop_removal",
+    _loop,
+    VertexRule((ZBox, XSpider), _check_loops, _remove_loops),
+    Rule(path((ZBox, XSpider)), _add_loop),
+)
+hadamard_loop = two_way(
+    "hadamard_loop",
+    _hadamard_loop,
+    VertexRule((Hadamard,), _check_hadamard_loop, _remove_hadamard_loop),
+    undoing(_hadamard_loop, Way(path(ZBox), _choose_hadamard_loop)),
+)
+legless_removal = two_way(
+    "legless_removal",
+    _legless,
+    VertexRule((ZBox, XSpider), _check_legless, _remove_legless),
+    undoing(_legless, Way(nowhere)),
+)

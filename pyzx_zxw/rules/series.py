@@ -5,7 +5,12 @@ from typing import NamedTuple
 from ..algebra.modular import is_unit
 from ..diagram.generators import Dualiser, Generator, Hadamard, Multiplier
 from ..diagram.wiring import OPPOSITE, Diagram, Leg, Side
-from .rule import PairRule
+from ..rewriting.direct import PairRule
+from ..rewriting.equations import Readings, Way, undoing
+from ..rewriting.finders import path
+from ..rewriting.rule import two_way
+from ..rewriting.site import Site, require
+from ..rewriting.terms import Sides, Terms
 
 _BOXES = (Hadamard, Dualiser, Multiplier)
 
@@ -74,13 +79,28 @@ def _check_series(diagram: Diagram, u: int, v: int) -> str | None:
     return None
 
 
-def _merge_series(diagram: Diagram, u: int, v: int) -> None:
+def _series(q: Terms, box: Generator | None = None, m: int = -1) -> Sides:
     """Two boxes in a row are one box, or a wire.
 
     H_a ; H_b = μ_{−a/b}, so H ; H = D (P1) and H ; H† = D ; D = the wire. μ_a ; μ_b = μ_{ab}.
     μ_m ; H_w = H_{mw}. D is μ_{−1}, and the transpose of μ_m is μ_{1/m} when m is a unit.
     """
-    leg, merged = next((leg, m) for leg in diagram.legs_to(u, v) if (m := _merged(diagram, u, leg)))
+    require(is_unit(m, q.dim), "m= is not a unit mod d")
+    box, inverse = box or Hadamard(), pow(m, -1, q.dim)
+    if isinstance(box, Hadamard):
+        return q.mu(m) >> q.h(box.weight * inverse % q.dim), q.vertex(box)
+    return q.mu(m) >> q.mu(inverse * (box.m if isinstance(box, Multiplier) else -1)), q.vertex(box)
+
+
+def _split_box(site: Site, m: int = -1) -> Readings:
+    box = site.diagram.generator(*site.expect(1))
+    require(isinstance(box, _BOXES), "the vertex is no Hadamard, dualiser or multiplier")
+    yield {"box": box, "m": m}
+
+
+def _merge_series(diagram: Diagram, u: int, v: int) -> None:
+    legs = sorted(diagram.legs_to(u, v), key=lambda leg: (leg.side, leg.far_side))
+    leg, merged = next((leg, m) for leg in legs if (m := _merged(diagram, u, leg)))
     diagram.disconnect(leg.wire)
     side = merged.first_side
     diagram.move_legs(u, u, side)
@@ -91,4 +111,9 @@ def _merge_series(diagram: Diagram, u: int, v: int) -> None:
         diagram.dissolve(u)
 
 
-box_merge = PairRule("box_merge", _BOXES, _check_series, _merge_series)
+box_merge = two_way(
+    "box_merge",
+    _series,
+    PairRule(_BOXES, _check_series, _merge_series),
+    undoing(_series, Way(path(_BOXES), _split_box)),
+)

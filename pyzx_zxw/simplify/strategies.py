@@ -1,17 +1,31 @@
 """The simplifiers, under PyZX's names. They work in place, on our graphs and on plain PyZX graphs."""
 
 from .. import rules
-from ..rules.rule import AnyGraph, PairRule, VertexRule, either, rewrite_graph
-from ..rules.worklist import exhaust
+from ..diagram.wiring import Diagram
+from ..rewriting.direct import either
+from ..rewriting.rule import AnyGraph, rewrite_graph
+from ..rewriting.worklist import exhaust
 
 _FUSION = (rules.green_fusion, rules.pink_fusion, rules.w_fusion)
 _LOOPS = (rules.loop_removal, rules.hadamard_loop)
 _PARALLEL = (rules.hopf, rules.multiplier_sum, rules.hadamard_sum)
-_BASIC = (*_FUSION, *_LOOPS, rules.identity_removal, rules.legless_removal, rules.box_merge, *_PARALLEL)
+_REMOVALS = (rules.identity_removal, rules.legless_removal, rules.box_merge, rules.triangle_inverse)
+_STATES = (
+    rules.Zer,
+    rules.empty_w,
+    rules.w_unit,
+    rules.AD,
+    rules.basis_copy,
+    rules.basis_push,
+    rules.fourier_push,
+)
+# Why these end. Call a spider with at most one leg a state. No rule adds a wire, and each lowers the first of
+# these counts that it changes: the vertices that are not states; all vertices plus wires; the green vertices.
+_BASIC = (*_FUSION, *_LOOPS, *_REMOVALS, *_PARALLEL, *_STATES)
 
-fuse_simp = PairRule("fuse_simp", *either(*_FUSION))
-hopf_simp = PairRule("hopf_simp", *either(*_PARALLEL))
-remove_self_loop_simp = VertexRule("remove_self_loop_simp", *either(*_LOOPS))
+fuse_simp = either("fuse_simp", *_FUSION)
+hopf_simp = either("hopf_simp", *_PARALLEL)
+remove_self_loop_simp = either("remove_self_loop_simp", *_LOOPS)
 id_simp = rules.identity_removal
 
 
@@ -20,6 +34,18 @@ def spider_simp(g: AnyGraph) -> bool:
     return rewrite_graph(g, lambda diagram: exhaust(diagram, (*_FUSION, *_LOOPS)))
 
 
-def basic_simp(g: AnyGraph) -> bool:
-    """Run every rule in `zxw.rules` until none matches. Returns whether anything changed."""
-    return rewrite_graph(g, lambda diagram: exhaust(diagram, _BASIC))
+def basic_simp(g: AnyGraph, *, progress: bool | None = None) -> bool:
+    """Fuse and cancel, push states through, and fold closed pieces into the scalar.
+
+    Returns whether anything changed. A progress bar shows after two seconds, or as `progress` says.
+    """
+    return rewrite_graph(g, lambda diagram: _basic(diagram, progress))
+
+
+def _basic(diagram: Diagram, progress: bool | None) -> bool:
+    return exhaust(diagram, _BASIC, progress) | rules.closed_piece._exhaust(diagram)
+
+
+def full_reduce(g: AnyGraph, *, progress: bool | None = None) -> bool:
+    """Simplify as far as we can. Returns whether anything changed."""
+    return basic_simp(g, progress=progress)

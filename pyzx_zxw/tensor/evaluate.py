@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,16 +20,39 @@ _AFFORDABLE = 10**9
 _WORTHWHILE = 10
 
 
+class Scaled(NamedTuple):
+    """The tensor array · 2^exponent."""
+
+    array: ComplexArray
+    exponent: int
+    # Whether a pink spider was summed in the Fourier basis, which leaves noise where entries are 0.
+    is_noisy: bool = False
+
+
 def evaluate(diagram: Diagram, optimize: Any, max_memory: Any, preserve_scalar: bool) -> ComplexArray:
     """The tensor, with outputs first and then inputs."""
     diagram.check()
-    budget = memory_budget(max_memory)
+    array, exponent, _ = scaled(diagram, optimize, memory_budget(max_memory))
+    if not array.any():
+        return array
+    magnitude = exponent + binary_exponent(array)
+    if not preserve_scalar and not in_float_range(magnitude):
+        return array
+    remedy = "Scale the diagram with g.scalar.add_dim_power(n), or pass preserve_scalar=False."
+    check_float_range(magnitude, "The largest entry of this tensor", remedy)
+    parts = array.reshape(-1).view(np.float64)
+    np.ldexp(parts, exponent, out=parts)
+    return array
+
+
+def scaled(diagram: Diagram, optimize: Any, budget: int) -> Scaled:
+    """The tensor of a well-formed diagram, however large or small its entries are."""
     shape = (diagram.dim,) * (len(diagram.outputs) + len(diagram.inputs))
     size = diagram.dim ** len(shape) * ENTRY_BYTES
     check_memory(size, budget, f"A tensor of {diagram.dim}^{len(shape)} entries")
     network = Network(diagram, budget, allow_sums=True)
     if network.scalar.is_zero:
-        return np.zeros(shape, complex)
+        return Scaled(np.zeros(shape, complex), 0)
     plan = choose_plan(network, optimize, budget)
     if network.has_sums and (plan.memory > budget or plan.cost > _AFFORDABLE):
         fourier = Network(diagram, budget, allow_sums=False)
@@ -39,19 +62,11 @@ def evaluate(diagram: Diagram, optimize: Any, max_memory: Any, preserve_scalar: 
     check_memory(max(plan.memory, 2 * size), budget, "Contracting this diagram")
     array, stripped = contract(network, plan)
     if not array.any():
-        return np.zeros(shape, complex)
+        return Scaled(np.zeros(shape, complex), 0)
 
     mantissa, exponent = network.scalar.frexp()
-    exponent += stripped + network.exponent
     array = np.asarray(np.multiply(array, mantissa, order="C"))
-    magnitude = exponent + binary_exponent(array)
-    if not preserve_scalar and not in_float_range(magnitude):
-        return array
-    remedy = "Scale the diagram with g.scalar.add_dim_power(n), or pass preserve_scalar=False."
-    check_float_range(magnitude, "The largest entry of this tensor", remedy)
-    parts = array.reshape(-1).view(np.float64)
-    np.ldexp(parts, exponent, out=parts)
-    return array
+    return Scaled(array, exponent + stripped + network.exponent, network.has_fourier_sums)
 
 
 def quimb_network(diagram: Diagram) -> Any:

@@ -33,6 +33,7 @@ class Network:
         self._wants_sums = allow_sums and not model.is_flat
         # Whether an entry was too small, beside the largest of its tensor, for a float to hold.
         self.has_underflow = False
+        self.has_fourier_sums = False
         self.dim = model.dim
         self.scalar = model.scalar
         self.exponent = 0
@@ -71,6 +72,7 @@ class Network:
             self._add_table(table)
         elif not (self._wants_sums and self._add_sums(linear.place, terms, constant)):
             # δ(s) = Σ_k ω^{ks} / d: a pink spider is a green one in the Fourier basis.
+            self.has_fourier_sums = True
             k = self._model.variable(self.dim, np.inf)
             self.scalar.add_dim_power(-2)
             if constant:

@@ -1,12 +1,14 @@
 """What the rules leave behind, and the near misses they must leave alone."""
 
 import random
+from fractions import Fraction
 
 import pytest
-from pyzx.rewrite import RewriteSimpDoubleVertex, RewriteSimpSingleVertex
+from pyzx.rewrite import Rewrite, RewriteSimpDoubleVertex, RewriteSimpSingleVertex
 
 import pyzx_zxw as zxw
-from tests import randoms
+from tests import oracle, randoms
+from tests.rules.equations import RULES
 
 q = zxw.Calculus(6)
 H, D, mu, wire = q.hadamard, q.dualiser(), q.multiplier, q.identity()
@@ -46,6 +48,11 @@ LABELLED = zxw.ZBox([2, 3, 4, 5, 6])
         (q.z_box(1, 3, 2) >> q.z_box(3, 1, 3), [zxw.ZBox(6)]),
         (parallel(mu(2), mu(3), wire, mu(2)), [LABELLED, zxw.Multiplier(2), PINK]),
         (parallel(H(2), H(3), end=q.z_box), [LABELLED, zxw.Hadamard(5), GREEN]),
+        (q.triangle() >> q.triangle(True), []),
+        (q.w_node() >> (wire @ q.z_box(1, 0, 0)), []),
+        (q.w_node(3) >> (q.z_box(1, 0, 2) @ q.z_box(1, 0, 3) @ wire), [zxw.W(), zxw.ZBox(5)]),
+        (q.basis_state([0]) >> q.v_box() >> q.m_box() >> q.triangle() >> q.w_node(), [PINK, PINK]),
+        (q.basis_state([1]) >> mu(2) >> D >> H() >> H(-1) >> q.z_box(1, 1, [1] * 5), [zxw.XSpider(2)]),
         # Near misses: nothing may be divided by 2 or 3, and a cap is no identity.
         (H(2) >> H(3), [zxw.Hadamard(2), zxw.Hadamard(3)]),
         (mu(2) >> mu(2).transpose(), [zxw.Multiplier(2)] * 2),
@@ -88,12 +95,119 @@ def test_a_circuit_cancels_its_adjoint_with_the_scalar_exactly_one(d):
     assert g.scalar == zxw.Scalar(d)
 
 
-@pytest.mark.parametrize("name", zxw.rules.__all__)
+def test_the_axioms_have_the_papers_names():
+    names = "S1 S2 D1 Ept B2 K0 K1 K2 Zer P1 H1 Pcy Sym BZW AD Aso WW Bs0 Bsj TA HD ZV VA VW KZ"
+    assert list(zxw.rules.AXIOMS) == names.split()
+
+
+@pytest.mark.parametrize("name", RULES)
 def test_rules_are_pyzx_rewrites_with_their_equation(name):
-    rule = getattr(zxw.rules, name)
-    assert isinstance(rule, RewriteSimpSingleVertex | RewriteSimpDoubleVertex)
+    rule = getattr(zxw.rules, name.replace("†", "Dagger"))
+    assert isinstance(rule, Rewrite)
     assert rule.name == name
-    assert "=" in rule.__doc__ or "vanish" in rule.__doc__
+    assert rule.reverse.reverse is rule
+    assert "=" in rule.__doc__
+
+
+def test_fusion_and_removal_have_pyzxs_shapes():
+    assert isinstance(zxw.rules.green_fusion, RewriteSimpDoubleVertex)
+    assert isinstance(zxw.rules.identity_removal, RewriteSimpSingleVertex)
+
+
+X, Z, W = q.x_spider, q.z_box, q.w_node
+
+
+def kz(*weights):
+    guard = X(0, 2) >> (mu(weights[0]).transpose() @ mu(weights[1]).transpose())
+    return ((X(0, 1, 1) >> W(3)) @ guard) >> (q.identity(2) @ q.swap() @ wire) >> (wire @ Z(2, 1) @ Z(2, 1))
+
+
+@pytest.mark.parametrize(
+    ("name", "g", "reason"),
+    [
+        ("S1", Z(1, 1) @ Z(1, 1), "no wire"),
+        ("S2", X(0, 2), "1 in and 1 out"),
+        ("S2", Z(1, 1, 2), "needs ZBox()"),
+        ("Ept", X(0, 1, 1) >> Z(1, 0), "needs XSpider(0)"),
+        ("B2", (Z(1, 2) @ Z(1, 2)) >> (X(2, 1) @ X(2, 1)), "not wired"),
+        ("K0", X(0, 1) >> Z(1, 2, 3), "needs ZBox()"),
+        ("K2", X(1, 1, 2) >> Z(1, 1, [1, 1, 1, 0, 1]), "entry 4 of the label is 0"),
+        ("Zer", Z(0, 1, 1e-300), "not all zeros"),
+        ("P1", H() >> H(-1), "needs Hadamard(1)"),
+        ("Pcy", W(1) >> Z(1, 1, 2), "lacks a wire"),
+        ("Sym", Z(1, 2), "W node"),
+        ("AD", Z(0, 1) >> W() >> (Z(1, 0) @ wire), "not a green effect on an output"),
+        ("Aso", W() >> W().transpose(), "no output of one W"),
+        ("Bs0", X(0, 1, 1) >> W(), "needs XSpider(0)"),
+        ("ZV", Z(0, 1) >> q.v_box().transpose(), "lacks a wire"),
+        ("VW", q.m_box() >> W(), "has no box M"),
+        ("KZ", kz(2, 6), "non-zero"),
+        ("hadamard_inverse", H(2) >> H(-2), "not a unit"),
+        ("triangle_inverse", q.triangle() >> q.triangle(True).transpose(), "lacks a wire"),
+        ("trialgebra", (W() @ X(1, 2)) >> (wire @ q.swap() @ wire) >> (Z(2, 1) @ q.identity(2)), "must"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_near_misses_say_which_condition_fails(name, g, reason):
+    rule, before = RULES[name], randoms.snapshot(g)
+    vertices = [
+        v for v in g.vertices() if g.type(v) and not (name == "trialgebra" and g.generator(v) == GREEN)
+    ]
+    assert not rule.matches(g)
+    assert reason in rule.why_not(g, *vertices)
+    assert not rule.apply(g, *vertices)
+    assert randoms.snapshot(g) == before
+
+
+def test_kz_takes_weights_that_are_no_units():
+    assert zxw.rules.KZ.matches(kz(2, 3))
+
+
+def test_sym_changes_nothing():
+    g = W(3)
+    before = randoms.snapshot(g)
+    assert zxw.rules.Sym.apply(g, *zxw.rules.Sym.matches(g)[0])
+    assert randoms.snapshot(g) == before
+
+
+def test_reverses_take_what_they_are_told():
+    g = Z(1, 2, [2, 4, 6, 8, 0])
+    assert zxw.rules.S1.reverse.apply(g, 1, legs=[g.outputs()[1]], label=[2, 2, 2, 2, 0])
+    (new,) = g.neighbors(g.outputs()[1])
+    assert (g.generator(1), g.generator(new)) == (zxw.ZBox([1, 2, 3, 4, 0]), zxw.ZBox([2, 2, 2, 2, 0]))
+    assert "is 0 where" in zxw.rules.S1.reverse.why_not(g, 1, label=0)
+    g = Z(1, 0, [2, 4, 6, 8, 0])
+    assert zxw.rules.AD.reverse.apply(g, 1, label=[1, 1, 1, 1, 1])
+    assert set(inner(g)) == {zxw.W(), GREEN, zxw.ZBox([1, 3, 5, 7, -1])}
+    with pytest.raises(zxw.DiagramError, match=r"does not take colour=\. It takes label="):
+        zxw.rules.AD.reverse.apply(g, 1, colour=3)
+
+
+def test_closed_pieces_fold_exactly():
+    g = wire @ (Z(0, 1, [2, 3, 4, 5, 6]) >> W() >> (q.triangle() @ mu(2)) >> Z(2, 0))
+    expected = oracle.matrix(g)
+    zxw.basic_simp(g)
+    assert g.num_vertices() == 2
+    assert g.scalar.is_exact
+    oracle.assert_close(oracle.matrix(g), expected)
+    g = q.z_spider(0, 0, [Fraction(j, 3) for j in range(1, 6)])
+    zxw.basic_simp(g)
+    assert g.scalar.is_zero
+
+
+def test_a_progress_bar_shows_when_asked(capsys):
+    zxw.basic_simp(H() >> H())
+    assert not capsys.readouterr().err
+    zxw.basic_simp(H() >> H(), progress=True)
+    assert "Rewriting" in capsys.readouterr().err
+
+
+def test_what_would_be_too_large_is_refused_at_once():
+    g = zxw.Calculus(1_000_003).v_box()
+    assert "limit" in zxw.rules.VB.why_not(g, 1)
+    with pytest.raises(zxw.TooLargeError, match="one by one"):
+        zxw.to_generators(g)
+    assert g.num_vertices() == 3
 
 
 def test_the_first_vertex_survives_a_fusion():

@@ -1,0 +1,147 @@
+"""The labels that rules make from labels, and the comparison of labels.
+
+A function returns None where the result does not exist, or has an entry outside the range of floats.
+"""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from . import labels, numbers
+from .cyclotomic import total
+from .labels import PLAIN, Box, Label, PhasePolynomial, Phases
+from .numbers import Number
+
+# Floats that differ by less, relative to their size, count as the same.
+ROUNDING = 1e-12
+ZERO = Box(0)
+
+
+def entry(label: Label, j: int, dim: int) -> Number:
+    """a_j for any integer j."""
+    return label.entry(j % dim, dim) if j % dim else 1
+
+
+def listed(dim: int, value: Callable[[int], Number]) -> Label | None:
+    values = [value(j) for j in labels.levels(dim)]
+    return labels.from_entries(values) if all(map(numbers.fits_float, values)) else None
+
+
+def constant(value: Number, dim: int) -> Label:
+    if value == 1:
+        return PLAIN
+    return ZERO if value == 0 else labels.from_entries([value] * len(labels.levels(dim)))
+
+
+def only(level: int, value: Number, dim: int) -> Label:
+    """`value` at one level, and zero at the others but level 0."""
+    if level % dim in (0, dim - 1):
+        return Box(value if level % dim else 0)
+    return labels.from_entries([value if j == level % dim else 0 for j in labels.levels(dim)])
+
+
+def is_zero(label: Label) -> bool:
+    if isinstance(label, labels.Entries):
+        return bool(label.values[-1] == 0 and (label.values == 0).all())
+    return isinstance(label, Box) and label.last == 0
+
+
+def is_periodic(label: Label, dim: int) -> bool:
+    """Whether it is a polynomial whose formula holds for every integer, not just 0 … d−1."""
+    return isinstance(label, PhasePolynomial) and all(
+        label.angle(j + dim) == label.angle(j) for j in range(labels.DEGREE)
+    )
+
+
+def reindexed(label: Label, dim: int, factor: int, shift: int = 0) -> Label | None:
+    """b_j = a_{factor·j + shift} / a_shift."""
+    if label.is_plain or (factor % dim == 1 and shift % dim == 0):
+        return label
+    if isinstance(label, Phases):
+
+        def angle(j: int) -> Any:
+            first, second = ((factor * i + shift) % dim for i in (j, 0))
+            return (label.angle(first) if first else 0) - (label.angle(second) if second else 0)
+
+        if is_periodic(label, dim):
+            return labels.from_function(dim, lambda j: Fraction(angle(j)))
+        return labels.from_angles([angle(j) for j in labels.levels(dim)])
+    if (divisor := entry(label, shift, dim)) == 0:
+        return None
+    return _divided(dim, lambda j: entry(label, factor * j + shift, dim), lambda _: divisor)
+
+
+def quotient(a: Label, b: Label, dim: int) -> Label | None:
+    """A label whose product with b is a."""
+    if isinstance(b, Phases):
+        return labels.product(a, b.conjugate(), dim)
+    if isinstance(a, Box):
+        last = _divided(2, lambda _: a.last, lambda _: b.entry(dim - 1, dim))
+        return last and Box(last.entry(1, 2))
+    return _divided(dim, lambda j: a.entry(j, dim), lambda j: b.entry(j, dim))
+
+
+def _divided(dim: int, top: Callable[[int], Number], bottom: Callable[[int], Number]) -> Label | None:
+    def value(j: int) -> Number:
+        x, y = top(j), bottom(j)
+        if x == 0 or y == 0:
+            return 0 if x == 0 else np.inf
+        ratio = numbers.divide(x, y)
+        return ratio if numbers.is_normal(ratio) else np.inf
+
+    return listed(dim, value)
+
+
+def added(terms: Sequence[Label], dim: int, subtracted: Sequence[Label] = ()) -> Label | None:
+    """The entrywise sum."""
+    signed = [(1, x) for x in terms if not is_zero(x)] + [(-1, x) for x in subtracted if not is_zero(x)]
+    if len(signed) == 1 and signed[0][0] == 1:
+        return signed[0][1]
+
+    def value(j: int) -> Number:
+        return total(numbers.multiply(sign, label.entry(j, dim)) for sign, label in signed)
+
+    if all(isinstance(label, Box) for _, label in signed):
+        return Box(last) if numbers.fits_float(last := value(dim - 1)) else None
+    if any(label.is_float for _, label in signed):
+        with np.errstate(all="ignore"):
+            rounded = np.sum([sign * label.floats(dim) for sign, label in signed], axis=0)
+        return labels.from_entries(rounded) if np.isfinite(rounded).all() else None
+    return listed(dim, value)
+
+
+def same_number(x: Number, y: Number) -> bool:
+    left, right = numbers.exact(x), numbers.exact(y)
+    if left is not None and right is not None and not isinstance(x, float) and not isinstance(y, float):
+        return left == right
+    a, b = complex(x) / 4, complex(y) / 4
+    return x == y or 0 < ROUNDING * max(abs(a), abs(b)) >= abs(a - b)
+
+
+def same(a: Label, b: Label, dim: int) -> bool:
+    """Whether the entries are equal: exactly where both are exact, and up to rounding otherwise."""
+    if a is b:
+        return True
+    if isinstance(a, PhasePolynomial) and isinstance(b, PhasePolynomial):
+        return a.differences == b.differences
+    if isinstance(a, Box) and isinstance(b, Box):
+        return same_number(a.last, b.last)
+    return all(same_number(a.entry(j, dim), b.entry(j, dim)) for j in range(1, dim))
+
+
+def fourier_label(r: int, dim: int) -> Label:
+    """K_r, with a_j = ω^{rj}."""
+    return labels.polynomial(dim, [Fraction(2 * r, dim)]) if r % dim else PLAIN
+
+
+def fourier_index(label: Label, dim: int) -> int | None:
+    """r, if the label is K_r."""
+    if label.is_plain:
+        return 0
+    if isinstance(label, PhasePolynomial):
+        turns = label.differences[0] * dim / 2
+        return int(turns) if len(label.differences) == 1 and turns.denominator == 1 else None
+    r = round(float(np.angle(complex(label.entry(1, dim)))) / (2 * np.pi) * dim) % dim
+    return r if same(label, fourier_label(r, dim), dim) else None

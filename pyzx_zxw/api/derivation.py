@@ -1,0 +1,157 @@
+"""Derivations and rules that users make."""
+
+from collections.abc import Callable
+from typing import Any, Self
+
+from .. import rules
+from ..algebra.modular import as_integer
+from ..diagram import composition
+from ..errors import DerivationError, DiagramError
+from ..formats import derivation_json, files
+from ..formats.files import FilePath
+from ..formats.values import located
+from ..proofs import checking
+from ..proofs.steps import Chain, Step, advance
+from ..rewriting.rule import Rule, our_diagram
+from ..rules import custom
+from .graph import Graph
+
+_MAX_LINES = 200
+
+
+def define_rule(left: Graph, right: Graph, name: str = "my_rule") -> Rule:
+    """The rule that turns `left` into `right`. Raises `NotEqualError` unless they have the same tensor.
+
+    >>> import pyzx_zxw as zxw
+    >>> q = zxw.Calculus(3)
+    >>> rule = zxw.define_rule(q.v_box() >> q.v_box(), q.v_box())
+    >>> rule.simp(q.v_box() >> q.v_box() >> q.v_box())
+    True
+    """
+    return custom.define(our_diagram(left, "define_rule"), our_diagram(right, "define_rule"), name)
+
+
+class Derivation:
+    """A calculation, rule by rule, that can be undone, saved and checked. It works on a copy of the graph.
+
+    >>> import pyzx_zxw as zxw
+    >>> q = zxw.Calculus(3)
+    >>> proof = zxw.Derivation(q.hadamard() >> q.hadamard())
+    >>> proof.apply(zxw.rules.P1, *zxw.rules.P1.matches(proof.result)[0])
+    True
+    >>> proof.check()
+    True
+    """
+
+    def __init__(self, graph: Graph) -> None:
+        diagram = our_diagram(graph, "Derivation")
+        diagram.check()
+        self._chain = Chain(composition.copy(diagram), [], composition.copy(diagram))
+
+    @classmethod
+    def _of(cls, chain: Chain) -> Self:
+        derivation = cls.__new__(cls)
+        derivation._chain = chain
+        return derivation
+
+    @property
+    def start(self) -> Graph:
+        """A copy of the first diagram."""
+        return Graph._of(composition.copy(self._chain.start))
+
+    @property
+    def result(self) -> Graph:
+        """A copy of the diagram as it stands."""
+        return Graph._of(composition.copy(self._chain.result))
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """Every application of a rule, those within strategies too."""
+        return tuple(self._chain.steps)
+
+    def graph_at(self, steps: int) -> Graph:
+        """The diagram after this many steps."""
+        diagram = composition.copy(self._chain.start)
+        advance(diagram, self._chain.steps[: self._count(steps)])
+        return Graph._of(diagram)
+
+    def _count(self, steps: int) -> int:
+        count, total = as_integer(steps, "The number of steps", DerivationError), len(self._chain.steps)
+        if not 0 <= count <= total:
+            raise DerivationError(f"The number of steps must be between 0 and {total:,}, not {count:,}.")
+        return count
+
+    def apply(self, rule: Rule | str, /, *vertices: int, **options: Any) -> bool:
+        """Take one step, as `rule.apply` would. If it does not match, return False and record nothing."""
+        found = rules._BUILT_IN.get(rule) if isinstance(rule, str) else rule
+        if not isinstance(found, Rule):
+            raise DiagramError(
+                f"Expected a rule from zxw.rules or zxw.define_rule, or the name of one of the first, not "
+                f"{rule!r:.60}. A strategy such as zxw.full_reduce goes to run()."
+            )
+        return self._chain.apply(found, *found._arguments(self._chain.result, vertices, options))
+
+    def run(self, strategy: Callable[..., object], /, *arguments: Any, **options: Any) -> bool:
+        """Record `strategy(g, ...)`: a simplifier, a rule, or any function that only applies rules to g.
+
+        Returns whether it took any step. If it fails or is interrupted, nothing is recorded.
+        """
+        if not callable(strategy):
+            raise DiagramError(f"Expected a function such as zxw.full_reduce, not {strategy!r:.60}.")
+        owner = getattr(strategy, "__self__", strategy)
+        name = owner.name if isinstance(owner, Rule) else getattr(strategy, "__name__", "strategy")
+        return self._chain.run(lambda diagram: strategy(Graph._of(diagram), *arguments, **options), name)
+
+    def undo(self, steps: int | None = None) -> bool:
+        """Take back the last `apply` or `run`, or else this many steps. Returns whether there was any."""
+        chain = self._chain
+        count = self._count(steps) if steps is not None else chain.last_action() if chain.steps else 0
+        chain.undo(count)
+        return count > 0
+
+    def check(self, *, progress: bool | None = None) -> bool:
+        """Replay every step and compare the tensors of what it changed. Returns True, or raises."""
+        checking.check(self._chain, progress)
+        return True
+
+    def copy(self) -> Self:
+        chain = self._chain
+        return self._of(Chain(chain.start, list(chain.steps), composition.copy(chain.result)))
+
+    __copy__ = copy
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.from_json, (self.to_json(),)
+
+    def __repr__(self) -> str:
+        start, steps, result = self._chain.start, self._chain.steps, self._chain.result
+        sizes = f"{len(start.vertices):,} to {len(result.vertices):,} vertices"
+        return f"Derivation(dim={start.dim}, {len(steps):,} steps, {sizes})"
+
+    def __str__(self) -> str:
+        steps = self._chain.steps
+        lines = [
+            f"{number:>4}  {step}" + (f"  [{step.strategy}]" if step.strategy else "")
+            for number, step in enumerate(steps[:_MAX_LINES])
+        ]
+        rest = [f"      … and {len(steps) - _MAX_LINES:,} more"] * (len(steps) > _MAX_LINES)
+        return "\n".join([repr(self), *lines, *rest])
+
+    def to_json(self) -> str:
+        """Versioned JSON that `from_json` reads back exactly."""
+        return files.json_lines(derivation_json.to_dict(self._chain), ("rules", "steps"))
+
+    @classmethod
+    def from_json(cls, js: str | bytes | dict[str, Any]) -> Self:
+        """Read a derivation. It is only a claim until `check()` has passed."""
+        return cls._of(derivation_json.from_dict(files.as_content(js)))
+
+    def save(self, filename: FilePath) -> None:
+        """Write JSON. If that fails, a file that was there is left as it was."""
+        files.write_text(filename, self.to_json())
+
+    @classmethod
+    def load(cls, filename: FilePath) -> Self:
+        """Open a file. It is only a claim until `check()` has passed."""
+        with located(str(filename)):
+            return cls.from_json(files.read_bytes(filename))

@@ -1,0 +1,157 @@
+"""Our JSON format for derivations. `docs/derivations.md` describes it."""
+
+from typing import Any
+
+from .. import rules
+from ..algebra.scalar import Scalar
+from ..diagram.changes import Change, Part
+from ..diagram.generators import Generator
+from ..diagram.wiring import Diagram, Wire
+from ..errors import FormatError
+from ..proofs.steps import Chain, Step
+from ..rewriting.options import checked
+from ..rewriting.rule import Rule
+from ..rules import custom
+from . import diagram_json, parts
+from .values import brief, encode_number, expect, located, record
+
+VERSION = "zxw-derivation-1"
+
+_PART_KEYS = ("vertices", "wires")
+
+
+def to_dict(chain: Chain) -> dict[str, Any]:
+    own: dict[Rule, int] = {}
+    steps = []
+    for number, step in enumerate(chain.steps):
+        with located(f"Step {number}"):
+            steps.append(_encode_step(step, own))
+    definitions = [
+        {"name": rule.name, "left": diagram_json.to_dict(left), "right": diagram_json.to_dict(right)}
+        for rule in own
+        if isinstance(rule, custom.CustomRule)
+        for left, right in [rule._sides]
+    ]
+    return {
+        "version": VERSION,
+        "rules": definitions,
+        "start": diagram_json.to_dict(chain.start),
+        "steps": steps,
+        "result": diagram_json.to_dict(chain.result),
+    }
+
+
+def _encode_step(step: Step, own: dict[Rule, int]) -> dict[str, Any]:
+    rule, (before, after, factor) = step.rule, step._change
+    entry: dict[str, Any] = {"rule": rule.name}
+    if isinstance(rule, custom.CustomRule):
+        entry["definition"] = own.setdefault(rule.reverse if rule._is_reverse else rule, len(own))
+    entry["match"] = list(step.match)
+    if step.options:
+        entry["options"] = {name: _encode_option(value) for name, value in step.options.items()}
+    if step.strategy is not None:
+        entry |= {"strategy": step.strategy, "run": step._run}
+    entry |= {"before": _encode_part(before), "after": _encode_part(after)}
+    is_one = factor.is_exact and factor == Scalar(factor.dim)
+    return entry if is_one else entry | {"factor": parts.encode_scalar(factor)}
+
+
+def _encode_option(value: Any) -> Any:
+    if isinstance(value, Wire):
+        return {"wire": parts.encode_wire(value, None)}
+    if isinstance(value, Generator):
+        return parts.encode_generator(value)
+    if isinstance(value, tuple):
+        return [_encode_option(item) for item in value]
+    if isinstance(value, bool | str):
+        return value
+    return number if isinstance(number := encode_number(value), int) else {"integer": number}
+
+
+def _encode_part(part: Part) -> dict[str, Any]:
+    return {
+        "vertices": [parts.encode_vertex(v, state) for v, state in part.vertices.items()],
+        "wires": [parts.encode_wire(wire, data) for wire, data in part.wires],
+    }
+
+
+def from_dict(content: Any) -> Chain:
+    version = expect(content, dict, "A derivation").get("version")
+    if isinstance(version, str) and version.startswith("zxw-derivation-") and version != VERSION:
+        raise FormatError(f"The format {version!r:.40} is newer than our {VERSION!r}. Upgrade pyzx_zxw.")
+    if version != VERSION:
+        raise FormatError(
+            f"This is no derivation: its version is {brief(version)}. A diagram goes to Graph.load."
+        )
+    record(content, ("version", "rules", "start", "steps", "result"))
+    start, result = (_decode_diagram(content, key) for key in ("start", "result"))
+    if start.dim != result.dim:
+        raise FormatError(f"The start has d = {start.dim}, but the result has d = {result.dim}.")
+    own, steps = [], []
+    for number, entry in enumerate(expect(content["rules"], list, '"rules"')):
+        with located(f"Rule number {number}"):
+            record(entry, ("name", "left", "right"))
+            left, right = (_decode_diagram(entry, key) for key in ("left", "right"))
+            own.append(custom.define(left, right, entry["name"]))
+    for number, entry in enumerate(expect(content["steps"], list, '"steps"')):
+        with located(f"Step {number}"):
+            steps.append(_decode_step(entry, own, start.dim))
+    # New vertices must not take the id of one that an undo would bring back.
+    used = (v + 1 for step in steps for v in step._change.before.vertices)
+    result.next_vertex = max([result.next_vertex, *used])
+    return Chain(start, steps, result)
+
+
+def _decode_diagram(content: dict[str, Any], key: str) -> Diagram:
+    with located(f'"{key}"'):
+        return diagram_json.decode(content[key])
+
+
+def _decode_step(entry: Any, own: list[Rule], dim: int) -> Step:
+    record(
+        entry, ("rule", "match", "before", "after"), ("definition", "options", "strategy", "run", "factor")
+    )
+    rule = _decode_rule(entry, own)
+    match = tuple(expect(v, int, "A vertex") for v in expect(entry["match"], list, '"match"'))
+    given = expect(entry.get("options", {}), dict, '"options"')
+    options = {name: _decode_option(value, dim) for name, value in given.items()}
+    strategy = run = None
+    if "strategy" in entry or "run" in entry:
+        strategy, run = (
+            expect(entry.get("strategy"), str, '"strategy"'),
+            expect(entry.get("run"), int, '"run"'),
+        )
+    factor = parts.decode_scalar(entry["factor"], dim) if "factor" in entry else Scalar(dim)
+    change = Change(_decode_part(entry["before"], dim), _decode_part(entry["after"], dim), factor)
+    return Step(rule, match, checked(options, rule._options, rule.name, dim), strategy, run, change)
+
+
+def _decode_rule(entry: dict[str, Any], own: list[Rule]) -> Rule:
+    name, known = expect(entry["rule"], str, '"rule"'), rules._BUILT_IN
+    if "definition" in entry:
+        if expect(entry["definition"], int, '"definition"') not in range(len(own)):
+            raise FormatError(f"There is no rule number {brief(entry['definition'])} in the file.")
+        rule = own[entry["definition"]]
+        known = {way.name: way for way in (rule, rule.reverse)}
+    if name not in known:
+        raise FormatError(f"The rule {name!r:.40} is unknown. If the file is from a later version, upgrade.")
+    return known[name]
+
+
+def _decode_option(value: Any, dim: int) -> Any:
+    if isinstance(value, list):
+        return [item if isinstance(item, list) else _decode_option(item, dim) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if value.keys() == {"integer"}:
+        return parts.decode_integer(value["integer"])
+    return (
+        parts.decode_wire(value["wire"])[0]
+        if value.keys() == {"wire"}
+        else parts.decode_generator(value, dim)
+    )
+
+
+def _decode_part(content: Any, dim: int) -> Part:
+    wires = expect(record(content, _PART_KEYS)["wires"], list, '"wires"')
+    return Part(parts.decode_vertices(content, dim), tuple(map(parts.decode_wire, wires)))

@@ -1,0 +1,178 @@
+"""Vertices, wires and scalars in JSON, as diagrams and derivations both have them."""
+
+import dataclasses
+from typing import Any
+
+from ..algebra import labels
+from ..algebra.labels import Box, PhasePolynomial, Phases
+from ..algebra.numbers import as_number
+from ..algebra.scalar import Scalar
+from ..diagram import generators
+from ..diagram.backend import as_position
+from ..diagram.changes import KeptWire
+from ..diagram.generators import Generator, ZBox, ZSpider
+from ..diagram.wiring import VertexState, Wire
+from ..errors import FormatError
+from .values import (
+    MAX_POWER,
+    brief,
+    checked_data,
+    decode_number,
+    decode_rational,
+    encode_number,
+    expect,
+    located,
+    record,
+    vertex_entries,
+)
+
+_TYPES: dict[str, Any] = {
+    kind.__name__: kind
+    for kind in (
+        generators.Boundary,
+        generators.XSpider,
+        generators.W,
+        generators.Hadamard,
+        generators.Dualiser,
+        generators.Multiplier,
+        generators.Triangle,
+        generators.VBox,
+        generators.MBox,
+    )
+}
+_PLACE_KEYS = ("id", "qubit", "row", "data")
+_LABEL_KEYS = {"ZBox": ("label", "last"), "ZSpider": ("angles", "differences")}
+
+
+def encode_vertex(v: int, state: VertexState) -> dict[str, Any]:
+    with located(f"Vertex {v}"):
+        entry = {"id": v, **encode_generator(state.generator), "qubit": state.qubit, "row": state.row}
+        return entry | ({"data": checked_data(state.data)} if state.data else {})
+
+
+def decode_vertices(content: dict[str, Any], dim: int) -> dict[int, VertexState]:
+    states = {}
+    for v, entry in vertex_entries(content):
+        with located(f"Vertex {v}"):
+            if v in states:
+                raise FormatError("Its id is used twice.")
+            generator = decode_generator({key: x for key, x in entry.items() if key not in _PLACE_KEYS}, dim)
+            if isinstance(generator, ZBox):
+                labels.check_fits(generator._label, dim, "It")
+            record(entry, ("qubit", "row"), entry)
+            data = checked_data(entry["data"]) if "data" in entry else None
+            states[v] = VertexState(generator, as_position(entry["qubit"]), as_position(entry["row"]), data)
+    return states
+
+
+def encode_wire(wire: Wire, data: dict[str, Any] | None) -> list[Any]:
+    ends = [wire.source, wire.source_side, wire.target, wire.target_side]
+    if not data:
+        return ends
+    with located(f"The wire from {wire.source} to {wire.target}"):
+        return [*ends, checked_data(data)]
+
+
+def decode_wire(entry: Any) -> KeptWire:
+    """The wire has no key yet."""
+    if len(expect(entry, list, "A wire")) not in (4, 5):
+        raise FormatError("Expected [vertex, side, vertex, side].")
+    for v, side in entry[:2], entry[2:4]:
+        expect(v, int, "A vertex")
+        if side not in ("in", "out"):
+            raise FormatError(f'The side at vertex {v} must be "in" or "out", not {brief(side)}.')
+    return Wire(entry[0], entry[2], entry[1], entry[3], -1), checked_data(entry[4]) if len(
+        entry
+    ) == 5 else None
+
+
+def encode_generator(generator: Generator) -> dict[str, Any]:
+    if not isinstance(generator, ZBox):
+        if type(generator) not in _TYPES.values():
+            raise FormatError(f"The type {type(generator).__name__} has no form in files.")
+        fields = {k: x if isinstance(x, bool) else encode_number(x) for k, x in vars(generator).items()}
+        return {"type": type(generator).__name__, **fields}
+    label = generator._label
+    if isinstance(label, Box):
+        return {"type": "ZBox", "last": encode_number(label.last)}
+    if label.dim is None:
+        return {"type": "ZBox"}
+    if isinstance(label, PhasePolynomial):
+        return {"type": "ZSpider", "differences": [encode_number(c) for c in label.differences]}
+    if isinstance(label, Phases):
+        return {"type": "ZSpider", "angles": [encode_number(angle) for angle in label.angles(label.dim)]}
+    return {"type": "ZBox", "label": [encode_number(entry) for entry in label.entries(label.dim)]}
+
+
+def decode_generator(entry: dict[str, Any], dim: int) -> Generator:
+    name = expect(entry.get("type"), str, "The type")
+    if name in _LABEL_KEYS:
+        return _decode_green(entry, name, dim)
+    if name not in _TYPES:
+        raise FormatError(f"The type {name!r:.40} is unknown.")
+    fields = dataclasses.fields(_TYPES[name])
+    record(entry, ("type", *(field.name for field in fields)))
+    values = [
+        expect(entry[f.name], bool, f.name) if f.type is bool else decode_integer(entry[f.name])
+        for f in fields
+    ]
+    generator: Generator = _TYPES[name](*values)
+    return generator
+
+
+def decode_integer(value: Any) -> int:
+    number = decode_rational(value)
+    if number.denominator != 1:
+        raise FormatError(f"Expected an integer, not {brief(value)}.")
+    return number.numerator
+
+
+def _decode_green(entry: dict[str, Any], name: str, dim: int) -> ZBox:
+    record(entry, ("type",), _LABEL_KEYS[name])
+    match [key for key in _LABEL_KEYS[name] if key in entry]:
+        case [] if name == "ZBox":
+            return ZBox()
+        case ["last"]:
+            return ZBox(decode_number(entry["last"]))
+        case ["differences"]:
+            differences = expect(entry["differences"], list, '"differences"')
+            if len(differences) > min(labels.DEGREE, dim - 1):
+                raise FormatError(f'There are too many "differences" for d = {dim}.')
+            return ZSpider(labels.polynomial(dim, map(decode_rational, differences)))
+        case [key]:
+            values = [decode_number(value) for value in expect(entry[key], list, f'"{key}"')]
+            return ZBox(values) if name == "ZBox" else ZSpider(values)
+        case _:
+            raise FormatError(f"A {name} takes one of the keys {' and '.join(_LABEL_KEYS[name])}.")
+
+
+def encode_scalar(scalar: Scalar) -> dict[str, Any]:
+    _check_powers(scalar)
+    return {
+        "rational": encode_number(scalar.rational),
+        "dim_power": scalar.dim_power,
+        "angle": encode_number(scalar.angle),
+        "mantissa": encode_number(complex(scalar.mantissa)),
+        "exponent": scalar.exponent,
+    }
+
+
+def decode_scalar(value: Any, dim: int) -> Scalar:
+    scalar = Scalar(dim)
+    fields = record(value, ("rational", "dim_power", "angle", "mantissa", "exponent"))
+    scalar.add_float(decode_rational(fields["rational"]))
+    scalar.add_phase(decode_rational(fields["angle"]))
+    scalar.dim_power = expect(fields["dim_power"], int, "dim_power")
+    scalar.exponent = expect(fields["exponent"], int, "exponent")
+    scalar.mantissa = complex(
+        as_number(decode_number(expect(fields["mantissa"], list, "mantissa")), "mantissa")
+    )
+    if not 0.5 <= max(abs(scalar.mantissa.real), abs(scalar.mantissa.imag)) <= 1:
+        raise FormatError("The larger part of the mantissa must lie between 0.5 and 1 in size.")
+    _check_powers(scalar)
+    return scalar
+
+
+def _check_powers(scalar: Scalar) -> None:
+    if max(abs(scalar.dim_power), abs(scalar.exponent)) > MAX_POWER:
+        raise FormatError(f"The limit for the scalar's powers is {MAX_POWER:,}.")

@@ -1,0 +1,1 @@
+"""Derivations: their steps, recording them and checking them."""

@@ -1,0 +1,208 @@
+"""What a rule is, as one of PyZX's `Rewrite` objects.
+
+A rule has a finder, which proposes matches, and a plan. A plan looks at a site and changes nothing. It raises
+`Mismatch` with the condition that failed, or returns the rewrite, which keeps the tensor with its scalar.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from itertools import islice
+from typing import Any, ClassVar, Self, TypeAlias, TypeVar
+
+from pyzx.graph.base import BaseGraph
+from pyzx.rewrite import Rewrite
+
+from ..algebra.modular import as_dimension
+from ..diagram.backend import Backend
+from ..diagram.generators import Generator
+from ..diagram.wiring import Diagram, Wire
+from ..errors import DiagramError, TooLargeError
+from ..qubits.in_place import read_qubit_graph, rewrite_qubit_graph
+from .options import Options, checked, option_names
+from .site import Match, Mismatch, Site
+from .terms import Equation, Terms
+from .worklist import exhaust
+
+AnyGraph: TypeAlias = BaseGraph[Any, Any]
+Rewriting: TypeAlias = Callable[[], None]
+Plan: TypeAlias = Callable[..., Rewriting]
+# The matches worth checking that are anchored at these vertices. Each comes in one order only.
+Finder: TypeAlias = Callable[[Diagram, Collection[int]], Iterable[Match]]
+Progress: TypeAlias = Callable[[Diagram, Match], bool]
+
+MAX_CANDIDATES = 2_000_000
+
+
+def rewrite_graph(graph: AnyGraph, rewrite: Callable[[Diagram], bool]) -> bool:
+    """Run `rewrite` in place, on one of our graphs or on a plain PyZX graph."""
+    if isinstance(graph, Backend):
+        return rewrite(graph._diagram)
+    return rewrite_qubit_graph(_as_graph(graph), rewrite)
+
+
+def our_diagram(graph: AnyGraph, user: str) -> Diagram:
+    if not isinstance(_as_graph(graph), Backend):
+        raise DiagramError(f"{user} needs a zxw.Graph. Convert PyZX's graph with zxw.from_pyzx(g).")
+    assert isinstance(graph, Backend)
+    return graph._diagram
+
+
+def _as_graph(graph: object) -> AnyGraph:
+    if not isinstance(graph, BaseGraph):
+        raise DiagramError(f"Expected a graph, not {graph!r:.60}. For a circuit c, pass c.to_graph().")
+    return graph
+
+
+def always(diagram: Diagram, match: Match) -> bool:
+    return True
+
+
+class Rule(Rewrite[int, Wire]):
+    """A rewrite rule in one direction. `reverse` is the other. Calling it is the same as `simp`."""
+
+    # Set by the floor that defines the public graph.
+    _as_public_graph: ClassVar[Callable[[Diagram], Any]]
+    # A plain PyZX graph is written back only if it shrinks, so most rules have no use for one.
+    _takes_qubit_graphs = False
+    _is_distinct = True
+
+    reverse: "Rule"
+
+    def __init__(
+        self,
+        finder: Finder,
+        plan: Plan,
+        simp_if: Progress | None = None,
+        kinds: tuple[type, ...] = (Generator,),
+    ) -> None:
+        """`simp_if` picks the matches that `simp` takes, so that it ends. With None there is no `simp`."""
+        self.name = ""
+        self._finder, self._plan, self._simp_if, self._kinds = finder, plan, simp_if, kinds
+        self._options = option_names(plan)
+        self._equation: Equation | None = None
+        self._is_reverse = False
+
+    def __repr__(self) -> str:
+        return f"<rule {self.name}>"
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return self
+
+    @property
+    def terminates(self) -> bool:
+        """Whether the rule has a `simp`."""
+        return self._simp_if is not None
+
+    def example(self, dim: int) -> tuple[Any, Any]:
+        """Two graphs: a left side that this rule matches, and what it becomes."""
+        assert self._equation is not None
+        try:
+            sides = self._equation(Terms(as_dimension(dim)))
+        except Mismatch as reason:
+            raise TooLargeError(f"{self.name} has no example at d = {dim:,}: {reason}.") from None
+        left, right = (Rule._as_public_graph(side.diagram) for side in sides)
+        return (right, left) if self._is_reverse else (left, right)
+
+    def matches(self, graph: AnyGraph, **options: Any) -> list[Match]:
+        """Each tuple of vertices that `apply` would rewrite now, given these keyword arguments."""
+        diagram = self._read(graph)
+        given = checked(options, self._options, self.name, diagram.dim)
+        diagram.check_legs(diagram.vertices)
+        found = list(islice(self._finder(diagram, diagram.vertices), MAX_CANDIDATES + 1))
+        if len(found) > MAX_CANDIDATES:
+            raise TooLargeError(
+                f"{self.name} has over {MAX_CANDIDATES:,} places to try. Pass the vertices to apply directly."
+            )
+        return [match for match in dict.fromkeys(found) if callable(self._prepare(diagram, match, given))]
+
+    def why_not(self, graph: AnyGraph, *vertices: int, **options: Any) -> str | None:
+        """The condition that fails at these vertices, or None if the rule matches."""
+        diagram = self._read(graph)
+        outcome = self._prepare(diagram, *self._arguments(diagram, vertices, options))
+        return outcome if isinstance(outcome, str) else None
+
+    def is_match(self, graph: AnyGraph, *vertices: int, **options: Any) -> bool:
+        return self.why_not(graph, *vertices, **options) is None
+
+    def apply(self, graph: AnyGraph, *vertices: int, **options: Any) -> bool:
+        """Rewrite at these vertices. If the rule does not match, return False and change nothing."""
+        return self._rewrite(graph, lambda at: self._try(at, *self._arguments(at, vertices, options)))
+
+    def simp(self, graph: AnyGraph) -> bool:
+        """Rewrite until nothing matches. Returns whether anything changed."""
+        if not self.terminates:
+            raise DiagramError(f"{self.name} has no simp, since it could run for ever. Use apply.")
+        return self._rewrite(graph, self._exhaust)
+
+    def _exhaust(self, diagram: Diagram) -> bool:
+        # A rewrite can complete a match whose anchor is further off than the work list looks.
+        rounds = 0
+        while exhaust(diagram, [self]):
+            rounds += 1
+        return rounds > 0
+
+    def _read(self, graph: AnyGraph) -> Diagram:
+        if self._takes_qubit_graphs and not isinstance(graph, Backend):
+            return read_qubit_graph(_as_graph(graph))
+        return our_diagram(graph, self.name)
+
+    def _rewrite(self, graph: AnyGraph, rewrite: Callable[[Diagram], bool]) -> bool:
+        return rewrite_graph(graph, rewrite) if self._takes_qubit_graphs else rewrite(self._read(graph))
+
+    def _arguments(
+        self, diagram: Diagram, vertices: Sequence[Any], options: Options
+    ) -> tuple[Match, Options]:
+        """What a user passed, checked."""
+        if not all(hasattr(v, "__index__") and not getattr(v, "ndim", 0) for v in vertices):
+            raise DiagramError(
+                f"{self.name} takes vertex ids, not {vertices!r:.60}. Unpack a match: apply(g, *match)."
+            )
+        match = tuple(map(int, vertices))
+        for v in match:
+            if v in diagram.vertices:
+                diagram.check_legs([v, *diagram.vertices[v].links])
+        return match, checked(options, self._options, self.name, diagram.dim)
+
+    def _prepare(self, diagram: Diagram, match: Match, options: Options) -> Rewriting | str:
+        for v in match:
+            if v not in diagram.vertices:
+                return f"there is no vertex {v}"
+        if self._is_distinct and len(set(match)) < len(match):
+            return "the vertices are not distinct"
+        try:
+            return self._plan(Site(diagram, match), **options)
+        except Mismatch as reason:
+            return str(reason)
+
+    def _try(self, diagram: Diagram, match: Match, options: Options) -> bool:
+        rewrite = self._prepare(diagram, match, options)
+        if isinstance(rewrite, str):
+            return False
+        self._fire(diagram, match, options, rewrite)
+        return True
+
+    def _fire(self, diagram: Diagram, match: Match, options: Options, rewrite: Rewriting) -> None:
+        """Every rewrite passes here, so that a derivation can record it."""
+        if diagram.observer is None:
+            rewrite()
+        else:
+            diagram.observer(self, match, options, rewrite)
+
+    def _rewrite_near(self, diagram: Diagram, u: int, v: int) -> bool:
+        assert self._simp_if is not None
+        return u == v and any(
+            self._simp_if(diagram, match) and self._try(diagram, match, {})
+            for match in self._finder(diagram, (u,))
+        )
+
+
+R = TypeVar("R", bound=Rule)
+
+
+def two_way(name: str, equation: Equation, forward: R, backward: Rule) -> R:
+    """Name two rules as the directions of one equation. Its docstring becomes theirs."""
+    forward.name, backward.name = name, f"{name}.reverse"
+    forward.reverse, backward.reverse = backward, forward
+    backward._is_reverse = True
+    for rule in forward, backward:
+        rule._equation, rule.__doc__ = equation, equation.__doc__
+    return forward

@@ -1,0 +1,100 @@
+"""Applying rules until none matches, looking only where something has changed."""
+
+import gc
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Protocol
+
+from ..diagram.wiring import Diagram
+from ..progress import progress_bar
+
+Place = tuple[int, int]
+
+_REPORT_EVERY = 256
+
+
+class LocalRule(Protocol):
+    # The vertex types at which the rule's matches are found.
+    _kinds: tuple[type, ...]
+
+    def _rewrite_near(self, diagram: Diagram, u: int, v: int) -> bool:
+        """Rewrite one match at vertex u, if u == v, or else at the wires between u and v."""
+
+
+def places(diagram: Diagram) -> list[Place]:
+    """Every vertex, and every pair of neighbours."""
+    return [
+        (u, v) for u, vertex in diagram.vertices.items() for v in dict.fromkeys((u, *vertex.links)) if u <= v
+    ]
+
+
+@contextmanager
+def long_run() -> Iterator[Callable[[], None]]:
+    """Yields a function to call between rewrites: only there does Ctrl-C stop the run, so no diagram is torn.
+
+    The garbage collector rests meanwhile. Rewriting makes no cycles, and its scans grow with the diagram.
+    """
+    interrupts: list[int] = []
+
+    def pause() -> None:
+        if interrupts:
+            raise KeyboardInterrupt
+
+    is_main = threading.current_thread() is threading.main_thread()
+    defers = is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    collects = gc.isenabled()
+    if defers:
+        signal.signal(signal.SIGINT, lambda number, _: interrupts.append(number))
+    gc.disable()
+    try:
+        yield pause
+        pause()
+    finally:
+        if collects:
+            gc.enable()
+        if defers:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def exhaust(diagram: Diagram, rules: Sequence[LocalRule], progress: bool | None = None) -> bool:
+    """It is for the caller to say why these rules come to an end."""
+    diagram.check_legs(diagram.vertices)
+    by_types: dict[tuple[type, type], list[LocalRule]] = {}
+    changed, done = False, 0
+    vertices = diagram.vertices
+    touched = diagram.touched = []
+    try:
+        with long_run() as pause, progress_bar("Rewriting", progress) as report:
+            queue = deque(places(diagram))
+            waiting = set(queue)
+            while queue:
+                if not done % _REPORT_EVERY:
+                    report(done, done + len(queue))
+                done += 1
+                u, v = place = queue.popleft()
+                waiting.remove(place)
+                if u not in vertices or not (u == v or v in vertices[u].links):
+                    continue
+                pause()
+                types = type(vertices[u].generator), type(vertices[v].generator)
+                if types not in by_types:
+                    by_types[types] = [r for r in rules if all(issubclass(t, r._kinds) for t in types)]
+                for rule in by_types[types]:
+                    if rule._rewrite_near(diagram, u, v):
+                        changed = True
+                        fresh = [again for again in _around([place, *touched]) if again not in waiting]
+                        waiting.update(fresh)
+                        queue.extend(fresh)
+                        touched.clear()
+                        break
+            report(done, done)
+    finally:
+        diagram.touched = None
+    return changed
+
+
+def _around(pairs: Iterable[Place]) -> Iterable[Place]:
+    return dict.fromkeys(x for u, v in pairs for x in ((u, u), (v, v), (u, v) if u < v else (v, u)))

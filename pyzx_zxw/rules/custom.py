@@ -1,0 +1,87 @@
+"""Rules that users give as two diagrams."""
+
+from collections.abc import Collection, Iterator
+from functools import partial
+from itertools import permutations
+
+from ..diagram import composition
+from ..diagram.wiring import Diagram, Wire
+from ..errors import DiagramError, DimensionError, NotEqualError
+from ..rewriting.equations import plan_replacement
+from ..rewriting.pattern import Pattern
+from ..rewriting.rule import Rewriting, Rule, always, two_way
+from ..rewriting.site import Match, Site, require
+from ..rewriting.terms import Sides, Term, Terms
+from ..tensor.compare import difference
+from ..tensor.limits import memory_budget
+from . import _BUILT_IN
+
+MAX_NAME = 100
+MAX_VERTICES = 10_000
+# Larger tensors are compared on random states.
+_MAX_ENTRIES = 2**22
+
+
+class CustomRule(Rule):
+    """One direction. `sides` is the equation as it was given."""
+
+    _is_distinct = False
+
+    def __init__(self, sides: tuple[Diagram, Diagram], start: int) -> None:
+        self._sides = sides
+        self._pattern, self._other = Pattern(sides[start]), sides[1 - start]
+        sizes = [len(side.vertices) + len(side.wires) for side in (sides[start], self._other)]
+        super().__init__(self._find, self._plan_site, always if sizes[1] < sizes[0] else None)
+        self._options = self._options if self._pattern.bare_wires else ()
+
+    def _find(self, diagram: Diagram, anchors: Collection[int]) -> Iterator[Match]:
+        pattern, seen = self._pattern, set()
+        if diagram.dim != self._other.dim:
+            return
+        for embedding in pattern.embeddings(diagram, anchors=anchors):
+            vertices = tuple(embedding[p][0] for p in pattern.inner)
+            if (key := frozenset(vertices)) not in seen:
+                seen.add(key)
+                count = len(pattern.bare_wires)
+                for wires in permutations(diagram.wires.values() if count else (), count):
+                    yield *vertices, *(v for wire in wires for v in wire[:2])
+
+    def _plan_site(self, site: Site, wire: Wire | None = None) -> Rewriting:
+        require(site.dim == self._other.dim, f"the rule was defined for d = {self._other.dim}")
+        return plan_replacement(site, self._pattern, self._other, wire)
+
+
+def define(left: Diagram, right: Diagram, name: str) -> Rule:
+    """The rule left → right, once their tensors have been found equal."""
+    if not isinstance(name, str) or not name.isprintable() or not 0 < len(name) <= MAX_NAME:
+        raise DiagramError(f"A rule's name must be 1 to {MAX_NAME} printable characters, not {name!r:.60}.")
+    # A step that bears the name of an axiom must be that axiom.
+    if name.strip() in _BUILT_IN or name.endswith(".reverse"):
+        raise DiagramError(f"The name {name!r} is that of a built-in rule or of a reverse. Choose another.")
+    composition.check_same_dimension(left, right)
+    types = [(len(side.inputs), len(side.outputs)) for side in (left, right)]
+    if types[0] != types[1]:
+        raise DimensionError(
+            f"The sides of a rule need the same (inputs, outputs), not {types[0]} and {types[1]}."
+        )
+    for side in left, right:
+        if len(side.vertices) > MAX_VERTICES:
+            raise DiagramError(f"A side of a rule may have {MAX_VERTICES:,} vertices. Split the rule up.")
+        side.check()
+    if left.scalar.is_zero:
+        raise DiagramError("The scalar of the left side is 0, so the rule says nothing. Give it another.")
+    if found := difference(left, right, _MAX_ENTRIES, memory_budget(None)):
+        raise NotEqualError(
+            f"The rule {name!r} is not sound: {found}. The sides must be equal with their scalars; "
+            "scale one with g.scalar.add_float(z)."
+        )
+    sides = composition.copy(left), composition.copy(right)
+    equation = partial(_copies, sides)
+    equation.__doc__ = "A rule of your own. `example(dim)` gives its two sides."
+    return two_way(name, equation, CustomRule(sides, 0), CustomRule(sides, 1))
+
+
+def _copies(sides: tuple[Diagram, Diagram], q: Terms) -> Sides:
+    if q.dim != sides[0].dim:
+        raise DimensionError(f"This rule was defined for d = {sides[0].dim}, not d = {q.dim}.")
+    return Term(composition.copy(sides[0])), Term(composition.copy(sides[1]))

@@ -1,0 +1,50 @@
+"""Unfolding every notation."""
+
+from .. import rules
+from ..diagram.generators import Dualiser, Generator, Hadamard, MBox, Multiplier, Triangle, VBox, XSpider
+from ..diagram.wiring import Diagram
+from ..errors import TooLargeError
+from ..rewriting.rule import AnyGraph, our_diagram
+from ..rewriting.terms import MAX_WIRES
+from ..rewriting.worklist import exhaust
+
+MAX_ADDED = 10**7
+# Why these end: each replaces a vertex by vertices of types that come later in the list, or by generators.
+# H† comes before HW only so that it gets the shorter form.
+_DEFINITIONS = (rules.MB, rules.VB, rules.YT, rules.Du, rules.HDagger, rules.HW, rules.Mu, rules.HZ)
+
+
+def to_generators(g: AnyGraph) -> bool:
+    """Unfold the definitions until only Z boxes, H and W are left. Returns whether anything changed."""
+    diagram = our_diagram(g, "to_generators")
+    _check_size(diagram)
+    return exhaust(diagram, _DEFINITIONS)
+
+
+def _check_size(diagram: Diagram) -> None:
+    legs = [
+        _pink_legs(vertex.generator, diagram.degree(v), diagram.dim) for v, vertex in diagram.vertices.items()
+    ]
+    # A pink leg becomes up to three Hadamards.
+    if max(legs, default=0) > MAX_WIRES or 3 * sum(legs) > MAX_ADDED:
+        raise TooLargeError(
+            f"Unfolding would add about {3 * sum(legs):,} vertices, {3 * max(legs):,} for one vertex. "
+            f"The limits are {MAX_ADDED:,} and {3 * MAX_WIRES:,}. μ_m takes m wires, and V and M take d²/2: "
+            "unfold the others one by one, with the rules in zxw.rules.DEFINITIONS."
+        )
+
+
+def _pink_legs(generator: Generator, degree: int, dim: int) -> int:
+    """About how many legs of pink spiders, or entries of a label, the vertex unfolds to."""
+    match generator:
+        case XSpider() | Dualiser():
+            return degree
+        case Hadamard(m) if (m + 1) % dim == 0:
+            return 1
+        case Multiplier(m) | Hadamard(m) if generator != Hadamard():
+            return m % dim + 1
+        case VBox() | MBox():
+            return dim * (dim + 3) // 2
+        case Triangle(inverse=True):
+            return dim // 1000
+    return 0
