@@ -3,7 +3,7 @@
 The names in `__all__`, here and in `pyzx_zxw.rules`, are the public API. The other modules are private.
 """
 
-from . import rules
+from . import generate, rules
 from .algebra.numbers import Polar
 from .algebra.scalar import Scalar
 from .api.calculus import Calculus
@@ -12,6 +12,7 @@ from .api.conversion import from_pyzx, to_pyzx
 from .api.derivation import Derivation, define_rule
 from .api.evaluation import amplitude, tensorfy, to_quimb_tensor
 from .api.graph import Graph
+from .api.pipeline import extract_circuit, optimize, tcount
 from .circuit.gates import Gate
 from .diagram.generators import (
     Boundary,
@@ -31,6 +32,7 @@ from .errors import (
     DerivationError,
     DiagramError,
     DimensionError,
+    ExtractionError,
     FormatError,
     NotEqualError,
     QubitOnlyError,
@@ -39,9 +41,19 @@ from .errors import (
 )
 from .proofs.steps import Step
 from .rewriting.rule import Rule
+from .simplify.reduction import (
+    clifford_simp,
+    full_reduce,
+    gadget_simp,
+    is_graph_like,
+    lcomp_simp,
+    pivot_boundary_simp,
+    pivot_gadget_simp,
+    pivot_simp,
+    to_graph_like,
+)
 from .simplify.strategies import (
     basic_simp,
-    full_reduce,
     fuse_simp,
     hopf_simp,
     id_simp,
@@ -62,6 +74,7 @@ __all__ = [
     "DiagramError",
     "DimensionError",
     "Dualiser",
+    "ExtractionError",
     "FormatError",
     "Gate",
     "Graph",
@@ -84,17 +97,29 @@ __all__ = [
     "ZXWError",
     "amplitude",
     "basic_simp",
+    "clifford_simp",
     "define_rule",
+    "extract_circuit",
     "from_pyzx",
     "full_reduce",
     "fuse_simp",
+    "gadget_simp",
+    "generate",
     "hopf_simp",
     "id_simp",
+    "is_graph_like",
+    "lcomp_simp",
+    "optimize",
+    "pivot_boundary_simp",
+    "pivot_gadget_simp",
+    "pivot_simp",
     "remove_self_loop_simp",
     "rules",
     "spider_simp",
+    "tcount",
     "tensorfy",
     "to_generators",
+    "to_graph_like",
     "to_pyzx",
     "to_quimb_tensor",
 ]

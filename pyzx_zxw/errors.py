@@ -35,5 +35,9 @@ class DerivationError(ZXWError, ValueError):
     step: int | None = None
 
 
+class ExtractionError(ZXWError, ValueError):
+    """No circuit can be extracted from a diagram."""
+
+
 class TooLargeError(ZXWError):
     """A result does not fit in memory, in a float or in a stated limit."""

@@ -24,7 +24,17 @@ NEUTRAL = (DRAWING, "pyzx.graph.base", "pyzx.rewrite")
 
 _SAME_NAME = (
     "basic_simp",
+    "clifford_simp",
     "full_reduce",
+    "to_graph_like",
+    "is_graph_like",
+    "lcomp_simp",
+    "pivot_simp",
+    "pivot_boundary_simp",
+    "pivot_gadget_simp",
+    "gadget_simp",
+    "extract_circuit",
+    "tcount",
     "spider_simp",
     "fuse_simp",
     "id_simp",
@@ -39,7 +49,6 @@ _COUNTERPARTS = {name: f"zxw.{name}(g)" for name in _SAME_NAME} | {
     "is_unitary": "zxw.tensorfy(g >> g.adjoint())",
     "graph_to_json": "zxw.Graph.to_json",
     "graph_to_dict": "zxw.Graph.to_dict",
-    "tcount": "zxw.Circuit.tcount()",
 }
 _COUNTERPARTS |= dict.fromkeys(
     ("compose", "tensor", "merge", "__add__", "__iadd__", "__mul__", "__matmul__"),
@@ -47,7 +56,8 @@ _COUNTERPARTS |= dict.fromkeys(
 )
 _NEAREST_BY_MODULE = {
     "drawing": "pyzx.draw on a graph, such as c.to_graph()",
-    "simplify": "zxw.basic_simp(g)",
+    "simplify": "zxw.full_reduce(g)",
+    "optimize": "zxw.optimize(c)",
     "hsimplify": "zxw.basic_simp(g)",
     "ft_simplify": "zxw.basic_simp(g)",
     "rewrite": "the rules in zxw.rules",

@@ -184,3 +184,27 @@ def assert_close(actual, expected):
     """For tensors whose entries are of order 1 or zero."""
     assert np.shape(actual) == np.shape(expected)
     np.testing.assert_allclose(actual, expected, rtol=0, atol=1e-9 * max(1, np.abs(expected).max()))
+
+
+def graph_like_tensor(g):
+    """For green vertices and Hadamards alone: a sum over one level for each green vertex."""
+    d, greens = g.dim, [v for v in g.vertices() if type(g.generator(v)).__name__ in ("ZBox", "ZSpider")]
+    levels = dict(zip(greens, np.ix_(*[range(d)] * len(greens)), strict=True))
+    terms = np.full((d,) * len(greens), g.scalar.to_number())
+    for v in g.vertices():
+        if v in greens:
+            terms *= np.array(green_vector(g.generator(v), d))[levels[v]]
+        elif v not in g.outputs():
+            a, b = g.neighbors(v)
+            terms *= np.exp(2j * np.pi * g.generator(v).weight * levels[a] * levels[b] / d) / math.sqrt(d)
+    result = np.zeros((1,) + (d,) * len(g.outputs()), complex)
+    index = [levels[u] + np.zeros(terms.shape, int) for v in g.outputs() for u in g.neighbors(v)]
+    np.add.at(result, (np.zeros(terms.shape, int), *index), terms)
+    return result[0]
+
+
+def assert_same_up_to_phase(actual, expected):
+    place = np.unravel_index(np.argmax(abs(expected)), expected.shape)
+    phase = actual[place] / expected[place]
+    assert abs(abs(phase) - 1) < 1e-9
+    assert_close(actual, phase * expected)

@@ -50,6 +50,7 @@ def vertex(rng, d, kind):
     return {
         "Z": lambda: (green(rng, d), sides),
         "X": lambda: (zxw.XSpider(value), sides),
+        "s": lambda: (stabiliser(rng, d), sides),
         "x": lambda: (zxw.XSpider(value), any_two[:1]),
         "z": lambda: (green(rng, d), any_two[:1]),
         "k": lambda: (zxw.ZSpider.stabiliser(d, value), any_two[:1]),
@@ -154,3 +155,35 @@ def snapshot(g):
         [(g.edge_st(e), g.edge_sides(e), g.edata_dict(e)) for e in g.edges()],
         (g.dim, g.inputs(), g.outputs(), g.scalar.copy()),
     )
+
+
+def stabiliser(rng, d):
+    """A stabiliser label, in one of the ways it may be entered."""
+    spider = zxw.ZSpider.stabiliser(d, rng.randrange(d), rng.choice([0, rng.randrange(2 * d)]))
+    forms = [spider] * 4 + [zxw.ZSpider([float(a) for a in spider.angles]), zxw.ZBox(spider.vector(d)[1:])]
+    return rng.choice(forms)
+
+
+def graph_like(rng, d, size=5, open_ends=2, others=0.25, factor=1):
+    """Green spiders and weighted Hadamards. A share of `others` have any label; weights favour `factor`."""
+    g = zxw.Graph(d)
+    labels = (green(rng, d) if rng.random() < others else stabiliser(rng, d) for _ in range(size))
+    spiders = [g.add_vertex(label, rng.randrange(9), rng.randrange(9)) for label in labels]
+    density = rng.choice([0.3, 0.5, 0.8])
+    for i, u in enumerate(spiders):
+        if factor > 1 and rng.random() > others:
+            g.set_generator(u, zxw.ZSpider.stabiliser(d, factor * rng.randrange(d), factor * rng.randrange(d)))
+        for v in spiders[:i]:
+            if rng.random() < density:
+                box = g.add_vertex(zxw.Hadamard(rng.choice([1, *[factor] * 5]) * rng.randrange(1, d)))
+                g.add_edges([(u, box), (box, v)])
+                g.scalar.add_dim_power(1)
+    ends = [g.add_vertex(zx.VertexType.BOUNDARY) for _ in range(open_ends)]
+    g.add_edges([(rng.choice(spiders), end) for end in ends])
+    g.set_outputs(ends)
+    return g
+
+
+def clifford_gates(rng, n, count):
+    names = rng.choices(["H", "S", "X", "SUM", "CZ"][: 5 if n > 1 else 3], k=count)
+    return [(x, rng.sample(range(n), 1 + (len(x) > 1)), {"power": rng.randint(-3, 3)}) for x in names]

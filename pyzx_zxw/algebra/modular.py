@@ -2,6 +2,7 @@
 
 import math
 import operator
+from functools import lru_cache
 from typing import Any
 
 from ..errors import DimensionError, ZXWError
@@ -38,20 +39,32 @@ def is_unit(value: int, dim: int) -> bool:
     return math.gcd(value, dim) == 1
 
 
-def prime_powers(n: int) -> list[tuple[int, int]]:
-    """(p, the largest power of p that divides n) for each prime factor of a small n."""
-    found, prime = [], 2
-    while n > 1:
-        prime = prime if prime * prime <= n else n
-        power = math.gcd(n, prime ** n.bit_length())
-        if power > 1:
-            found.append((prime, power))
-        n, prime = n // power, prime + 1
-    return found
+@lru_cache(maxsize=256)
+def prime_powers(n: int) -> tuple[tuple[int, int], ...]:
+    """(p, the largest power of p that divides n) for each prime factor of n, in order."""
+    primes, pending = set(), [n]
+    while pending:
+        if is_prime(m := pending.pop()):
+            primes.add(m)
+        elif m > 1:
+            factor = _proper_factor(m)
+            pending += [factor, m // factor]
+    return tuple((p, math.gcd(n, p ** n.bit_length())) for p in sorted(primes))
+
+
+def _proper_factor(n: int) -> int:
+    """Of a composite number, by Pollard's rho method."""
+    factor, step = next((p for p in _WITNESSES if n % p == 0), n), 0
+    while factor == n:
+        step, slow, fast, factor = step + 1, 2, 2, 1
+        while factor == 1:
+            slow, fast = (slow * slow + step) % n, ((fast * fast + step) ** 2 + step) % n
+            factor = math.gcd(slow - fast, n)
+    return factor
 
 
 def is_prime(n: int) -> bool:
-    if any(n % witness == 0 for witness in _WITNESSES):
+    if n < 2 or any(n % witness == 0 for witness in _WITNESSES):
         return n in _WITNESSES
     twos = ((n - 1) & (1 - n)).bit_length() - 1
     odd = (n - 1) >> twos

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 from ..errors import DiagramError, DimensionError, TooLargeError
 from ..guards import closed_to_pyzx, qubit_only
 from . import numbers
-from .modular import as_integer
+from .modular import as_integer, prime_powers
 from .numbers import Number
 from .text import angle_text, number_text
 
@@ -25,16 +25,18 @@ _REMEDY = "to_number(), add_float(z), add_phase(angle) or add_dim_power(n), whic
 
 
 class Scalar:
-    """rational · √d^dim_power · e^{iπ·angle} · mantissa · 2^exponent.
+    """rational · √radicand · √d^dim_power · e^{iπ·angle} · mantissa · 2^exponent.
 
-    The first three are exact. The last two collect whatever came as a float, and never overflow.
+    The first four are exact. The last two collect whatever came as a float, and never overflow. `radicand` is
+    a product of some of the primes in d. It comes from Gauss sums, and is 1 unless d is composite.
     """
 
-    __slots__ = ("angle", "dim", "dim_power", "exponent", "mantissa", "rational")
+    __slots__ = ("angle", "dim", "dim_power", "exponent", "mantissa", "radicand", "rational")
 
     def __init__(self, dim: int) -> None:
         self.dim = dim
         self.rational = Fraction(1)
+        self.radicand = 1
         self.dim_power = 0
         self.angle = Fraction(0)
         self.mantissa: complex = 1
@@ -52,6 +54,21 @@ class Scalar:
     def add_dim_power(self, n: int) -> None:
         """Multiply by √d^n."""
         self.dim_power += as_integer(n, "A power of √d", DiagramError)
+
+    def add_root(self, square: int) -> None:
+        """Multiply by the square root of 0, or of a product of primes that divide d."""
+        square, self.radicand = square * self.radicand, 1
+        if not square:
+            self.rational = Fraction(0)
+            return
+        for prime, _ in prime_powers(self.dim):
+            while not square % prime**2:
+                square //= prime**2
+                self.rational *= prime
+        if square == self.dim:
+            self.dim_power += 1
+        else:
+            self.radicand = square
 
     @closed_to_pyzx()
     def add_phase(self, phase: Fraction | float) -> None:
@@ -74,6 +91,8 @@ class Scalar:
             raise DimensionError(f"Expected the scalar of a diagram with d = {self.dim}. Use add_float(z).")
         self.rational *= other.rational
         self.dim_power += other.dim_power
+        if other.radicand > 1:
+            self.add_root(other.radicand)
         self.angle = (self.angle + other.angle) % 2
         if not other.is_exact:
             self.add_scaled(other.mantissa, other.exponent)
@@ -93,6 +112,7 @@ class Scalar:
             raise DiagramError("The scalar is 0, so it has no inverse.")
         scalar = Scalar(self.dim)
         scalar.rational, scalar.dim_power, scalar.angle = 1 / self.rational, -self.dim_power, -self.angle % 2
+        scalar.rational, scalar.radicand = scalar.rational / self.radicand, self.radicand
         if not self.is_exact:
             scalar.add_scaled(1 / self.mantissa, -self.exponent)
         return scalar
@@ -100,6 +120,7 @@ class Scalar:
     def copy(self, conjugate: bool = False) -> "Scalar":
         scalar = Scalar(self.dim)
         scalar.rational, scalar.dim_power, scalar.exponent = self.rational, self.dim_power, self.exponent
+        scalar.radicand = self.radicand
         scalar.angle = -self.angle % 2 if conjugate else self.angle
         scalar.mantissa = self.mantissa.conjugate() if conjugate else self.mantissa
         return scalar
@@ -116,7 +137,7 @@ class Scalar:
         ratio = (top << max(-shift, 0)) / (bottom << max(shift, 0))
         twos = round(self.dim_power * math.log2(self.dim) / 2)
         with decimal.localcontext(_WIDE):
-            root = float((Decimal(self.dim) ** self.dim_power / Decimal(4) ** twos).sqrt())
+            root = float((self.radicand * Decimal(self.dim) ** self.dim_power / Decimal(4) ** twos).sqrt())
         mantissa, extra = _split(ratio * root * self.mantissa * numbers.unit(self.angle))
         return mantissa, self.exponent + shift + twos + extra
 
@@ -136,9 +157,10 @@ class Scalar:
             return self.is_zero == other.is_zero
         if not (self.is_exact and other.is_exact and self.dim == other.dim):
             return self.frexp() == other.frexp()
-        ratio, gap = self.rational / other.rational, other.dim_power - self.dim_power
+        ratio = (self.rational / other.rational) ** 2 * self.radicand / other.radicand
+        gap = other.dim_power - self.dim_power
         digits = ratio.numerator.bit_length() + ratio.denominator.bit_length()
-        return self.angle == other.angle and abs(gap) <= 2 * digits and ratio**2 == Fraction(self.dim) ** gap
+        return self.angle == other.angle and abs(gap) <= digits and ratio == Fraction(self.dim) ** gap
 
     def is_close(self, other: "Scalar") -> bool:
         """Whether the two are equal: exactly if both are exact, and otherwise to eleven digits."""
@@ -154,10 +176,12 @@ class Scalar:
         short = max(self.rational.numerator, self.rational.denominator) < 10**12
         if not (self.is_exact and short):
             rest = self.copy()
-            rest.dim_power, rest.angle = 0, Fraction(0)
+            rest.dim_power, rest.radicand, rest.angle = 0, 1, Fraction(0)
             factors.append(_scaled_text(*rest.frexp()))
         elif self.rational != 1:
             factors.append(str(self.rational))
+        if self.radicand > 1:
+            factors.append(f"√{self.radicand}")
         if self.dim_power:
             factors.append(f"√{self.dim}" + (f"^{self.dim_power}" if self.dim_power != 1 else ""))
         if self.angle not in (0, 1):

@@ -7,8 +7,8 @@ from ..algebra.modular import as_count, as_dimension
 from ..diagram.wiring import Diagram
 from ..errors import CircuitError, DimensionError
 from ..guards import qubit_only
-from .gates import KINDS, Gate, check_gate, is_clifford
-from .sheet import Sheet
+from .equality import is_identity
+from .gates import Gate, check_gate, draw, is_clifford
 
 MAX_WIRES = 10**7
 # What PyZX's routines look for first in a circuit or a graph.
@@ -170,9 +170,27 @@ class GateList:
         ) + "\nThe circuit depth is {depth}." * depth
         return f"Circuit {self.name}".rstrip() + text.format(**self.stats_dict(depth))
 
-    def _to_diagram(self) -> Diagram:
-        sheet = Sheet(self.qudits, self.dim)
+    def _checked_gates(self) -> list[Gate]:
         for gate in self.gates:
             check_gate(gate, self.qudits, self.dim)  # `gates` is a plain list, which users may edit.
-            KINDS[gate.name].draw(sheet, gate)
-        return sheet.finish()
+        return self.gates
+
+    def _to_diagram(self) -> Diagram:
+        return draw(self._checked_gates(), self.qudits, self.dim)[0]
+
+    def verify_equality(
+        self, other: "GateList", up_to_swaps: bool = False, up_to_global_phase: bool = True
+    ) -> bool:
+        """Whether the two have the same matrix. It raises `TooLargeError` if it cannot decide.
+
+        With `up_to_swaps`, `other` may end with a permutation of the wires.
+        """
+        _check_circuit(other)
+        if other.dim != self.dim:
+            raise DimensionError(
+                f"Cannot compare a circuit with d = {self.dim} and one with d = {other.dim}."
+            )
+        gates = [gate.to_adjoint() for gate in reversed(self._checked_gates())] + other._checked_gates()
+        return self.qudits == other.qudits and is_identity(
+            gates, self.qudits, self.dim, up_to_swaps, up_to_global_phase
+        )

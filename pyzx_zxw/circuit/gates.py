@@ -6,10 +6,12 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ..algebra import labels
-from ..algebra.labels import PhasePolynomial, Phases
+from ..algebra.labels import Phases
 from ..algebra.modular import as_integer, is_prime, is_unit
 from ..algebra.numbers import Angle
+from ..algebra.stabilisers import stabiliser_parts
 from ..diagram.generators import PLAIN_GREEN, Dualiser, Hadamard, Multiplier, XSpider, ZSpider
+from ..diagram.wiring import Diagram
 from ..errors import CircuitError
 from .sheet import Sheet
 
@@ -100,17 +102,17 @@ def diagonal(gate: Gate, dim: int) -> Phases | None:
 
 
 def is_clifford(gate: Gate, dim: int) -> bool:
-    """Whether the gate is Clifford. Of PHASE gates, that is recognised for exact angles."""
     label = diagonal(gate, dim)
-    if label is None:
-        return True
-    if not isinstance(label, PhasePolynomial):
-        return False
-    first, second, third = (*label.differences, *[Fraction(0)] * 3)[:3]
-    if dim == 2:
-        return 2 * first % 1 == 0
-    # A quadratic that has period d.
-    return not third and second * dim % 2 == 0 and label.angle(dim) == 0
+    return label is None or stabiliser_parts(label, dim) is not None
+
+
+def draw(gates: Iterable[Gate], qudits: int, dim: int) -> tuple[Diagram, list[int]]:
+    """The diagram, and for each gate the last vertex on its first wire."""
+    sheet, vertices = Sheet(qudits, dim), []
+    for gate in gates:
+        KINDS[gate.name].draw(sheet, gate)
+        vertices.append(sheet.ends[gate.wires[0]])
+    return sheet.finish(), vertices
 
 
 def _draw_diagonal(sheet: Sheet, gate: Gate) -> None:

@@ -191,6 +191,21 @@ class Diagram:
         self.inputs.pop(v, None)
         self.outputs.pop(v, None)
 
+    def remove_all(self, vertices: Iterable[int]) -> None:
+        """Faster than `remove` for each, since links among them need no undoing. It keeps no journal."""
+        gone = {v: self.vertices.pop(v) for v in vertices}
+        for v, vertex in gone.items():
+            for u, wires in vertex.links.items():
+                for key, wire in wires.items():
+                    self.wires.pop(key, None)
+                    self.wire_data.pop(key, None)
+                    if u not in gone:
+                        is_input = (wire.source_side if wire.source == u else wire.target_side) == "in"
+                        self.vertices[u].inputs -= is_input
+                        self.vertices[u].outputs -= not is_input
+                if u not in gone:
+                    del self.vertices[u].links[v]
+
     def connect(self, source: Port, target: Port, key: int | None = None) -> Wire:
         (u, u_side), (v, v_side) = source, target
         wire = Wire(u, v, u_side, v_side, self.next_wire if key is None else key)

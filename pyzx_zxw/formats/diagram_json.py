@@ -8,13 +8,14 @@ from . import files, parts
 from .pyzx_json import read_pyzx
 from .values import boundary_ids, brief, expect, located, record
 
-VERSION = "zxw-1"
+# The second adds the scalar's radicand. A file has the first that can hold it, so more readers can open it.
+VERSIONS = ("zxw-1", "zxw-2")
 
 
 def to_dict(diagram: Diagram) -> dict[str, Any]:
     diagram.check()
     return {
-        "version": VERSION,
+        "version": VERSIONS[diagram.scalar.radicand > 1],
         "dim": diagram.dim,
         "scalar": parts.encode_scalar(diagram.scalar),
         "inputs": list(diagram.inputs),
@@ -41,8 +42,10 @@ def decode(content: Any) -> Diagram:
     version = expect(expect(content, dict, "A diagram").get("version"), str, '"version"')
     if version.startswith("zxw-derivation"):
         raise FormatError("This is a derivation, not a diagram. Open it with zxw.Derivation.load.")
-    if version != VERSION:
-        raise FormatError(f"The format {brief(version)} is newer than our {VERSION!r}. Upgrade pyzx_zxw.")
+    if version not in VERSIONS:
+        raise FormatError(
+            f"The format {brief(version)} is newer than our {VERSIONS[-1]!r}. Upgrade pyzx_zxw."
+        )
     with located("The diagram"):
         record(content, ("version", "dim", "scalar", "inputs", "outputs", "vertices", "wires"))
         diagram = Diagram(content["dim"])

@@ -154,15 +154,20 @@ def encode_scalar(scalar: Scalar) -> dict[str, Any]:
         "angle": encode_number(scalar.angle),
         "mantissa": encode_number(complex(scalar.mantissa)),
         "exponent": scalar.exponent,
-    }
+    } | ({"radicand": encode_number(scalar.radicand)} if scalar.radicand > 1 else {})
 
 
 def decode_scalar(value: Any, dim: int) -> Scalar:
     scalar = Scalar(dim)
-    fields = record(value, ("rational", "dim_power", "angle", "mantissa", "exponent"))
+    fields = record(value, ("rational", "dim_power", "angle", "mantissa", "exponent"), ("radicand",))
     scalar.add_float(decode_rational(fields["rational"]))
     scalar.add_phase(decode_rational(fields["angle"]))
     scalar.dim_power = expect(fields["dim_power"], int, "dim_power")
+    radicand = decode_integer(fields.get("radicand", 1))
+    if radicand < 1 or dim % radicand:
+        raise FormatError(f"The radicand must be a positive divisor of d = {dim}.")
+    if radicand > 1:
+        scalar.add_root(radicand)
     scalar.exponent = expect(fields["exponent"], int, "exponent")
     scalar.mantissa = complex(
         as_number(decode_number(expect(fields["mantissa"], list, "mantissa")), "mantissa")

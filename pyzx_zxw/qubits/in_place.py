@@ -50,8 +50,8 @@ class _Reader(Importer):
 
 
 class _Writer(Exporter):
-    def __init__(self, diagram: Diagram, graph: QubitGraph, original: QubitGraph) -> None:
-        self._original = original
+    def __init__(self, diagram: Diagram, graph: QubitGraph, original: QubitGraph, pink: set[int]) -> None:
+        self._original, self._pink = original, pink
         super().__init__(diagram, graph)
 
     def convert(self, v: int) -> None:
@@ -62,8 +62,7 @@ class _Writer(Exporter):
             graph.set_vdata_dict(v, original.vdata_dict(v))
             return
         super().convert(v)
-        was_x = v in original.vertices() and original.type(v) == VertexType.X
-        if was_x and v in graph.vertices() and graph.type(v) == VertexType.Z:
+        if v in self._pink and v in graph.vertices() and graph.type(v) == VertexType.Z:
             graph.set_type(v, VertexType.X)
             self.rotated.add(v)
 
@@ -75,17 +74,23 @@ def read_qubit_graph(graph: QubitGraph) -> Diagram:
     return diagram
 
 
-def rewrite_qubit_graph(graph: QubitGraph, rewrite: Callable[[Diagram], bool]) -> bool:
-    """Apply `rewrite`. The graph changes, and True is returned, only if that makes it smaller."""
+def rewrite_qubit_graph(graph: QubitGraph, rewrite: Callable[[Diagram], bool], as_green: bool) -> bool:
+    """Apply `rewrite`. The graph changes, and True is returned, only if that makes it smaller.
+
+    With `as_green` it changes in any case, and X spiders do not get their colour back.
+    """
     diagram = read_qubit_graph(graph)
     diagram.check_legs(diagram.vertices)
-    if not rewrite(diagram):
+    pink = {v for v in graph.vertices() if graph.type(v) == VertexType.X}
+    if not rewrite(diagram) and not (
+        as_green and any(isinstance(diagram.generator(v), ZSpider) for v in pink)
+    ):
         return False
     result: QubitGraph = pyzx.Graph(graph.backend)
     result.set_auto_simplify(False)
-    writer = _Writer(diagram, result, graph)
+    writer = _Writer(diagram, result, graph, set() if as_green else pink)
     writer.add_edges(keep_parallel=graph.backend == "multigraph")
-    if _size(result) >= _size(graph):
+    if not as_green and _size(result) >= _size(graph):
         return False
 
     inputs, outputs, auto_simplify = graph.inputs(), graph.outputs(), graph.get_auto_simplify()

@@ -37,6 +37,10 @@ def _integer(value: Any, what: str) -> int:
     return as_integer(value, what, DiagramError)
 
 
+def _label(value: Any, what: str) -> ZBox:
+    return value if isinstance(value, ZBox) else ZBox(value)
+
+
 def _instance(kind: type, expected: str) -> Callable[[Any, str], Any]:
     def parse(value: Any, what: str) -> Any:
         if not isinstance(value, kind):
@@ -62,7 +66,9 @@ def choice(value: str, name: str, *allowed: str) -> str:
 
 
 _PARSERS: dict[str, Callable[[Any, str], Any]] = {
-    "label": lambda value, _: value if isinstance(value, ZBox) else ZBox(value),
+    "label": _label,
+    "other_label": _label,
+    "other_weights": _list_of(_integer),
     "legs": _list_of(lambda value, what: value if isinstance(value, Wire) else _integer(value, what)),
     "weights": _list_of(_integer),
     "factors": _list_of(_integer),

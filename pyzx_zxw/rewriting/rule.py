@@ -32,21 +32,25 @@ Progress: TypeAlias = Callable[[Diagram, Match], bool]
 MAX_CANDIDATES = 2_000_000
 
 
-def rewrite_graph(graph: AnyGraph, rewrite: Callable[[Diagram], bool]) -> bool:
+def rewrite_graph(graph: AnyGraph, rewrite: Callable[[Diagram], bool], as_green: bool = False) -> bool:
     """Run `rewrite` in place, on one of our graphs or on a plain PyZX graph."""
     if isinstance(graph, Backend):
         return rewrite(graph._diagram)
-    return rewrite_qubit_graph(_as_graph(graph), rewrite)
+    return rewrite_qubit_graph(as_graph(graph), rewrite, as_green)
+
+
+def read_graph(graph: AnyGraph) -> Diagram:
+    return graph._diagram if isinstance(graph, Backend) else read_qubit_graph(as_graph(graph))
 
 
 def our_diagram(graph: AnyGraph, user: str) -> Diagram:
-    if not isinstance(_as_graph(graph), Backend):
+    if not isinstance(as_graph(graph), Backend):
         raise DiagramError(f"{user} needs a zxw.Graph. Convert PyZX's graph with zxw.from_pyzx(g).")
     assert isinstance(graph, Backend)
     return graph._diagram
 
 
-def _as_graph(graph: object) -> AnyGraph:
+def as_graph(graph: object) -> AnyGraph:
     if not isinstance(graph, BaseGraph):
         raise DiagramError(f"Expected a graph, not {graph!r:.60}. For a circuit c, pass c.to_graph().")
     return graph
@@ -141,9 +145,7 @@ class Rule(Rewrite[int, Wire]):
         return rounds > 0
 
     def _read(self, graph: AnyGraph) -> Diagram:
-        if self._takes_qubit_graphs and not isinstance(graph, Backend):
-            return read_qubit_graph(_as_graph(graph))
-        return our_diagram(graph, self.name)
+        return read_graph(graph) if self._takes_qubit_graphs else our_diagram(graph, self.name)
 
     def _rewrite(self, graph: AnyGraph, rewrite: Callable[[Diagram], bool]) -> bool:
         return rewrite_graph(graph, rewrite) if self._takes_qubit_graphs else rewrite(self._read(graph))

@@ -59,16 +59,22 @@ def long_run() -> Iterator[Callable[[], None]]:
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-def exhaust(diagram: Diagram, rules: Sequence[LocalRule], progress: bool | None = None) -> bool:
-    """It is for the caller to say why these rules come to an end."""
-    diagram.check_legs(diagram.vertices)
+def exhaust(
+    diagram: Diagram,
+    rules: Sequence[LocalRule],
+    progress: bool | None = None,
+    start: Iterable[Place] | None = None,
+) -> bool:
+    """It is for the caller to say why these rules come to an end, and why `start` has all the matches."""
+    if start is None:
+        diagram.check_legs(diagram.vertices)
     by_types: dict[tuple[type, type], list[LocalRule]] = {}
     changed, done = False, 0
     vertices = diagram.vertices
     touched = diagram.touched = []
     try:
         with long_run() as pause, progress_bar("Rewriting", progress) as report:
-            queue = deque(places(diagram))
+            queue = deque(places(diagram) if start is None else start)
             waiting = set(queue)
             while queue:
                 if not done % _REPORT_EVERY:

@@ -1,6 +1,7 @@
 """The rewrite rules. Each keeps the tensor with its scalar, in every dimension, and has a `reverse`."""
 
 from ..rewriting.rule import Rule
+from .clifford import change_of_variable, gadget_fusion, gauss_sum, lcomp, pivot, pivot_boundary, pivot_gadget
 from .closed import closed_piece
 from .definitions import HW, HZ, MB, VB, YT, Du, HDagger, Mu
 from .derived import (
@@ -45,9 +46,16 @@ SHORTCUTS = _by_name(
     (green_fusion, pink_fusion, w_fusion, identity_removal, loop_removal, hadamard_loop),
     (legless_removal, box_merge, hopf, hadamard_sum, basis_push, fourier_push, empty_w, closed_piece),
 )
+CLIFFORD = _by_name(
+    (lcomp, pivot, pivot_boundary, pivot_gadget, gadget_fusion, change_of_variable, gauss_sum),
+)
 
 _BUILT_IN = _by_name(
-    *((rule, rule.reverse) for table in (AXIOMS, DEFINITIONS, DERIVED, SHORTCUTS) for rule in table.values())
+    *(
+        (rule, rule.reverse)
+        for table in (AXIOMS, DEFINITIONS, DERIVED, SHORTCUTS, CLIFFORD)
+        for rule in table.values()
+    )
 )
 
 __all__ = [
@@ -56,6 +64,7 @@ __all__ = [
     "B2",
     "B3",
     "BZW",
+    "CLIFFORD",
     "D1",
     "DEFINITIONS",
     "DERIVED",
@@ -96,16 +105,20 @@ __all__ = [
     "basis_copy",
     "basis_push",
     "box_merge",
+    "change_of_variable",
     "closed_piece",
     "dualiser_inverse",
     "empty_w",
     "fourier_push",
+    "gadget_fusion",
+    "gauss_sum",
     "green_fusion",
     "hadamard_inverse",
     "hadamard_loop",
     "hadamard_sum",
     "hopf",
     "identity_removal",
+    "lcomp",
     "legless_removal",
     "loop_removal",
     "multiplier_product",
@@ -114,6 +127,9 @@ __all__ = [
     "multiplier_through_hadamard",
     "multiplier_through_pink",
     "pink_fusion",
+    "pivot",
+    "pivot_boundary",
+    "pivot_gadget",
     "trialgebra",
     "triangle_inverse",
     "w_fusion",

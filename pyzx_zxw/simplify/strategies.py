@@ -21,7 +21,7 @@ _STATES = (
 )
 # Why these end. Call a spider with at most one leg a state. No rule adds a wire, and each lowers the first of
 # these counts that it changes: the vertices that are not states; all vertices plus wires; the green vertices.
-_BASIC = (*_FUSION, *_LOOPS, *_REMOVALS, *_PARALLEL, *_STATES)
+BASIC = (*_FUSION, *_LOOPS, *_REMOVALS, *_PARALLEL, *_STATES)
 
 fuse_simp = either("fuse_simp", *_FUSION)
 hopf_simp = either("hopf_simp", *_PARALLEL)
@@ -43,9 +43,4 @@ def basic_simp(g: AnyGraph, *, progress: bool | None = None) -> bool:
 
 
 def _basic(diagram: Diagram, progress: bool | None) -> bool:
-    return exhaust(diagram, _BASIC, progress) | rules.closed_piece._exhaust(diagram)
-
-
-def full_reduce(g: AnyGraph, *, progress: bool | None = None) -> bool:
-    """Simplify as far as we can. Returns whether anything changed."""
-    return basic_simp(g, progress=progress)
+    return exhaust(diagram, BASIC, progress) | rules.closed_piece._exhaust(diagram)

@@ -152,10 +152,10 @@ def test_an_entry_point_raises_and_changes_nothing(name, tmp_path, monkeypatch):
         (zx.simplify.basic_simp, "zxw.basic_simp"),
         (zx.id_simp, "zxw.id_simp"),
         (zx.full_reduce, "zxw.full_reduce"),
-        (zx.simplify.teleport_reduce, "zxw.basic_simp"),
+        (zx.simplify.teleport_reduce, "zxw.full_reduce"),
         (zx.tensorfy, "zxw.tensorfy"),
         (zx.to_quimb_tensor, "zxw.to_quimb_tensor"),
-        (zx.extract_circuit, "zxw.to_pyzx"),
+        (zx.extract_circuit, "zxw.extract_circuit"),
     ],
 )
 def test_the_error_names_our_counterpart(routine, counterpart):

@@ -86,7 +86,7 @@ def test_files_as_editors_save_them(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (OURS.replace("zxw-1", "zxw-2"), "newer.*Upgrade"),
+        (OURS.replace("zxw-1", "zxw-3"), "newer.*Upgrade"),
         (OURS[:700], "line 1"),
         ("", "line 1"),
         ("[1]", "object"),

@@ -13,7 +13,9 @@ import pyzx_zxw as zxw
 from tests import randoms
 
 OTHER = {"in": "out", "out": "in"}
-RULES = zxw.rules.AXIOMS | zxw.rules.DEFINITIONS | zxw.rules.DERIVED | zxw.rules.SHORTCUTS
+RULES = (
+    zxw.rules.AXIOMS | zxw.rules.DEFINITIONS | zxw.rules.DERIVED | zxw.rules.SHORTCUTS | zxw.rules.CLIFFORD
+)
 
 
 class Instance(NamedTuple):
