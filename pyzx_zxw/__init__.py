@@ -1,6 +1,6 @@
 """The qudit ZXW-calculus for PyZX.
 
-The names in `__all__`, here and in `pyzx_zxw.rules`, are the public API. The other modules are private.
+The names in `__all__`, here and in `rules` and `generate`, are the public API. The other modules are private.
 """
 
 from . import generate, rules

@@ -172,7 +172,9 @@ def graph_like(rng, d, size=5, open_ends=2, others=0.25, factor=1):
     density = rng.choice([0.3, 0.5, 0.8])
     for i, u in enumerate(spiders):
         if factor > 1 and rng.random() > others:
-            g.set_generator(u, zxw.ZSpider.stabiliser(d, factor * rng.randrange(d), factor * rng.randrange(d)))
+            g.set_generator(
+                u, zxw.ZSpider.stabiliser(d, factor * rng.randrange(d), factor * rng.randrange(d))
+            )
         for v in spiders[:i]:
             if rng.random() < density:
                 box = g.add_vertex(zxw.Hadamard(rng.choice([1, *[factor] * 5]) * rng.randrange(1, d)))

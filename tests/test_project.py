@@ -50,7 +50,7 @@ def test_links_lead_somewhere():
 
 def test_the_manual_names_the_whole_api():
     manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
-    names = {*zxw.__all__, *zxw.rules.__all__}
+    names = {*zxw.__all__, *zxw.rules.__all__, *zxw.generate.__all__}
     assert not {name for name in names if not re.search(rf"[`.]{name}\b", manual)}
 
 

@@ -121,9 +121,17 @@ def total(values: Iterable[Number]) -> Number:
                 roots.add(terms, roots.terms(value))
             if (polar := roots.polar(terms)) is not None:
                 return numbers.multiply(polar, Polar(1, first.angle))
-    parts = [complex(value) for value in values]
+            z, size = roots.rounded(roots.reduced(terms))
+            return _rounded_sum(
+                [Fraction(z.real) * size], [Fraction(z.imag) * size], numbers.unit(first.angle)
+            )
+    parts = [complex(value) if isinstance(value, Polar) else value for value in values]
+    return _rounded_sum([Fraction(z.real) for z in parts], [Fraction(z.imag) for z in parts], 1)
+
+
+def _rounded_sum(reals: list[Fraction], imaginaries: list[Fraction], turn: complex) -> Number:
     try:
-        z = complex(math.fsum(z.real for z in parts), math.fsum(z.imag for z in parts))
+        z = complex(sum(reals), sum(imaginaries)) * turn
     except OverflowError:
         return math.inf
     return z if z.imag else z.real

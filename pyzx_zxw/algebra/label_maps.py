@@ -105,7 +105,7 @@ def added(terms: Sequence[Label], dim: int, subtracted: Sequence[Label] = ()) ->
 
     if all(isinstance(label, Box) for _, label in signed):
         return Box(last) if numbers.fits_float(last := value(dim - 1)) else None
-    if any(label.is_float for _, label in signed):
+    if len(signed) == 2 and any(label.is_float for _, label in signed):
         with np.errstate(all="ignore"):
             rounded = np.sum([sign * label.floats(dim) for sign, label in signed], axis=0)
         return labels.from_entries(rounded) if np.isfinite(rounded).all() else None

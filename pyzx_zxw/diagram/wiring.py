@@ -93,6 +93,8 @@ class Diagram:
         self.right_edge: float = 0
         # While it is a list, it collects the pairs of vertices at which something changed.
         self.touched: list[tuple[int, int]] | None = None
+        # For one run of a work list: a green effect that each W was seen to have.
+        self.known_effects: dict[int, int] = {}
         self.journal: Journal | None = None
         # If set, each rewrite is handed to it to be run: see `Rule._fire`.
         self.observer: Callable[..., None] | None = None

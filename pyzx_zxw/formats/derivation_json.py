@@ -48,7 +48,7 @@ def _encode_step(step: Step, own: dict[Rule, int]) -> dict[str, Any]:
         entry["definition"] = own.setdefault(rule.reverse if rule._is_reverse else rule, len(own))
     entry["match"] = list(step.match)
     if step.options:
-        entry["options"] = {name: _encode_option(value) for name, value in step.options.items()}
+        entry["options"] = {name: _encode_option(value, {}) for name, value in step.options.items()}
     if step.strategy is not None:
         entry |= {"strategy": step.strategy, "run": step._run}
     entry |= {"before": _encode_part(before), "after": _encode_part(after)}
@@ -56,13 +56,13 @@ def _encode_step(step: Step, own: dict[Rule, int]) -> dict[str, Any]:
     return entry if is_one else entry | {"factor": parts.encode_scalar(factor)}
 
 
-def _encode_option(value: Any) -> Any:
+def _encode_option(value: Any, seen: dict[Wire, int]) -> Any:
     if isinstance(value, Wire):
-        return {"wire": parts.encode_wire(value, None)}
+        return {"wire": parts.encode_wire(value, None), "number": seen.setdefault(value, len(seen))}
     if isinstance(value, Generator):
         return parts.encode_generator(value)
     if isinstance(value, tuple):
-        return [_encode_option(item) for item in value]
+        return [_encode_option(item, seen) for item in value]
     if isinstance(value, bool | str):
         return value
     return number if isinstance(number := encode_number(value), int) else {"integer": number}
@@ -145,11 +145,9 @@ def _decode_option(value: Any, dim: int) -> Any:
         return value
     if value.keys() == {"integer"}:
         return parts.decode_integer(value["integer"])
-    return (
-        parts.decode_wire(value["wire"])[0]
-        if value.keys() == {"wire"}
-        else parts.decode_generator(value, dim)
-    )
+    if value.keys() == {"wire", "number"}:
+        return parts.decode_wire(value["wire"])[0]._replace(key=-1 - expect(value["number"], int, '"number"'))
+    return parts.decode_generator(value, dim)
 
 
 def _decode_part(content: Any, dim: int) -> Part:

@@ -9,13 +9,11 @@ from ..diagram.generators import Generator, same_generator
 from ..diagram.wiring import Diagram, Port
 from ..errors import DerivationError, DiagramError, TooLargeError
 from ..progress import progress_bar
-from ..tensor.compare import difference
+from ..rewriting.site import Match
 from ..tensor.limits import memory_budget
 from .neighbourhood import local_sides
+from .sampling import local_difference
 from .steps import Chain, Step, at_step
-
-# Larger tensors are compared on random states.
-_MAX_ENTRIES = 2**14
 
 
 def check(chain: Chain, progress: bool | None) -> None:
@@ -26,13 +24,16 @@ def check(chain: Chain, progress: bool | None) -> None:
             report(number, len(chain.steps))
             try:
                 changes.check_fits(diagram, step._change)
-                _replay(diagram, step)
-                _compare_tensors(diagram, step, proved, budget)
+                change = _replay(diagram, step)
+                _compare_tensors(diagram, change, step.match, proved, budget)
             except (DerivationError, DiagramError) as reason:
                 raise at_step(number, step, reason) from None
             except TooLargeError as reason:
-                raise TooLargeError(f"Step {number} ({step}) is too large to check. {reason}") from None
-            changes.apply(diagram, step._change)
+                raise TooLargeError(
+                    f"Step {number} ({step}) is what its rule does, but the tensors of its part cannot be "
+                    "compared in memory. Check the same steps at a smaller d."
+                ) from reason
+            changes.apply(diagram, change)
         report(len(chain.steps), len(chain.steps))
     if reason_text := changes.mismatch(diagram, chain.result):
         if not chain.steps:
@@ -43,8 +44,11 @@ def check(chain: Chain, progress: bool | None) -> None:
         )
 
 
-def _replay(diagram: Diagram, step: Step) -> None:
-    """Apply the rule, take that back, and compare with what the step says it did."""
+def _replay(diagram: Diagram, step: Step) -> Change:
+    """Apply the rule, take that back, and compare with what the step says it did.
+
+    Returns the step's change with the rule's own numbers, so that no rounding in a file can add up.
+    """
     rewrite = step.rule._prepare(diagram, step.match, step.options)
     if isinstance(rewrite, str):
         raise DerivationError(f"The rule does not match: {rewrite}.")
@@ -54,10 +58,14 @@ def _replay(diagram: Diagram, step: Step) -> None:
         rewrite()
     changes.apply(diagram, made[0].undone())
     diagram.scalar, diagram.next_vertex = scalar, next_vertex
-    _compare_changes(made[0], step._change, diagram)
+    ours, (before, after, _) = _compare_changes(made[0], step._change, diagram), step._change
+    vertices = {
+        v: x._replace(generator=ours.get(v) or diagram.generator(v)) for v, x in after.vertices.items()
+    }
+    return Change(before, after._replace(vertices=vertices), made[0].factor)
 
 
-def _compare_changes(made: Change, claimed: Change, diagram: Diagram) -> None:
+def _compare_changes(made: Change, claimed: Change, diagram: Diagram) -> dict[int, Generator | None]:
     if not made.factor.is_close(claimed.factor):
         raise DerivationError(f"The rule multiplies the scalar by {made.factor}, not by {claimed.factor}.")
     fresh, named = sorted(made.new_vertices()), sorted(claimed.new_vertices())
@@ -68,11 +76,12 @@ def _compare_changes(made: Change, claimed: Change, diagram: Diagram) -> None:
     (ours, our_wires), (theirs, their_wires) = _effect(made, ids), _effect(claimed, {})
     for v in sorted(ours.keys() | theirs.keys()):
         a, b = (side[v] if v in side else diagram.generator(v) for side in (ours, theirs))
-        if (a is None) != (b is None) or (a and b and not same_generator(a, b, diagram.dim)):
+        if a != b and not (a and b and v in theirs and same_generator(a, b, diagram.dim)):
             raise DerivationError(f"The rule leaves {a or 'nothing'} as vertex {v}, not {b or 'nothing'}.")
     for ends in our_wires.keys() | their_wires.keys():
         if our_wires[ends] != their_wires[ends]:
             raise DerivationError(f"The rule leaves other wires between {ends[0][0]} and {ends[1][0]}.")
+    return ours
 
 
 def _effect(
@@ -88,17 +97,26 @@ def _effect(
     return vertices, wires
 
 
-def _compare_tensors(diagram: Diagram, step: Step, proved: set[Hashable], budget: int) -> None:
-    found = None
-    for left, right in local_sides(diagram, step._change, step.match):
+def _compare_tensors(
+    diagram: Diagram, change: Change, match: Match, proved: set[Hashable], budget: int
+) -> None:
+    found = too_large = None
+    for left, right in local_sides(diagram, change, match):
         key = _shape(left), _shape(right), right.scalar.frexp()
         if key in proved:
             return
         left.check()
         right.check()
-        if not (found := difference(left, right, _MAX_ENTRIES, budget)):
+        try:
+            found = local_difference(left, right, budget)
+        except TooLargeError as error:
+            too_large = error
+            continue
+        if not found:
             proved.add(key)
             return
+    if too_large:
+        raise too_large
     raise DerivationError(f"It changes the tensor of the part that it rewrites: {found}.")
 
 

@@ -5,35 +5,48 @@ the tensor of the whole, whichever vertices were counted in.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from typing import TypeAlias
 
 from ..diagram.changes import Change, Part
-from ..diagram.generators import BOUNDARY, Generator, W, XSpider, ZBox
+from ..diagram.generators import BOUNDARY, PLAIN_GREEN, Generator, Hadamard, W, XSpider, ZBox
 from ..diagram.wiring import Diagram, Port, Side
 
 Ends: TypeAlias = tuple[Port, Port]
 _SIDES: tuple[Side, Side] = ("in", "out")
 
 
-def local_sides(diagram: Diagram, change: Change, match: Iterable[int]) -> Iterator[tuple[Diagram, Diagram]]:
-    """The smallest such pair, and then one with the common neighbours that a side condition may be about."""
+def local_sides(
+    diagram: Diagram, change: Change, match: Collection[int]
+) -> Iterator[tuple[Diagram, Diagram]]:
+    """The smallest such pair, and then ones with the neighbours that a side condition may be about."""
     old, new = (_ports(part) for part in (change.before, change.after))
     inside = dict.fromkeys((*change.before.vertices, *change.after.vertices))
     # A neighbour stays outside if it only has one wire replaced by another.
     counts = Counter(v for v, _ in old.elements())
     inside |= {v: None for v, side in (*old, *new) if counts[v] != 1 or old[v, side] != new[v, side]}
-    yield _sides(diagram, change, inside)
+    yield _sides(diagram, change, inside, match)
     inside |= dict.fromkeys(v for v in match if diagram.generator(v) != BOUNDARY)
     near = Counter(u for v in inside if v in diagram.vertices for u in diagram.vertices[v].links)
-    yield _sides(diagram, change, inside | {u: None for u, count in near.items() if count > 1})
+    inside |= {u: None for u, count in near.items() if count > 1}
+    yield _sides(diagram, change, inside, match)
+    boxes = [
+        u for v in match for u in diagram.vertices[v].links if isinstance(diagram.generator(u), Hadamard)
+    ]
+    beyond = (
+        u for box in boxes for u in (box, *diagram.vertices[box].links) if diagram.generator(u) != BOUNDARY
+    )
+    if (wider := inside | dict.fromkeys(beyond)) != inside:
+        yield _sides(diagram, change, wider, match)
 
 
 def _ports(part: Part) -> Counter[Port]:
     return Counter(port for wire, _ in part.wires for port in wire.ends)
 
 
-def _sides(diagram: Diagram, change: Change, inside: dict[int, None]) -> tuple[Diagram, Diagram]:
+def _sides(
+    diagram: Diagram, change: Change, inside: dict[int, None], match: Collection[int]
+) -> tuple[Diagram, Diagram]:
     before, after = change.before, change.after
     gone = before.vertices.keys() - after.vertices.keys()
     old = {v: diagram.generator(v) for v in inside if v in diagram.vertices}
@@ -46,9 +59,13 @@ def _sides(diagram: Diagram, change: Change, inside: dict[int, None]) -> tuple[D
     used = Counter(port for ends in (*removed, *kept.elements()) for port in ends)
     # The legs that lead out and are not touched.
     stubs: list[Port] = []
-    for v in (v for v in old if v in new):
+    for v in [v for v in old if v in new]:
         vertex = diagram.vertices[v]
         counts = _merged(old[v], new[v], vertex.inputs - used[v, "in"], vertex.outputs - used[v, "out"])
+        if isinstance(old[v], ZBox) and v not in after.vertices and v not in match:
+            # A bystander's label is unfused too.
+            old[v] = new[v] = PLAIN_GREEN
+            counts = 0, 1
         stubs += [(v, side) for side, count in zip(_SIDES, counts, strict=True) for _ in range(count)]
     cuts = [port for ends in removed for port in ends if port[0] not in inside]
 

@@ -82,11 +82,18 @@ class Site:
         """The legs of v that a user names: by a wire, or by a neighbour for all the legs that go there."""
         left = self.diagram.sorted_legs(v) if among is None else list(among)
         found: list[Leg] = []
+        # Wires with the same ends are interchangeable. Only a loop that is named twice gives both its ends.
+        bound: dict[Wire, Wire] = {}
         for item in chosen:
             if isinstance(item, Wire):
                 same = [leg for leg in left if leg.wire.ends == item.ends]
+                if item in bound:
+                    same = [leg for leg in same if leg.wire == bound[item]]
+                else:
+                    same = [leg for leg in same if leg.wire not in bound.values()]
                 # Of a loop, the end that it starts from comes first.
                 legs = sorted(same, key=lambda leg: (leg.side != item.source_side, leg.wire != item))[:1]
+                bound.update((item, leg.wire) for leg in legs)
             else:
                 legs = [leg for leg in left if leg.neighbour == item]
             name = f"along {item.ends}" if isinstance(item, Wire) else f"to vertex {item}"

@@ -99,6 +99,7 @@ def exhaust(
             report(done, done)
     finally:
         diagram.touched = None
+        diagram.known_effects.clear()
     return changed
 
 

@@ -201,9 +201,10 @@ def _shear(sign: int, site: Site, weights: Sequence[int] | None = None, k: int =
 def _boundary_equation(q: Terms) -> Sides:
     """Σ_x ω^{x(wy + L)} ω^{yM} = Σ_x ω^{x(wy + L)} ω^{−LM/w}, for a hub x and a boundary spider y.
 
-    w is a unit, and y is any spider that is not interior. It keeps only its Hadamard to x, which takes its place as the boundary spider.
+    w is a unit, and y is any spider that is not interior. It keeps only its Hadamard to x, which takes its
+    place as the boundary spider.
     """
-    return _example(q, _pivot_boundary, [labels.PLAIN], 3, "01 02 13")
+    return _example(q, _pivot_boundary, [labels.PLAIN], 3, "01 02 13 23")
 
 
 def _gadget_equation(q: Terms) -> Sides:
@@ -211,7 +212,7 @@ def _gadget_equation(q: Terms) -> Sides:
 
     Here y is interior, and its label is no stabiliser phase.
     """
-    return _example(q, _pivot_gadget, [labels.PLAIN, _odd_phase(q)], 2, "01 02 13")
+    return _example(q, _pivot_gadget, [labels.PLAIN, _odd_phase(q)], 2, "01 02 13 23")
 
 
 def _odd_phase(q: Terms) -> Label:

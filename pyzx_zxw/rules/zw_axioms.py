@@ -3,6 +3,8 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import partial
 
+import numpy as np
+
 from ..algebra import label_maps
 from ..algebra.labels import Label
 from ..diagram.generators import PLAIN_GREEN, W, ZBox, green
@@ -14,6 +16,8 @@ from ..rewriting.site import Match, Site, label_of, require
 from ..rewriting.terms import Sides, Terms
 from .fusion import OUT_OF_RANGE, ChosenLegs, outputs_of
 from .zx_axioms import has_over_two
+
+_SCANNED = 32
 
 
 def _pcy(q: Terms, a: Label | None = None, n: int = 2) -> Sides:
@@ -64,13 +68,13 @@ def _unread_bzw(site: Site) -> Readings:
 BZW = rule_for("BZW", _bzw, Way(bipartite(W, ZBox), _read_bzw, has_over_two), Way(path(ZBox, W), _unread_bzw))
 
 
-def _ad(q: Terms, a: Label | None = None, b: Label | None = None) -> Sides:
+def _ad(q: Terms, a: Label | None = None, b: Label | None = None, total: Label | None = None) -> Sides:
     """W ; (Z_a(1→0) ⊗ Z_b(1→0)) = Z_{a+b}(1→0), where a_0 stays 1.
 
     Any number of effects on one W add up. If it has other outputs, it keeps them, and one effect.
     """
     a, b = q.sample(a), q.sample(b, 3)
-    total = require(label_maps.added([a, b], q.dim), OUT_OF_RANGE)
+    total = total or require(label_maps.added([a, b], q.dim), OUT_OF_RANGE)
     return q.w() >> q.z(1, 0, a) @ q.z(1, 0, b), q.z(1, 0, total)
 
 
@@ -85,11 +89,17 @@ def w_above(diagram: Diagram, v: int) -> int | None:
 
 
 def _find_effects(diagram: Diagram, anchors: Collection[int]) -> Iterator[Match]:
-    for w in dict.fromkeys(w_above(diagram, v) for v in anchors):
-        if w is not None:
-            effects = sorted(v for v in diagram.vertices[w].links if w_above(diagram, v) == w)
-            if len(effects) > 1:
-                yield w, *effects
+    for w, anchor in {w_above(diagram, v): v for v in anchors}.items():
+        if w is None:
+            continue
+        # A work list comes here for each new effect, and must not scan a large W each time.
+        is_known = w in diagram.known_effects and diagram.degree(w) > _SCANNED
+        near = {anchor, diagram.known_effects[w]} if is_known else diagram.vertices[w].links
+        effects = sorted(v for v in near if v in diagram.vertices and w_above(diagram, v) == w)
+        if diagram.touched is not None:
+            diagram.known_effects[w] = effects[0]
+        if len(effects) > 1:
+            yield w, *effects
 
 
 def _add_effects(site: Site) -> Rewriting:
@@ -114,7 +124,13 @@ def _split_sum(site: Site, label: ZBox | None = None) -> Readings:
     total = site.label()
     a = total if label is None else label._label
     b = label_maps.ZERO if label is None else label_maps.added([total], site.dim, subtracted=[a])
-    yield {"a": a, "b": require(b, OUT_OF_RANGE)}
+    b = require(b, OUT_OF_RANGE)
+    again = require(label_maps.added([a, b], site.dim), OUT_OF_RANGE)
+    is_kept = label_maps.same(again, total, site.dim) or np.allclose(
+        again.floats(site.dim), total.floats(site.dim), 1e-9, 0
+    )
+    require(is_kept, "label= is so much larger than the sum that rounding would lose the sum")
+    yield {"a": a, "b": b, "total": total}
 
 
 AD = rule_for("AD", _ad, Rule(_find_effects, _add_effects, always, (ZBox,)), Way(states(ZBox, 1), _split_sum))

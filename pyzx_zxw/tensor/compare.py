@@ -1,52 +1,77 @@
 """Whether two diagrams have the same tensor, to within the rounding of the terms that make it up."""
 
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
 import numpy as np
 
 from ..algebra import labels
-from ..algebra.labels import Box, Phases
 from ..algebra.numbers import ComplexArray
 from ..diagram import composition
-from ..diagram.generators import Generator, Hadamard, Triangle, ZBox, ZSpider
+from ..diagram.generators import XSpider, ZSpider
 from ..diagram.wiring import Diagram
+from ..errors import TooLargeError
 from .evaluate import Scaled, scaled
+from .exact import ExactSum
 from .factors import binary_exponent, shifted
+from .noise import term_size
 
 _RELATIVE = 1e-10
 # The rounding noise that a sum may carry, relative to `term_size`.
 _NOISE = 1e-12
 _PROBES = 2
-# With more open legs, a probed value is often far below the size of its terms, and still accurate.
-_FEW_LEGS = 16
+
+
+class Verdict(NamedTuple):
+    # Where the tensors differ, in words.
+    difference: str | None
+    # Whether they agree on more than zeros and noise.
+    is_telling: bool = False
 
 
 def difference(left: Diagram, right: Diagram, max_entries: int, budget: int) -> str | None:
     """Where the tensors differ, in words, or None if they agree.
 
-    Tensors of more than `max_entries` entries are compared by their products with random vectors of phases.
+    Exact labels are summed exactly if that takes at most `max_entries` products. Otherwise, tensors of more
+    entries than that are compared by their products with random vectors of phases.
     """
+    with suppress(TooLargeError):
+        sums = [ExactSum(side, min(max_entries, 10**6)) for side in (left, right)]
+        if not any(x.has_floats for x in sums):
+            a, b = (x.entries() for x in sums)
+            for levels in sorted(a.keys() | b.keys()):
+                if levels not in a or levels not in b or not a[levels].is_close(b[levels]):
+                    return _describe(left, levels, f"{a.get(levels, 0)} against {b.get(levels, 0)}")
+            return None
     legs = len(left.inputs) + len(left.outputs)
     if legs < 64 and left.dim**legs <= max_entries:
-        return _entry_difference(left, right, budget, allow_noise=True)
+        return compare_entries(left, right, budget).difference
     for seed in range(_PROBES):
-        if _entry_difference(_probed(left, seed), _probed(right, seed), budget, legs <= _FEW_LEGS):
+        if compare_entries(probed(left, seed, {}), probed(right, seed, {}), budget).difference:
             return "they differ on a random product state"
     return None
 
 
-def _entry_difference(left: Diagram, right: Diagram, budget: int, allow_noise: bool) -> str | None:
+def compare_entries(left: Diagram, right: Diagram, budget: int) -> Verdict:
     sides = [scaled(diagram, "auto", budget) for diagram in (left, right)]
     exponent = max((x.exponent + binary_exponent(x.array) for x in sides if x.array.any()), default=0)
     a, b = (_at(side, exponent) for side in sides)
     excess = abs(a - b) - _RELATIVE * np.maximum(abs(a), abs(b))
-    if (excess > 0).any() and (allow_noise or not a.any() or not b.any()):
-        for diagram, side in zip((left, right), sides, strict=True):
-            size = abs(_at(term_size(diagram, budget), exponent))
-            excess = excess - _NOISE * (size.max() if side.is_noisy else size)
     if not (excess > 0).any():
-        return None
+        return Verdict(None, bool(a.any()))
+    for diagram, side in zip((left, right), sides, strict=True):
+        excess = excess - _NOISE * abs(_at(term_size(diagram, budget, side.is_noisy), exponent))
+    if not (excess > 0).any():
+        return Verdict(None)
     index = tuple(map(int, np.unravel_index(np.argmax(excess), excess.shape)))
-    outputs, inputs = list(index[: len(left.outputs)]), list(index[len(left.outputs) :])
     values = " against ".join(_text(complex(side.array[index]), side.exponent) for side in sides)
+    return Verdict(_describe(left, index, values))
+
+
+def _describe(diagram: Diagram, levels: Sequence[int], values: str) -> str:
+    outputs, inputs = list(levels[: len(diagram.outputs)]), list(levels[len(diagram.outputs) :])
     return f"the entry for outputs {outputs} and inputs {inputs} is {values}"
 
 
@@ -58,34 +83,22 @@ def _text(z: complex, exponent: int) -> str:
     return f"{z * 2.0**exponent:.12g}" if abs(exponent) < 900 else f"({z:.12g})·2^{exponent}"
 
 
-def term_size(diagram: Diagram, budget: int) -> Scaled:
-    """For each entry, the root of the sum of the squared sizes of the terms that add up to it."""
-    squared = composition.copy(diagram)
-    squared.scalar.mult_with_scalar(diagram.scalar.conjugate())
-    for vertex in squared.vertices.values():
-        if isinstance(vertex.generator, Hadamard):
-            squared.scalar.add_dim_power(-1)
-        vertex.generator = _squared(vertex.generator, diagram.dim)
-    array, exponent, _ = scaled(squared, "auto", budget)
-    return Scaled(np.asarray(np.sqrt(abs(array) * 2 ** (exponent % 2)), complex), exponent // 2)
+def probed(diagram: Diagram, seed: int, fixed: Mapping[int, int]) -> Diagram:
+    """Closed with a basis state on each `fixed` leg, by its number, and with random phases on the others.
 
-
-def _squared(generator: Generator, dim: int) -> Generator:
-    """Sizes beyond the range of floats come out too small, which only makes the comparison stricter."""
-    if not isinstance(generator, ZBox):
-        return {Hadamard: Hadamard(0), Triangle: Triangle()}.get(type(generator), generator)
-    label = generator._label
-    if isinstance(label, Phases):
-        return ZBox()
-    with np.errstate(over="ignore"):
-        sizes = abs(np.array([complex(label.last)]) if isinstance(label, Box) else label.floats(dim))
-    squares = np.where(sizes < 1e-75, 0, np.minimum(sizes, 1e75) ** 2)
-    return ZBox(squares[0] if isinstance(label, Box) else squares)
-
-
-def _probed(diagram: Diagram, seed: int) -> Diagram:
-    closed, rng = composition.copy(diagram), np.random.default_rng(seed)
-    levels = len(labels.levels(diagram.dim))
-    for v in (*diagram.outputs, *diagram.inputs):
-        closed.set_generator(v, ZSpider(2 * rng.random(levels)))
+    Those are near the phases of S, whose Fourier transform is flat too. So in neither basis does a product
+    over many legs let one term dwarf the others.
+    """
+    closed, rng, dim = composition.copy(diagram), np.random.default_rng(seed), diagram.dim
+    ends = (*diagram.outputs, *diagram.inputs)
+    spread = min(1, 1 / math.sqrt(len(ends) - len(fixed) or 1))
+    for number, v in enumerate(ends):
+        if number in fixed:
+            closed.set_generator(v, XSpider(fixed[number]))
+            closed.move_legs(v, v, "in")
+        else:
+            noise = rng.uniform(-spread, spread, len(labels.levels(dim)))
+            closed.set_generator(
+                v, ZSpider(labels.stabiliser(dim, int(rng.integers(dim)), 1).float_angles(dim) + noise)
+            )
     return closed

@@ -120,7 +120,11 @@ def test_gates_merge_through_those_they_commute_with():
     c = zxw.Circuit(2, 6)
     for name, *wires in ("S", 0), ("X", 1), ("SUM", 0, 1), ("S", 0), ("X", 1), ("SUM", 0, 1):
         c.add_gate(name, *wires)
-    assert zxw.optimize(c).gates == [zxw.Gate("S", 0, power=2), zxw.Gate("X", 1, power=2), zxw.Gate("SUM", 0, 1, power=2)]
+    assert zxw.optimize(c).gates == [
+        zxw.Gate("S", 0, power=2),
+        zxw.Gate("X", 1, power=2),
+        zxw.Gate("SUM", 0, 1, power=2),
+    ]
 
 
 @pytest.mark.parametrize("d", DIMS)

@@ -27,7 +27,10 @@ def test_sums_over_two_variables(d):
     for _ in range(200):
         factor = rng.choice([k for k in range(1, d) if d % k == 0])
         a, b, w, c, e = (factor * rng.randrange(d) for _ in range(5))
-        first, second = zxw.ZSpider.stabiliser(d, a, b), zxw.ZSpider.stabiliser(d, c + (rng.random() < 0.2), e)
+        first, second = (
+            zxw.ZSpider.stabiliser(d, a, b),
+            zxw.ZSpider.stabiliser(d, c + (rng.random() < 0.2), e),
+        )
         g = q.z_box(0, 1, first) >> q.hadamard(w) >> q.z_box(1, 0, second)
         expected = oracle.graph_like_tensor(g)
         assert zxw.rules.gauss_sum.simp(g)

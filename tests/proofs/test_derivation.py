@@ -298,3 +298,72 @@ def test_bad_arguments():
         proof.run("basic_simp")
     with pytest.raises(zxw.DiagramError, match="to_graph"):
         zxw.Derivation(zxw.Circuit(1, 3))
+
+
+def simplified(g):
+    proof = zxw.Derivation(g)
+    assert proof.run(zxw.basic_simp)
+    return proof
+
+
+def test_rounding_in_a_file_cannot_add_up():
+    def content(x):
+        g = q.w_node() >> (q.z_box(1, 1, x) >> q.z_box(1, 0, 2)) @ q.z_box(1, 0, -2 * 10**13)
+        return json.loads(simplified(g).to_json())
+
+    true, forged = content(10**13 + 1), content(10**13)
+    forged["start"], forged["steps"][0]["before"] = true["start"], true["steps"][0]["before"]
+    forged["steps"][0]["after"]["vertices"][0]["last"] = 2e13
+    with pytest.raises(zxw.DerivationError, match="Step 1"):
+        zxw.Derivation.from_json(forged).check()
+
+
+@pytest.mark.parametrize("d", [3, 6, 101, 1009])
+def test_zero_parts_and_many_legs_are_no_false_alarm(d):
+    q = zxw.Calculus(d)
+    assert simplified(q.x_spider(0, 3, 1) >> q.x_spider(3, 0)).check()
+    assert simplified(q.z_box(0, 1) >> q.x_spider(1, 300)).check()
+
+
+@pytest.mark.parametrize("size", [1e80, 1e-200, 1e300])
+def test_a_neighbours_label_does_not_matter(size):
+    proof = zxw.Derivation(q.z_box(0, 2, [size, size]) >> q.x_spider(2, 2, 1))
+    assert proof.run(rules.HZ)
+    assert proof.check()
+
+
+@pytest.mark.parametrize("chosen", [(0, 1), (0, 0), (1, 0, 1)])
+def test_twin_loops_are_told_apart_in_a_file(chosen):
+    g = zxw.Graph(3)
+    v = g.add_vertex(zxw.XSpider(1))
+    loops = [g.add_edge((v, v), sides=("in", "in")) for _ in range(2)]
+    proof = zxw.Derivation(g)
+    assert proof.apply(rules.S4.reverse, v, legs=[loops[i] for i in chosen])
+    assert zxw.Derivation.from_json(proof.to_json()).check()
+
+
+@pytest.mark.parametrize(
+    "name", ["B2", "BZW", "TA", "trialgebra", "multiplier_sum", "lcomp", "pivot_boundary"]
+)
+def test_steps_are_checked_at_a_large_d(name):
+    rule = RULES[name]
+    proof = zxw.Derivation(rule.example(20_011)[0])
+    assert proof.apply(rule, *rule.matches(proof.result)[0])
+    assert proof.check()
+
+
+@pytest.mark.parametrize("d", [2, 3, 1009])
+def test_one_wrong_weight_in_a_wide_step_is_noticed(d, monkeypatch):
+    def faulty(site):
+        rewrite, diagram = plan(site), site.diagram
+        return lambda: (rewrite(), diagram.set_generator(max(diagram.vertices), zxw.Hadamard(0)))
+
+    plan, q = rules.lcomp._plan, zxw.Calculus(d)
+    monkeypatch.setattr(rules.lcomp, "_plan", faulty)
+    g, leg = q.identity(0), q.hadamard() >> q.z_box(1, 1)
+    for _ in range(16):
+        g = g @ leg
+    proof = zxw.Derivation(q.z_box(0, 16, zxw.ZSpider.stabiliser(d, 0, 1)) >> g)
+    assert proof.run(rules.lcomp)
+    with pytest.raises(zxw.DerivationError, match="changes the tensor"):
+        proof.check()

@@ -35,6 +35,8 @@ def test_an_equation_as_a_rule_of_ones_own(name, d):
         (q.multiplier(2) >> q.multiplier(2).transpose(), q.identity()),
         (q.scalar(1e-200) @ q.dualiser(), q.scalar(1e-200) @ q.identity()),
         (q.z_box(20, 20, [1, 1, 2]), q.z_box(20, 20)),
+        (q.z_box(0, 0, [10**13, -(10**13), 0]), q.scalar(5)),
+        (q.z_box(7, 7, [1, 1, 10**11]), q.z_box(7, 7, [-1, 1, 10**11])),
         (q.x_spider(20, 20, 1), q.x_spider(20, 20)),
     ],
 )

@@ -223,3 +223,44 @@ def test_bad_arguments_to_rules():
         zxw.fuse_simp.apply(H(), 1)
     with pytest.raises(zxw.DiagramError, match="to_graph"):
         zxw.basic_simp(zxw.Circuit(1, 3))
+
+
+@pytest.mark.parametrize("d", [101, 128, 400])
+@pytest.mark.parametrize("large", [10**8, 10**18, 1e100, 1e200])
+def test_a_closed_piece_is_folded_accurately_or_stays(d, large):
+    """The large entry takes no part in the sum, but would in the pink spider's Fourier form."""
+    q, even = zxw.Calculus(d), [int(j % 2 == 0 and j < d - 2) for j in range(1, d)]
+    first = [large, *[1] * (d - 2)]
+    g = (q.z_box(0, 1, first) @ q.z_box(0, 1, even) @ q.z_box(0, 1, even)) >> q.x_spider(3, 0)
+    a, e = [1, *first], [1, *even]
+    expected = sum(a[-(i + j) % d] for i in range(d) for j in range(d) if e[i] and e[j])
+    zxw.basic_simp(g)
+    assert g.num_vertices() == 4 or abs(g.scalar.to_number() / expected - 1) < 1e-10
+    assert d > 200 or g.num_vertices() == 0
+
+
+@pytest.mark.parametrize(
+    ("terms", "total"), [((10**17 + 1, -(10**17), 1j), 1 + 1j), (([1e17] * 5, [0.5] * 5, [-1e17] * 5), 0.5)]
+)
+def test_a_sum_of_effects_is_rounded_once(terms, total):
+    g = W(3) >> (Z(1, 0, terms[0]) @ Z(1, 0, terms[1]) @ Z(1, 0, terms[2]))
+    zxw.basic_simp(g)
+    assert abs(g.to_tensor()[-1] - total) < 1e-15
+
+
+def test_a_sum_of_floats_splits_unless_it_would_be_lost():
+    g = Z(1, 0, [0.001, 0.3, 1, 1, 1])
+    assert "rounding" in zxw.rules.AD.reverse.why_not(g, 1, label=[1e15, 0.1, 0, 0, 0])
+    assert zxw.rules.AD.reverse.apply(g, 1, label=[100.1, 0.1, 0, 0, 0])
+
+
+def test_effects_that_reach_a_large_w_one_by_one_all_add_up():
+    effects = q.identity(40)
+    for length in range(40):
+        effect = X(1, 0, 1)
+        for _ in range(length):
+            effect = q.triangle() >> effect
+        effects = effects @ (H() >> effect)
+    g = W(80) >> effects
+    zxw.basic_simp(g)
+    assert len(inner(g)) <= 2

@@ -41,7 +41,8 @@ def test_any_diagram_keeps_its_tensor(d, kinds, rng):
 
 
 @pytest.mark.parametrize(
-    ("d", "factor"), [*((d, 1) for d in DIMS), (4, 2), (6, 2), (6, 3), (8, 2), (8, 4), (9, 3), (12, 2), (12, 6)]
+    ("d", "factor"),
+    [*((d, 1) for d in DIMS), (4, 2), (6, 2), (6, 3), (8, 2), (8, 4), (9, 3), (12, 2), (12, 6)],
 )
 @given(rng=rngs)
 def test_graph_like_diagrams_keep_their_tensor(d, factor, rng):
@@ -207,7 +208,13 @@ def test_too_many_edges_leave_the_graph_as_it_was():
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_extreme_labels_are_left_alone(entry, strategy):
     q = zxw.Calculus(2)
-    box = q.z_box(1, 1, entry) >> q.z_box(1, 1, entry) >> q.hadamard() >> q.z_spider(1, 1, [0.5]) >> q.hadamard()
+    box = (
+        q.z_box(1, 1, entry)
+        >> q.z_box(1, 1, entry)
+        >> q.hadamard()
+        >> q.z_spider(1, 1, [0.5])
+        >> q.hadamard()
+    )
     g = box.copy()
     proof = zxw.Derivation(g)
     strategy(g)

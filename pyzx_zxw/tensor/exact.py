@@ -1,0 +1,143 @@
+"""The entries of a small diagram, summed without rounding."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import product
+from typing import NamedTuple
+
+from ..algebra import labels, numbers
+from ..algebra.cyclotomic import Roots, Terms
+from ..algebra.label_maps import entry
+from ..algebra.scalar import Scalar
+from ..diagram.wiring import Diagram
+from ..errors import TooLargeError
+from .limits import Allowance
+from .model import Linear, Model
+
+_MAX_VARIABLES = 200
+_MEMORY = 2**27
+
+
+class _Factor(NamedTuple):
+    variables: tuple[int, ...]
+    values: dict[tuple[int, ...], Terms]
+
+
+class ExactSum:
+    """Sums one variable out at a time, and raises `TooLargeError` once that takes too many products."""
+
+    def __init__(self, diagram: Diagram, max_products: int) -> None:
+        self._work = max_products
+        self._spend(diagram.dim * len(diagram.vertices))
+        self._model = model = Model(diagram, Allowance(_MEMORY))
+        self._entries = [
+            (v, [entry(label, j, model.dim) for j in (0, *labels.levels(model.dim))])
+            for v, some in model.labels.items()
+            for label in some
+        ]
+        values = [number for _, some in self._entries for number in some]
+        self.has_floats = any(numbers.exact(number) is None for number in values)
+        roots = Roots.holding(values, model.dim)
+        if roots is None or len(model.variables()) > _MAX_VARIABLES:
+            raise TooLargeError
+        self._roots = roots
+
+    def _spend(self, work: int) -> None:
+        self._work -= work
+        if self._work < 0:
+            raise TooLargeError
+
+    def _factors(self) -> Iterator[_Factor]:
+        model, roots, dim = self._model, self._roots, self._model.dim
+        for v in model.variables():
+            yield _Factor((v,), {(j,): {0: 1} for j in range(model.sizes[v])})
+        for v, values in self._entries:
+            yield _Factor((v,), {(j,): roots.terms(x) for j, x in enumerate(values) if x != 0})
+        for table in model.tables:
+            rows = zip(*(column.tolist() for column in (*table.levels, table.values)), strict=True)
+            yield _Factor(table.variables, {(x, y): {0: value} for x, y, value in rows})
+        for character in model.characters:
+            self._spend(dim * dim)
+            step = character.weight * (roots.order // dim)
+            pairs = product(range(dim), repeat=2)
+            yield _Factor(character.variables, {(x, y): {x * y * step % roots.order: 1} for x, y in pairs})
+        for linear in model.linears:
+            yield _Factor(tuple(v for v, _ in linear.terms), {xs: {0: 1} for xs in self._solutions(linear)})
+
+    def _solutions(self, linear: Linear) -> list[tuple[int, ...]]:
+        dim, factors = self._model.dim, [a for _, a in linear.terms]
+        if not factors:
+            return [] if linear.constant else [()]
+        self._spend(dim ** min(len(factors) - 1, 64) * math.gcd(factors[-1], dim))
+        lasts = defaultdict(list)
+        for x in range(dim):
+            lasts[-(factors[-1] * x + linear.constant) % dim].append(x)
+        return [
+            (*xs, last)
+            for xs in product(range(dim), repeat=len(factors) - 1)
+            for last in lasts[sum(a * x for a, x in zip(factors, xs, strict=False)) % dim]
+        ]
+
+    def entries(self) -> dict[tuple[int, ...], Scalar]:
+        """Those that are not 0, by the levels of the outputs and then the inputs."""
+        factors = [_diagonal(factor) for factor in self._factors()]
+        sizes, left = self._model.sizes, sorted({*self._model.variables()} - {*self._model.open})
+        while left:
+            scopes: dict[int, set[int]] = defaultdict(set)
+            for factor in factors:
+                for v in factor.variables:
+                    scopes[v].update(factor.variables)
+            v = min(left, key=lambda v: math.prod(sizes[u] for u in scopes[v]))
+            left.remove(v)
+            joined = self._product([factor for factor in factors if v in factor.variables])
+            factors = [factor for factor in factors if v not in factor.variables] + [self._sum(joined, v)]
+        whole = self._product(factors)
+        places = [whole.variables.index(v) for v in self._model.open]
+        self._spend(len(whole.values) * (10 + len(places)))
+        values = {tuple(xs[i] for i in places): self._value(terms) for xs, terms in whole.values.items()}
+        return {levels: value for levels, value in values.items() if not value.is_zero}
+
+    def _value(self, terms: Terms) -> Scalar:
+        value = self._roots.scalar(terms, self._model.dim)
+        if self.has_floats:
+            # Floats were summed as fractions, but are no more exact for it.
+            mantissa, exponent = value.frexp()
+            value = Scalar(value.dim)
+            value.add_scaled(mantissa, exponent)
+        value.mult_with_scalar(self._model.scalar)
+        return value
+
+    def _product(self, factors: list[_Factor]) -> _Factor:
+        result = _Factor((), {(): {0: 1}})
+        for factor in sorted(factors, key=lambda factor: len(factor.values)):
+            shared = [i for i, v in enumerate(factor.variables) if v in result.variables]
+            others = [i for i in range(len(factor.variables)) if i not in shared]
+            places = [result.variables.index(factor.variables[i]) for i in shared]
+            index = defaultdict(list)
+            for xs, terms in factor.values.items():
+                index[tuple(xs[i] for i in shared)].append((tuple(xs[i] for i in others), terms))
+            values = {}
+            for xs, terms in result.values.items():
+                for ys, more in index.get(tuple(xs[i] for i in places), ()):
+                    self._spend(len(terms) * len(more))
+                    values[xs + ys] = self._roots.times(terms, more)
+            result = _Factor(result.variables + tuple(factor.variables[i] for i in others), values)
+        return result
+
+    def _sum(self, factor: _Factor, v: int) -> _Factor:
+        i = factor.variables.index(v)
+        sums: dict[tuple[int, ...], Terms] = defaultdict(dict)
+        for xs, terms in factor.values.items():
+            self._roots.add(sums[xs[:i] + xs[i + 1 :]], terms)
+        values = {xs: rest for xs, terms in sums.items() if (rest := self._roots.reduced(terms))}
+        return _Factor(factor.variables[:i] + factor.variables[i + 1 :], values)
+
+
+def _diagonal(factor: _Factor) -> _Factor:
+    """A matrix whose two indices are one variable is a vector."""
+    if len(set(factor.variables)) == len(factor.variables):
+        return factor
+    return _Factor(
+        factor.variables[:1], {xs[:1]: terms for xs, terms in factor.values.items() if xs[0] == xs[1]}
+    )

@@ -1,0 +1,57 @@
+"""How large the terms are that add up to an entry. Its rounding error is in proportion to that."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..algebra.labels import Box, Label, Phases
+from ..diagram import composition
+from ..diagram.generators import PLAIN_GREEN, Generator, Hadamard, Triangle, XSpider, ZBox
+from ..diagram.wiring import Diagram
+from .evaluate import Scaled, scaled
+
+# Squares of sizes between these are floats.
+_SMALL, _LARGE = 1e-150, 1e150
+
+
+def term_size(diagram: Diagram, budget: int, in_fourier_form: bool) -> Scaled:
+    """For each entry, the root of the sum of the squared terms. It is too small unless `is_moderate`.
+
+    In its Fourier form, a pink spider also has terms where its equation fails.
+    """
+    squared = composition.copy(diagram)
+    squared.scalar.mult_with_scalar(diagram.scalar.conjugate())
+    for v, vertex in list(squared.vertices.items()):
+        if isinstance(vertex.generator, Hadamard):
+            squared.scalar.add_dim_power(-1)
+        if in_fourier_form and isinstance(vertex.generator, XSpider) and squared.degree(v) > 2:
+            for leg in squared.legs(v):
+                squared.move_leg(leg, v, squared.add(PLAIN_GREEN, vertex.qubit, vertex.row))
+            squared.remove(v)
+            squared.scalar.add_dim_power(-2)
+        else:
+            vertex.generator = _squared(vertex.generator, diagram.dim)
+    array, exponent, is_noisy = scaled(squared, "auto", budget)
+    if is_noisy and not in_fourier_form:
+        return term_size(diagram, budget, True)
+    return Scaled(np.asarray(np.sqrt(abs(array) * 2 ** (exponent % 2)), complex), exponent // 2)
+
+
+def is_moderate(diagram: Diagram) -> bool:
+    found = (x.generator._label for x in diagram.vertices.values() if isinstance(x.generator, ZBox))
+    sizes = (_sizes(label, diagram.dim) for label in found if not isinstance(label, Phases))
+    return all(((x == 0) | ((x > _SMALL) & (x < _LARGE))).all() for x in sizes)
+
+
+def _sizes(label: Label, dim: int) -> NDArray[np.float64]:
+    with np.errstate(over="ignore"):
+        return np.abs(np.array([complex(label.last)]) if isinstance(label, Box) else label.floats(dim))
+
+
+def _squared(generator: Generator, dim: int) -> Generator:
+    if not isinstance(generator, ZBox):
+        return {Hadamard: Hadamard(0), Triangle: Triangle()}.get(type(generator), generator)
+    if isinstance(generator._label, Phases):
+        return PLAIN_GREEN
+    sizes = _sizes(generator._label, dim)
+    squares = np.where(sizes < _SMALL, 0, np.minimum(sizes, _LARGE) ** 2)
+    return ZBox(squares[0] if isinstance(generator._label, Box) else squares)
