@@ -27,7 +27,9 @@ def clifford_t_circuit(
     True
     """
     circuit = Circuit(qudits, dim)
-    depth = as_count(depth, "The number of gates", _MAX_GATES if circuit.qudits else 0)
+    depth = as_count(depth, "The number of gates", _MAX_GATES)
+    if depth and not circuit.qudits:
+        raise CircuitError("There are no wires to put gates on. Ask for at least one qudit.")
     if not isinstance(p_t, Real) or not 0 <= float(p_t) <= 1:
         raise CircuitError(f"p_t must be a probability, not {p_t!r:.60}.")
     if p_t and not is_prime(circuit.dim):

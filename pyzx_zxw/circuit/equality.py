@@ -3,16 +3,18 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from fractions import Fraction
 
 import numpy as np
 
+from ..algebra.labels import PhasePolynomial
 from ..algebra.scalar import Scalar
 from ..diagram import composition
 from ..diagram.generators import PLAIN_GREEN, ZSpider
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from ..simplify.reduction import simplify
-from ..tensor.evaluate import evaluate, scaled
+from ..tensor.evaluate import scaled
 from ..tensor.limits import ENTRY_BYTES, check_memory, memory_budget
 from .gates import Gate, draw, is_clifford
 from .peephole import merge_gates
@@ -39,16 +41,24 @@ def is_identity(gates: Sequence[Gate], qudits: int, dim: int, up_to_swaps: bool,
 
     for diagram in circuit, reduced:
         _drop_bare_wires(diagram)
-    candidates = [circuit]
+    pieces = _pieces(reduced)
+    if all(map(_has_exact_angles, gates)) and any(map(_is_a_phase_gate, pieces)):
+        return False
+    candidates = [[circuit]]
     if len(circuit.inputs) * math.log2(dim) > math.log2(_SMALL_STATE):
-        candidates.insert(0, reduced)
+        candidates.insert(0, pieces)
         with suppress(TooLargeError):
             mean = _mean_eigenvalue(reduced, _TRACE_MEMORY)
             if mean.is_exact or _log_size(mean) < -1e-6:
                 return _is_whole(mean, up_to_phase)
-    for diagram in candidates:
+    for parts in candidates:
         with suppress(TooLargeError):
-            return _keeps_a_random_state(diagram, up_to_phase)
+            total = (reduced if parts is pieces else circuit).scalar.copy()
+            for part in parts:
+                part.scalar = Scalar(dim)
+                total.mult_with_scalar(_eigenvalue(part))
+            mantissa, exponent = total.frexp()
+            return bool(mantissa) and (up_to_phase or abs(mantissa * 2.0**exponent - 1) < _TOLERANCE)
     raise TooLargeError(
         f"Equality cannot be decided: reduction leaves {len(reduced.vertices):,} vertices on "
         f"{len(reduced.inputs):,} wires, which do not contract within memory. Compare the circuits in parts."
@@ -114,15 +124,43 @@ def _drop_bare_wires(diagram: Diagram) -> None:
             diagram.remove(end)
 
 
-def _keeps_a_random_state(diagram: Diagram, up_to_phase: bool) -> bool:
-    """Only a multiple of the identity does. All entries of the state have size 1, so each error shows."""
+def _pieces(diagram: Diagram) -> list[Diagram]:
+    """The factors of a tensor product, without the scalar."""
+    wires = list(zip(diagram.inputs, diagram.outputs, strict=True))
+    pieces = [composition.subdiagram(diagram, part) for part in composition.components(diagram, wires)]
+    homes = {v: piece for piece in pieces for v in piece.vertices}
+    for start, end in wires:
+        homes[start].inputs[start] = homes[start].outputs[end] = None
+    return pieces
+
+
+def _has_exact_angles(gate: Gate) -> bool:
+    if gate._spider is None or isinstance(gate._spider._label, PhasePolynomial):
+        return True
+    return all(isinstance(angle, Fraction) for angle in gate._spider.angles)
+
+
+def _is_a_phase_gate(piece: Diagram) -> bool:
+    found = (vertex.generator for vertex in piece.vertices.values())
+    is_short = len(piece.vertices) == 3 and len(piece.inputs) == 1
+    return is_short and any(isinstance(x, ZSpider) and not x._label.is_plain for x in found)
+
+
+def _eigenvalue(diagram: Diagram) -> Scalar:
+    """Of a random state, or 0 if it has none, as only for a multiple of the identity it does.
+
+    All entries of the state have size 1, so each error shows.
+    """
     dim, count = diagram.dim, len(diagram.inputs)
     check_memory(4 * dim**count * ENTRY_BYTES, memory_budget(None), "The state")
     state, rng = composition.copy(diagram), np.random.default_rng(0)
     spiders = [ZSpider(2 * rng.random(dim - 1)) for _ in range(count)]
     for v, spider in zip(diagram.inputs, spiders, strict=True):
         state.set_generator(v, spider)
-    ratios = evaluate(state, "auto", None, True).reshape(-1)
+    array, exponent, _ = scaled(state, "auto", memory_budget(None))
+    ratios, value = array.reshape(-1), Scalar(dim)
     for wire, spider in enumerate(spiders):
         ratios.reshape(dim**wire, dim, -1)[...] /= spider.vector(dim)[:, None]
-    return bool(abs(ratios - (ratios[0] if up_to_phase else 1)).max() < _TOLERANCE)
+    is_kept = abs(ratios - ratios[0]).max() < _TOLERANCE * abs(ratios[0])
+    value.add_scaled(complex(ratios[0]) if is_kept else 0, exponent)
+    return value

@@ -61,7 +61,9 @@ def _check_vertices(diagram: Diagram) -> None:
         generator = vertex.generator
         if isinstance(generator, ZBox):
             if not is_spider(diagram, v) or as_phases(generator._label, diagram.dim) is None:
-                raise ExtractionError(f"The label of vertex {v} is not made of phases, so it is no gate.")
+                raise ExtractionError(
+                    f"Reduction leaves the label {generator!r:.100}. It is not made of phases, as gates are."
+                )
         elif generator.sided or (generator._is_open and not isinstance(generator, Boundary)):
             raise ExtractionError(
                 f"Vertex {v} is a {generator.noun} that does not reduce away, and is no gate."

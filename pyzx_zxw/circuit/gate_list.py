@@ -25,7 +25,10 @@ _PYZX_NAMES = {
 
 def _check_circuit(value: object) -> None:
     if not isinstance(value, GateList):
-        raise CircuitError(f"Expected a zxw.Circuit, not {value!r:.60}. Convert it with zxw.from_pyzx.")
+        raise CircuitError(
+            f"Expected a zxw.Circuit, not {value!r:.60}. zxw.from_pyzx converts PyZX's circuits, and "
+            "zxw.extract_circuit a graph."
+        )
 
 
 class GateList:

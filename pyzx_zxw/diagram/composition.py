@@ -45,6 +45,21 @@ def subdiagram(diagram: Diagram, vertices: Iterable[int]) -> Diagram:
     return part
 
 
+def components(diagram: Diagram, joined: Iterable[tuple[int, int]] = ()) -> list[list[int]]:
+    """The connected sets of vertices, if each pair in `joined` counts as connected too."""
+    partners = {u: v for pair in joined for u, v in (pair, pair[::-1])}
+    unseen, found = set(diagram.vertices), []
+    for start in diagram.vertices:
+        if start in unseen:
+            unseen.remove(start)
+            found.append(piece := [start])
+            for v in piece:
+                fresh = [u for u in {*diagram.vertices[v].links, partners.get(v, v)} if u in unseen]
+                unseen.difference_update(fresh)
+                piece += sorted(fresh)
+    return found
+
+
 def copy(diagram: Diagram) -> Diagram:
     result = subdiagram(diagram, diagram.vertices)
     result.inputs, result.outputs = dict(diagram.inputs), dict(diagram.outputs)

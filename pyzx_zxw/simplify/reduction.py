@@ -7,6 +7,7 @@ from ..algebra.stabilisers import stabiliser_parts
 from ..diagram import composition
 from ..diagram.generators import Boundary, Hadamard, ZBox
 from ..diagram.wiring import Diagram
+from ..errors import TooLargeError
 from ..forms.elimination import Fusion, reduce
 from ..forms.form import ONE
 from ..forms.reading import LINEAR, Reading
@@ -70,8 +71,19 @@ def _burden(diagram: Diagram) -> tuple[int, int, int]:
 
 
 def simplify(diagram: Diagram, fusion: Fusion, progress: bool | None) -> bool:
-    """It ends because it goes round again only if the burden has fallen."""
     diagram.check_legs(diagram.vertices)
+    # Without a burden there is one pass, which is refused before it touches the diagram.
+    saved = composition.copy(diagram) if diagram.observer is None and any(_burden(diagram)) else None
+    try:
+        return _run_passes(diagram, fusion, progress)
+    except TooLargeError:
+        if saved is not None:
+            vars(diagram).update(vars(saved))
+        raise
+
+
+def _run_passes(diagram: Diagram, fusion: Fusion, progress: bool | None) -> bool:
+    """It ends because it goes round again only if the burden has fallen."""
     changed = fusion == "all" and _basic_if_it_helps(diagram, progress)
     burden = _burden(diagram)
     while True:
@@ -93,6 +105,11 @@ def _basic_if_it_helps(diagram: Diagram, progress: bool | None) -> bool:
     return helps and exhaust(diagram, BASIC, progress)
 
 
+def _has_rounded_plain_label(diagram: Diagram) -> bool:
+    found = (x.generator._label for x in diagram.vertices.values() if isinstance(x.generator, ZBox))
+    return any(not label.is_plain and stabiliser_parts(label, diagram.dim) == (0, 0) for label in found)
+
+
 def _eliminate(diagram: Diagram, fusion: Fusion, progress: bool | None) -> bool:
     with long_run() as pause, progress_bar("Reducing", progress) as show:
 
@@ -102,7 +119,8 @@ def _eliminate(diagram: Diagram, fusion: Fusion, progress: bool | None) -> bool:
 
         reading = Reading(diagram)
         reduce(reading.form, fusion, report)
-        if reading.is_graph_like and not reading.form.moves:
+        snaps = diagram.observer is None and _has_rounded_plain_label(diagram)
+        if reading.is_graph_like and not reading.form.moves and not snaps:
             return False
         if diagram.observer is None:
             reading.write()

@@ -1,6 +1,7 @@
 """Extraction, optimisation and verification."""
 
 import random
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -188,10 +189,9 @@ def test_a_small_angle_is_noticed(n):
 def test_what_cannot_be_decided_raises():
     c = zxw.Circuit(60, 2)
     for wire in range(60):
-        c.add_gate("PHASE", wire, angles=[1e-7])
-        c.add_gate("H", wire)
-        c.add_gate("PHASE", wire, angles=[1e-7])
-        c.add_gate("H", wire)
+        c.add_gate("SUM", wire, (wire + 1) % 60)
+        c.add_gate("PHASE", (wire + 1) % 60, angles=[1e-7])
+        c.add_gate("SUM", wire, (wire + 1) % 60)
     with pytest.raises(zxw.TooLargeError, match="cannot be decided"):
         c.verify_equality(zxw.Circuit(60, 2))
 
@@ -234,3 +234,19 @@ def test_random_circuits():
     assert zxw.tcount(zxw.generate.cliffords(1, 50, 6)) == 0
     with pytest.raises(zxw.CircuitError, match="prime"):
         zxw.generate.clifford_t_circuit(3, 20, 6)
+
+
+def test_independent_pieces_are_verified_one_by_one():
+    tiny, padded = zxw.Circuit(20, 3), zxw.Circuit(20, 3)
+    for wire in range(20):
+        tiny.add_gate("PHASE", wire, angles=[0, 1e-4])
+        padded.add_gate("PHASE", wire, angles=[0, 1e-4 + 1e-11])
+    assert not tiny.verify_equality(zxw.Circuit(20, 3))
+    assert tiny.verify_equality(padded)
+    assert tiny.verify_equality(padded, up_to_global_phase=False)
+
+
+def test_an_exact_phase_is_noticed_however_small():
+    c = zxw.Circuit(1, 3)
+    c.add_gate("PHASE", 0, angles=[0, Fraction(1, 10**15)])
+    assert not c.verify_equality(zxw.Circuit(1, 3))

@@ -234,3 +234,24 @@ def test_plain_pyzx_graphs(strategy, backend, rng):
     strategy(g)
     assert_close(oracle.qubit_matrix(g), expected)
     assert all(g.vertex_degree(v) == 1 for v in g.vertices() if g.type(v) == zx.VertexType.X)  # An empty W.
+
+
+def test_a_refused_reduction_takes_back_its_earlier_passes():
+    q = zxw.Calculus(3)
+    star = q.z_spider(0, 3000, zxw.ZSpider.stabiliser(3, 0, 1))
+    for v in star.outputs():
+        (wire,) = star.edges(v)
+        star.remove_edge(wire)
+        star.add_edge(star.edge_st(wire), zx.EdgeType.HADAMARD)
+    g = star @ (q.z_box(1, 1, [2, 3]) >> q.z_box(1, 1, [5, 7]))
+    before = randoms.snapshot(g)
+    with pytest.raises(zxw.TooLargeError):
+        zxw.full_reduce(g)
+    assert randoms.snapshot(g) == before
+
+
+def test_an_identity_entered_as_floats_becomes_a_wire():
+    q, w = zxw.Calculus(3), cmath.exp(2j * cmath.pi / 3)
+    g = q.z_box(1, 1, [w, w * w]) >> q.z_box(1, 1, [w * w, w])
+    zxw.full_reduce(g)
+    assert g.num_vertices() == 2
