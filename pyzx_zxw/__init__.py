@@ -10,7 +10,7 @@ from .api.calculus import Calculus
 from .api.circuit import Circuit
 from .api.conversion import from_pyzx, to_pyzx
 from .api.derivation import Derivation, define_rule
-from .api.evaluation import amplitude, tensorfy, to_quimb_tensor
+from .api.evaluation import amplitude, contraction_cost, expectation, tensorfy, to_quimb_tensor
 from .api.graph import Graph
 from .api.pipeline import extract_circuit, optimize, tcount
 from .circuit.gates import Gate
@@ -98,7 +98,9 @@ __all__ = [
     "amplitude",
     "basic_simp",
     "clifford_simp",
+    "contraction_cost",
     "define_rule",
+    "expectation",
     "extract_circuit",
     "from_pyzx",
     "full_reduce",

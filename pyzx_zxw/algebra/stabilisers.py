@@ -20,8 +20,8 @@ def tau_angle(dim: int) -> Fraction:
     return Fraction(dim + 1 if dim % 2 else 1, dim)
 
 
-def stabiliser_parts(label: Label, dim: int) -> tuple[int, int] | None:
-    """(l, q), both below d, if the label is a stabiliser phase."""
+def stabiliser_parts(label: Label, dim: int, within: float | None = None) -> tuple[int, int] | None:
+    """(l, q), both below d, if the label is a stabiliser phase. Floats may be off by `within`."""
     if isinstance(label, PhasePolynomial):
         return _of_polynomial(label.differences, dim)
     if isinstance(label, Box) and dim > 2:
@@ -31,10 +31,10 @@ def stabiliser_parts(label: Label, dim: int) -> tuple[int, int] | None:
     parts = _of_polynomial(guess[: dim - 1], dim)
     if parts is None:
         return None
-    wanted = labels.stabiliser(dim, *parts)
-    if abs(complex(label.entry(1, dim)) - complex(wanted.entry(1, dim))) > tolerance(dim):
+    wanted, within = labels.stabiliser(dim, *parts), within or tolerance(dim)
+    if abs(complex(label.entry(1, dim)) - complex(wanted.entry(1, dim))) > within:
         return None
-    if abs(label.floats(dim) - wanted.floats(dim)).max() > tolerance(dim):
+    if abs(label.floats(dim) - wanted.floats(dim)).max() > within:
         return None
     # An exact entry is taken at its word.
     given = () if label.is_float else ((j, numbers.exact(label.entry(j, dim))) for j in range(1, dim))

@@ -10,7 +10,8 @@ from ..diagram import composition
 from ..diagram.wiring import Diagram
 from ..errors import DimensionError
 from ..qubits.importing import QubitGraph
-from ..tensor.evaluate import evaluate, quimb_network
+from ..tensor.evaluate import Cost, cost, evaluate
+from ..tensor.exporting import quimb_network
 from .circuit import Circuit
 from .conversion import from_pyzx
 from .graph import Graph
@@ -27,6 +28,8 @@ def tensorfy(
     g: Evaluable,
     optimize: Any = "auto",
     max_memory: float | None = None,
+    executor: Any = None,
+    progress: bool | None = None,
     *,
     preserve_scalar: bool = True,
     strategy: str = "auto",
@@ -35,14 +38,16 @@ def tensorfy(
 
     Args:
         optimize: "auto" takes the cheapest of several orders. Anything else goes to cotengra.
-        max_memory: In bytes; by default 80% of what is free. `TooLargeError` is raised if it is too little.
+        max_memory: In bytes; by default 80% of what is free. The contraction is sliced to fit.
+        executor: A `concurrent.futures` executor or a `dask.distributed.Client`, to run the slices.
+        progress: Whether to show a progress bar; by default after two seconds.
         preserve_scalar: If False, a tensor outside the range of floats is rescaled instead of refused.
         strategy: PyZX's choice of algorithm. It is accepted so that calls carry over, and has no effect.
     """
     if isinstance(optimize, bool):  # PyZX's order: tensorfy(g, preserve_scalar, strategy).
         optimize, preserve_scalar = "auto", optimize
         max_memory = None if isinstance(max_memory, str) else max_memory
-    return evaluate(_diagram(g), optimize, max_memory, preserve_scalar)
+    return evaluate(_diagram(g), optimize, max_memory, executor, progress, preserve_scalar)
 
 
 def amplitude(
@@ -52,6 +57,8 @@ def amplitude(
     *,
     optimize: Any = "auto",
     max_memory: float | None = None,
+    executor: Any = None,
+    progress: bool | None = None,
 ) -> complex:
     """⟨outputs| g |inputs⟩, without computing the rest of the tensor. Every wire needs a level."""
     diagram = composition.copy(_diagram(g))
@@ -63,7 +70,47 @@ def amplitude(
             f"{len(diagram.outputs)} outputs and {len(diagram.inputs)} inputs have no level. Give one for "
             "every wire, or use apply_state and to_tensor to leave wires open."
         )
-    return complex(evaluate(diagram, optimize, max_memory, preserve_scalar=True))
+    return complex(evaluate(diagram, optimize, max_memory, executor, progress))
+
+
+def expectation(
+    state: Evaluable,
+    operator: Evaluable,
+    *,
+    optimize: Any = "auto",
+    max_memory: float | None = None,
+    executor: Any = None,
+    progress: bool | None = None,
+) -> complex:
+    """⟨state| operator |state⟩, as one network. It is not divided by the norm. A circuit starts from |0…0⟩.
+
+    >>> import pyzx_zxw as zxw
+    >>> q = zxw.Calculus(3)
+    >>> zxw.expectation(q.basis_state([2]), q.z_box(1, 1, [1, 5]))
+    (5+0j)
+    """
+    ket, middle = composition.copy(_diagram(state)), _diagram(operator)
+    if isinstance(state, Circuit | pyzx.Circuit):
+        composition.plug(ket, [0] * len(ket.inputs), "in")
+    composition.check_same_dimension(ket, middle)
+    for diagram in ket, middle:
+        diagram.check()
+    if ket.inputs:
+        raise DimensionError(f"The state has {len(ket.inputs)} inputs. Close them with apply_state.")
+    if not len(ket.outputs) == len(middle.inputs) == len(middle.outputs):
+        raise DimensionError(
+            f"The state has {len(ket.outputs)} wires, but the operator has {len(middle.inputs)} inputs and "
+            f"{len(middle.outputs)} outputs. Pad the operator with `@ q.identity(n)`."
+        )
+    bra = composition.conjugate(composition.transpose(ket))
+    composition.compose(ket, middle)
+    composition.compose(ket, bra)
+    return complex(evaluate(ket, optimize, max_memory, executor, progress))
+
+
+def contraction_cost(g: Evaluable, optimize: Any = "auto", max_memory: float | None = None) -> Cost:
+    """The `flops`, peak `memory` in bytes and `slices` of `tensorfy`. It slices only for a `max_memory`."""
+    return cost(_diagram(g), optimize, max_memory)
 
 
 def to_quimb_tensor(g: Evaluable) -> Any:

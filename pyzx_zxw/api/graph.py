@@ -180,7 +180,7 @@ class Graph(Backend):
     @ours
     def to_tensor(self, preserve_scalar: bool = True, strategy: str = "auto") -> ComplexArray:
         """The tensor, with an axis for each output and then each input. See `zxw.tensorfy`."""
-        return evaluate(self._diagram, "auto", None, preserve_scalar)
+        return evaluate(self._diagram, preserve_scalar=preserve_scalar)
 
     @readable
     def to_matrix(self, preserve_scalar: bool = True, strategy: str = "auto") -> ComplexArray:

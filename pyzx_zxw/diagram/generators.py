@@ -3,19 +3,25 @@
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
-import numpy as np
 from pyzx.utils import VertexType
 
 from ..algebra import label_maps, labels
 from ..algebra.labels import Box, Label, PhasePolynomial, Phases
 from ..algebra.modular import as_dimension, as_integer
-from ..algebra.numbers import Angle, ComplexArray, IntArray, Number
+from ..algebra.numbers import Angle, ComplexArray, Number
 from ..algebra.text import label_text
 from ..errors import DiagramError
 
 Legs = Sequence[int]
+
+
+class Run(NamedTuple):
+    """Entries of a sparse tensor: a level for each leg, where None is one j that runs over 1 … d−1."""
+
+    levels: tuple[int | None, ...]
+    value: int = 1
 
 
 class Semantics(Protocol):
@@ -35,8 +41,8 @@ class Semantics(Protocol):
     def split(self, source: int, targets: Legs) -> None:
         """1 where at most one target is non-zero and the targets add up to the source."""
 
-    def table(self, source: int, target: int, generator: "TableBox") -> None:
-        """The generator's sparse matrix."""
+    def table(self, legs: Legs, runs: Sequence[Run]) -> None:
+        """A sparse tensor."""
 
 
 class Generator:
@@ -333,11 +339,11 @@ class TableBox(DirectedBox):
     """A matrix with O(d) non-zero entries."""
 
     @abstractmethod
-    def _entries(self, dim: int) -> tuple[IntArray, IntArray, IntArray]:
-        """The input, the output and the value of each non-zero entry."""
+    def _runs(self, dim: int) -> Sequence[Run]:
+        """The non-zero entries, by input and output."""
 
     def _define(self, semantics: Semantics, inputs: Legs, outputs: Legs) -> None:
-        semantics.table(inputs[0], outputs[0], self)
+        semantics.table([*inputs, *outputs], self._runs(semantics.dim))
 
 
 @dataclass(frozen=True)
@@ -352,10 +358,8 @@ class Triangle(TableBox):
             raise DiagramError(f"Triangle's inverse must be True or False, not {self.inverse!r:.60}.")
         object.__setattr__(self, "inverse", bool(self.inverse))
 
-    def _entries(self, dim: int) -> tuple[IntArray, IntArray, IntArray]:
-        levels, ones = np.arange(dim), np.ones(dim, np.int64)
-        added = -ones[1:] if self.inverse else ones[1:]
-        return np.r_[levels, levels[1:]], np.r_[levels, 0 * added], np.r_[ones, added]
+    def _runs(self, dim: int) -> Sequence[Run]:
+        return Run((0, 0)), Run((None, None)), Run((None, 0), -1 if self.inverse else 1)
 
     def _text(self, dim: int) -> str:
         return "Δ⁻¹" if self.inverse else "Δ"
@@ -367,8 +371,8 @@ class VBox(TableBox):
 
     noun = "V box"
 
-    def _entries(self, dim: int) -> tuple[IntArray, IntArray, IntArray]:
-        return np.r_[0, np.full(dim - 1, dim - 1)], np.arange(dim), np.ones(dim, np.int64)
+    def _runs(self, dim: int) -> Sequence[Run]:
+        return Run((0, 0)), Run((dim - 1, None))
 
     def _text(self, dim: int) -> str:
         return "V"
@@ -380,8 +384,8 @@ class MBox(TableBox):
 
     noun = "box M"
 
-    def _entries(self, dim: int) -> tuple[IntArray, IntArray, IntArray]:
-        return np.r_[0, np.full(dim, dim - 1)], np.r_[0, np.arange(dim)], np.ones(dim + 1, np.int64)
+    def _runs(self, dim: int) -> Sequence[Run]:
+        return Run((0, 0)), Run((dim - 1, 0)), Run((dim - 1, None))
 
     def _text(self, dim: int) -> str:
         return "M"

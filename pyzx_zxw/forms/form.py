@@ -42,8 +42,10 @@ def is_tame(label: Label, dim: int) -> bool:
 
 
 class Form:
-    def __init__(self, dim: int) -> None:
+    def __init__(self, dim: int, tolerance: float | None = None) -> None:
         self.dim = dim
+        # How far floats may be from a stabiliser phase that they are taken for; None is the usual.
+        self._tolerance = tolerance
         self.matrix = Symmetric(dim)
         self.matrix.add_variable(ONE)
         # The labels that are no stabiliser phases. All are tame.
@@ -92,11 +94,11 @@ class Form:
 
     def multiply(self, v: int, label: Label) -> None:
         """The product with the label that v has must be tame."""
-        parts = stabiliser_parts(label, self.dim)
+        parts = stabiliser_parts(label, self.dim, self._tolerance)
         if parts is None and v in self.labels:
             product = labels.product(self.labels.pop(v), label, self.dim)
             assert product is not None
-            label, parts = product, stabiliser_parts(product, self.dim)
+            label, parts = product, stabiliser_parts(product, self.dim, self._tolerance)
         if parts is None:
             self.labels[v] = label
         else:

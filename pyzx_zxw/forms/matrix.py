@@ -1,5 +1,6 @@
 """The symmetric matrix of a quadratic form. It is sparse, but takes large updates at NumPy's speed."""
 
+import math
 from collections.abc import Collection, Sequence
 from typing import Any, TypeAlias
 
@@ -14,12 +15,14 @@ Vector: TypeAlias = dict[int, int]
 MAX_EDGES = 4_000_000
 # An update goes to the dense block if it has this many rows and columns, and not too many in all.
 _DENSE_FROM, _DENSE_TO = 7, 4096
+# Updating an entry of the rows takes this many times as long as one of the block.
+_SPARSE_WORK = 100
 
 
-def check_edges(count: int) -> None:
-    if count > MAX_EDGES:
+def check_edges(count: int, limit: int = MAX_EDGES) -> None:
+    if count > limit:
         raise TooLargeError(
-            f"The reduced diagram would need about {count:,} Hadamards, and the limit is {MAX_EDGES:,}. "
+            f"The reduced diagram would need about {count:,} Hadamards, and the limit is {limit:,}. "
             "Reduce it in parts, or use basic_simp."
         )
 
@@ -43,6 +46,9 @@ class Symmetric:
         # The block is reduced only when one more update could overflow.
         self._headroom = 0
         self._uncounted = 0
+        self.max_edges = MAX_EDGES
+        # How many more entries of the block, or their equivalent, may be updated.
+        self.work_left = math.inf
 
     @property
     def variables(self) -> Collection[int]:
@@ -97,13 +103,16 @@ class Symmetric:
     def add_products(self, pairs: Sequence[tuple[Vector, Vector]]) -> None:
         """Add Σ p·rᵀ, which must be symmetric. The entries of p and r are below `order`."""
         size = max(len(p) * len(r) for p, r in pairs)
-        check_edges(size // 2)
+        check_edges(size // 2, self.max_edges)
+        if self.work_left < 0:
+            raise TooLargeError("The reduction has used up the work it was allowed.")
         if max(min(len(p), len(r)) for p, r in pairs) >= _DENSE_FROM:
             involved = set[int]().union(*(vector for pair in pairs for vector in pair))
-            if len(involved) <= _DENSE_TO:
+            if len(involved) <= _DENSE_TO and len(involved) ** 2 <= 8 * self.max_edges:
                 self._find_slots(involved)
                 for p, r in pairs:
                     self._add_dense(p, r)
+                    self.work_left -= len(p) * (len(self._names) + _SPARSE_WORK)
                 return
         for p, r in pairs:
             for u, x in p.items():
@@ -117,9 +126,10 @@ class Symmetric:
 
     def _count(self, added: int) -> None:
         self._uncounted += added
-        if self._uncounted > MAX_EDGES:
+        self.work_left -= _SPARSE_WORK * added
+        if self._uncounted > self.max_edges:
             self._uncounted = 0
-            check_edges(sum(map(len, self._rows.values())) // 2)
+            check_edges(sum(map(len, self._rows.values())) // 2, self.max_edges)
 
     def _find_slots(self, involved: set[int]) -> None:
         fresh = involved - self._slots.keys()

@@ -26,7 +26,7 @@ def closed_value(diagram: Diagram) -> Scalar | str:
     if not is_moderate(diagram):
         return "the piece has an extreme label, and is too large to sum exactly"
     try:
-        array, exponent, is_noisy = scaled(diagram, "auto", _MEMORY)
+        array, exponent, is_noisy = scaled(diagram, _MEMORY)
         size = term_size(diagram, _MEMORY, is_noisy)
     except TooLargeError:
         return "the piece is too large to evaluate cheaply"

@@ -13,9 +13,9 @@ from ..diagram import composition
 from ..diagram.generators import XSpider, ZSpider
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
+from .arrays import binary_exponent, shifted
 from .evaluate import Scaled, scaled
 from .exact import ExactSum
-from .factors import binary_exponent, shifted
 from .noise import term_size
 
 _RELATIVE = 1e-10
@@ -55,7 +55,7 @@ def difference(left: Diagram, right: Diagram, max_entries: int, budget: int) -> 
 
 
 def compare_entries(left: Diagram, right: Diagram, budget: int) -> Verdict:
-    sides = [scaled(diagram, "auto", budget) for diagram in (left, right)]
+    sides = [scaled(diagram, budget) for diagram in (left, right)]
     exponent = max((x.exponent + binary_exponent(x.array) for x in sides if x.array.any()), default=0)
     a, b = (_at(side, exponent) for side in sides)
     excess = abs(a - b) - _RELATIVE * np.maximum(abs(a), abs(b))

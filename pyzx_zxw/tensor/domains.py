@@ -1,29 +1,44 @@
 """The values each variable can take.
 
-Basis states and zero entries rule values out. Dropping those keeps a W's bond small, and keeps zeros
-exact where a Fourier transform would leave rounding noise.
+Basis states and zero entries rule values out. Dropping those makes the cost of sums independent of d, and
+keeps zeros exact where a Fourier transform would leave rounding noise.
 """
 
 import math
 from collections import defaultdict, deque
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..algebra.labels import Box, Entries
+from ..algebra.labels import Box, Entries, Label
 from ..algebra.modular import is_unit
-from ..algebra.numbers import IntArray
+from ..algebra.numbers import ComplexArray, IntArray
+from ..diagram.generators import Run
+from .limits import Allowance, check_dimension
 from .model import Linear, Model, Table
 
 # Stopping early is sound, and keeps a cycle from shrinking one value at a time.
 _MAX_VISITS = 8
+_MAX_SUMS = 1024
 # Arithmetic on a variable's values takes a few arrays of that length.
 SCRATCH = 4
 
 
+class Listed(NamedTuple):
+    """A sparse tensor, entry by entry: the levels of each variable, and the values."""
+
+    variables: tuple[int, ...]
+    levels: tuple[IntArray, ...]
+    values: IntArray
+
+
 class Domains:
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    def __init__(self, model: Model, budget: int) -> None:
+        check_dimension(model.dim)
+        self.model, self.dim = model, model.dim
+        self.allowance = Allowance(budget)
         # Sorted values, for the variables that cannot take all.
         self.levels: dict[int, IntArray] = {}
         self.is_empty = False
@@ -33,20 +48,36 @@ class Domains:
                     self._narrow(v, np.array([0] if label.last == 0 else [0, model.dim - 1]))
                 elif isinstance(label, Entries):
                     self._narrow(v, np.flatnonzero(label.vector(model.dim)))
-        self._propagate()
+        if model.linears or model.tables:
+            self._propagate()
 
     def size(self, v: int) -> int:
-        return len(self.levels[v]) if v in self.levels else self._model.sizes[v]
+        return len(self.levels[v]) if v in self.levels else self.dim
 
     def values(self, v: int) -> IntArray:
         if v in self.levels:
             return self.levels[v]
-        self._model.allowance.borrow(SCRATCH * self.size(v))
-        return np.arange(self.size(v))
+        self.allowance.borrow(SCRATCH * self.dim)
+        return np.arange(self.dim)
 
     def positions(self, v: int, values: IntArray) -> IntArray:
         """Where these values stand in `values(v)`."""
-        return np.searchsorted(self.levels[v], values) if v in self.levels else values
+        return self.levels[v].searchsorted(values) if v in self.levels else values
+
+    def contains(self, v: int, values: IntArray) -> NDArray[np.bool_]:
+        levels = self.levels.get(v)
+        if levels is None:
+            return np.ones(len(values), bool)
+        return np.equal(levels.take(levels.searchsorted(values), mode="clip"), values)
+
+    def entries(self, label: Label, v: int) -> ComplexArray:
+        """The label at `values(v)`."""
+        levels = self.levels.get(v)
+        if levels is None:
+            return label.vector(self.dim)
+        if 64 * len(levels) > self.dim > len(levels) > 2:
+            return label.vector(self.dim)[levels]
+        return np.array([complex(label.entry(j, self.dim)) if j else 1 for j in levels.tolist()], complex)
 
     def unknowns(self, linear: Linear) -> tuple[list[tuple[int, int]], int]:
         """The terms and constant that are left once the variables with one value are filled in."""
@@ -56,86 +87,115 @@ class Domains:
                 constant += coefficient * int(self.levels[v][0])
             else:
                 terms.append((v, coefficient))
-        return terms, constant % self._model.dim
+        return terms, constant % self.dim
 
-    def solved(self, linear: Linear) -> Table | None:
+    def solved(self, linear: Linear) -> Listed | None:
         """The equation's solutions, if it has one unknown, or two of which one fixes the other."""
-        dim = self._model.dim
+        dim = self.dim
         terms, constant = self.unknowns(linear)
         if len(terms) == 1:
             ((x, a),) = terms
             step = dim // (common := math.gcd(a, dim))
             first = -constant // common * pow(a // common, -1, step) % step
-            self._model.allowance.borrow(SCRATCH * common)
+            self.allowance.borrow(SCRATCH * common)
             xs = np.arange(first, 0 if constant % common else dim, step)
-            return Table(linear.place, (x, x), (xs, xs), np.ones(len(xs), np.int64))
+            xs = xs[self.contains(x, xs)]
+            return Listed((x,), (xs,), np.ones(len(xs), np.int64))
         if len(terms) == 2:
             terms.sort(key=lambda term: self.size(term[0]))
             for (x, a), (y, b) in terms, terms[::-1]:
                 if is_unit(b, dim):
                     xs = self.values(x)
                     ys = (a * xs + constant) % dim * pow(-b, -1, dim) % dim
-                    return Table(linear.place, (x, y), (xs, ys), np.ones(len(xs), np.int64))
+                    kept = self.contains(y, ys)
+                    return Listed((x, y), (xs[kept], ys[kept]), np.ones(np.count_nonzero(kept), np.int64))
         return None
 
-    def restricted(self, table: Table) -> Table:
-        """The entries of the table that can occur."""
-        (x, y), (xs, ys) = table.variables, table.levels
-        if x != y and x not in self.levels and y not in self.levels:
-            return table
-        kept = self._contains(x, xs) & self._contains(y, ys)
-        if x == y:
-            kept &= xs == ys
-        return Table(table.place, (x, y), (xs[kept], ys[kept]), table.values[kept])
+    def runs(self, table: Table) -> Iterator[tuple[Run, IntArray | None]]:
+        """The runs that can occur, each with its values of j, or None for all. A single entry has one."""
+        for run in table.runs:
+            fixed: dict[int, int] = {}
+            pairs = list(zip(table.variables, run.levels, strict=True))
+            if any(x is not None and (fixed.setdefault(v, x) != x or not self._has(v, x)) for v, x in pairs):
+                continue
+            js: IntArray | None = None if None in run.levels else np.ones(1, np.int64)
+            for v in [v for v, x in pairs if x is None]:
+                if v in fixed:
+                    js = np.array([fixed[v]]) if js is None else js[js == fixed[v]]
+                elif v in self.levels:
+                    js = self.levels[v] if js is None else js[self.contains(v, js)]
+            if js is not None and len(js) and not js[0]:
+                js = js[1:]
+            if js is None or len(js):
+                yield run, js
 
-    def _contains(self, v: int, values: IntArray) -> NDArray[np.bool_]:
+    def listed(self, table: Table) -> Listed:
+        columns: list[list[IntArray]] = [[np.zeros(0, np.int64)] for _ in range(len(table.variables) + 1)]
+        for run, js in self.runs(table):
+            if js is None:
+                self.allowance.borrow(2 * SCRATCH * self.dim)
+                js = np.arange(1, self.dim)
+            for column, x in zip(columns, (*run.levels, run.value), strict=True):
+                column.append(js if x is None else np.full(len(js), x))
+        *levels, values = map(np.concatenate, columns)
+        return Listed(table.variables, tuple(levels), values)
+
+    def _has(self, v: int, level: int) -> bool:
         levels = self.levels.get(v)
-        if levels is None:
-            return np.ones(len(values), bool)
-        found: IntArray = levels.take(np.searchsorted(levels, values), mode="clip")
-        return np.equal(found, values)
+        return levels is None or (level in levels if level else not levels[0])
 
     def _narrow(self, v: int, values: IntArray) -> bool:
         """Keep only these values, and say whether that ruled any out."""
-        values = values[self._contains(v, values)]
-        size = self._model.sizes[v]
-        values = np.flatnonzero(np.bincount(values)) if 8 * len(values) > size else np.unique(values)
+        values = values[self.contains(v, values)]
+        values = np.flatnonzero(np.bincount(values)) if 8 * len(values) > self.dim else np.unique(values)
         if not len(values):
             self.is_empty = True
         elif len(values) < self.size(v):
             if v not in self.levels:
-                self._model.allowance.keep(len(values) // 2)
+                self.allowance.keep(len(values) // 2)
             self.levels[v] = values
             return True
         return False
 
-    def _rules_nothing_out(self, linear: Linear) -> bool:
-        dim = self._model.dim
-        return sum(v not in self.levels and is_unit(a, dim) for v, a in linear.terms) > 1
+    def _table_values(self, table: Table) -> Iterator[tuple[int, IntArray]]:
+        runs = list(self.runs(table))
+        for i, v in enumerate(table.variables):
+            parts = [js if run.levels[i] is None else (run.levels[i],) for run, js in runs]
+            if not any(part is None for part in parts):
+                yield v, np.concatenate([np.zeros(0, np.int64), *parts])
+
+    def _linear_values(self, linear: Linear) -> Iterator[tuple[int, IntArray]]:
+        dim = self.dim
+        free = [(v, a) for v, a in linear.terms if v not in self.levels]
+        if sum(is_unit(a, dim) for _, a in free) > 1:
+            return
+        if (solutions := self.solved(linear)) is not None:
+            yield from zip(solutions.variables, solutions.levels, strict=True)
+        elif len(free) == 1 and is_unit(free[0][1], dim):
+            sums = np.array([linear.constant])
+            for v, a in linear.terms:
+                if v in self.levels:
+                    if len(sums) == dim or len(sums) * self.size(v) > _MAX_SUMS:
+                        return
+                    sums = np.unique(np.add.outer(sums, self.levels[v] * a % dim) % dim)
+            yield free[0][0], sums * pow(-free[0][1], -1, dim) % dim
 
     def _propagate(self) -> None:
-        model = self._model
-        constraints: list[Linear | Table] = [*model.linears, *model.tables]
+        constraints: list[Linear | Table] = [*self.model.linears, *self.model.tables]
         constraints.sort(key=lambda constraint: constraint.place)
         watchers = defaultdict(list)
         for constraint in constraints:
-            for v in constraint.variables if isinstance(constraint, Table) else dict(constraint.terms):
+            for v in constraint.variables:
                 watchers[v].append(constraint)
         visits = dict.fromkeys(constraints, 0)
         queue, waiting = deque(constraints), set(constraints)
         while queue and not self.is_empty:
-            constraint = queue.popleft()
-            waiting.remove(constraint)
-            visits[constraint] += 1
-            if isinstance(constraint, Linear) and self._rules_nothing_out(constraint):
-                continue
-            table = constraint if isinstance(constraint, Table) else self.solved(constraint)
-            if table is None:
-                continue
-            table = self.restricted(table)
-            for v, values in zip(table.variables, table.levels, strict=True):
+            x = queue.popleft()
+            waiting.remove(x)
+            visits[x] += 1
+            for v, values in self._table_values(x) if isinstance(x, Table) else self._linear_values(x):
                 if self._narrow(v, values):
                     for other in watchers[v]:
-                        if other is not constraint and other not in waiting and visits[other] < _MAX_VISITS:
+                        if other is not x and other not in waiting and visits[other] < _MAX_VISITS:
                             queue.append(other)
                             waiting.add(other)

@@ -1,7 +1,7 @@
-"""The tensor of a diagram, as an array or as a quimb network."""
+"""The tensor of a diagram, and what it costs."""
 
 import math
-from collections import Counter
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,15 +9,16 @@ import numpy as np
 from ..algebra.numbers import ComplexArray
 from ..algebra.scalar import check_float_range, in_float_range
 from ..diagram.wiring import Diagram
-from .factors import Fourier, binary_exponent, shifted
-from .kernels import contract
-from .limits import ENTRY_BYTES, check_memory, memory_budget
-from .network import Network
-from .plan import choose_plan
+from ..progress import progress_bar
+from . import arrays, routes
+from .limits import ENTRY_BYTES, check_memory, size_text
+from .listing import Entries
+from .running import contract
+from .slicing import Slices
+from .spreading import Workers
 
-# Partial sums give way to the Fourier form only if they would take seconds, and many times as long.
-_AFFORDABLE = 10**9
-_WORTHWHILE = 10
+# A larger binary exponent may take entries out of the range of floats.
+_SAFE_EXPONENT = 600
 
 
 class Scaled(NamedTuple):
@@ -29,88 +30,113 @@ class Scaled(NamedTuple):
     is_noisy: bool = False
 
 
-def evaluate(diagram: Diagram, optimize: Any, max_memory: Any, preserve_scalar: bool) -> ComplexArray:
+@dataclass(frozen=True)
+class Cost:
+    """What `tensorfy` would take: real operations, bytes at the peak, and the number of slices."""
+
+    flops: int
+    memory: int
+    slices: int = 1
+
+    def __repr__(self) -> str:
+        flops = f"{self.flops:.3g}" if self.flops < 10**300 else f"1e{math.log10(self.flops):.0f}"
+        return f"Cost(flops={flops}, memory={size_text(self.memory)}, slices={self.slices:,})"
+
+
+class _Raw(NamedTuple):
+    array: ComplexArray
+    mantissa: complex
+    exponent: int
+    is_noisy: bool
+
+
+def evaluate(
+    diagram: Diagram,
+    optimize: Any = "auto",
+    max_memory: Any = None,
+    executor: Any = None,
+    progress: bool | None = None,
+    preserve_scalar: bool = True,
+) -> ComplexArray:
     """The tensor, with outputs first and then inputs."""
     diagram.check()
-    array, exponent, _ = scaled(diagram, optimize, memory_budget(max_memory))
-    if not array.any():
-        return array
-    magnitude = exponent + binary_exponent(array)
-    if not preserve_scalar and not in_float_range(magnitude):
-        return array
-    remedy = "Scale the diagram with g.scalar.add_dim_power(n), or pass preserve_scalar=False."
-    check_float_range(magnitude, "The largest entry of this tensor", remedy)
-    parts = array.reshape(-1).view(np.float64)
-    np.ldexp(parts, exponent, out=parts)
+    workers = Workers(executor, max_memory)
+    _check_result(diagram, workers.budget)
+    route = routes.fitted(diagram, optimize, workers)
+    array, mantissa, exponent, _ = _run(diagram, route, workers, progress)
+    if abs(exponent) < _SAFE_EXPONENT:
+        return arrays.times(array, mantissa * 2.0**exponent)
+    array = arrays.times(array, mantissa)
+    magnitude = exponent + arrays.binary_exponent(array)
+    if array.any() and (preserve_scalar or in_float_range(magnitude)):
+        remedy = "Scale the diagram with g.scalar.add_dim_power(n), or pass preserve_scalar=False."
+        check_float_range(magnitude, "The largest entry of this tensor", remedy)
+        arrays.shift(array, exponent)
     return array
 
 
-def scaled(diagram: Diagram, optimize: Any, budget: int) -> Scaled:
-    """The tensor of a well-formed diagram, however large or small its entries are."""
-    shape = (diagram.dim,) * (len(diagram.outputs) + len(diagram.inputs))
-    size = diagram.dim ** len(shape) * ENTRY_BYTES
-    check_memory(size, budget, f"A tensor of {diagram.dim}^{len(shape)} entries")
-    network = Network(diagram, budget, allow_sums=True)
-    if network.scalar.is_zero:
-        return Scaled(np.zeros(shape, complex), 0)
-    plan = choose_plan(network, optimize, budget)
-    if network.has_sums and (plan.memory > budget or plan.cost > _AFFORDABLE):
-        fourier = Network(diagram, budget, allow_sums=False)
-        other = choose_plan(fourier, optimize, budget)
-        if other.memory <= budget and (plan.memory > budget or _WORTHWHILE * other.cost < plan.cost):
-            network, plan = fourier, other
-    check_memory(max(plan.memory, 2 * size), budget, "Contracting this diagram")
-    array, stripped = contract(network, plan)
-    if not array.any():
-        return Scaled(np.zeros(shape, complex), 0)
+def scaled(diagram: Diagram, budget: int, reduces: bool = False) -> Scaled:
+    """The tensor of a well-formed diagram, however large or small its entries are. It is not sliced.
 
-    mantissa, exponent = network.scalar.frexp()
-    array = np.asarray(np.multiply(array, mantissa, order="C"))
-    return Scaled(array, exponent + stripped + network.exponent, network.has_fourier_sums)
+    Unless it `reduces`, it owes nothing to the simplifier, and so can check it.
+    """
+    _check_result(diagram, budget)
+    route = routes.whole(diagram, "auto", budget, reduces)
+    if isinstance(route, Slices):
+        check_memory(route.memory(1), budget, "Contracting this diagram")
+    array, mantissa, exponent, is_noisy = _run(diagram, route, None, False)
+    return Scaled(arrays.times(array, mantissa), exponent if array.any() else 0, is_noisy)
 
 
-def quimb_network(diagram: Diagram) -> Any:
-    """The factors as plain quimb tensors, with the scalar spread over them."""
+def cost(diagram: Diagram, optimize: Any, max_memory: Any) -> Cost:
+    """Without a `max_memory`, it is that of the whole, even if that could not be run here."""
     diagram.check()
-    budget = memory_budget(None)
-    network = Network(diagram, budget, allow_sums=False)
-    dim, scalar = network.dim, network.scalar
-    uses = Counter(index for factor in network.factors for index in factor.indices)
-    entries = sum(math.prod(network.sizes[index] for index in factor.indices) for factor in network.factors)
-    entries += sum(dim ** min(uses[index], 2) for index in network.open)
-    check_memory(2 * entries * ENTRY_BYTES, budget, "The quimb network")
+    workers = Workers(None, max_memory)
+    if max_memory is None:
+        route = routes.whole(diagram, optimize, workers.budget, reduces=True)
+    else:
+        _check_result(diagram, workers.budget)
+        route = routes.fitted(diagram, optimize, workers, routes.MAX_SPREAD_TIME)
+    if isinstance(route, Entries):
+        return Cost(route.work, route.memory + _result_bytes(diagram))
+    return Cost(route.count * route.plan.flops, route.memory(1), route.count)
 
-    names = {index: f"i{index}" for index in network.sizes}
-    outer = [f"k{i}" for i in range(len(diagram.outputs))] + [f"b{i}" for i in range(len(diagram.inputs))]
-    parts: list[tuple[ComplexArray, list[str]]] = []
-    for index, name in zip(network.open, outer, strict=True):
-        if uses[index] > 1:  # quimb would take a name that occurs twice for a bond, and sum over it.
-            parts.append((np.eye(dim, dtype=complex), [names[index], name]))
-        else:
-            names[index] = name
-            if not uses[index]:
-                parts.append((np.ones(dim, complex), [name]))
-    for factor in network.factors:
-        data = factor.dense()
-        if isinstance(factor, Fourier):
-            data /= math.sqrt(dim)
-            scalar.add_dim_power(1)
-        parts.append((data, [names[index] for index in factor.indices]))
-    parts = parts or [(np.ones((), complex), [])]
 
+def _result_bytes(diagram: Diagram) -> int:
+    return int(diagram.dim ** (len(diagram.outputs) + len(diagram.inputs))) * ENTRY_BYTES
+
+
+def _check_result(diagram: Diagram, budget: int) -> None:
+    legs = len(diagram.outputs) + len(diagram.inputs)
+    check_memory(_result_bytes(diagram), budget, f"A tensor of {diagram.dim}^{legs} entries")
+
+
+def _run(diagram: Diagram, route: routes.Route, workers: Workers | None, progress: bool | None) -> _Raw:
+    shape = (diagram.dim,) * (len(diagram.outputs) + len(diagram.inputs))
+    scalar = route.scalar if isinstance(route, Entries) else route.network.scalar
+    if scalar.is_zero:
+        return _Raw(np.zeros(shape, complex), 1, 0, False)
     mantissa, exponent = scalar.frexp()
-    share, rest = divmod(exponent + network.exponent if mantissa else 0, len(parts))
-    check_float_range(share + 2, "Each tensor of the network", "Scale it with g.scalar.add_dim_power(n).")
-    parts[0] = (np.asarray(parts[0][0] * mantissa), parts[0][1])
+    if isinstance(route, Entries):
+        array, kept = np.zeros(shape, complex), route.values != 0
+        values, exponents = arrays.split_exponents(route.values[kept])
+        exponents += route.exponents[kept]
+        largest = int(exponents.max()) if kept.any() else 0
+        places = np.ravel_multi_index(tuple(route.levels[:, kept]), shape) if shape else np.flatnonzero(kept)
+        array.reshape(-1)[places] = arrays.shifted(values, np.maximum(exponents - largest, -5000))
+        return _Raw(array, mantissa, exponent + largest, False)
 
-    import quimb.tensor
+    network, done, total = route.network, 0, max(route.count * route.plan.time, 1)
+    with progress_bar("Contracting", progress) as report:
 
-    # Inner names are made unique, so that two networks can be joined.
-    prefix = quimb.tensor.rand_uuid()
-    return quimb.tensor.TensorNetwork(
-        quimb.tensor.Tensor(
-            shifted(data, share + ((i + 1) * rest // len(parts) - i * rest // len(parts))),
-            [prefix + name if name[0] == "i" else name for name in inds],
-        )
-        for i, (data, inds) in enumerate(parts)
-    )
+        def tick(time: int) -> None:
+            nonlocal done
+            done += time
+            report(1000 * done // total, 1000)
+
+        if workers is not None and (route.indices or workers.executor is not None):
+            array, stripped = workers.run(route, tick)
+        else:
+            array, stripped = contract(network, route.plan.steps, tick)
+        report(1000, 1000)
+    return _Raw(array, mantissa, exponent + stripped + network.exponent, network.has_fourier_sums)

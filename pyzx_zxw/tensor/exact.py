@@ -12,11 +12,9 @@ from ..algebra.label_maps import entry
 from ..algebra.scalar import Scalar
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
-from .limits import Allowance
-from .model import Linear, Model
+from .model import Linear, model_of
 
 _MAX_VARIABLES = 200
-_MEMORY = 2**27
 
 
 class _Factor(NamedTuple):
@@ -30,7 +28,7 @@ class ExactSum:
     def __init__(self, diagram: Diagram, max_products: int) -> None:
         self._work = max_products
         self._spend(diagram.dim * len(diagram.vertices))
-        self._model = model = Model(diagram, Allowance(_MEMORY))
+        self._model = model = model_of(diagram)
         self._entries = [
             (v, [entry(label, j, model.dim) for j in (0, *labels.levels(model.dim))])
             for v, some in model.labels.items()
@@ -39,7 +37,7 @@ class ExactSum:
         values = [number for _, some in self._entries for number in some]
         self.has_floats = any(numbers.exact(number) is None for number in values)
         roots = Roots.holding(values, model.dim)
-        if roots is None or len(model.variables()) > _MAX_VARIABLES:
+        if roots is None or len(model.starts) > _MAX_VARIABLES:
             raise TooLargeError
         self._roots = roots
 
@@ -50,20 +48,21 @@ class ExactSum:
 
     def _factors(self) -> Iterator[_Factor]:
         model, roots, dim = self._model, self._roots, self._model.dim
-        for v in model.variables():
-            yield _Factor((v,), {(j,): {0: 1} for j in range(model.sizes[v])})
-        for v, values in self._entries:
-            yield _Factor((v,), {(j,): roots.terms(x) for j, x in enumerate(values) if x != 0})
+        for v in model.starts:
+            yield _Factor((v,), {(j,): {0: 1} for j in range(dim)})
+        for v, entries in self._entries:
+            yield _Factor((v,), {(j,): roots.terms(x) for j, x in enumerate(entries) if x != 0})
         for table in model.tables:
-            rows = zip(*(column.tolist() for column in (*table.levels, table.values)), strict=True)
-            yield _Factor(table.variables, {(x, y): {0: value} for x, y, value in rows})
+            rows = ((run, j) for run in table.runs for j in range(1, dim if None in run.levels else 2))
+            values = {tuple(j if x is None else x for x in run.levels): run.value for run, j in rows}
+            yield _Factor(table.variables, {levels: {0: value} for levels, value in values.items()})
         for character in model.characters:
             self._spend(dim * dim)
             step = character.weight * (roots.order // dim)
             pairs = product(range(dim), repeat=2)
             yield _Factor(character.variables, {(x, y): {x * y * step % roots.order: 1} for x, y in pairs})
         for linear in model.linears:
-            yield _Factor(tuple(v for v, _ in linear.terms), {xs: {0: 1} for xs in self._solutions(linear)})
+            yield _Factor(linear.variables, {xs: {0: 1} for xs in self._solutions(linear)})
 
     def _solutions(self, linear: Linear) -> list[tuple[int, ...]]:
         dim, factors = self._model.dim, [a for _, a in linear.terms]
@@ -82,13 +81,13 @@ class ExactSum:
     def entries(self) -> dict[tuple[int, ...], Scalar]:
         """Those that are not 0, by the levels of the outputs and then the inputs."""
         factors = [_diagonal(factor) for factor in self._factors()]
-        sizes, left = self._model.sizes, sorted({*self._model.variables()} - {*self._model.open})
+        left = sorted(self._model.starts.keys() - {*self._model.open})
         while left:
             scopes: dict[int, set[int]] = defaultdict(set)
             for factor in factors:
                 for v in factor.variables:
                     scopes[v].update(factor.variables)
-            v = min(left, key=lambda v: math.prod(sizes[u] for u in scopes[v]))
+            v = min(left, key=lambda v: len(scopes[v]))
             left.remove(v)
             joined = self._product([factor for factor in factors if v in factor.variables])
             factors = [factor for factor in factors if v not in factor.variables] + [self._sum(joined, v)]
@@ -135,9 +134,11 @@ class ExactSum:
 
 
 def _diagonal(factor: _Factor) -> _Factor:
-    """A matrix whose two indices are one variable is a vector."""
-    if len(set(factor.variables)) == len(factor.variables):
+    """The same factor with each variable once."""
+    firsts = [factor.variables.index(v) for v in factor.variables]
+    kept = sorted(set(firsts))
+    if len(kept) == len(firsts):
         return factor
-    return _Factor(
-        factor.variables[:1], {xs[:1]: terms for xs, terms in factor.values.items() if xs[0] == xs[1]}
-    )
+    rows = (row for row in factor.values.items() if row[0] == tuple(row[0][i] for i in firsts))
+    values = {tuple(xs[i] for i in kept): terms for xs, terms in rows}
+    return _Factor(tuple(factor.variables[i] for i in kept), values)

@@ -1,25 +1,57 @@
-"""The tensors of a network. Only `Dense` holds an array; the others are applied without one."""
+"""The tensors of a network. Only `Dense` holds an array; the others are applied without one, or built late.
+
+`fixed(at)` gives the factor with some of its indices held at these positions.
+"""
 
 import functools
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..algebra.labels import Label
 from ..algebra.numbers import ComplexArray, IntArray, units
+from . import arrays
 
-# Up to this many values on one side, a matrix product beats an FFT or a sparse product.
-SMALL = 16
-_THREADED = 2**15
+Positions: TypeAlias = Mapping[int, int]
 
 
 @dataclass(eq=False, slots=True)
 class Dense:
     indices: tuple[int, ...]
     data: ComplexArray
+    # Whether every entry is known to have size 1.
+    is_phases: bool = False
 
     def dense(self) -> ComplexArray:
         return self.data
+
+    def fixed(self, at: Positions) -> "Dense":
+        data = self.data[(*(at.get(index, slice(None)) for index in self.indices), ...)]
+        return Dense(_without(self.indices, at), data, self.is_phases)
+
+
+@dataclass(eq=False, slots=True)
+class Diagonal:
+    """The product of some labels of phases, at all d levels."""
+
+    indices: tuple[int]
+    dim: int
+    labels: Sequence[Label]
+
+    def dense(self) -> ComplexArray:
+        product = self.labels[0].vector(self.dim)
+        for label in self.labels[1:]:
+            product *= label.vector(self.dim)
+        return product
+
+    def fixed(self, at: Positions) -> Dense:
+        level = at[self.indices[0]]
+        value = math.prod(complex(label.entry(level, self.dim)) for label in self.labels) if level else 1
+        return Dense((), np.array(value, complex), True)
 
 
 @dataclass(eq=False, slots=True)
@@ -39,10 +71,18 @@ class Fourier:
         levels = self.levels[end]
         return np.arange(self.dim) if levels is None else levels
 
-    def dense(self) -> ComplexArray:
-        exponents = np.outer(self._levels(0) * self.weight % self.dim, self._levels(1))
+    def rows(self, firsts: IntArray, seconds: IntArray) -> ComplexArray:
+        exponents = np.multiply.outer(firsts * self.weight % self.dim, seconds)
         exponents %= self.dim
         return roots(self.dim, exponents)
+
+    def dense(self) -> ComplexArray:
+        return self.rows(self._levels(0), self._levels(1))
+
+    def fixed(self, at: Positions) -> Dense:
+        a, b = (self._levels(end)[at.get(i, slice(None))] for end, i in enumerate(self.indices))
+        data = self.rows(np.atleast_1d(a), np.atleast_1d(b)).reshape(np.shape(a) + np.shape(b))
+        return Dense(_without(self.indices, at), data, True)
 
     def apply(self, array: ComplexArray, axis: int, end: int) -> ComplexArray:
         """Sum over `axis`, which is this factor's index number `end`. It may overwrite `array`."""
@@ -53,7 +93,7 @@ class Fourier:
             padded = np.zeros((*array.shape[:axis], self.dim, *array.shape[axis + 1 :]), complex)
             padded[(slice(None),) * axis + (source,)] = array
             array = padded
-        workers = -1 if array.size >= _THREADED else 1
+        workers = arrays.THREADS if array.size >= arrays.BLOCK else 1
         overwrite = array.flags.writeable
         if self.weight == self.dim - 1:
             array, step = scipy.fft.fft(array, None, axis, "backward", overwrite, workers), 1
@@ -66,20 +106,33 @@ class Fourier:
 
 @dataclass(eq=False, slots=True)
 class Sparse:
-    """A matrix given by the positions and values of its O(d) non-zero entries."""
+    """A tensor given by the positions and values of its O(d) non-zero entries."""
 
-    indices: tuple[int, int]
-    shape: tuple[int, int]
-    positions: tuple[IntArray, IntArray]
+    indices: tuple[int, ...]
+    shape: tuple[int, ...]
+    positions: tuple[IntArray, ...]
     values: IntArray
 
     def dense(self) -> ComplexArray:
-        matrix = np.zeros(self.shape, complex)
-        matrix[self.positions] = self.values
-        return matrix
+        tensor = np.zeros(self.shape, complex)
+        tensor[self.positions] = self.values if self.shape else self.values.sum()
+        return tensor
+
+    def fixed(self, at: Positions) -> Dense:
+        kept = np.ones(len(self.values), bool)
+        for index, positions in zip(self.indices, self.positions, strict=True):
+            if index in at:
+                kept &= positions == at[index]
+        ends = [end for end, index in enumerate(self.indices) if index not in at]
+        shape, places = (
+            tuple(self.shape[end] for end in ends),
+            tuple(self.positions[end][kept] for end in ends),
+        )
+        rest = Sparse(_without(self.indices, at), shape, places, self.values[kept])
+        return Dense(rest.indices, rest.dense())
 
     def apply(self, array: ComplexArray, axis: int, end: int) -> ComplexArray:
-        """Sum over `axis`, which is this factor's index number `end`."""
+        """Sum over `axis`, which is index number `end` of this matrix."""
         sources, targets, size = self.positions[end], self.positions[1 - end], self.shape[1 - end]
         if len(targets) == size and (self.values == 1).all():
             lookup = np.full(size, -1)
@@ -96,17 +149,46 @@ class Sparse:
 
 @dataclass(eq=False, slots=True)
 class Sum:
-    """1 where three terms add up to 0 mod d. `terms` gives what each value of each index adds."""
+    """1 where up to three terms add up to `total`, mod d. `terms` has what each value of an index adds."""
 
     indices: tuple[int, ...]
     dim: int
     terms: tuple[IntArray, ...]
+    # The indices whose terms all differ, so that the others determine them.
+    solvable: frozenset[int]
+    total: int = 0
 
     def dense(self) -> ComplexArray:
-        return np.asarray(sum(np.ix_(*self.terms)) % self.dim == 0, complex)
+        return np.asarray(sum(np.ix_(*self.terms)) % self.dim == self.total, complex)
+
+    def fixed(self, at: Positions) -> "Sum":
+        pairs = list(zip(self.indices, self.terms, strict=True))
+        total = (self.total - sum(int(terms[at[i]]) for i, terms in pairs if i in at)) % self.dim
+        rest = tuple(terms for i, terms in pairs if i not in at)
+        return Sum(_without(self.indices, at), self.dim, rest, self.solvable - at.keys(), total)
+
+    def solver(self, index: int) -> Callable[[NDArray[Any]], NDArray[Any]]:
+        """From the sum of the other terms, which is below 2d, to the position of `index`, or to −1."""
+        wanted = (self.total - self.terms[self.indices.index(index)]) % self.dim
+        if self.dim <= 2 * max(map(len, self.terms)):
+            lookup = np.full(2 * self.dim, -1)
+            lookup[wanted] = lookup[wanted + self.dim] = np.arange(len(wanted))
+            return lookup.take
+        order = wanted.argsort()
+
+        def search(sums: NDArray[Any]) -> NDArray[Any]:
+            sums = sums % self.dim
+            found = order.take(wanted.searchsorted(sums, sorter=order), mode="clip")
+            return np.where(wanted[found] == sums, found, -1)
+
+        return search
 
 
-Factor: TypeAlias = Dense | Fourier | Sparse | Sum
+Factor: TypeAlias = Dense | Diagonal | Fourier | Sparse | Sum
+
+
+def _without(indices: Sequence[int], at: Positions) -> tuple[int, ...]:
+    return tuple(index for index in indices if index not in at)
 
 
 def roots(dim: int, exponents: IntArray) -> ComplexArray:
@@ -119,16 +201,3 @@ def roots(dim: int, exponents: IntArray) -> ComplexArray:
 @functools.lru_cache(maxsize=16)
 def _root_table(dim: int) -> ComplexArray:
     return units(2 * np.arange(dim) / dim)
-
-
-def shifted(array: ComplexArray, exponent: int | IntArray) -> ComplexArray:
-    """array · 2^exponent, exactly, also where 2^exponent itself is no float."""
-    result = np.empty(array.shape, complex)
-    result.real, result.imag = np.ldexp(array.real, exponent), np.ldexp(array.imag, exponent)
-    return result
-
-
-def binary_exponent(array: ComplexArray) -> int:
-    """The binary exponent of the largest real or imaginary part; 0 for an array of zeros."""
-    parts = np.ascontiguousarray(array.ravel("K")).view(np.float64)
-    return int(np.frexp(max(parts.max(), -parts.min()))[1])

@@ -1,117 +1,156 @@
-"""Running a plan."""
+"""One step of a contraction. Each function may overwrite its first tensor, unless that is read-only."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..algebra.numbers import ComplexArray
-from ..errors import TooLargeError
-from .factors import Dense, Factor, Fourier, Sparse, binary_exponent
-from .network import Network
-from .plan import KEPT_MATRICES, Plan, Step
+from . import arrays
+from .arrays import Block, blocks, cut, for_each
+from .factors import Dense, Fourier, Sparse, Sum
 
-# While squared norms stay within these bounds, no product of two tensors leaves the range of floats.
-_LOW, _HIGH = 2.0**-200, 2.0**200
-# The binary exponent by which tensors must have shrunk for an earlier underflow to matter.
-_SHRUNK = -700
+_MAX_MERGED = 2**16
 
 
-def contract(network: Network, plan: Plan) -> tuple[ComplexArray, int]:
-    """(array, e), where array · 2^e is the product of the factors. This uses the factors up."""
-    tensors = dict(enumerate(network.factors))
-    network.factors = []
-    if not tensors:
-        return np.ones((), complex), 0
-    matrices = _FourierMatrices()
-    shifts = []
-
-    def note_underflow(kind: str, flag: int) -> None:
-        network.has_underflow = True
-
-    with np.errstate(under="call", call=note_underflow):
-        for step in plan.steps:
-            result = _run(step, tensors.pop(step.first), tensors.pop(step.second), matrices)
-            shifts.append(_rescale(result.data))
-            tensors[step.first] = result
-            del result  # The next step must be able to free it.
-    (last,) = tensors.values()
-    array = last.dense().transpose([last.indices.index(index) for index in network.open])
-    # What underflowed was negligible then. It matters only if the rest has since shrunk as far.
-    if network.has_underflow and (not array.any() or sum(min(shift, 0) for shift in shifts) < _SHRUNK):
-        raise TooLargeError(
-            "The terms of this diagram differ in size by more than floats can hold, and the small ones "
-            "matter. Simplify it first, so that large and small labels meet, or rescale the labels."
-        )
-    return array, sum(shifts)
+def _aligned(data: NDArray[Any], indices: Sequence[int], among: Sequence[int]) -> NDArray[Any]:
+    """A view that broadcasts against an array with the indices `among`."""
+    sizes = dict(zip(indices, data.shape, strict=True))
+    ordered = data.transpose([indices.index(index) for index in among if index in sizes])
+    return ordered.reshape([sizes.get(index, 1) for index in among])
 
 
-class _FourierMatrices:
-    """Layer after layer of a circuit multiplies by the same few tables of characters."""
-
-    def __init__(self) -> None:
-        self._by_weight: dict[int, ComplexArray] = {}
-
-    def dense(self, factor: Factor) -> Dense:
-        if not isinstance(factor, Fourier) or not factor.is_full:
-            return Dense(factor.indices, factor.dense())
-        kept = self._by_weight
-        if factor.weight not in kept:
-            if len(kept) == KEPT_MATRICES:
-                del kept[next(iter(kept))]
-            opposite = kept.get(factor.dim - factor.weight)
-            kept[factor.weight] = factor.dense() if opposite is None else opposite.conj()
-            kept[factor.weight].flags.writeable = False
-        return Dense(factor.indices, kept[factor.weight])
+def _in_memory_order(a: Dense) -> Dense:
+    axes = sorted(range(a.data.ndim), key=lambda axis: -a.data.strides[axis])
+    return Dense(tuple(a.indices[axis] for axis in axes), a.data.transpose(axes))
 
 
-def _run(step: Step, first: Factor, second: Factor, matrices: _FourierMatrices) -> Dense:
-    a = matrices.dense(first)
-    if step.matrix_free and isinstance(second, Fourier | Sparse):
-        (index,) = step.summed
-        axis, end = a.indices.index(index), second.indices.index(index)
-        indices = (*a.indices[:axis], second.indices[1 - end], *a.indices[axis + 1 :])
-        return Dense(indices, second.apply(a.data, axis, end))
-    b = matrices.dense(second)
-    return _sum_product(a, b, step.summed) if step.summed else _product(a, b)
-
-
-def _product(a: Dense, b: Dense) -> Dense:
+def product(a: Dense, b: Dense) -> Dense:
     indices = (*(index for index in b.indices if index not in a.indices), *a.indices)
-    sizes = dict(zip(b.indices, b.data.shape, strict=True))
-    aligned = b.data.transpose([b.indices.index(index) for index in indices if index in sizes])
-    aligned = aligned.reshape([sizes.get(index, 1) for index in indices])
+    aligned = _aligned(b.data, b.indices, indices)
     if indices == a.indices and a.data.flags.writeable:
         a.data *= aligned
-        return a
-    return Dense(indices, np.asarray(a.data * aligned))
+        return Dense(indices, a.data)
+    return Dense(indices, np.asarray(np.multiply(a.data, aligned, order="C")))
 
 
-def _sum_product(a: Dense, b: Dense, summed: frozenset[int]) -> Dense:
-    """One batched matrix product."""
+def diagonals(a: Dense, factors: Sequence[Dense | Fourier]) -> Dense:
+    """Multiply a large array by several factors in one pass. The `Fourier` ones are never written out."""
+    a = _in_memory_order(a if a.data.flags.writeable else Dense(a.indices, a.data.copy()))
+    merged: list[NDArray[Any]] = []
+    limit = min(a.data.size // 16, _MAX_MERGED)
+    for factor in sorted((x for x in factors if isinstance(x, Dense)), key=lambda x: -x.data.size):
+        data = _aligned(factor.data, factor.indices, a.indices)
+        sizes = [math.prod(map(max, data.shape, other.shape)) for other in merged]
+        if sizes and min(sizes) <= limit:
+            merged[sizes.index(min(sizes))] = merged[sizes.index(min(sizes))] * data
+        else:
+            merged.append(data)
+    some = blocks(a.data.shape)
+    streams = [_stream(x, a.indices, some[0]) for x in factors if isinstance(x, Fourier)]
+
+    def multiply(block: Block) -> None:
+        part = cut(a.data, block)
+        for data in merged:
+            part *= cut(data, block)
+        for stream in streams:
+            stream(part, block)
+
+    for_each(multiply, some)
+    return a
+
+
+def _stream(factor: Fourier, indices: Sequence[int], first: Block) -> Callable[[ComplexArray, Block], None]:
+    """For a block that starts at x₀, ω^{(x₀+i)y} is a row for x₀ times a table that all blocks share."""
+    axes = sorted(indices.index(index) for index in factor.indices)
+    pair, levels = [indices[axis] for axis in axes], np.arange(factor.dim)
+
+    def ranges(block: Block) -> list[NDArray[Any]]:
+        return [levels[block[axis]] if axis < len(block) else levels for axis in axes]
+
+    table = _aligned(factor.rows(ranges(first)[0], levels), pair, indices)
+
+    def multiply(part: ComplexArray, block: Block) -> None:
+        xs, ys = ranges(block)
+        if len(xs) > 1:
+            part *= table[(slice(None),) * axes[0] + (slice(len(xs)),)]
+        if xs[0]:
+            part *= _aligned(factor.rows(xs[:1], ys), pair, indices)
+
+    return multiply
+
+
+def transform(a: Dense, b: Fourier | Sparse, index: int) -> Dense:
+    axis, end = a.indices.index(index), b.indices.index(index)
+    return Dense((*a.indices[:axis], b.indices[1 - end], *a.indices[axis + 1 :]), b.apply(a.data, axis, end))
+
+
+def gather(a: Dense, b: Sum, summed: frozenset[int]) -> Dense:
+    """Solve the sum for one index, and read the array there."""
+    a = _in_memory_order(a)
+    source = np.ascontiguousarray(a.data)
+    sizes = dict(zip(a.indices + b.indices, source.shape + tuple(map(len, b.terms)), strict=True))
+    solved = max(summed & b.solvable, key=sizes.__getitem__)
+    new = [index for index in b.indices if index not in a.indices]
+    kept = [x for i in a.indices for x in (new if i == solved else [i]) if x not in summed]
+    inner = sorted(summed - {solved})
+    among, solve = kept + inner, b.solver(solved)
+    strides = {index: math.prod(source.shape[axis + 1 :]) for axis, index in enumerate(a.indices)}
+    offsets = [_aligned(np.arange(sizes[i]) * strides[i], [i], among) for i in a.indices if i != solved]
+    terms = [_aligned(x, [i], among) for i, x in zip(b.indices, b.terms, strict=True) if i != solved]
+    flat, result = source.reshape(-1), np.empty([sizes[index] for index in kept], complex)
+
+    def read(block: Block) -> None:
+        positions = solve(sum((cut(x, block) for x in terms[1:]), cut(terms[0], block)))
+        places = positions * strides[solved] + sum(cut(x, block) for x in offsets)
+        values = flat.take(places, mode="clip")
+        if positions.min() < 0:
+            values *= positions >= 0
+        cut(result, block)[...] = values.sum(tuple(range(len(kept), len(among)))) if inner else values
+
+    for_each(read, blocks(result.shape, max(arrays.BLOCK // math.prod(sizes[i] for i in inner), 1)))
+    return Dense(tuple(kept), result)
+
+
+def sum_product(a: Dense, b: Dense, summed: frozenset[int]) -> Dense:
+    """Batched matrix products."""
+    is_lopsided = a.data.size >= arrays.LARGE and 4 * b.data.size <= arrays.LARGE
+    a = _in_memory_order(a) if is_lopsided else a
     inner = [index for index in a.indices if index in summed]
     batch = [index for index in a.indices if index in b.indices and index not in summed]
     left = [index for index in a.indices if index not in b.indices]
     right = [index for index in b.indices if index not in a.indices]
     sizes = dict(zip(a.indices + b.indices, a.data.shape + b.data.shape, strict=True))
 
-    def grouped(tensor: Dense, *groups: Sequence[int]) -> ComplexArray:
-        axes = [tensor.indices.index(index) for group in groups for index in group]
-        return tensor.data.transpose(axes).reshape([math.prod(sizes[i] for i in group) for group in groups])
+    def arranged(tensor: Dense, *groups: Sequence[int]) -> ComplexArray:
+        return tensor.data.transpose([tensor.indices.index(index) for group in groups for index in group])
 
-    indices = (*batch, *right, *left)
-    data = grouped(b, batch, right, inner) @ grouped(a, batch, inner, left)
-    return Dense(indices, data.reshape([sizes[index] for index in indices]))
+    def shape(*groups: Sequence[int]) -> list[int]:
+        return [math.prod([sizes[index] for index in group]) for group in groups]
+
+    matrix = arranged(b, batch, right, inner).reshape(shape(batch, right, inner))
+    outer: list[int] = []
+    if is_lopsided:
+        # Bringing the axes into order is the slow part, unless it happens block by block in the cache.
+        while left[1:] and sizes[left[0]] <= 64 and a.data.size > arrays.LARGE // 2 * shape(outer)[0]:
+            outer.append(left.pop(0))
+        left = _longest_run_last(left, a.indices, sizes)
+    source, rest = arranged(a, outer, batch, inner, left), shape(batch, inner, left)
+    result = np.empty([sizes[index] for index in outer] + shape(batch, right, left), complex)
+    for at in np.ndindex(result.shape[: len(outer)]) if outer else [()]:
+        np.matmul(matrix, source[at].reshape(rest), out=result[at])
+    indices = (*outer, *batch, *right, *left)
+    return Dense(indices, result.reshape([sizes[index] for index in indices]))
 
 
-def _rescale(data: ComplexArray) -> int:
-    """Take a power of two out of an array that has drifted far from 1, in place, and return its exponent."""
-    flat = data.ravel("K")
-    parts = flat.view(np.float64)
-    # Not a BLAS call: its threads would go on spinning, and take the cores from the next FFT.
-    if _LOW < np.einsum("i,i", parts, parts) < _HIGH:
-        return 0
-    exponent = binary_exponent(flat)
-    data *= 2.0 ** -(exponent // 2)  # In two steps, since 2^exponent may be no float.
-    data *= 2.0 ** (exponent // 2 - exponent)
-    return exponent
+def _longest_run_last(some: list[int], indices: Sequence[int], sizes: dict[int, int]) -> list[int]:
+    """NumPy copies along the last axes that are adjacent in memory, and is slow if those are short."""
+    runs: list[list[int]] = []
+    for index in some:
+        if not runs or indices.index(index) > indices.index(runs[-1][-1]) + 1:
+            runs.append([])
+        runs[-1].append(index)
+    runs.sort(key=lambda run: min(math.prod(sizes[index] for index in run), 32))
+    return [index for run in runs for index in run]

@@ -1,5 +1,6 @@
 """Sizes are checked here, before anything is allocated."""
 
+import copy
 import math
 import numbers
 from pathlib import Path
@@ -33,16 +34,22 @@ def memory_budget(max_memory: Any) -> int:
 
 def check_dimension(dim: int) -> None:
     if dim > MAX_EVALUATED_DIM:
-        raise TooLargeError(f"Diagrams are evaluated up to d = 2**31, and this one has d = {dim:,}.")
+        raise TooLargeError(
+            f"Only closed stabiliser diagrams are evaluated beyond d = 2**31, and d = {dim:,}."
+        )
 
 
 def check_memory(needed: int, budget: int, what: str) -> None:
     if needed > budget:
-        raise TooLargeError(
-            f"{what} needs {_size_text(needed)}, but {_size_text(budget)} may be used. Simplify "
-            "the diagram, close wires with apply_state or apply_effect, or ask zxw.amplitude for single "
-            "entries. zxw.tensorfy(g, max_memory=...) sets another limit."
-        )
+        raise too_large(needed, budget, what)
+
+
+def too_large(needed: int, budget: int, what: str) -> TooLargeError:
+    return TooLargeError(
+        f"{what} needs {size_text(needed)}, but {size_text(budget)} may be used. Simplify "
+        "the diagram, close wires with apply_state or apply_effect, or ask zxw.amplitude for single "
+        "entries. zxw.tensorfy(g, max_memory=...) sets another limit."
+    )
 
 
 class Allowance:
@@ -50,18 +57,21 @@ class Allowance:
 
     def __init__(self, budget: int) -> None:
         self._budget = budget
-        self._kept = 0
+        self.kept = 0
+
+    def copy(self) -> "Allowance":
+        return copy.copy(self)
 
     def borrow(self, entries: int) -> None:
         """Check that there is room for a passing array."""
-        check_memory((self._kept + entries) * ENTRY_BYTES, self._budget, "Setting up this network")
+        check_memory((self.kept + entries) * ENTRY_BYTES, self._budget, "Setting up this network")
 
     def keep(self, entries: int) -> None:
         self.borrow(entries)
-        self._kept += entries
+        self.kept += entries
 
 
-def _size_text(size: int) -> str:
+def size_text(size: int) -> str:
     for power, unit in enumerate(("bytes", "kB", "MB", "GB", "TB", "PB")):
         if size < 1000 ** (power + 1):
             return f"{size / 1000**power:.4g} {unit}"

@@ -1,207 +1,254 @@
-"""From a diagram to a network of vectors and matrices over shared indices."""
+"""From a model to a network of small tensors over shared indices."""
 
 import math
 from collections import Counter
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from ..algebra.labels import Label, Phases
+from ..algebra.modular import is_unit
 from ..algebra.numbers import ComplexArray, IntArray
-from ..algebra.scalar import in_float_range
-from ..diagram.wiring import Diagram
-from .domains import SCRATCH, Domains
-from .factors import Dense, Factor, Fourier, Sparse, Sum, roots, shifted
-from .limits import Allowance
-from .model import Character, Linear, Model, Table
+from ..algebra.scalar import Scalar, in_float_range
+from .arrays import shifted, split_exponents
+from .domains import SCRATCH, Domains, Listed
+from .factors import Dense, Diagonal, Factor, Fourier, Positions, Sparse, Sum, roots
+from .model import Character, Linear
 
-# The largest table of one link in a chain of partial sums.
-_MAX_LINK = 2**17
+# Which pink spiders are chains of partial sums: those with cheap links, or also all with three legs. The
+# others take their Fourier form, whose cancellations bury small terms under the rounding of large ones.
+Sums: TypeAlias = Literal["none", "cheap", "all"]
+
+# A link is cheap if its table has at most this many entries, or if one of its indices has few values.
+_MAX_LINK, _FEW = 2**17, 4
+# A sparse tensor on three indices is written out if it is no larger.
+_MAX_WRITTEN = 2**12
+# Longer vectors of phases are built only when they are needed.
+_MAX_EAGER = 2**12
 
 
+@dataclass(eq=False)
 class Network:
-    """The diagram's tensor is `scalar` · 2^`exponent` times the sum, over the indices that are not in
-    `open`, of the product of the `factors`. Those are listed from left to right.
+    """`scalar` · 2^`exponent` times the sum, over the indices not in `open`, of the product of `factors`.
 
-    The Fourier form of a pink spider makes terms cancel, which buries small terms under the rounding of
-    large ones. With `allow_sums`, a diagram with terms of unequal size gets chains of partial sums instead.
+    Those are listed from left to right.
     """
 
-    def __init__(self, diagram: Diagram, budget: int, allow_sums: bool) -> None:
-        self._model = model = Model(diagram, Allowance(budget))
-        self._domains = domains = Domains(model)
-        self._wants_sums = allow_sums and not model.is_flat
-        # Whether an entry was too small, beside the largest of its tensor, for a float to hold.
-        self.has_underflow = False
-        self.has_fourier_sums = False
-        self.dim = model.dim
-        self.scalar = model.scalar
-        self.exponent = 0
-        self.sizes: dict[int, int] = {}
-        self.open: list[int] = []
-        self.factors: list[Factor] = []
-        if domains.is_empty:
-            self.scalar.add_float(0)
-        if self.scalar.is_zero:
-            self.open = list(range(len(model.open)))
-            self.sizes = dict.fromkeys(self.open, self.dim)
-            return
-
-        self._vectors: dict[int, ComplexArray] = {}
-        self._matrices: list[tuple[int, Fourier | Sparse | Sum]] = []
-        for table in model.tables:
-            self._add_table(table)
-        for linear in model.linears:
-            self._add_linear(linear)
-        for character in model.characters:
-            self._add_character(character)
-        self._add_open_indices(place=len(diagram.vertices))
-        self._matrices.sort(key=lambda pair: (pair[0], min(model.starts[i] for i in pair[1].indices)))
-        self._add_vectors()
-        self.factors += [matrix for _, matrix in self._matrices]
+    dim: int
+    scalar: Scalar
+    exponent: int = 0
+    sizes: dict[int, int] = field(default_factory=dict)
+    open: list[int] = field(default_factory=list)
+    factors: list[Factor] = field(default_factory=list)
+    # The entries that the factors hold, beside those of `Dense` ones.
+    overhead: int = 0
+    # Whether an entry was too small, beside the largest of its tensor, for a float to hold.
+    has_underflow: bool = False
+    has_fourier_sums: bool = False
 
     @property
     def has_sums(self) -> bool:
         return any(isinstance(factor, Sum) for factor in self.factors)
 
+    def fixed(self, at: Positions) -> "Network":
+        """One slice: these indices are held at these positions."""
+        factors = [x if at.keys().isdisjoint(x.indices) else x.fixed(at) for x in self.factors]
+        return replace(self, factors=factors, open=[index for index in self.open if index not in at])
+
+
+def network_of(domains: Domains, sums: Sums) -> Network:
+    return _Builder(domains, sums).network
+
+
+class _Builder:
+    def __init__(self, domains: Domains, sums: Sums) -> None:
+        self._domains, self._sums, self._dim = domains, sums, domains.dim
+        model = domains.model
+        self.network = network = Network(model.dim, model.scalar.copy())
+        if domains.is_empty:
+            network.scalar.add_float(0)
+        if network.scalar.is_zero:
+            network.open = list(range(len(model.open)))
+            network.sizes = dict.fromkeys(network.open, model.dim)
+            return
+
+        self._allowance = domains.allowance.copy()
+        self._sizes = {v: domains.size(v) for v in model.starts}
+        self._unused = max(model.starts, default=0) + 1
+        self._vectors: dict[int, ComplexArray] = {}
+        self._matrices: list[tuple[float, Fourier | Sparse | Sum]] = []
+        for table in model.tables:
+            self._add_listed(table.place, domains.listed(table))
+        for linear in model.linears:
+            self._add_linear(linear)
+        for character in model.characters:
+            self._add_character(character)
+        self._add_open_indices()
+        starts = model.starts
+        self._matrices.sort(key=lambda x: (x[0], min(starts.get(i, math.inf) for i in x[1].indices)))
+        self._add_vectors()
+        network.factors += [matrix for _, matrix in self._matrices]
+        network.overhead = self._allowance.kept - sum(
+            x.data.size for x in network.factors if isinstance(x, Dense)
+        )
+
+    def _index(self, size: int) -> int:
+        self._sizes[self._unused] = size
+        self._unused += 1
+        return self._unused - 1
+
     def _add_linear(self, linear: Linear) -> None:
         terms, constant = self._domains.unknowns(linear)
         if not terms:
-            self.scalar.add_float(int(constant == 0))
-        elif (table := self._domains.solved(linear)) is not None:
-            self._add_table(table)
-        elif not (self._wants_sums and self._add_sums(linear.place, terms, constant)):
+            self.network.scalar.add_float(int(constant == 0))
+        elif (solutions := self._domains.solved(linear)) is not None:
+            self._add_listed(linear.place, solutions)
+        elif not self._add_sums(linear.place, terms, constant):
             # δ(s) = Σ_k ω^{ks} / d: a pink spider is a green one in the Fourier basis.
-            self.has_fourier_sums = True
-            k = self._model.variable(self.dim, np.inf)
-            self.scalar.add_dim_power(-2)
+            self.network.has_fourier_sums = True
+            k = self._index(self._dim)
+            self.network.scalar.add_dim_power(-2)
             if constant:
-                self._multiply(k, roots(self.dim, self._domains.values(k) * constant % self.dim))
+                self._multiply(k, roots(self._dim, self._domains.values(k) * constant % self._dim))
             for v, coefficient in terms:
                 self._add_character(Character(linear.place, (v, k), coefficient))
 
-    def _add_sums(self, place: int, terms: list[tuple[int, int]], constant: int) -> bool:
+    def _add_sums(self, place: float, terms: list[tuple[int, int]], constant: int) -> bool:
         """Add the equation as a chain of partial sums, unless a link would be too large."""
-        model, domains, dim = self._model, self._domains, self.dim
-        terms = sorted(terms, key=lambda term: (domains.size(term[0]), model.starts[term[0]]))
-        if len(terms) < 3 or math.prod(domains.size(v) for v, _ in terms[-3:]) > _MAX_LINK:
+        domains, dim = self._domains, self._dim
+        if self._sums == "none" or len(terms) < 3:
             return False
+
+        def is_allowed(*sizes: int) -> bool:
+            is_cheap = math.prod(sizes) <= _MAX_LINK or (min(sizes) <= _FEW and min(sizes) < dim)
+            return is_cheap or (self._sums == "all" and len(terms) == 3)
+
+        if len(terms) > 3:
+            order = domains.model.ranks
+            terms = sorted(terms, key=lambda term: (domains.size(term[0]) > _FEW, order[term[0]]))
+        if not is_allowed(*(domains.size(v) for v, _ in terms[-3:])):
+            return False
+        self._allowance.borrow(sum(domains.size(v) for v, _ in terms))
         first, *middle, last = (domains.values(v) * coefficient % dim for v, coefficient in terms)
         partials = [(first + constant) % dim]
-        for added in middle:
+        for added in middle[:-1]:
             if len(partials[-1]) * len(added) > _MAX_LINK:
                 return False
             partials.append(np.unique(np.add.outer(partials[-1], added) % dim))
         # What each link's third index adds: minus the next partial sum, or the last term.
-        closing = [*(-partial for partial in partials[1:-1]), last]
-        links = list(zip(partials, middle, closing, strict=False))
-        if any(math.prod(map(len, link)) > _MAX_LINK for link in links):
+        closing = [*(-partial % dim for partial in partials[1:]), last]
+        links = list(zip(partials, middle, closing, strict=True))
+        if not all(is_allowed(*map(len, link)) for link in links):
             return False
-        bonds = [model.variable(len(partial), place) for partial in partials[1:-1]]
+        bonds = [self._index(len(partial)) for partial in partials[1:]]
+        solvable = {*bonds, *(v for v, coefficient in terms if is_unit(coefficient, dim))}
         chain = pairwise([terms[0][0], *bonds, terms[-1][0]])
         for link, (v, _), (before, after) in zip(links, terms[1:-1], chain, strict=True):
-            self._model.allowance.keep(sum(map(len, link)))
-            self._matrices.append((place, Sum((before, v, after), dim, link)))
+            self._allowance.keep(sum(map(len, link)) // 2)
+            indices = before, v, after
+            self._matrices.append((place, Sum(indices, dim, link, frozenset(solvable.intersection(indices)))))
         return True
 
     def _multiply(self, v: int, vector: ComplexArray) -> None:
         if v in self._vectors:
             self._vectors[v] *= vector
         else:
-            self._model.allowance.keep(len(vector))
+            self._allowance.keep(len(vector))
             self._vectors[v] = vector
 
     def _add_character(self, character: Character) -> None:
-        domains = self._domains
+        domains, dim = self._domains, self._dim
         a, b = sorted(character.variables, key=domains.size)
         if a == b or domains.size(a) == 1:
-            exponents = domains.values(a) * character.weight % self.dim * domains.values(b) % self.dim
-            self._multiply(b, roots(self.dim, exponents))
+            exponents = domains.values(a) * character.weight % dim * domains.values(b) % dim
+            self._multiply(b, roots(dim, exponents))
         else:
             levels = domains.levels.get(a), domains.levels.get(b)
-            self._matrices.append((character.place, Fourier((a, b), self.dim, character.weight, levels)))
+            self._matrices.append((character.place, Fourier((a, b), dim, character.weight, levels)))
 
-    def _add_table(self, table: Table) -> None:
-        domains = self._domains
-        table = domains.restricted(table)
-        (a, b), (xs, ys) = table.variables, table.levels
-        positions = domains.positions(a, xs), domains.positions(b, ys)
-        shape = domains.size(a), domains.size(b)
-        if a == b or 1 in shape:
-            end = int(shape[0] == 1)
-            self._model.allowance.borrow(shape[end])
-            vector = np.zeros(shape[end], complex)
-            vector[positions[end]] = table.values
-            self._multiply(table.variables[end], vector)
+    def _add_listed(self, place: float, listed: Listed) -> None:
+        pairs = zip(listed.variables, listed.levels, strict=True)
+        columns = {v: self._domains.positions(v, levels) for v, levels in pairs if self._sizes[v] > 1}
+        shape = tuple(self._sizes[v] for v in columns)
+        sparse = Sparse(tuple(columns), shape, tuple(columns.values()), listed.values)
+        if not shape or not len(listed.values):
+            self.network.scalar.add_float(int(listed.values.sum()))
+        elif len(shape) == 1:
+            self._allowance.borrow(shape[0])
+            self._multiply(sparse.indices[0], sparse.dense())
+        elif len(shape) == 2 or math.prod(shape) <= _MAX_WRITTEN:
+            self._allowance.keep(2 * len(listed.values))
+            self._matrices.append((place, sparse))
         else:
-            self._model.allowance.keep(2 * len(xs))
-            self._matrices.append((table.place, Sparse((a, b), shape, positions, table.values)))
+            # One index ranges over the entries, and picks the level of each leg.
+            count, values = len(listed.values), listed.values
+            self._allowance.keep(3 * count)
+            entry, cases, ones = self._index(count), np.arange(count), np.ones(count, np.int64)
+            for v, positions in columns.items():
+                leg = Sparse((entry, v), (count, self._sizes[v]), (cases, positions), values)
+                self._matrices.append((place, leg))
+                values = ones
 
-    def _add_open_indices(self, place: int) -> None:
+    def _add_open_indices(self) -> None:
         """An open index must be a variable of its own that takes all d values."""
         seen = set()
-        for v in self._model.open:
+        for v in self._domains.model.open:
             if v in seen or v in self._domains.levels:
-                values, outer = self._domains.values(v), self._model.variable(self.dim, place)
-                self._add_table(Table(place, (v, outer), (values, values), np.ones(len(values), np.int64)))
+                values, outer = self._domains.values(v), self._index(self._dim)
+                self._add_listed(math.inf, Listed((v, outer), (values, values), np.ones_like(values)))
                 v = outer
             seen.add(v)
-            self.open.append(v)
+            self.network.open.append(v)
 
     def _add_vectors(self) -> None:
-        """Give each variable at most one vector, and sum out those that no matrix uses."""
+        """Give each index at most one vector, and sum out those that no matrix uses."""
+        network, all_labels = self.network, self._domains.model.labels
         uses = Counter(index for _, matrix in self._matrices for index in matrix.indices)
-        is_open = set(self.open)
-        for v in self._model.variables():
-            size = self._domains.size(v)
-            labels = self._model.labels.get(v, [])
+        is_open = set(network.open)
+        for v, size in self._sizes.items():
+            labels = all_labels.get(v, [])
             is_index = uses[v] or v in is_open
             if is_index:
-                self.sizes[v] = size
+                network.sizes[v] = size
             if not labels and v not in self._vectors:
-                if not is_index:
-                    self.scalar.add_float(size)
+                if not is_index and size > 1:
+                    network.scalar.add_float(size)
                 if not is_index or uses[v] + (v in is_open) > 1:
                     continue
-            self._model.allowance.borrow(SCRATCH * size)
+            self._allowance.borrow(SCRATCH * size)
+            has_phases = all(isinstance(label, Phases) for label in labels)
+            is_phases = has_phases and v not in self._vectors
+            if is_index and is_phases and labels and size == self._dim > _MAX_EAGER:
+                network.factors.append(Diagonal((v,), size, labels))
+                continue
             if v not in self._vectors:
                 self._multiply(v, np.ones(size, complex))
             vector = self._with_labels(v, labels, self._vectors.pop(v))
             if is_index:
-                self.factors.append(Dense((v,), vector))
+                network.factors.append(Dense((v,), vector, is_phases))
             else:
-                self.scalar.add_float(_total(vector, all(isinstance(label, Phases) for label in labels)))
+                network.scalar.add_float(_total(vector, has_phases))
+                self._allowance.kept -= size
 
     def _with_labels(self, v: int, labels: list[Label], product: ComplexArray) -> ComplexArray:
         # Each entry has its own exponent, since one label can undo what another made tiny.
-        exponents = np.zeros(len(product), np.int64)
+        exponents: IntArray | None = None
         for label in labels:
-            entries = self._entries(label, v)
+            entries = self._domains.entries(label, v)
             if isinstance(label, Phases):
                 product *= entries
             else:
-                entries, scale = _split(entries)
-                product, rest = _split(product * entries)
-                exponents += scale + rest
-        if not exponents.any() or not product.any():
+                entries, scale = split_exponents(entries)
+                product, rest = split_exponents(product * entries)
+                exponents = scale + rest + (0 if exponents is None else exponents)
+        if exponents is None or not product.any():
             return product
         largest = int(exponents[product != 0].max())
-        self.exponent += largest
-        self.has_underflow |= not in_float_range(int(exponents[product != 0].min()) - largest)
+        self.network.exponent += largest
+        self.network.has_underflow |= not in_float_range(int(exponents[product != 0].min()) - largest)
         return shifted(product, exponents - largest)
-
-    def _entries(self, label: Label, v: int) -> ComplexArray:
-        levels = self._domains.levels.get(v)
-        if levels is None:
-            return label.vector(self.dim)
-        if len(levels) > 2:
-            return label.vector(self.dim)[levels]
-        return np.array([complex(label.entry(j, self.dim)) if j else 1 for j in levels.tolist()], complex)
-
-
-def _split(vector: ComplexArray) -> tuple[ComplexArray, IntArray]:
-    exponents = np.frexp(np.maximum(abs(vector.real), abs(vector.imag)))[1].astype(np.int64)
-    return shifted(vector, -exponents), exponents
 
 
 def _total(vector: ComplexArray, is_phases: bool) -> complex:

@@ -30,7 +30,7 @@ def term_size(diagram: Diagram, budget: int, in_fourier_form: bool) -> Scaled:
             squared.scalar.add_dim_power(-2)
         else:
             vertex.generator = _squared(vertex.generator, diagram.dim)
-    array, exponent, is_noisy = scaled(squared, "auto", budget)
+    array, exponent, is_noisy = scaled(squared, budget)
     if is_noisy and not in_fourier_form:
         return term_size(diagram, budget, True)
     return Scaled(np.asarray(np.sqrt(abs(array) * 2 ** (exponent % 2)), complex), exponent // 2)

@@ -1,8 +1,4 @@
-"""The order of contraction, chosen from shapes alone.
-
-cotengra prices a Fourier transform as a dense matrix, so it cannot see what an FFT saves. Its orders
-therefore compete with a sweep across the diagram each way, all priced as the kernels would run them.
-"""
+"""An order of contraction, priced from shapes alone as the kernels would run it."""
 
 import copy
 import math
@@ -10,25 +6,34 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import reduce
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
-from ..errors import ZXWError
-from .factors import SMALL, Dense, Fourier
+from . import arrays
+from .factors import Dense, Diagonal, Fourier, Sparse, Sum
 from .limits import ENTRY_BYTES
 from .network import Network
 
+# Up to this many values on one side, a matrix product beats an FFT, a sparse product or a gather.
+SMALL = 16
+# From this d on, a table of characters multiplies an array without being written out.
+STREAMED = 256
 # Costs are in passes over one entry, about 2 ns.
-_TRANSFORM_COST = 4
+STEP_COST = 10_000
+_TRANSFORM_COST = 3
+_GATHER_COST = 3
 _PRODUCTS_PER_PASS = 12
-_SEARCH_COST_PER_TENSOR = 50_000
-_MAX_SEARCHES = 64
 # A sweep that grows a tensor past this many entries is given up.
 _HOPELESS = 2**50
-# If the greedy order costs this much, searching on would only delay the refusal.
-_BEYOND_SEARCH = 10**24
+# Costs stop here, so that they stay within floats.
+_ENDLESS = 10**200
 _MAX_NEIGHBOURS = 32
-# How many d × d Fourier matrices the kernels keep for later steps.
-KEPT_MATRICES = 2
+# Small tensors are joined before they meet an array of this size, up to these entries and terms for each sum.
+_FUSE_FROM, _FUSED_ENTRIES, _FUSED_TERMS = 2**15, 2**13, 32
+# NumPy's buffers for one operation.
+_BUFFERS = 2**14
+
+# A "diagonal" step multiplies in place. A "transform" or a "gather" applies a factor without its table.
+Kind: TypeAlias = Literal["dense", "diagonal", "transform", "gather"]
 
 
 class Step(NamedTuple):
@@ -37,86 +42,172 @@ class Step(NamedTuple):
     first: int
     second: int
     summed: frozenset[int]
-    # Whether `second` is applied along one axis of `first`, without its matrix.
-    matrix_free: bool
+    kind: Kind
+    cost: int
 
 
 class Plan:
     """Steps on the network's factors, which are named by position, with their cost and peak memory."""
 
     def __init__(self, network: Network) -> None:
-        self._network = network
+        self.network = network
         self._open = frozenset(network.open)
         self.scopes = {i: frozenset(factor.indices) for i, factor in enumerate(network.factors)}
         self._holders: dict[int, dict[int, None]] = defaultdict(dict)
         for i, scope in self.scopes.items():
             for index in scope:
                 self._holders[index][i] = None
-        # The tensors that exist as arrays, with their sizes.
-        self._arrays = {i: f.data.size for i, f in enumerate(network.factors) if isinstance(f, Dense)}
-        self._live = self._peak = sum(self._arrays.values())
-        self._weights: frozenset[int] = frozenset()
+        # The tensors that a sweep can start from or has made, with their sizes.
+        self._arrays = {
+            i: self.size(x.indices) for i, x in enumerate(network.factors) if isinstance(x, Dense | Diagonal)
+        }
+        self._unbuilt = {i for i, x in enumerate(network.factors) if not isinstance(x, Dense)}
+        self._live = self._peak = sum(size for i, size in self._arrays.items() if i not in self._unbuilt)
         self.steps: list[Step] = []
-        self.cost = 0
+        self.cost = self.flops = 0
+        self.widest = 1
+
+    @property
+    def is_complete(self) -> bool:
+        return len(self.scopes) <= 1
 
     @property
     def memory(self) -> int:
-        return (self._peak + min(len(self._weights), KEPT_MATRICES) * self._network.dim**2) * ENTRY_BYTES
+        """In bytes, with the copy that puts the result's axes in order."""
+        last = 2 * self.size(self._open) + min(self.widest, _BUFFERS)
+        last += sum(self._building(i) for i in self.scopes if i in self._unbuilt)
+        return (max(self._peak, last) + self.network.overhead) * ENTRY_BYTES
+
+    @property
+    def time(self) -> int:
+        """The cost, with Python's share."""
+        return self.cost + STEP_COST * len(self.steps)
 
     def copy(self) -> "Plan":
         twin = copy.copy(self)
         twin.scopes, twin._arrays, twin.steps = dict(self.scopes), dict(self._arrays), list(self.steps)
         twin._holders = {index: dict(holders) for index, holders in self._holders.items()}
+        twin._unbuilt = set(self._unbuilt)
         return twin
 
-    def _size(self, scope: Iterable[int]) -> int:
-        return math.prod(map(self._network.sizes.__getitem__, scope))
+    def size(self, scope: Iterable[int]) -> int:
+        return math.prod(map(self.network.sizes.__getitem__, scope))
 
     def _summed(self, a: int, b: int) -> frozenset[int]:
         shared = self.scopes[a] & self.scopes[b]
-        return frozenset(i for i in shared if len(self._holders[i]) == 2 and i not in self._open)
+        return frozenset([i for i in shared if len(self._holders[i]) == 2 and i not in self._open])
+
+    def _kind(self, a: int, b: int, summed: frozenset[int]) -> Kind:
+        scope = self.scopes[b]
+        if not summed:
+            return "diagonal" if scope <= self.scopes[a] else "dense"
+        if b in self._unbuilt:
+            factor = self.network.factors[b]
+            if isinstance(factor, Sum):
+                is_worthwhile = len(scope) > 1 and self.size(scope) > SMALL ** len(scope)
+                return "gather" if is_worthwhile and summed & factor.solvable else "dense"
+            is_along_one_axis = len(scope) == 2 and len(scope & self.scopes[a]) == 1
+            if is_along_one_axis and min(self.network.sizes[i] for i in scope) > SMALL:
+                return "transform"
+        return "dense"
 
     def merge(self, a: int, b: int) -> int:
         """Add the step that contracts two tensors, and return the name of the result."""
-        arrays, scopes = self._arrays, self.scopes
-        if arrays.get(b, 0) > arrays.get(a, 0):
+        held, scopes, unbuilt = self._arrays, self.scopes, self._unbuilt
+        if held.get(b, 0) > held.get(a, 0):
             a, b = b, a
         summed, union = self._summed(a, b), scopes[a] | scopes[b]
-        first, second, result = self._size(scopes[a]), self._size(scopes[b]), self._size(union - summed)
-        matrix_free = (
-            b not in arrays
-            and len(scopes[b]) == 2
-            and len(summed) == len(scopes[a] & scopes[b]) == 1
-            and min(self._network.sizes[i] for i in scopes[b]) > SMALL
-        )
-        if matrix_free:
-            # A transform between narrowed indices still runs over all d values.
-            padded = first // self._size(summed) * self._network.dim
-            self.cost += _TRANSFORM_COST * max(first, result, padded)
-            scratch = max(first, padded) + result
-        else:
-            self.cost += first + second + result + self._size(union) // _PRODUCTS_PER_PASS
-            scratch = first + second + result if summed else 0 if union == scopes[a] else result
-            scratch += 0 if b in arrays else self._build(b)
-        scratch += 0 if a in arrays else self._build(a) + result
-        self._peak = max(self._peak, self._live + scratch)
-        self._live += result - arrays.get(a, 0) - arrays.pop(b, 0)
-        arrays[a] = result
+        first, result = self.size(scopes[a]), self.size(union - summed)
+        kind = self._kind(a, b, summed)
+        cost, flops, scratch = self._price(kind, b, first, result, summed)
+        if a in unbuilt:
+            cost, scratch = cost + first, scratch + self._building(a)
+        cost = min(cost, _ENDLESS)
+        self._peak = max(self._peak, self._live + scratch + min(max(first, result), _BUFFERS))
+        self._live += result - sum(held[x] for x in (a, b) if x not in unbuilt)
+        self.cost, self.flops, self.widest = self.cost + cost, self.flops + flops, max(self.widest, result)
+        unbuilt.difference_update((a, b))
+        held.pop(b, None)
+        held[a] = result
         for index in scopes.pop(b):
             del self._holders[index][b]
             self._holders[index][a] = None
         scopes[a] = union - summed
-        self.steps.append(Step(a, b, summed, matrix_free))
+        self.steps.append(Step(a, b, summed, kind, cost))
         return a
 
-    def _build(self, matrix: int) -> int:
-        """Account for making a matrix dense, and return the scratch space that takes."""
-        factor, size = self._network.factors[matrix], self._size(self.scopes[matrix])
-        self.cost += size
-        if isinstance(factor, Fourier) and factor.is_full:
-            self._weights |= {factor.weight}
-            return size // 2
-        return 2 * size
+    def _price(
+        self, kind: Kind, b: int, first: int, result: int, summed: frozenset[int]
+    ) -> tuple[int, int, int]:
+        """The cost, the flops, and the entries that are needed beside those held."""
+        factor, dim, terms = self.network.factors[b], self.network.dim, self.size(summed)
+        second, lengths = self.size(self.scopes[b]), sum(self.network.sizes[i] for i in self.scopes[b])
+        in_blocks = arrays.THREADS * arrays.BLOCK
+        if kind == "transform" and isinstance(factor, Fourier):
+            # A transform between narrowed indices still runs over all d values.
+            padded = first // terms * dim
+            in_place = factor.is_full and factor.weight in (1, dim - 1)
+            scratch = (
+                padded + (0 if in_place else result) + min(4 * padded, 8 * arrays.THREADS * dim) + 8 * dim
+            )
+            cost = _TRANSFORM_COST * padded + (0 if in_place else result)
+            return cost, 5 * padded * dim.bit_length(), scratch
+        if kind == "transform" and isinstance(factor, Sparse):
+            products = first // terms * len(factor.values)
+            return 2 * (first + result), 2 * products, first + result + 3 * len(factor.values) + lengths
+        if kind == "gather":
+            assert isinstance(factor, Sum)
+            terms //= max(self.network.sizes[i] for i in summed & factor.solvable)
+            scratch = (
+                first + result + 4 * min(result * terms, arrays.THREADS * terms + in_blocks) + 4 * lengths
+            )
+            return _GATHER_COST * result * terms + first, 2 * result * terms, scratch
+        is_unbuilt = b in self._unbuilt
+        if kind == "diagonal":
+            if is_unbuilt and isinstance(factor, Fourier) and factor.is_full and dim >= STREAMED:
+                return 2 * first, 12 * first, first + 3 * (in_blocks + arrays.THREADS * dim)
+            return first + second * is_unbuilt, 6 * first, first + (self._building(b) if is_unbuilt else 0)
+        products = result * terms
+        scratch = (first + second if summed else 0) + result + (self._building(b) if is_unbuilt else 0)
+        return (
+            first + second * (1 + is_unbuilt) + result + products // _PRODUCTS_PER_PASS,
+            8 * products,
+            scratch,
+        )
+
+    def _building(self, name: int) -> int:
+        """The entries that it takes to write a factor out."""
+        size = self.size(self.scopes[name])
+        return 2 * size + (4 * size if len(self.scopes[name]) < 2 else 4 * min(size, self.network.dim))
+
+    def _neighbours(self, index: int) -> list[int]:
+        return list(islice(self._holders[index], _MAX_NEIGHBOURS))
+
+    def _apply(self, a: int, b: int) -> int:
+        """Merge b into a, and with it as many small tensors as one pass over a large array can take."""
+        if self._arrays.get(a, 0) >= _FUSE_FROM and self.size(self.scopes[b]) <= SMALL**2:
+            growth = max(self.size(self.scopes[b] - self.scopes[a]) / self.size(self._summed(a, b)), 1)
+            while (other := self._next_to_fuse(a, b, growth)) is not None:
+                b = self.merge(b, other)
+        return self.merge(a, b)
+
+    def _next_to_fuse(self, a: int, b: int, growth: float) -> int | None:
+        options = []
+        for other in {x for index in self.scopes[b] for x in self._neighbours(index)} - {a, b}:
+            if self.size(self.scopes[other]) > SMALL**2:
+                continue
+            scope, three = (self.scopes[b] | self.scopes[other]) - self._summed(b, other), {a, b, other}
+            gone = self.size(
+                i for i in (scope & self.scopes[a]) - self._open if self._holders[i].keys() <= three
+            )
+            size = self.size(scope)
+            if (
+                size <= _FUSED_ENTRIES
+                and gone <= _FUSED_TERMS
+                and self.size(scope - self.scopes[a]) <= growth * gone
+            ):
+                options.append((size / gone, other))
+        return min(options)[1] if options else None
 
     def absorb(self, a: int, indices: Iterable[int]) -> int:
         """Merge into an array whatever does not make it larger, looking outwards from these indices."""
@@ -125,22 +216,28 @@ class Plan:
             index = pending.pop()
             if index not in self.scopes[a]:
                 continue
-            for b in islice(self._holders[index], _MAX_NEIGHBOURS):
-                if b != a and self._is_free(a, b):
-                    pending += [index, *(self.scopes[b] - {index})]
-                    a = self.merge(a, b)
-                    break
+            free = (b for b in self._neighbours(index) if b != a and self._is_free(a, b))
+            if (b := next(free, None)) is not None:
+                before, touched, count = self.scopes[a], self.scopes[b], len(self.steps)
+                a = self._apply(a, b)
+                is_fused = len(self.steps) > count + 1
+                pending += [
+                    *(before if is_fused else ()),
+                    index,
+                    *touched - {index},
+                    *self.scopes[a] - before,
+                ]
         return a
 
     def _is_free(self, a: int, b: int) -> bool:
         new = self.scopes[b] - self.scopes[a]
         if not new:
             return True
-        summed = self._summed(a, b)
         if b in self._arrays and self.scopes[a] <= self.scopes[b]:
             return True
+        summed = self._summed(a, b)
         stays_vector = len(summed) == len(new) == len(self.scopes[a]) == 1
-        return stays_vector or self._size(new) <= self._size(summed)
+        return stays_vector or self.size(new) <= self.size(summed)
 
     def absorb_all(self) -> None:
         for a in list(self._arrays):
@@ -159,80 +256,37 @@ class Plan:
             for b in partners:
                 if b in self.scopes and b != a:
                     joined = self.scopes[b] if a != matrix else scope
-                    a = self.absorb(self.merge(a, b), scope | joined)
+                    before = self.scopes[b if a == matrix else a]
+                    a = self._apply(b, a) if a == matrix else self.merge(a, b)
+                    a = self.absorb(a, scope | joined | (self.scopes[a] - before))
             if not partners:
                 a = self._start(matrix)
             if self._arrays.get(a, 0) > _HOPELESS:
-                self.cost = self._arrays[a]
                 return
         self._finish()
 
     def _start(self, matrix: int) -> int:
-        """Turn a matrix that touches no array into one."""
-        self._arrays[matrix] = size = self._size(self.scopes[matrix])
-        self._live += size
-        self._peak = max(self._peak, self._live + self._build(matrix))
+        """Take a matrix that touches no array for one."""
+        self._arrays[matrix] = self.size(self.scopes[matrix])
         for index in self.scopes[matrix]:  # Arrays stand last among an index's holders.
             self._holders[index][matrix] = self._holders[index].pop(matrix)
         return self.absorb(matrix, self.scopes[matrix])
 
     def _finish(self) -> None:
-        names = sorted(self.scopes, key=lambda a: self._size(self.scopes[a]))
+        names = sorted(self.scopes, key=lambda a: self.size(self.scopes[a]))
         if names:
             reduce(self.merge, names)
 
-    def follow(self, optimize: Any) -> None:
-        """Contract what is left in the order that cotengra finds."""
-        import cotengra
-
+    def follow(self, path: Iterable[Sequence[int]]) -> None:
+        """Contract what is left along a path in cotengra's form."""
         names = list(self.scopes)
-        inputs = [tuple(sorted(scope)) for scope in self.scopes.values()]
-        sizes = {index: self._network.sizes[index] for scope in inputs for index in scope}
-        path: Sequence[Sequence[int]] = ()
-        if len(names) > 2:
-            path = cotengra.array_contract_path(
-                inputs, self._network.open, sizes, optimize=optimize, cache=False
-            )
         for positions in path:
             names.append(reduce(self.merge, [names.pop(i) for i in sorted(positions, reverse=True)]))
         self._finish()
 
-
-def choose_plan(network: Network, optimize: Any, budget: int) -> Plan:
-    """The cheapest plan found that fits the budget, or failing that the smallest."""
-    start = Plan(network)
-    start.absorb_all()
-    if optimize != "auto":
-        try:
-            start.follow(optimize)
-        except (KeyError, TypeError, IndexError) as error:
-            raise ZXWError(
-                f'cotengra cannot use optimize={optimize!r:.60}. Try "auto", "greedy" or an optimizer.'
-            ) from error
-        return start
-
-    search_cost = _SEARCH_COST_PER_TENSOR * len(start.scopes)
-    plans: list[Plan] = []
-
-    def best() -> Plan:
-        return min(plans, key=lambda plan: (len(plan.scopes) > 1, max(plan.memory, budget), plan.cost))
-
-    def is_good(searches: int) -> bool:
-        plan = best()
-        return len(plan.scopes) <= 1 and plan.memory <= budget and plan.cost <= searches * search_cost
-
-    for order in start.scopes, reversed(start.scopes):
-        plans.append(start.copy())
-        plans[-1].sweep(order)
-        if len(start.scopes) <= 2 or is_good(1):
-            return best()
-    plans.append(start.copy())
-    plans[-1].follow("greedy")
-    if not is_good(16) and plans[-1].cost < _BEYOND_SEARCH:
-        import cotengra
-
-        # Searching may take a fraction of the time it could save, and less on a large network.
-        repeats = min(max(best().cost // (8 * search_cost), 2), _MAX_SEARCHES, 1 + 5000 // len(start.scopes))
-        plans.append(start.copy())
-        plans[-1].follow(cotengra.RandomGreedyOptimizer(max_repeats=repeats, seed=0, parallel=False))
-    return best()
+    def repeated_on(self, network: Network) -> "Plan":
+        """The same pairs in the same order, for a slice."""
+        plan, names = Plan(network), list(range(len(network.factors)))
+        for step in self.steps:
+            names[step.first] = plan.merge(names[step.first], names[step.second])
+        return plan

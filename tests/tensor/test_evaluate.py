@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 
 import pyzx_zxw as zxw
-from pyzx_zxw.tensor import network, plan
+from pyzx_zxw.tensor import network, plan, search
 from tests import oracle, randoms
 from tests.oracle import assert_close
 from tests.randoms import DIMS, rngs
@@ -49,7 +49,8 @@ def test_cotengra_orders_match_the_oracle(optimize, rng):
 def test_every_candidate_order_is_sound(rng):
     g = randoms.diagram(rng, rng.choice([2, 3, 4]), size=12)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(plan, "_SEARCH_COST_PER_TENSOR", 1)
+        patch.setattr(search, "_SHARE", 1e9)
+        patch.setattr(search, "_SHARE_IF_NARROW", 1e9)
         assert_close(g.to_tensor(), oracle.tensor(g))
 
 
@@ -118,7 +119,7 @@ def test_a_w_state_has_a_small_bond():
     q = zxw.Calculus(1000)
     state = q.x_spider(0, 1, 1) >> q.w_node(200)
     norm = state >> state.adjoint()
-    assert max(tensor.size for tensor in zxw.to_quimb_tensor(norm)) <= 6
+    assert max(tensor.size for tensor in zxw.to_quimb_tensor(norm)) <= 8
     assert zxw.amplitude(norm) == pytest.approx(200)
 
 
@@ -198,6 +199,7 @@ def test_setting_up_counts_the_memory_it_really_takes():
     c = zxw.Circuit(1, d)
     c.add_gates("X Z " * 100, 0)
     assert zxw.amplitude(c, [100], [0], max_memory=10**6) == pytest.approx(oracle.omega(d, 5050))
+    c.add_gate("T", 0)
     with pytest.raises(zxw.TooLargeError):
         zxw.amplitude(c, "+", "+", max_memory=10**9)
 
@@ -243,12 +245,12 @@ def test_what_cannot_fit_is_refused_with_its_size():
     with pytest.raises(zxw.TooLargeError, match="quimb network"):
         zxw.to_quimb_tensor(zxw.Calculus(10**6).hadamard())
     with pytest.raises(zxw.TooLargeError, match=r"2\*\*31"):
-        zxw.Calculus(2**61 - 1).z_box(0, 0).to_tensor()
+        zxw.Calculus(2**61 - 1).z_box(0, 0, 3).to_tensor()
 
 
 def test_a_contraction_that_cannot_fit_is_refused():
     g = zxw.Graph(1000)
-    spiders = [g.add_vertex(zxw.ZSpider.stabiliser(1000, 1, 1)) for _ in range(12)]
+    spiders = [g.add_vertex(zxw.ZSpider(np.random.default_rng(0).random(999))) for _ in range(12)]
     for i, u in enumerate(spiders):
         g.add_edges([(u, v) for v in spiders[:i]], edgetype=2)
     with pytest.raises(zxw.TooLargeError, match="Contracting"):

@@ -1,0 +1,141 @@
+"""Running a plan, with powers of two taken out along the way."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..algebra.modular import is_unit
+from ..algebra.numbers import ComplexArray
+from ..errors import TooLargeError
+from . import arrays, kernels, plan
+from .factors import Dense, Diagonal, Factor, Fourier, Sparse, Sum
+from .network import Network
+from .plan import STEP_COST, Step
+
+# While squared norms stay near these bounds, no product of a few tensors leaves the range of floats.
+_LOW, _HIGH = 2.0**-200, 2.0**200
+# The binary exponent by which tensors must have shrunk for an earlier underflow to matter.
+_SHRUNK = -700
+_MAX_DIAGONALS = 5
+# Steps that only turn phases or multiply the norm by √d need no look at it, this many in a row.
+_MAX_UNCHECKED = 4
+
+
+class Partial(NamedTuple):
+    """array · 2^exponent."""
+
+    array: ComplexArray
+    exponent: int
+
+
+def contract(network: Network, steps: Sequence[Step], tick: Callable[[int], None]) -> Partial:
+    """The product of the factors, which it uses up. `tick` is told the time of each step."""
+    tensors = dict(enumerate(network.factors))
+    network.factors = []
+    if not tensors:
+        return Partial(np.ones((), complex), 0)
+    shifts: list[int] = []
+    unchecked: dict[int, int] = {}
+    tables: dict[int, Dense] = {}
+
+    def note_underflow(kind: str, flag: int) -> None:
+        network.has_underflow = True
+
+    with np.errstate(under="call", call=note_underflow):
+        for group in _groups(steps, tensors):
+            name = group[0].first
+            seconds = [tensors.pop(step.second) for step in group]
+            is_tame = all(_keeps_the_norm(*pair) for pair in zip(group, seconds, strict=True))
+            tensors[name] = result = _run(group[0], _dense(tensors.pop(name), tables), seconds, tables)
+            unchecked[name] = unchecked.get(name, 0) + 1
+            if not is_tame or unchecked[name] > _MAX_UNCHECKED:
+                shifts.append(_rescale(result.data))
+                unchecked[name] = 0
+            del result, seconds  # The next step must be able to free them.
+            tick(sum(step.cost + STEP_COST for step in group))
+    (last,) = tensors.values()
+    array = last.dense().transpose([last.indices.index(index) for index in network.open])
+    # What underflowed was negligible then. It matters only if the rest has since shrunk as far.
+    if network.has_underflow and (not array.any() or sum(min(shift, 0) for shift in shifts) < _SHRUNK):
+        raise TooLargeError(
+            "The terms of this diagram differ in size by more than floats can hold, and the small ones "
+            "matter. Simplify it first, so that large and small labels meet, or rescale the labels."
+        )
+    return Partial(array, sum(shifts))
+
+
+def _groups(steps: Sequence[Step], tensors: dict[int, Factor]) -> Iterator[list[Step]]:
+    """Each step alone, but for runs of diagonal ones on a large array."""
+    group: list[Step] = []
+    for step in steps:
+        if group and not _can_join(group, step, tensors):
+            yield group
+            group = []
+        group.append(step)
+    if group:
+        yield group
+
+
+def _can_join(group: list[Step], step: Step, tensors: dict[int, Factor]) -> bool:
+    if not (group[0].kind == step.kind == "diagonal" and group[0].first == step.first):
+        return False
+    first = tensors[step.first]
+    if not isinstance(first, Dense) or first.data.size < arrays.LARGE or len(group) == _MAX_DIAGONALS:
+        return False
+    # What must be written out for it has to be small, since the plan has made room for one at a time.
+    size = first.data.size
+    for factor in (tensors[x.second] for x in (*group, step)):
+        lengths = [first.data.shape[first.indices.index(index)] for index in factor.indices]
+        if not isinstance(factor, Dense) and not _is_streamed(factor) and 32 * np.prod(lengths) > size:
+            return False
+    return True
+
+
+def _is_streamed(factor: Factor) -> bool:
+    return isinstance(factor, Fourier) and factor.is_full and factor.dim >= plan.STREAMED
+
+
+def _keeps_the_norm(step: Step, factor: Factor) -> bool:
+    if step.kind == "diagonal":
+        return isinstance(factor, Fourier | Diagonal) or (isinstance(factor, Dense) and factor.is_phases)
+    is_fft = step.kind == "transform" and isinstance(factor, Fourier)
+    return is_fft and isinstance(factor, Fourier) and factor.is_full and is_unit(factor.weight, factor.dim)
+
+
+def _dense(factor: Factor, tables: dict[int, Dense]) -> Dense:
+    """Layer after layer of a circuit needs the same few small tables of characters."""
+    if isinstance(factor, Dense):
+        return factor
+    if not (isinstance(factor, Fourier) and factor.is_full and factor.dim <= 16):
+        return Dense(factor.indices, factor.dense())
+    if factor.weight not in tables:
+        tables[factor.weight] = Dense((), factor.dense())
+        tables[factor.weight].data.flags.writeable = False
+    return Dense(factor.indices, tables[factor.weight].data)
+
+
+def _run(step: Step, a: Dense, seconds: list[Factor], tables: dict[int, Dense]) -> Dense:
+    second = seconds[0]
+    if step.kind == "transform" and isinstance(second, Fourier | Sparse):
+        return kernels.transform(a, second, *step.summed)
+    if step.kind == "gather" and isinstance(second, Sum):
+        return kernels.gather(a, second, step.summed)
+    if step.kind == "diagonal" and (a.data.size >= arrays.LARGE or _is_streamed(second)):
+        kept = [x if isinstance(x, Fourier) and _is_streamed(x) else _dense(x, tables) for x in seconds]
+        return kernels.diagonals(a, kept)
+    b = _dense(second, tables)
+    return kernels.sum_product(a, b, step.summed) if step.summed else kernels.product(a, b)
+
+
+def _rescale(data: ComplexArray) -> int:
+    """Take a power of two out of an array that has drifted far from 1, in place, and return its exponent."""
+    flat = data.ravel("K")
+    parts = flat.view(np.float64)
+    # Not a BLAS call: its threads would go on spinning, and take the cores from the next FFT.
+    if _LOW < np.einsum("i,i", parts, parts) < _HIGH:
+        return 0
+    exponent = arrays.binary_exponent(flat)
+    data *= 2.0 ** -(exponent // 2)  # In two steps, since 2^exponent may be no float.
+    data *= 2.0 ** (exponent // 2 - exponent)
+    return exponent

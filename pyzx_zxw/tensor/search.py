@@ -1,0 +1,254 @@
+"""Choosing how to evaluate a model. Each attempt is made only if it costs a fraction of what it could save.
+
+cotengra prices a Fourier transform as a dense matrix, so it cannot see what an FFT saves. Its orders
+therefore compete with sweeps across the diagram, all priced as the kernels would run them.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from ..algebra.labels import Label, Phases
+from ..algebra.scalar import Scalar
+from ..errors import TooLargeError, ZXWError
+from .domains import Domains
+from .limits import check_dimension
+from .listing import Entries, listed_entries
+from .model import Model
+from .network import Network, Sums, network_of
+from .ordering import ranks
+from .plan import STEP_COST, Plan
+from .stabiliser import summed_out
+
+# For each factor, in passes over one entry: building a network or reducing a model, a sweep, a greedy search.
+_SETUP_COST, _SWEEP_COST, _GREEDY_COST = 25_000, 15_000, 40_000
+_COTENGRA_COST = 10**7
+# Below this, reduction cannot pay for itself.
+_TINY = 2_000_000
+# The search takes about this share of the contraction, and less if no tensor is larger than the result.
+_SHARE, _SHARE_IF_NARROW = 1 / 4, 1 / 32
+_MAX_REPEATS = 64
+_MAX_WORK = 10**9
+_LISTING_MEMORY = 2**28
+# If the greedy order costs this much, searching on would only delay the refusal.
+_BEYOND_SEARCH = 10**24
+# Where terms differ in size, partial sums give way only if they would take seconds, and many times as long.
+_AFFORDABLE, _WORTHWHILE = 10**9, 10
+
+
+@dataclass(eq=False)
+class _Candidate:
+    # What every order starts with.
+    start: Plan
+    is_less_accurate: bool
+
+
+class Search:
+    """After `run`, either `entries` holds the result, or `plans` has at least one plan."""
+
+    def __init__(self, model: Model, budget: int, reduces: bool) -> None:
+        self._model, self._budget, self._reduces = model, budget, reduces
+        self.entries: Entries | None = None
+        self.plans: list[Plan] = []
+        self._owners: dict[Plan, _Candidate] = {}
+        self._candidates: list[_Candidate] = []
+        self._domains: dict[Model, Domains] = {}
+        self._spent = 0.0
+        self._refusal: TooLargeError | None = None
+
+    def price(
+        self,
+        plan: Plan,
+    ) -> int:
+        return max(_WORTHWHILE * plan.time, _AFFORDABLE) if self._owners[plan].is_less_accurate else plan.time
+
+    def best(self) -> Plan:
+        """The cheapest plan that fits the budget, or failing that the smallest."""
+        return min(self.plans, key=lambda x: (not x.is_complete, max(x.memory, self._budget), self.price(x)))
+
+    def _at_stake(self) -> float:
+        if self.entries is not None:
+            return 0
+        if not self.plans or not (best := self.best()).is_complete or best.memory > self._budget:
+            return math.inf
+        share = _SHARE_IF_NARROW if best.widest <= best.size(best.network.open) else _SHARE
+        return share * best.cost - self._spent
+
+    def _affords(self, cost: float) -> bool:
+        if cost > self._at_stake():
+            return False
+        self._spent += cost
+        return True
+
+    def run(self, optimize: Any) -> None:
+        model = self._model
+        # The least that the model costs as it stands.
+        floor = model.size * (_SETUP_COST + _SWEEP_COST + STEP_COST) + 4 * model.dim * len(model.starts)
+        reduced = None
+        if self._reduces and floor > _TINY:
+            is_bare = model.is_flat and not model.open and not any(map(_is_listed, model.labels.values()))
+            reduced = summed_out(model, 4 * floor + _MAX_WORK * is_bare, self._budget)
+        if reduced is not None and not reduced.starts:
+            self._add(_Candidate(Plan(Network(model.dim, _value(reduced))), False), ())
+            return
+        check_dimension(model.dim)
+        if optimize == "auto" and _has_wide_sums(model):
+            self._try_listing(model, 8 * floor)
+        self._sweep_all(reduced, floor)
+        if self._reduces and reduced is None and self._affords(model.size * _SETUP_COST):
+            reduced = summed_out(model, min(self._at_stake(), 4 * _MAX_WORK), self._budget)
+            self._sweep_all(reduced, floor)
+        if optimize == "auto" and not model.is_flat and self._at_stake() > 4 * floor:
+            self._try_listing(model, self._at_stake())
+        if self._refusal and not self.plans and self.entries is None:
+            raise self._refusal
+        if optimize == "auto":
+            self._ask_cotengra()
+        else:
+            candidate, self.plans = self._owners[self.best()], []
+            self._follow(candidate, optimize)
+
+    def _sweep_all(self, reduced: Model | None, floor: float) -> None:
+        fresh = len(self._candidates)
+        models = [reduced] if reduced is not None else []
+        if self._model not in self._domains:
+            # A reduced model can be the larger one, and so the dearer to look at.
+            is_first = reduced is not None and _setup_cost(reduced) > 4 * floor
+            models.insert(0 if is_first else len(models), self._model)
+        for model in models:
+            for candidate in self._networks(model):
+                self._add(candidate, candidate.start.scopes)
+        for order in _across, _backwards:
+            for candidate in self._candidates[fresh:]:
+                if len(candidate.start.scopes) > 2 and self._affords(
+                    _SWEEP_COST * len(candidate.start.scopes)
+                ):
+                    self._add(candidate, order(candidate.start))
+
+    def _networks(self, model: Model) -> Iterator[_Candidate]:
+        """Each way of writing the model's pink spiders that makes a difference."""
+        is_flat = model.is_flat
+        # Small tables of characters fuse well. At a large d, index arithmetic beats two FFTs.
+        ways: list[Sums] = ["none", "all"] if is_flat and model.dim <= 16 else ["all", "none"]
+        counts: list[int] = []
+        for sums in ways if is_flat else ["cheap", *ways]:
+            if not self._affords(_setup_cost(model)):
+                return
+            try:
+                network = network_of(self._domains_of(model), sums)
+            except TooLargeError as error:
+                self._refusal = error
+                continue
+            if network.scalar.is_zero:
+                network.factors = []
+            if len(network.factors) not in counts:
+                counts.append(len(network.factors))
+                start = Plan(network)
+                start.absorb_all()
+                is_worse = not is_flat and sums == "none" and network.has_fourier_sums
+                self._candidates.append(_Candidate(start, is_worse))
+                yield self._candidates[-1]
+            if not network.has_sums and not network.has_fourier_sums:
+                return
+
+    def _domains_of(self, model: Model) -> Domains:
+        if model not in self._domains:
+            self._domains[model] = Domains(model, self._budget)
+        return self._domains[model]
+
+    def _add(self, candidate: _Candidate, order: Iterable[int]) -> None:
+        plan = candidate.start.copy()
+        plan.sweep(order)
+        self._keep(plan, candidate)
+
+    def _keep(self, plan: Plan, candidate: _Candidate) -> None:
+        self.plans.append(plan)
+        self._owners[plan] = candidate
+
+    def _try_listing(self, model: Model, max_work: float) -> None:
+        result = 16 * model.dim ** min(len(model.open), 64)
+        budget = min(self._budget - result, _LISTING_MEMORY)
+        try:
+            self.entries = listed_entries(self._domains_of(model), min(max_work, _MAX_WORK), budget)
+        except TooLargeError as error:
+            self._refusal = error
+
+    def _ask_cotengra(self) -> None:
+        by_size = sorted(self._candidates, key=lambda candidate: len(candidate.start.scopes))
+        for candidate in by_size:
+            count = len(candidate.start.scopes)
+            # Where nothing fits, the time is still bounded.
+            is_far_larger = count > 1000 + 4 * len(by_size[0].start.scopes)
+            if count > 2 and not is_far_larger and self._affords(_COTENGRA_COST + _GREEDY_COST * count):
+                self._follow(candidate, "greedy")
+        if self.entries is not None or not (best := self.best()).cost < _BEYOND_SEARCH:
+            return
+        count = len(self._owners[best].start.scopes)
+        worth = min(self._at_stake(), _SHARE * best.cost) - _COTENGRA_COST
+        repeats = min(int(worth / _GREEDY_COST / max(count, 1)), _MAX_REPEATS, 1 + 10_000 // max(count, 1))
+        if repeats > 1 and count > 2:
+            import cotengra
+
+            optimizer = cotengra.RandomGreedyOptimizer(max_repeats=repeats, seed=0, parallel=False)
+            self._follow(self._owners[best], optimizer)
+
+    def _follow(self, candidate: _Candidate, optimize: Any) -> None:
+        self._keep(followed(candidate.start, optimize), candidate)
+
+
+def followed(start: Plan, optimize: Any) -> Plan:
+    """The plan that goes on in the order that cotengra finds."""
+    import cotengra
+
+    plan = start.copy()
+    inputs = [tuple(sorted(scope)) for scope in plan.scopes.values()]
+    sizes = {index: plan.network.sizes[index] for scope in inputs for index in scope}
+    try:
+        # A trivial network is asked about too, so that a misspelt preset never passes.
+        if len(inputs) > 2:
+            plan.follow(
+                cotengra.array_contract_path(inputs, plan.network.open, sizes, optimize=optimize, cache=False)
+            )
+        else:
+            if not hasattr(optimize, "search"):
+                cotengra.array_contract_path([(0,)] * 3, (), {0: 2}, optimize=optimize, cache=False)
+            plan.follow(())
+    except (KeyError, TypeError, IndexError) as error:
+        raise ZXWError(
+            f'cotengra cannot use optimize={optimize!r:.60}. Try "auto", "greedy" or an optimizer.'
+        ) from error
+    return plan
+
+
+def _setup_cost(model: Model) -> int:
+    return model.size * (_SETUP_COST + _SWEEP_COST) + model.dim * len(model.labels)
+
+
+def _is_listed(labels: Iterable[Label]) -> bool:
+    return any(not isinstance(label, Phases) or label.is_float for label in labels)
+
+
+def _value(model: Model) -> Scalar:
+    """Of a model without variables."""
+    scalar = model.scalar.copy()
+    scalar.add_float(int(not any(linear.constant for linear in model.linears)))
+    return scalar
+
+
+def _has_wide_sums(model: Model) -> bool:
+    """As a normal form has: the terms are then few, and their partial sums many."""
+    return bool(model.tables) and any(len(linear.terms) > 4 for linear in model.linears)
+
+
+def _backwards(plan: Plan) -> Iterable[int]:
+    return reversed(plan.scopes)
+
+
+def _across(plan: Plan) -> Iterable[int]:
+    """From one far end of the network to the other: for a shallow circuit, wire by wire."""
+    scopes = plan.scopes
+    order = ranks(
+        dict.fromkeys(index for scope in scopes.values() for index in sorted(scope)), scopes.values()
+    )
+    return sorted(scopes, key=lambda name: sorted((order[index] for index in scopes[name]), reverse=True))

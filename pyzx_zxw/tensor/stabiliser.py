@@ -1,0 +1,87 @@
+"""Summing a model's stabiliser variables out, with the simplifier's core."""
+
+from ..algebra import labels
+from ..algebra.labels import Phases
+from ..errors import TooLargeError
+from ..forms.elimination import reduce
+from ..forms.form import ONE, Form
+from .model import Character, Linear, Model, Table
+
+# Floats count as a stabiliser phase only if that changes the tensor no more than rounding does.
+_TOLERANCE = 1e-14
+# The bytes that an edge takes, in the form and in the network made from it.
+_EDGE_BYTES = 1000
+_MIN_EDGES = 20_000
+
+
+def summed_out(model: Model, max_work: float, budget: int) -> Model | None:
+    """A model with the same tensor, or None if that takes more work or memory than allowed."""
+    form, ids = _form_of(model)
+    form.matrix.work_left = max_work
+    form.matrix.max_edges = min(form.matrix.max_edges, max(budget // _EDGE_BYTES, _MIN_EDGES))
+    try:
+        reduce(form, "meeting" if form.labels else "none")
+    except TooLargeError:
+        return None
+    return _model_of(form, model, ids)
+
+
+def _form_of(model: Model) -> tuple[Form, dict[int | Linear, int]]:
+    """A variable is numbered by its last place, and a linear equation is a variable too."""
+    places: dict[int | Linear, float] = dict([*model.starts.items(), *((x, x.place) for x in model.linears)])
+    constraints: list[Linear | Character] = [*model.linears, *model.characters]
+    for constraint in constraints:
+        for v in constraint.variables:
+            places[v] = max(places[v], constraint.place - 0.5)
+    form = Form(model.dim, _TOLERANCE)
+    ids = {origin: form.add_variable() for origin in sorted(places, key=places.__getitem__)}
+    form.pinned = {ids[v] for legs in (model.open, *(x.variables for x in model.tables)) for v in legs}
+    for v, some in model.labels.items():
+        for label in some:
+            if isinstance(label, Phases):
+                form.multiply(ids[v], label)
+            else:
+                form.pinned.add(ids[v])
+    for linear in model.linears:
+        form.dim_power -= 2
+        form.matrix.add(ids[linear], ONE, linear.constant)
+        for v, coefficient in linear.terms:
+            form.matrix.add(ids[linear], ids[v], coefficient)
+    for character in model.characters:
+        a, b = character.variables
+        form.matrix.add(ids[a], ids[b], character.weight * (2 if a == b else 1))
+    return form, ids
+
+
+def _model_of(form: Form, original: Model, ids: dict[int | Linear, int]) -> Model:
+    model = Model(form.dim, form.scalar())
+    model.scalar.mult_with_scalar(original.scalar)
+    model.open = [ids[v] for v in original.open]
+    origins = {variable: origin for origin, variable in ids.items()}
+    rows = {v: form.row(v) for v in form.variables()}
+    edges = {v: {u: x for u, x in row.items() if u not in (v, ONE)} for v, row in rows.items()}
+    hubs: set[int] = set()
+    for v, row in rows.items():
+        origin = origins[v]
+        place = origin.place if isinstance(origin, Linear) else original.starts[origin]
+        if form.is_hub(v) and hubs.isdisjoint(row):
+            hubs.add(v)
+            model.scalar.add_dim_power(2)
+            model.linears.append(Linear(place, list(edges[v].items()), row.get(ONE, 0)))
+            continue
+        model.starts[v] = place
+        given = () if isinstance(origin, Linear) else original.labels.get(origin, ())
+        kept = [label for label in given if not isinstance(label, Phases)]
+        kept += [form.labels[v]] if v in form.labels else []
+        kept += (
+            [labels.stabiliser(form.dim, row.get(ONE, 0), row.get(v, 0))] if v in row or ONE in row else []
+        )
+        if kept:
+            model.labels[v] = kept
+    for linear in model.linears:
+        linear.place = max((model.starts[v] for v in linear.variables), default=0)
+    for v, start in model.starts.items():
+        later = ((u, weight) for u, weight in edges[v].items() if u > v and u not in hubs)
+        model.characters += [Character(max(start, model.starts[u]), (v, u), weight) for u, weight in later]
+    model.tables = [Table(x.place, tuple(ids[v] for v in x.variables), x.runs) for x in original.tables]
+    return model
