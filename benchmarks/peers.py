@@ -85,3 +85,20 @@ def quimb_state(qudits, dim, gates):
             tensors.append(transform(wires[-1], backward))
     outputs = [index(wire) for wire in range(qudits)]
     return qtn.TensorNetwork(tensors).contract(all, output_inds=outputs, optimize="auto").data
+
+
+def cirq_state(qudits, dim, gates):
+    """Cirq has no qudit H or SUM, so each gate is a matrix."""
+    import cirq
+
+    wires, table, levels = cirq.LineQid.range(qudits, dimension=dim), _powers_of_omega(dim), np.arange(dim)
+    sums = (levels[:, None] * dim + (levels[:, None] + levels) % dim).ravel()
+    named = {"H": table / np.sqrt(dim), "CZ": np.diag(table.ravel()), "SUM": np.eye(dim**2)[:, sums]}
+    circuit = cirq.Circuit(
+        cirq.MatrixGate(
+            named[name] if name in named else np.diag(_phases(options["angles"])), qid_shape=[dim] * len(on)
+        ).on(*(wires[wire] for wire in on))
+        for name, on, options in gates
+    )
+    result = cirq.Simulator(dtype=complex).simulate(circuit, qubit_order=wires)
+    return result.final_state_vector.reshape([dim] * qudits)

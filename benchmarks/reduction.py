@@ -4,24 +4,16 @@ pip install --no-deps quizx
 python benchmarks/reduction.py
 """
 
-import random
 import resource
 import subprocess
 import sys
 from functools import partial
 
 import pyzx as zx
+from circuits import clifford
 from peers import best_time
 
 import pyzx_zxw as zxw
-
-
-def clifford(qudits, count, dim):
-    """H, S, SUM and CZ, equally likely, on random wires."""
-    rng, circuit = random.Random(0), zxw.Circuit(qudits, dim)
-    for name in [rng.choice(["H", "S", "SUM", "CZ"]) for _ in range(count)]:
-        circuit.add_gate(name, *rng.sample(range(qudits), 1 if name in ("H", "S") else 2))
-    return circuit
 
 
 def timed(function, make, repeats):

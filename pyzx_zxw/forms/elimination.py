@@ -38,6 +38,11 @@ def reduce(form: Form, fusion: Fusion, report: Report = lambda done, total: None
     report(total, total)
 
 
+def sum_out(form: Form) -> list[int]:
+    """The first part of `reduce`, which makes no leaves. Returns the summable variables that are left."""
+    return _sweep(form, (), is_prime(form.dim), lambda: None)
+
+
 def _sweep(form: Form, first: Collection[int], is_field: bool, tick: Callable[[], None]) -> list[int]:
     """Take the variables in order, which in a circuit keeps about two for each wire entangled at a time."""
     waiting: set[int] = set()

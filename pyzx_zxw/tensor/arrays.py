@@ -1,9 +1,12 @@
 """Work on large arrays, in blocks that stay in the cache and on all cores."""
 
 import contextvars
+import functools
 import itertools
 import math
 import os
+import string
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeAlias
@@ -19,6 +22,36 @@ Block: TypeAlias = tuple[slice, ...]
 BLOCK = 2**15
 LARGE = 2**17
 THREADS = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 16)
+
+
+# A stride that is a multiple of this many entries makes an axis fall on a few lines of the cache.
+_ALIASED = 64
+
+
+def empty(shape: Sequence[int]) -> ComplexArray:
+    """With gaps between its rows where FFTs and gathers across them are then up to twice as fast."""
+    if math.prod(shape) < LARGE:
+        return np.empty(shape, complex)
+    strides, span = [], 1
+    for length in reversed(shape):
+        span += 4 * (length > 16 and span % _ALIASED == 0)
+        strides.append(16 * span)
+        span *= length
+    return np.ndarray(shape, complex, np.empty(span, complex), strides=strides[::-1])
+
+
+def in_memory_order(array: ComplexArray) -> list[int]:
+    return sorted(range(array.ndim), key=lambda axis: -array.strides[axis])
+
+
+@functools.cache
+def _pool() -> ThreadPoolExecutor:
+    """Threads that are there already get a core of their own sooner than new ones."""
+    return ThreadPoolExecutor(thread_name_prefix="pyzx_zxw")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
 def blocks(shape: Sequence[int], entries: int | None = None) -> list[Block]:
@@ -40,29 +73,41 @@ def cut(operand: NDArray[Any], block: Block) -> NDArray[Any]:
 
 
 def for_each(work: Callable[[Block], object], some: Sequence[Block]) -> None:
-    def run(part: Sequence[Block]) -> None:
-        for block in part:
-            work(block)
+    waiting = deque(some)
 
-    count = min(THREADS, len(some) // 2)
-    if count < 2:
-        return run(some)
-    first, *others = (some[len(some) * i // count : len(some) * (i + 1) // count] for i in range(count))
-    with ThreadPoolExecutor(count - 1) as pool:
-        # NumPy keeps the watch for underflow in the context.
-        futures = [pool.submit(contextvars.copy_context().run, run, part) for part in others]
-        run(first)
-        for future in futures:
+    def run() -> None:
+        with np.errstate():
+            np.setbufsize(256)  # With larger buffers, NumPy copies what it broadcasts.
+            while True:
+                try:
+                    block = waiting.popleft()
+                except IndexError:
+                    return
+                work(block)
+
+    # NumPy keeps the watch for underflow in the context.
+    helpers = range(min(THREADS, len(some) // 2) - 1)
+    futures = [_pool().submit(contextvars.copy_context().run, run) for _ in helpers]
+    try:
+        run()
+    finally:
+        waiting.clear()
+    for future in futures:
+        if not future.cancel():
             future.result()
-    return None
 
 
 def times(array: ComplexArray, factor: complex) -> ComplexArray:
     """The product, in C order. It may overwrite `array`."""
     in_place = array.flags.c_contiguous and array.flags.writeable
-    result = array if in_place else np.empty(array.shape, complex)
-    for_each(lambda at: np.multiply(cut(array, at), factor, out=cut(result, at)), blocks(array.shape))
-    return result
+    return multiply(array, factor, array if in_place else np.empty(array.shape, complex))
+
+
+def multiply(a: ComplexArray, b: ComplexArray | complex, out: ComplexArray) -> ComplexArray:
+    if out.size < LARGE:
+        return np.multiply(a, b, out=out)
+    for_each(lambda at: np.multiply(cut(a, at), cut(np.asarray(b), at), out=cut(out, at)), blocks(out.shape))
+    return out
 
 
 def shifted(array: ComplexArray, exponent: int | NDArray[Any]) -> ComplexArray:
@@ -86,5 +131,14 @@ def split_exponents(vector: ComplexArray) -> tuple[ComplexArray, NDArray[np.int6
 
 def binary_exponent(array: ComplexArray) -> int:
     """The binary exponent of the largest real or imaginary part; 0 for an array of zeros."""
-    parts = np.ascontiguousarray(array.ravel("K")).view(np.float64)
-    return int(np.frexp(max(parts.max(), -parts.min()))[1])
+    return math.frexp(max(max(part.max(), -part.min()) for part in (array.real, array.imag)))[1]
+
+
+def squared_norm(array: ComplexArray) -> float:
+    """Not by BLAS: its threads would go on spinning, and take the cores from the next FFT."""
+    if not array.flags.c_contiguous:
+        array = array.transpose(in_memory_order(array)).squeeze()
+    is_flat = array.flags.c_contiguous or array.strides[-1] != 16
+    parts = (array.ravel() if is_flat else array).view(np.float64)
+    axes = string.ascii_letters[: parts.ndim]
+    return float(np.einsum(f"{axes},{axes}", parts, parts))

@@ -150,7 +150,8 @@ class Domains:
         values = np.flatnonzero(np.bincount(values)) if 8 * len(values) > self.dim else np.unique(values)
         if not len(values):
             self.is_empty = True
-        elif len(values) < self.size(v):
+        # Ruling out a few of many would only take the FFTs their speed.
+        elif len(values) < self.size(v) and len(values) <= max(self.dim // 2, 16):
             if v not in self.levels:
                 self.allowance.keep(len(values) // 2)
             self.levels[v] = values

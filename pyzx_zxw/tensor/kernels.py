@@ -1,7 +1,7 @@
 """One step of a contraction. Each function may overwrite its first tensor, unless that is read-only."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ def _aligned(data: NDArray[Any], indices: Sequence[int], among: Sequence[int]) -
 
 
 def _in_memory_order(a: Dense) -> Dense:
-    axes = sorted(range(a.data.ndim), key=lambda axis: -a.data.strides[axis])
+    axes = arrays.in_memory_order(a.data)
     return Dense(tuple(a.indices[axis] for axis in axes), a.data.transpose(axes))
 
 
@@ -33,53 +33,77 @@ def product(a: Dense, b: Dense) -> Dense:
     if indices == a.indices and a.data.flags.writeable:
         a.data *= aligned
         return Dense(indices, a.data)
-    return Dense(indices, np.asarray(np.multiply(a.data, aligned, order="C")))
+    first = _aligned(a.data, a.indices, indices)
+    result = arrays.empty(tuple(map(max, first.shape, aligned.shape)))
+    return Dense(indices, arrays.multiply(first, aligned, result))
 
 
 def diagonals(a: Dense, factors: Sequence[Dense | Fourier]) -> Dense:
     """Multiply a large array by several factors in one pass. The `Fourier` ones are never written out."""
     a = _in_memory_order(a if a.data.flags.writeable else Dense(a.indices, a.data.copy()))
+    some = blocks(a.data.shape)
+    streams = [_Stream(x, a.indices, some[0]) for x in factors if isinstance(x, Fourier)]
     merged: list[NDArray[Any]] = []
     limit = min(a.data.size // 16, _MAX_MERGED)
     for factor in sorted((x for x in factors if isinstance(x, Dense)), key=lambda x: -x.data.size):
+        if any(stream.takes(factor) for stream in streams):
+            continue
         data = _aligned(factor.data, factor.indices, a.indices)
         sizes = [math.prod(map(max, data.shape, other.shape)) for other in merged]
         if sizes and min(sizes) <= limit:
             merged[sizes.index(min(sizes))] = merged[sizes.index(min(sizes))] * data
         else:
             merged.append(data)
-    some = blocks(a.data.shape)
-    streams = [_stream(x, a.indices, some[0]) for x in factors if isinstance(x, Fourier)]
 
     def multiply(block: Block) -> None:
         part = cut(a.data, block)
         for data in merged:
             part *= cut(data, block)
         for stream in streams:
-            stream(part, block)
+            stream.multiply(part, block)
 
     for_each(multiply, some)
     return a
 
 
-def _stream(factor: Fourier, indices: Sequence[int], first: Block) -> Callable[[ComplexArray, Block], None]:
+class _Stream:
     """For a block that starts at x₀, ω^{(x₀+i)y} is a row for x₀ times a table that all blocks share."""
-    axes = sorted(indices.index(index) for index in factor.indices)
-    pair, levels = [indices[axis] for axis in axes], np.arange(factor.dim)
 
-    def ranges(block: Block) -> list[NDArray[Any]]:
-        return [levels[block[axis]] if axis < len(block) else levels for axis in axes]
+    def __init__(self, factor: Fourier, indices: Sequence[int], first: Block) -> None:
+        self._factor, self._indices, self._levels = factor, indices, np.arange(factor.dim)
+        self._axes = sorted(indices.index(index) for index in factor.indices)
+        self._pair = [indices[axis] for axis in self._axes]
+        self._table = factor.rows(self._ranges(first)[0], self._levels)
 
-    table = _aligned(factor.rows(ranges(first)[0], levels), pair, indices)
+    def _ranges(self, block: Block) -> list[NDArray[Any]]:
+        return [self._levels[block[axis]] if axis < len(block) else self._levels for axis in self._axes]
 
-    def multiply(part: ComplexArray, block: Block) -> None:
-        xs, ys = ranges(block)
-        if len(xs) > 1:
-            part *= table[(slice(None),) * axes[0] + (slice(len(xs)),)]
+    def takes(self, factor: Dense) -> bool:
+        """A vector along y goes into the table."""
+        if factor.indices == (self._pair[1],):
+            self._table *= factor.data
+        return factor.indices == (self._pair[1],)
+
+    def multiply(self, part: ComplexArray, block: Block) -> None:
+        xs, ys = self._ranges(block)
+        part *= _aligned(self._table[: len(xs), ys[0] : ys[-1] + 1], self._pair, self._indices)
         if xs[0]:
-            part *= _aligned(factor.rows(xs[:1], ys), pair, indices)
+            part *= _aligned(self._factor.rows(xs[:1], ys), self._pair, self._indices)
 
-    return multiply
+
+def circulant(vector: Dense, first: Fourier, second: Fourier) -> Dense:
+    """Σ_k vector_k ω^{k(ux + wy)} depends on ux + wy alone, so one short FFT gives all d² entries."""
+    (k,), dim = vector.indices, first.dim
+    values = Fourier((k, k), dim, 1, (None, None)).apply(vector.data.copy(), 0, 0)
+    levels, result = np.arange(dim), arrays.empty((dim, dim))
+    # With w a unit, row x is row 0 moved on by ux/w.
+    row = np.tile(values[levels * second.weight % dim], 2)
+    windows = np.lib.stride_tricks.sliding_window_view(row, dim)
+    starts = levels * (first.weight * pow(second.weight, -1, dim) % dim) % dim
+    for_each(
+        lambda at: np.copyto(result[at[:1]], windows[starts[at[:1]]]), blocks((dim,), 1 + arrays.BLOCK // dim)
+    )
+    return Dense(tuple(i for x in (first, second) for i in x.indices if i != k), result)
 
 
 def transform(a: Dense, b: Fourier | Sparse, index: int) -> Dense:
@@ -90,24 +114,26 @@ def transform(a: Dense, b: Fourier | Sparse, index: int) -> Dense:
 def gather(a: Dense, b: Sum, summed: frozenset[int]) -> Dense:
     """Solve the sum for one index, and read the array there."""
     a = _in_memory_order(a)
-    source = np.ascontiguousarray(a.data)
+    source = a.data
     sizes = dict(zip(a.indices + b.indices, source.shape + tuple(map(len, b.terms)), strict=True))
     solved = max(summed & b.solvable, key=sizes.__getitem__)
     new = [index for index in b.indices if index not in a.indices]
     kept = [x for i in a.indices for x in (new if i == solved else [i]) if x not in summed]
     inner = sorted(summed - {solved})
     among, solve = kept + inner, b.solver(solved)
-    strides = {index: math.prod(source.shape[axis + 1 :]) for axis, index in enumerate(a.indices)}
+    strides = {index: stride // 16 for index, stride in zip(a.indices, source.strides, strict=True)}
+    span = 1 + sum((sizes[index] - 1) * stride for index, stride in strides.items())
     offsets = [_aligned(np.arange(sizes[i]) * strides[i], [i], among) for i in a.indices if i != solved]
     terms = [_aligned(x, [i], among) for i, x in zip(b.indices, b.terms, strict=True) if i != solved]
-    flat, result = source.reshape(-1), np.empty([sizes[index] for index in kept], complex)
+    flat = np.lib.stride_tricks.as_strided(source, (span,), (16,))
+    result = arrays.empty([sizes[index] for index in kept])
 
     def read(block: Block) -> None:
         positions = solve(sum((cut(x, block) for x in terms[1:]), cut(terms[0], block)))
         places = positions * strides[solved] + sum(cut(x, block) for x in offsets)
         values = flat.take(places, mode="clip")
         if positions.min() < 0:
-            values *= positions >= 0
+            np.copyto(values, 0, where=positions < 0)
         cut(result, block)[...] = values.sum(tuple(range(len(kept), len(among)))) if inner else values
 
     for_each(read, blocks(result.shape, max(arrays.BLOCK // math.prod(sizes[i] for i in inner), 1)))

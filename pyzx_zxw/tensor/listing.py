@@ -195,6 +195,7 @@ class _Listing:
         for label in self._model.labels.get(v, ()):
             self._spend(len(self._values) + self._domains.size(v), 12)
             entries, exponents = split_exponents(self._domains.entries(label, v))
+            self._keep(entries[self._domains.positions(v, self._columns[v])] != 0)
             positions = self._domains.positions(v, self._columns[v])
             self._sizes, shifts = np.frexp(self._sizes * abs(entries)[positions])
             self._values = shifted(self._values * entries[positions], -shifts)

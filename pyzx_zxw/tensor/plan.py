@@ -27,8 +27,9 @@ _HOPELESS = 2**50
 # Costs stop here, so that they stay within floats.
 _ENDLESS = 10**200
 _MAX_NEIGHBOURS = 32
+_MAX_BRIDGE = 8
 # Small tensors are joined before they meet an array of this size, up to these entries and terms for each sum.
-_FUSE_FROM, _FUSED_ENTRIES, _FUSED_TERMS = 2**15, 2**13, 32
+_FUSE_FROM, _FUSE_TO, _FUSED_ENTRIES, _FUSED_TERMS = 2**15, 2**32, 2**13, 32
 # NumPy's buffers for one operation.
 _BUFFERS = 2**14
 
@@ -76,7 +77,8 @@ class Plan:
         """In bytes, with the copy that puts the result's axes in order."""
         last = 2 * self.size(self._open) + min(self.widest, _BUFFERS)
         last += sum(self._building(i) for i in self.scopes if i in self._unbuilt)
-        return (max(self._peak, last) + self.network.overhead) * ENTRY_BYTES
+        gaps = self.widest // 7 * (self.widest >= arrays.LARGE)
+        return (max(self._peak, last) + gaps + self.network.overhead) * ENTRY_BYTES
 
     @property
     def time(self) -> int:
@@ -185,7 +187,7 @@ class Plan:
 
     def _apply(self, a: int, b: int) -> int:
         """Merge b into a, and with it as many small tensors as one pass over a large array can take."""
-        if self._arrays.get(a, 0) >= _FUSE_FROM and self.size(self.scopes[b]) <= SMALL**2:
+        if _FUSE_FROM <= self._arrays.get(a, 0) <= _FUSE_TO and self.size(self.scopes[b]) <= SMALL**2:
             growth = max(self.size(self.scopes[b] - self.scopes[a]) / self.size(self._summed(a, b)), 1)
             while (other := self._next_to_fuse(a, b, growth)) is not None:
                 b = self.merge(b, other)
@@ -217,7 +219,7 @@ class Plan:
             if index not in self.scopes[a]:
                 continue
             free = (b for b in self._neighbours(index) if b != a and self._is_free(a, b))
-            if (b := next(free, None)) is not None:
+            if (b := next(free, None)) is not None or (b := self._bridge(a, index)) is not None:
                 before, touched, count = self.scopes[a], self.scopes[b], len(self.steps)
                 a = self._apply(a, b)
                 is_fused = len(self.steps) > count + 1
@@ -228,6 +230,16 @@ class Plan:
                     *self.scopes[a] - before,
                 ]
         return a
+
+    def _bridge(self, a: int, index: int) -> int | None:
+        """Sum out, apart from the array, an index that leads only back to it, as a phase gadget's does."""
+        scope = self.scopes[a]
+        for b in self._neighbours(index):
+            if b != a and len(new := self.scopes[b] - scope) == 1 and new.isdisjoint(self._open):
+                holders = self._holders[min(new)]
+                if len(holders) <= _MAX_BRIDGE and all(self.scopes[x] - new <= scope for x in holders):
+                    return reduce(self.merge, sorted(holders, key=lambda x: len(self.scopes[x])))
+        return None
 
     def _is_free(self, a: int, b: int) -> bool:
         new = self.scopes[b] - self.scopes[a]
@@ -244,8 +256,8 @@ class Plan:
             if a in self.scopes:
                 self.absorb(a, self.scopes[a])
 
-    def sweep(self, order: Iterable[int]) -> None:
-        """Apply the matrices in this order, as a state-vector simulator would."""
+    def sweep(self, order: Iterable[int], max_cost: float) -> None:
+        """Apply the matrices in this order, as a state-vector simulator would, unless that costs too much."""
         for matrix in order:
             if matrix not in self.scopes or matrix in self._arrays:
                 continue
@@ -261,7 +273,7 @@ class Plan:
                     a = self.absorb(a, scope | joined | (self.scopes[a] - before))
             if not partners:
                 a = self._start(matrix)
-            if self._arrays.get(a, 0) > _HOPELESS:
+            if self._arrays.get(a, 0) > _HOPELESS or self.cost > max_cost:
                 return
         self._finish()
 

@@ -1,5 +1,6 @@
 """Running a plan, with powers of two taken out along the way."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ _LOW, _HIGH = 2.0**-200, 2.0**200
 _SHRUNK = -700
 _MAX_DIAGONALS = 5
 # Steps that only turn phases or multiply the norm by √d need no look at it, this many in a row.
-_MAX_UNCHECKED = 4
+_MAX_UNCHECKED = 8
 
 
 class Partial(NamedTuple):
@@ -66,9 +67,12 @@ def contract(network: Network, steps: Sequence[Step], tick: Callable[[int], None
 
 
 def _groups(steps: Sequence[Step], tensors: dict[int, Factor]) -> Iterator[list[Step]]:
-    """Each step alone, but for runs of diagonal ones on a large array."""
+    """Each step alone, but for runs of diagonal ones on a large array, and the two that make a circulant."""
     group: list[Step] = []
     for step in steps:
+        if group and _can_pass(group, step, tensors):
+            yield [step]
+            continue
         if group and not _can_join(group, step, tensors):
             yield group
             group = []
@@ -77,10 +81,27 @@ def _groups(steps: Sequence[Step], tensors: dict[int, Factor]) -> Iterator[list[
         yield group
 
 
+def _can_pass(group: list[Step], step: Step, tensors: dict[int, Factor]) -> bool:
+    """Vectors wait behind an FFT along another axis, to share a pass with the diagonals after it."""
+    if (group[0].kind, group[0].first, step.kind) != ("diagonal", step.first, "transform"):
+        return False
+    first, second = tensors[step.first], tensors[step.second]
+    is_large = isinstance(first, Dense) and first.data.size >= arrays.LARGE and first.data.ndim > 1
+    waiting = (tensors[x.second].indices for x in group)
+    is_apart = all(len(indices) == 1 and indices[0] not in step.summed for indices in waiting)
+    return is_large and is_apart and _keeps_the_norm(step, second)
+
+
 def _can_join(group: list[Step], step: Step, tensors: dict[int, Factor]) -> bool:
-    if not (group[0].kind == step.kind == "diagonal" and group[0].first == step.first):
+    if group[0].first != step.first:
         return False
     first = tensors[step.first]
+    if [x.kind for x in (*group, step)] == ["dense", "transform"] and not group[0].summed:
+        spread, closed = tensors[group[0].second], tensors[step.second]
+        is_bridge = {*first.indices} == step.summed < {*spread.indices} and _keeps_the_norm(step, closed)
+        return is_bridge and isinstance(spread, Fourier) and spread.is_full
+    if not group[0].kind == step.kind == "diagonal":
+        return False
     if not isinstance(first, Dense) or first.data.size < arrays.LARGE or len(group) == _MAX_DIAGONALS:
         return False
     # What must be written out for it has to be small, since the plan has made room for one at a time.
@@ -116,7 +137,14 @@ def _dense(factor: Factor, tables: dict[int, Dense]) -> Dense:
 
 
 def _run(step: Step, a: Dense, seconds: list[Factor], tables: dict[int, Dense]) -> Dense:
-    second = seconds[0]
+    second, last = seconds[0], seconds[-1]
+    if (
+        step.kind == "dense"
+        and second is not last
+        and isinstance(second, Fourier)
+        and isinstance(last, Fourier)
+    ):
+        return kernels.circulant(a, second, last)
     if step.kind == "transform" and isinstance(second, Fourier | Sparse):
         return kernels.transform(a, second, *step.summed)
     if step.kind == "gather" and isinstance(second, Sum):
@@ -130,12 +158,14 @@ def _run(step: Step, a: Dense, seconds: list[Factor], tables: dict[int, Dense]) 
 
 def _rescale(data: ComplexArray) -> int:
     """Take a power of two out of an array that has drifted far from 1, in place, and return its exponent."""
-    flat = data.ravel("K")
-    parts = flat.view(np.float64)
-    # Not a BLAS call: its threads would go on spinning, and take the cores from the next FFT.
-    if _LOW < np.einsum("i,i", parts, parts) < _HIGH:
+    square = arrays.squared_norm(data)
+    if _LOW < square < _HIGH:
         return 0
-    exponent = arrays.binary_exponent(flat)
+    if _LOW**4 < square < _HIGH**4:
+        exponent = math.frexp(square)[1] // 2
+        arrays.multiply(data, 2.0**-exponent, data)
+        return exponent
+    exponent = arrays.binary_exponent(data)
     data *= 2.0 ** -(exponent // 2)  # In two steps, since 2^exponent may be no float.
     data *= 2.0 ** (exponent // 2 - exponent)
     return exponent

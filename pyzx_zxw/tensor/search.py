@@ -159,7 +159,8 @@ class Search:
 
     def _add(self, candidate: _Candidate, order: Iterable[int]) -> None:
         plan = candidate.start.copy()
-        plan.sweep(order)
+        fitting = (self.price(x) for x in self.plans if x.is_complete and x.memory <= self._budget)
+        plan.sweep(order, min(fitting, default=math.inf))
         self._keep(plan, candidate)
 
     def _keep(self, plan: Plan, candidate: _Candidate) -> None:

@@ -3,7 +3,7 @@
 from ..algebra import labels
 from ..algebra.labels import Phases
 from ..errors import TooLargeError
-from ..forms.elimination import reduce
+from ..forms.elimination import reduce, sum_out
 from ..forms.form import ONE, Form
 from .model import Character, Linear, Model, Table
 
@@ -20,7 +20,9 @@ def summed_out(model: Model, max_work: float, budget: int) -> Model | None:
     form.matrix.work_left = max_work
     form.matrix.max_edges = min(form.matrix.max_edges, max(budget // _EDGE_BYTES, _MIN_EDGES))
     try:
-        reduce(form, "meeting" if form.labels else "none")
+        # A few hubs are index arithmetic. Giving them leaves would only tangle the rest.
+        if len(sum_out(form)) > len(model.open):
+            reduce(form, "meeting" if form.labels else "none")
     except TooLargeError:
         return None
     return _model_of(form, model, ids)

@@ -76,13 +76,13 @@ def test_any_slices_add_up(d, rng):
 
 
 def steps_of(g):
-    return routes.whole(g._diagram, "auto", 2**32, True).plan.steps
+    return routes.whole(g._diagram, "auto", 2**32, False).plan.steps
 
 
 def test_a_sum_gate_at_a_large_dimension_is_a_gather():
     d, rng = 300, np.random.default_rng(0)
     gates = []
-    for wires in (0, 1), (1, 0), (0, 1):
+    for wires in [(0, 1), (1, 0)] * 3:
         gates += [("PHASE", [wire], {"angles": rng.random(d - 1)}) for wire in wires]
         gates.append(("SUM", wires, {"power": 7}))
     g, k = randoms.circuit(2, d, gates).to_graph(), np.arange(d)

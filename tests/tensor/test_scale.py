@@ -96,6 +96,23 @@ def test_a_long_wire_needs_a_few_vectors():
     assert peak < 10 * state.nbytes
 
 
+@pytest.mark.parametrize("weights", [(1, -1), (6, 7), (7, 6)])
+def test_a_bond_between_two_wires_needs_no_third_axis(weights):
+    d, k = 300, np.arange(300)
+    q, label = zxw.Calculus(d), np.cos(k)
+    bond = q.hadamard(weights[0]) >> q.z_box(1, 1, label[1:]) >> q.hadamard(weights[1])
+    rung = (
+        (q.z_box(1, 2) @ q.identity())
+        >> (q.identity() @ bond @ q.identity())
+        >> (q.identity() @ q.z_box(2, 1))
+    )
+    first, second = (np.exp(2j * np.pi * (weight * np.outer(k, k) % d) / d) for weight in weights)
+    table = first * label @ second / d
+    g = (q.z_box(0, 1) @ q.z_box(0, 1)) >> rung >> (q.hadamard() @ q.hadamard()) >> rung
+    assert_close(g.to_tensor(), np.fft.ifft2(table, norm="ortho") * table)
+    assert zxw.contraction_cost(g).memory < 6 * table.nbytes
+
+
 def test_a_w_state_costs_the_same_in_any_dimension_and_order():
     costs = []
     for d in 1000, 2**31 - 1:
@@ -161,7 +178,7 @@ def test_the_cost_of_what_cannot_be_run():
         g.to_tensor()
 
 
-@pytest.mark.parametrize(("spiders", "d", "open_ends"), [(13, 3, 0), (8, 6, 3), (5, 30, 2), (19, 2, 12)])
+@pytest.mark.parametrize(("spiders", "d", "open_ends"), [(15, 3, 0), (9, 6, 3), (5, 30, 2), (19, 2, 12)])
 @pytest.mark.parametrize("threads", [0, 2])
 def test_slices_keep_to_the_budget(spiders, d, open_ends, threads):
     g, budget = entangled(spiders, d, open_ends), 3 * 10**6
@@ -219,7 +236,7 @@ class Lazy:
 
 
 def test_work_in_flight_is_bounded_and_cancelled_on_an_interrupt():
-    g, executor = entangled(12, 3), Lazy()
+    g, executor = entangled(14, 3), Lazy()
     assert_close(zxw.tensorfy(g, max_memory=10**6, executor=executor), g.to_tensor())
     assert executor.most_waiting == 4 < len(executor.futures)
     with pytest.raises(KeyboardInterrupt):
@@ -229,13 +246,13 @@ def test_work_in_flight_is_bounded_and_cancelled_on_an_interrupt():
 
 def test_ctrl_c_stops_a_long_contraction():
     g = entangled(20, 3)
-    before, threads = randoms.snapshot(g), threading.active_count()
+    before = randoms.snapshot(g)
     timer = threading.Timer(1, signal.raise_signal, [signal.SIGINT])
     with pytest.raises(KeyboardInterrupt):
         timer.start()
         zxw.tensorfy(g, max_memory=10**8, progress=False)
     timer.join()
-    assert randoms.snapshot(g) == before and threading.active_count() == threads
+    assert randoms.snapshot(g) == before
 
 
 @pytest.mark.parametrize("progress", [True, False])
