@@ -8,6 +8,7 @@ from .algebra.numbers import Polar
 from .algebra.scalar import Scalar
 from .api.calculus import Calculus
 from .api.circuit import Circuit
+from .api.completeness import equal, from_matrix, normal_form, normalise, prove_equal
 from .api.conversion import from_pyzx, to_pyzx
 from .api.derivation import Derivation, define_rule
 from .api.evaluation import amplitude, contraction_cost, expectation, tensorfy, to_quimb_tensor
@@ -100,8 +101,10 @@ __all__ = [
     "clifford_simp",
     "contraction_cost",
     "define_rule",
+    "equal",
     "expectation",
     "extract_circuit",
+    "from_matrix",
     "from_pyzx",
     "full_reduce",
     "fuse_simp",
@@ -111,10 +114,13 @@ __all__ = [
     "id_simp",
     "is_graph_like",
     "lcomp_simp",
+    "normal_form",
+    "normalise",
     "optimize",
     "pivot_boundary_simp",
     "pivot_gadget_simp",
     "pivot_simp",
+    "prove_equal",
     "remove_self_loop_simp",
     "rules",
     "spider_simp",

@@ -1,5 +1,7 @@
 """The errors this package raises."""
 
+from typing import Any
+
 
 class ZXWError(Exception):
     """The base of every error of this package."""
@@ -26,7 +28,14 @@ class FormatError(ZXWError, ValueError):
 
 
 class NotEqualError(ZXWError, ValueError):
-    """Two diagrams that should have the same tensor do not."""
+    """Two diagrams that should have the same tensor do not.
+
+    From `prove_equal`, it has the levels of the `inputs` and `outputs` of an entry, and its two `values`.
+    """
+
+    inputs: tuple[int, ...] | None = None
+    outputs: tuple[int, ...] | None = None
+    values: tuple[Any, Any] | None = None
 
 
 class DerivationError(ZXWError, ValueError):

@@ -44,7 +44,7 @@ _SAME_NAME = (
     "to_quimb_tensor",
 )
 _COUNTERPARTS = {name: f"zxw.{name}(g)" for name in _SAME_NAME} | {
-    "compare_tensors": "numpy.allclose on zxw.tensorfy(f) and zxw.tensorfy(g)",
+    "compare_tensors": "zxw.equal(f, g)",
     "find_scalar_correction": "zxw.tensorfy(g) and compare the arrays",
     "is_unitary": "zxw.tensorfy(g >> g.adjoint())",
     "graph_to_json": "zxw.Graph.to_json",

@@ -1,16 +1,19 @@
 """To and from PyZX."""
 
-from typing import Any, overload
+from typing import Any, TypeAlias, overload
 
 import pyzx
 from pyzx.graph.base import BaseGraph
 
+from ..diagram.wiring import Diagram
 from ..errors import DiagramError
 from ..formats.pyzx_circuits import export_circuit, import_gates
 from ..qubits.exporting import export_graph
 from ..qubits.importing import QubitGraph, import_graph
 from .circuit import Circuit
 from .graph import Graph
+
+Evaluable: TypeAlias = QubitGraph | Circuit | pyzx.Circuit
 
 
 @overload
@@ -44,3 +47,8 @@ def to_pyzx(g: Any) -> QubitGraph | pyzx.Circuit:
     if isinstance(g, BaseGraph | pyzx.Circuit):
         return g.copy()
     raise DiagramError(f"Expected a graph or a circuit, not {g!r:.60}.")
+
+
+def diagram_of(g: Evaluable) -> Diagram:
+    ours = g if isinstance(g, Graph | Circuit) else from_pyzx(g)
+    return ours._diagram if isinstance(ours, Graph) else ours._to_diagram()

@@ -1,27 +1,17 @@
 """Tensors of graphs and circuits, ours or PyZX's."""
 
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 import pyzx
 
 from ..algebra.numbers import ComplexArray
 from ..diagram import composition
-from ..diagram.wiring import Diagram
 from ..errors import DimensionError
-from ..qubits.importing import QubitGraph
 from ..tensor.evaluate import Cost, cost, evaluate
 from ..tensor.exporting import quimb_network
 from .circuit import Circuit
-from .conversion import from_pyzx
-from .graph import Graph
-
-Evaluable: TypeAlias = QubitGraph | Circuit | pyzx.Circuit
-
-
-def _diagram(g: Evaluable) -> Diagram:
-    ours = g if isinstance(g, Graph | Circuit) else from_pyzx(g)
-    return ours._diagram if isinstance(ours, Graph) else ours._to_diagram()
+from .conversion import Evaluable, diagram_of
 
 
 def tensorfy(
@@ -47,7 +37,7 @@ def tensorfy(
     if isinstance(optimize, bool):  # PyZX's order: tensorfy(g, preserve_scalar, strategy).
         optimize, preserve_scalar = "auto", optimize
         max_memory = None if isinstance(max_memory, str) else max_memory
-    return evaluate(_diagram(g), optimize, max_memory, executor, progress, preserve_scalar)
+    return evaluate(diagram_of(g), optimize, max_memory, executor, progress, preserve_scalar)
 
 
 def amplitude(
@@ -61,7 +51,7 @@ def amplitude(
     progress: bool | None = None,
 ) -> complex:
     """⟨outputs| g |inputs⟩, without computing the rest of the tensor. Every wire needs a level."""
-    diagram = composition.copy(_diagram(g))
+    diagram = composition.copy(diagram_of(g))
     diagram.check()
     composition.plug(diagram, outputs, "out")
     composition.plug(diagram, inputs, "in")
@@ -89,7 +79,7 @@ def expectation(
     >>> zxw.expectation(q.basis_state([2]), q.z_box(1, 1, [1, 5]))
     (5+0j)
     """
-    ket, middle = composition.copy(_diagram(state)), _diagram(operator)
+    ket, middle = composition.copy(diagram_of(state)), diagram_of(operator)
     if isinstance(state, Circuit | pyzx.Circuit):
         composition.plug(ket, [0] * len(ket.inputs), "in")
     composition.check_same_dimension(ket, middle)
@@ -110,7 +100,7 @@ def expectation(
 
 def contraction_cost(g: Evaluable, optimize: Any = "auto", max_memory: float | None = None) -> Cost:
     """The `flops`, peak `memory` in bytes and `slices` of `tensorfy`. It slices only for a `max_memory`."""
-    return cost(_diagram(g), optimize, max_memory)
+    return cost(diagram_of(g), optimize, max_memory)
 
 
 def to_quimb_tensor(g: Evaluable) -> Any:
@@ -118,4 +108,4 @@ def to_quimb_tensor(g: Evaluable) -> Any:
 
     Green vertices are hyperindices, so name the open ones: `network.contract(output_inds=["k0", "b0"])`.
     """
-    return quimb_network(_diagram(g))
+    return quimb_network(diagram_of(g))

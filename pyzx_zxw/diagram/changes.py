@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ..algebra.scalar import Scalar
 from ..errors import DerivationError
+from . import composition
 from .generators import Boundary, same_generator
 from .wiring import Diagram, Journal, VertexState, Wire
 
@@ -19,15 +20,22 @@ class Part(NamedTuple):
 
 
 class Change(NamedTuple):
-    """`before` gives way to `after`, and the scalar is multiplied by `factor`. A vertex in both stays."""
+    """`before` gives way to `after`, and the scalar is multiplied by `factor`. A vertex in both stays.
+
+    Or else the `whole` diagram, scalar included, is replaced: the first of the pair by the second.
+    """
 
     before: Part
     after: Part
     factor: Scalar
+    whole: tuple[Diagram, Diagram] | None = None
 
     def undone(self) -> "Change":
         """The opposite change of vertices and wires. It leaves the scalar, since the factor may be 0."""
-        return Change(self.after, self.before, Scalar(self.factor.dim))
+        return Change(self.after, self.before, Scalar(self.factor.dim), self.whole and self.whole[::-1])
+
+    def inverse(self) -> "Change":
+        return self.undone()._replace(factor=self.factor.inverse())
 
     def new_vertices(self) -> set[int]:
         return self.after.vertices.keys() - self.before.vertices.keys()
@@ -74,7 +82,9 @@ def _read(diagram: Diagram, journal: Journal) -> Change:
 
 def check_fits(diagram: Diagram, change: Change) -> None:
     """Raise unless the diagram holds what the change removes, and has room for what it adds."""
-    before, after, _ = change
+    before, after, _, whole = change
+    if whole and (reason := mismatch(whole[0], diagram)):
+        raise DerivationError(f"It starts from another diagram. {reason}")
     for v, state in before.vertices.items():
         if v not in diagram.vertices:
             raise DerivationError(f"It changes vertex {v}, which is not there.")
@@ -106,7 +116,9 @@ def check_fits(diagram: Diagram, change: Change) -> None:
 
 def apply(diagram: Diagram, change: Change) -> None:
     """Make a change that fits. Wires with the same ends are interchangeable."""
-    before, after, factor = change
+    before, after, factor, whole = change
+    if whole:
+        vars(diagram).update(vars(composition.copy(whole[1])))
     for wire, _ in before.wires:
         found = diagram.find(wire)
         assert found is not None

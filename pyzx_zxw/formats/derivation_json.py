@@ -42,7 +42,7 @@ def to_dict(chain: Chain) -> dict[str, Any]:
 
 
 def _encode_step(step: Step, own: dict[Rule, int]) -> dict[str, Any]:
-    rule, (before, after, factor) = step.rule, step._change
+    rule, (before, after, factor, whole) = step.rule, step._change
     entry: dict[str, Any] = {"rule": rule.name}
     if isinstance(rule, custom.CustomRule):
         entry["definition"] = own.setdefault(rule.reverse if rule._is_reverse else rule, len(own))
@@ -51,6 +51,9 @@ def _encode_step(step: Step, own: dict[Rule, int]) -> dict[str, Any]:
         entry["options"] = {name: _encode_option(value, {}) for name, value in step.options.items()}
     if step.strategy is not None:
         entry |= {"strategy": step.strategy, "run": step._run}
+    if whole:
+        return entry | {"before": diagram_json.to_dict(whole[0]), "after": diagram_json.to_dict(whole[1])}
+    entry |= {"backwards": True} if step.backwards else {}
     entry |= {"before": _encode_part(before), "after": _encode_part(after)}
     is_one = factor.is_exact and factor == Scalar(factor.dim)
     return entry if is_one else entry | {"factor": parts.encode_scalar(factor)}
@@ -109,7 +112,9 @@ def _decode_diagram(content: dict[str, Any], key: str) -> Diagram:
 
 def _decode_step(entry: Any, own: list[Rule], dim: int) -> Step:
     record(
-        entry, ("rule", "match", "before", "after"), ("definition", "options", "strategy", "run", "factor")
+        entry,
+        ("rule", "match", "before", "after"),
+        ("definition", "options", "strategy", "run", "factor", "backwards"),
     )
     rule = _decode_rule(entry, own)
     match = tuple(expect(v, int, "A vertex") for v in expect(entry["match"], list, '"match"'))
@@ -122,8 +127,17 @@ def _decode_step(entry: Any, own: list[Rule], dim: int) -> Step:
             expect(entry.get("run"), int, '"run"'),
         )
     factor = parts.decode_scalar(entry["factor"], dim) if "factor" in entry else Scalar(dim)
-    change = Change(_decode_part(entry["before"], dim), _decode_part(entry["after"], dim), factor)
-    return Step(rule, match, checked(options, rule._options, rule.name, dim), strategy, run, change)
+    backwards = expect(entry.get("backwards", False), bool, '"backwards"')
+    if "version" in expect(entry["before"], dict, '"before"'):
+        whole = _decode_diagram(entry, "before"), _decode_diagram(entry, "after")
+        if "factor" in entry or backwards or {side.dim for side in whole} != {dim}:
+            raise FormatError(f"A step between whole diagrams has d = {dim}, no factor and no direction.")
+        change = Change(Part({}, ()), Part({}, ()), factor, whole)
+    else:
+        change = Change(_decode_part(entry["before"], dim), _decode_part(entry["after"], dim), factor)
+    return Step(
+        rule, match, checked(options, rule._options, rule.name, dim), strategy, run, change, backwards
+    )
 
 
 def _decode_rule(entry: dict[str, Any], own: list[Rule]) -> Rule:

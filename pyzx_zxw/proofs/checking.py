@@ -2,7 +2,9 @@
 
 from collections import Counter
 from collections.abc import Hashable
+from dataclasses import replace
 
+from .. import rules
 from ..diagram import changes, composition
 from ..diagram.changes import Change
 from ..diagram.generators import Generator, same_generator
@@ -12,6 +14,7 @@ from ..progress import progress_bar
 from ..rewriting.site import Match
 from ..tensor.limits import memory_budget
 from .neighbourhood import local_sides
+from .redrawing import is_redrawing
 from .sampling import local_difference
 from .steps import Chain, Step, at_step
 
@@ -23,9 +26,7 @@ def check(chain: Chain, progress: bool | None) -> None:
         for number, step in enumerate(chain.steps):
             report(number, len(chain.steps))
             try:
-                changes.check_fits(diagram, step._change)
-                change = _replay(diagram, step)
-                _compare_tensors(diagram, change, step.match, proved, budget)
+                _check_step(diagram, step, proved, budget)
             except (DerivationError, DiagramError) as reason:
                 raise at_step(number, step, reason) from None
             except TooLargeError as reason:
@@ -33,7 +34,6 @@ def check(chain: Chain, progress: bool | None) -> None:
                     f"Step {number} ({step}) is what its rule does, but the tensors of its part cannot be "
                     "compared in memory. Check the same steps at a smaller d."
                 ) from reason
-            changes.apply(diagram, change)
         report(len(chain.steps), len(chain.steps))
     if reason_text := changes.mismatch(diagram, chain.result):
         if not chain.steps:
@@ -42,6 +42,26 @@ def check(chain: Chain, progress: bool | None) -> None:
         raise at_step(
             last, chain.steps[last], f"It is the last, but does not end in the result. {reason_text}"
         )
+
+
+def _check_step(diagram: Diagram, step: Step, proved: set[Hashable], budget: int) -> None:
+    """Also takes the step."""
+    change = step._change
+    changes.check_fits(diagram, change)
+    if change.whole:
+        if step.rule is not rules.redraw or not is_redrawing(diagram, change.whole[1], step.match):
+            raise DerivationError("It replaces the diagram by one that is no other drawing of it.")
+        changes.apply(diagram, change)
+    elif step.backwards:
+        forwards = replace(step, _change=change.inverse())
+        changes.apply(diagram, change)
+        diagram.check_legs(change.after.vertices)
+        _replay(diagram, forwards)
+        _compare_tensors(diagram, forwards._change, step.match, proved, budget)
+    else:
+        change = _replay(diagram, step)
+        _compare_tensors(diagram, change, step.match, proved, budget)
+        changes.apply(diagram, change)
 
 
 def _replay(diagram: Diagram, step: Step) -> Change:
@@ -58,7 +78,7 @@ def _replay(diagram: Diagram, step: Step) -> Change:
         rewrite()
     changes.apply(diagram, made[0].undone())
     diagram.scalar, diagram.next_vertex = scalar, next_vertex
-    ours, (before, after, _) = _compare_changes(made[0], step._change, diagram), step._change
+    ours, (before, after, *_) = _compare_changes(made[0], step._change, diagram), step._change
     vertices = {
         v: x._replace(generator=ours.get(v) or diagram.generator(v)) for v, x in after.vertices.items()
     }

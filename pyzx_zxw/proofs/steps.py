@@ -24,16 +24,23 @@ class Step:
     # Steps of one run share this number, and are undone together.
     _run: int | None = field(repr=False)
     _change: Change = field(repr=False)
+    # Whether the step is read from right to left: the rule and match then apply to the diagram after it.
+    backwards: bool = False
 
     @property
     def factor(self) -> Scalar:
         """What the step multiplied the scalar by."""
+        if self._change.whole and not self._change.whole[0].scalar.is_zero:
+            factor = self._change.whole[0].scalar.inverse()
+            factor.mult_with_scalar(self._change.whole[1].scalar)
+            return factor
         return self._change.factor.copy()
 
     def __str__(self) -> str:
-        where = f" at {', '.join(map(str, self.match[:12]))}" if self.match else ""
+        where = f" at {', '.join(map(str, self.match[:12]))}" if self.match and not self._change.whole else ""
+        more = ", …" * (bool(where) and len(self.match) > 12)
         options = "".join(f", {name}={_shown(value):.60}" for name, value in self.options.items())
-        return f"{self.rule.name}{where}{', …' * (len(self.match) > 12)}{options}"
+        return f"{self.rule.name}{where}{more}{options}{', backwards' * self.backwards}"
 
 
 def _shown(value: object) -> str:
@@ -75,6 +82,14 @@ class Chain:
         finally:
             self.result.observer = None
 
+    def record(self, strategy: Callable[[Diagram], object], name: str) -> None:
+        """For a strategy of our own, which only applies rules."""
+        self.result.observer = _recorder(self.result, self.steps, name, len(self.steps))
+        try:
+            strategy(self.result)
+        finally:
+            self.result.observer = None
+
     def run(self, strategy: Callable[[Diagram], object], name: str) -> bool:
         """Let the strategy loose on a copy, and keep its steps if they account for all it did."""
         work, steps = composition.copy(self.result), list[Step]()
@@ -110,12 +125,16 @@ class Chain:
         result = composition.copy(self.result)
         for number in reversed(range(kept, len(self.steps))):
             step = self.steps[number]
+            if step._change.whole:
+                result.scalar = step._change.whole[1].scalar.copy()
             _make(result, step._change.undone(), number, step)
             result.next_vertex = min([result.next_vertex, *step._change.new_vertices()])
         result.next_vertex = max([result.next_vertex, *(v + 1 for v in result.vertices)])
         # A factor may be 0, so the scalar cannot be divided back.
         result.scalar = self.start.scalar.copy()
         for step in self.steps[:kept]:
+            if step._change.whole:
+                result.scalar = step._change.whole[1].scalar.copy()
             result.scalar.mult_with_scalar(step._change.factor)
         self.result = result
         del self.steps[kept:]

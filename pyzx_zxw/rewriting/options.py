@@ -75,6 +75,7 @@ _PARSERS: dict[str, Callable[[Any, str], Any]] = {
     "wire": _instance(Wire, "one of g.edges()"),
     "generator": _instance(Generator, "a vertex type such as zxw.W()"),
     "inverse": _instance(bool, "True or False"),
+    "sparse": _instance(bool, "True or False"),
     "form": _instance(str, "a string"),
     "side": _instance(str, "a string"),
 }

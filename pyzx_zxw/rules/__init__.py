@@ -17,6 +17,7 @@ from .derived import (
     triangle_inverse,
 )
 from .fusion import S1, S4, WN, green_fusion, pink_fusion, w_fusion
+from .lemmas import nf_hadamard, nf_sort, nf_tensor, nf_trace, nf_vertex, nf_w_node, nf_z_box, redraw
 from .parallel import Hopf, hadamard_sum, hopf, multiplier_sum
 from .removal import hadamard_loop, identity_removal, legless_removal, loop_removal
 from .series import box_merge
@@ -49,11 +50,14 @@ SHORTCUTS = _by_name(
 CLIFFORD = _by_name(
     (lcomp, pivot, pivot_boundary, pivot_gadget, gadget_fusion, change_of_variable, gauss_sum),
 )
+LEMMAS = _by_name(
+    (nf_z_box, nf_w_node, nf_hadamard, nf_vertex, nf_tensor, nf_trace, nf_sort, redraw),
+)
 
 _BUILT_IN = _by_name(
     *(
         (rule, rule.reverse)
-        for table in (AXIOMS, DEFINITIONS, DERIVED, SHORTCUTS, CLIFFORD)
+        for table in (AXIOMS, DEFINITIONS, DERIVED, SHORTCUTS, CLIFFORD, LEMMAS)
         for rule in table.values()
     )
 )
@@ -77,6 +81,7 @@ __all__ = [
     "K1",
     "K2",
     "KZ",
+    "LEMMAS",
     "MB",
     "P1",
     "S1",
@@ -126,10 +131,18 @@ __all__ = [
     "multiplier_through_green",
     "multiplier_through_hadamard",
     "multiplier_through_pink",
+    "nf_hadamard",
+    "nf_sort",
+    "nf_tensor",
+    "nf_trace",
+    "nf_vertex",
+    "nf_w_node",
+    "nf_z_box",
     "pink_fusion",
     "pivot",
     "pivot_boundary",
     "pivot_gadget",
+    "redraw",
     "trialgebra",
     "triangle_inverse",
     "w_fusion",

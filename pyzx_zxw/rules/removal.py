@@ -13,6 +13,9 @@ from ..rewriting.site import Site, label_of, require
 from ..rewriting.terms import Sides, Terms
 from .fusion import OUT_OF_RANGE, can_multiply, multiply_label
 
+# What is left of 1 when floats that undo each other have been multiplied.
+_ROUNDING = 1e-14
+
 
 def _identity(q: Terms, generator: Generator = PLAIN_GREEN) -> Sides:
     """Z(1→1) = X_0(1→1) = W_1 = μ_1 = the wire, and at d = 2 so is D."""
@@ -30,6 +33,8 @@ def _is_identity(diagram: Diagram, v: int) -> bool:
     match vertex.generator:
         case ZBox():
             label = label_of(diagram, v)
+            if label.is_float and abs(complex(label.entry(1, dim)) - 1) < _ROUNDING:
+                return bool(abs(label.floats(dim) - 1).max() < _ROUNDING)
             return label.is_plain or (dim == 2 and label.entry(1, dim) == 1)
         case XSpider(k):
             return k % dim == 0 and (vertex.inputs == 1 or dim == 2)

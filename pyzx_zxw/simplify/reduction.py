@@ -105,11 +105,6 @@ def _basic_if_it_helps(diagram: Diagram, progress: bool | None) -> bool:
     return helps and exhaust(diagram, BASIC, progress)
 
 
-def _has_rounded_plain_label(diagram: Diagram) -> bool:
-    found = (x.generator._label for x in diagram.vertices.values() if isinstance(x.generator, ZBox))
-    return any(not label.is_plain and stabiliser_parts(label, diagram.dim) == (0, 0) for label in found)
-
-
 def _eliminate(diagram: Diagram, fusion: Fusion, progress: bool | None) -> bool:
     with long_run() as pause, progress_bar("Reducing", progress) as show:
 
@@ -119,8 +114,7 @@ def _eliminate(diagram: Diagram, fusion: Fusion, progress: bool | None) -> bool:
 
         reading = Reading(diagram)
         reduce(reading.form, fusion, report)
-        snaps = diagram.observer is None and _has_rounded_plain_label(diagram)
-        if reading.is_graph_like and not reading.form.moves and not snaps:
+        if reading.is_graph_like and not reading.form.moves:
             return False
         if diagram.observer is None:
             reading.write()

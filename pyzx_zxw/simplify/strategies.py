@@ -39,8 +39,8 @@ def basic_simp(g: AnyGraph, *, progress: bool | None = None) -> bool:
 
     Returns whether anything changed. A progress bar shows after two seconds, or as `progress` says.
     """
-    return rewrite_graph(g, lambda diagram: _basic(diagram, progress))
+    return rewrite_graph(g, lambda diagram: simplify_basically(diagram, progress))
 
 
-def _basic(diagram: Diagram, progress: bool | None) -> bool:
+def simplify_basically(diagram: Diagram, progress: bool | None) -> bool:
     return exhaust(diagram, BASIC, progress) | rules.closed_piece._exhaust(diagram)

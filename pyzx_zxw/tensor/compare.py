@@ -10,17 +10,17 @@ import numpy as np
 from ..algebra import labels
 from ..algebra.numbers import ComplexArray
 from ..diagram import composition
-from ..diagram.generators import XSpider, ZSpider
+from ..diagram.generators import W, XSpider, ZSpider
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from .arrays import binary_exponent, shifted
 from .evaluate import Scaled, scaled
 from .exact import ExactSum
+from .measured import NOISE, RELATIVE, differing_entry, listed
 from .noise import term_size
 
-_RELATIVE = 1e-10
-# The rounding noise that a sum may carry, relative to `term_size`.
-_NOISE = 1e-12
+# The work, for each vertex, that listing the entries of a wide diagram may take.
+_LISTING_WORK = 10**6
 _PROBES = 2
 
 
@@ -35,7 +35,8 @@ def difference(left: Diagram, right: Diagram, max_entries: int, budget: int) -> 
     """Where the tensors differ, in words, or None if they agree.
 
     Exact labels are summed exactly if that takes at most `max_entries` products. Otherwise, tensors of more
-    entries than that are compared by their products with random vectors of phases.
+    entries than that are compared by listing those that are not 0, or if those are many, by their products
+    with random vectors of phases.
     """
     with suppress(TooLargeError):
         sums = [ExactSum(side, min(max_entries, 10**6)) for side in (left, right)]
@@ -48,23 +49,31 @@ def difference(left: Diagram, right: Diagram, max_entries: int, budget: int) -> 
     legs = len(left.inputs) + len(left.outputs)
     if legs < 64 and left.dim**legs <= max_entries:
         return compare_entries(left, right, budget).difference
+    if any(isinstance(x.generator, W) for side in (left, right) for x in side.vertices.values()):
+        work = _LISTING_WORK * (len(left.vertices) + len(right.vertices))
+        if (first := listed(left, budget, work, False)) and (second := listed(right, budget, work, False)):
+            found = differing_entry(first, second, left)
+            return found and _describe(left, found.levels, f"{found.left} against {found.right}")
     for seed in range(_PROBES):
         if compare_entries(probed(left, seed, {}), probed(right, seed, {}), budget).difference:
             return "they differ on a random product state"
     return None
 
 
-def compare_entries(left: Diagram, right: Diagram, budget: int) -> Verdict:
-    sides = [scaled(diagram, budget) for diagram in (left, right)]
+def compare_entries(left: Diagram, right: Diagram, budget: int, is_careful: bool = False) -> Verdict:
+    sides = [scaled(diagram, budget, is_careful=is_careful) for diagram in (left, right)]
     exponent = max((x.exponent + binary_exponent(x.array) for x in sides if x.array.any()), default=0)
     a, b = (_at(side, exponent) for side in sides)
-    excess = abs(a - b) - _RELATIVE * np.maximum(abs(a), abs(b))
+    excess = abs(a - b) - RELATIVE * np.maximum(abs(a), abs(b))
     if not (excess > 0).any():
         return Verdict(None, bool(a.any()))
     for diagram, side in zip((left, right), sides, strict=True):
-        excess = excess - _NOISE * abs(_at(term_size(diagram, budget, side.is_noisy), exponent))
+        excess = excess - NOISE * abs(_at(term_size(diagram, budget, side.is_noisy), exponent))
     if not (excess > 0).any():
         return Verdict(None)
+    # Terms that add up before they cancel leave more noise than their size tells.
+    if not is_careful and any(side.is_noisy for side in sides):
+        return compare_entries(left, right, budget, is_careful=True)
     index = tuple(map(int, np.unravel_index(np.argmax(excess), excess.shape)))
     values = " against ".join(_text(complex(side.array[index]), side.exponent) for side in sides)
     return Verdict(_describe(left, index, values))

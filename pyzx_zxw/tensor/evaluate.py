@@ -75,13 +75,13 @@ def evaluate(
     return array
 
 
-def scaled(diagram: Diagram, budget: int, reduces: bool = False) -> Scaled:
+def scaled(diagram: Diagram, budget: int, reduces: bool = False, is_careful: bool = False) -> Scaled:
     """The tensor of a well-formed diagram, however large or small its entries are. It is not sliced.
 
     Unless it `reduces`, it owes nothing to the simplifier, and so can check it.
     """
     _check_result(diagram, budget)
-    route = routes.whole(diagram, "auto", budget, reduces)
+    route = routes.whole(diagram, "auto", budget, reduces, is_careful)
     if isinstance(route, Slices):
         check_memory(route.memory(1), budget, "Contracting this diagram")
     array, mantissa, exponent, is_noisy = _run(diagram, route, None, False)

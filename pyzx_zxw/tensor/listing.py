@@ -28,7 +28,7 @@ _SORT_COST = 20
 class Entries(NamedTuple):
     """Entry i is scalar · values[i] · 2^exponents[i], at the levels[:, i] of the open variables.
 
-    `sizes` is, on the scale of `values`, the sum of the sizes of its terms.
+    `sizes` is, on the scale of `values`, the root of the sum of its squared terms.
     """
 
     scalar: Scalar
@@ -235,7 +235,7 @@ class _Listing:
         largest = np.maximum.reduceat(exponents, firsts)
         shifts = np.maximum(exponents - largest[np.cumsum(is_first) - 1], -2000)
         values = np.add.reduceat(shifted(self._values[order], shifts), firsts)
-        sizes, more = np.frexp(np.add.reduceat(np.ldexp(self._sizes[order], shifts), firsts))
+        sizes, more = np.frexp(np.hypot.reduceat(np.ldexp(self._sizes[order], shifts), firsts))
         self._take(order[firsts])
         self._values, self._sizes, self._exponents = shifted(values, -more), sizes, largest + more
         self._merged_at = len(firsts)

@@ -10,6 +10,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from ..algebra.labels import PLAIN, Label, Phases
+from ..algebra.modular import is_unit
 from ..algebra.scalar import Scalar
 from ..diagram.generators import Legs, Run
 from ..diagram.wiring import Diagram
@@ -107,6 +108,7 @@ class _Reader:
             vertices[v].generator._define(self, legs.get((v, "in"), ()), legs.get((v, "out"), ()))
         model.open = [(legs[v, "in"] or legs[v, "out"])[0] for v in (*diagram.outputs, *diagram.inputs)]
         self._identify()
+        self._inline_multipliers()
         self._add_chains()
 
     def _variable(self, start: float) -> int:
@@ -143,6 +145,35 @@ class _Reader:
             self.table([source, *targets], _W_RUNS)
         else:
             self._splits.append((self._place, source, targets))
+
+    def _inline_multipliers(self) -> None:
+        """y = ax + b, where y is used only in a longer equation, becomes part of that equation."""
+        model, dim = self.model, self.dim
+        holders: dict[int, list[Linear]] = defaultdict(list)
+        for linear in model.linears:
+            for v, _ in linear.terms:
+                holders[v].append(linear)
+        others: list[Table | Character] = [*model.tables, *model.characters]
+        used = {*model.open, *model.labels, *(v for x in others for v in x.variables)}
+        used.update(self._root(v) for _, source, targets in self._splits for v in (source, *targets))
+        changed: dict[Linear, dict[int, int]] = {}
+        for y, pair in holders.items():
+            short, long = sorted(pair, key=lambda x: len(x.terms)) if len(pair) == 2 else (pair[0], pair[0])
+            if y in used or not len(short.terms) <= 2 < len(long.terms) or short in changed:
+                continue
+            if is_unit(unit := dict(short.terms)[y], dim):
+                terms = changed[long] = changed.get(long) or dict(long.terms)
+                ratio = -terms[y] * pow(unit, -1, dim)
+                for v, coefficient in short.terms:
+                    terms[v] = (terms.get(v, 0) + ratio * coefficient) % dim
+                    # A variable that has moved must not be looked up by its old equations.
+                    used.add(v)
+                long.constant = (long.constant + ratio * short.constant) % dim
+                changed[short], short.constant = {}, 0
+                del model.starts[y]
+        for linear, terms in changed.items():
+            linear.terms = [(v, coefficient) for v, coefficient in terms.items() if coefficient]
+        model.linears = [linear for linear in model.linears if linear.terms or linear.constant]
 
     def _add_chains(self) -> None:
         """A W with more legs is a chain of two-legged ones."""

@@ -13,7 +13,7 @@ from .evaluate import Scaled, scaled
 _SMALL, _LARGE = 1e-150, 1e150
 
 
-def term_size(diagram: Diagram, budget: int, in_fourier_form: bool) -> Scaled:
+def term_size(diagram: Diagram, budget: int, in_fourier_form: bool, reduces: bool = False) -> Scaled:
     """For each entry, the root of the sum of the squared terms. It is too small unless `is_moderate`.
 
     In its Fourier form, a pink spider also has terms where its equation fails.
@@ -30,9 +30,9 @@ def term_size(diagram: Diagram, budget: int, in_fourier_form: bool) -> Scaled:
             squared.scalar.add_dim_power(-2)
         else:
             vertex.generator = _squared(vertex.generator, diagram.dim)
-    array, exponent, is_noisy = scaled(squared, budget)
+    array, exponent, is_noisy = scaled(squared, budget, reduces)
     if is_noisy and not in_fourier_form:
-        return term_size(diagram, budget, True)
+        return term_size(diagram, budget, True, reduces)
     return Scaled(np.asarray(np.sqrt(abs(array) * 2 ** (exponent % 2)), complex), exponent // 2)
 
 

@@ -263,7 +263,8 @@ class Plan:
                 continue
             scope = self.scopes[matrix]
             nearby = (b for index in scope for b in islice(reversed(self._holders[index]), _MAX_NEIGHBOURS))
-            partners = sorted({b for b in nearby if b in self._arrays}, key=lambda b: -self._arrays[b])
+            ranks = {b: (self._arrays[b], len(self._summed(b, matrix))) for b in nearby if b in self._arrays}
+            partners = sorted(ranks, key=ranks.__getitem__, reverse=True)
             a = matrix
             for b in partners:
                 if b in self.scopes and b != a:

@@ -28,9 +28,9 @@ class _Option(NamedTuple):
     handicap: float
 
 
-def whole(diagram: Diagram, optimize: Any, budget: int, reduces: bool) -> Route:
+def whole(diagram: Diagram, optimize: Any, budget: int, reduces: bool, is_careful: bool = False) -> Route:
     """Without slices, whether or not it fits."""
-    found = _search(diagram, optimize, budget, reduces)
+    found = _search(diagram, optimize, budget, reduces, is_careful)
     return found if isinstance(found, Entries) else Slices(found[0].plan.network, (), found[0].plan)
 
 
@@ -65,11 +65,13 @@ def fitted(diagram: Diagram, optimize: Any, workers: Workers, max_time: int | No
     return route
 
 
-def _search(diagram: Diagram, optimize: Any, budget: int, reduces: bool) -> Entries | list[_Option]:
+def _search(
+    diagram: Diagram, optimize: Any, budget: int, reduces: bool, is_careful: bool = False
+) -> Entries | list[_Option]:
     """The result itself, or the best plan and then one that may be better once sliced."""
     if isinstance(optimize, list | tuple) or hasattr(optimize, "get_ssa_path"):
         return [_Option(_along(diagram, optimize, budget), 1)]
-    search = Search(model_of(diagram), budget, reduces)
+    search = Search(model_of(diagram), budget, reduces, is_careful)
     search.run(optimize)
     if search.entries is not None:
         return search.entries

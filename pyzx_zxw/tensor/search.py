@@ -18,7 +18,7 @@ from .listing import Entries, listed_entries
 from .model import Model
 from .network import Network, Sums, network_of
 from .ordering import ranks
-from .plan import STEP_COST, Plan
+from .plan import SMALL, STEP_COST, Plan
 from .stabiliser import summed_out
 
 # For each factor, in passes over one entry: building a network or reducing a model, a sweep, a greedy search.
@@ -26,7 +26,7 @@ _SETUP_COST, _SWEEP_COST, _GREEDY_COST = 25_000, 15_000, 40_000
 _COTENGRA_COST = 10**7
 # Below this, reduction cannot pay for itself.
 _TINY = 2_000_000
-# The search takes about this share of the contraction, and less if no tensor is larger than the result.
+# The search takes about this share of the contraction; less if FFTs keep tensors within the result's size.
 _SHARE, _SHARE_IF_NARROW = 1 / 4, 1 / 32
 _MAX_REPEATS = 64
 _MAX_WORK = 10**9
@@ -45,16 +45,20 @@ class _Candidate:
 
 
 class Search:
-    """After `run`, either `entries` holds the result, or `plans` has at least one plan."""
+    """After `run`, either `entries` holds the result, or `plans` has at least one plan.
 
-    def __init__(self, model: Model, budget: int, reduces: bool) -> None:
+    If it `is_careful`, it avoids the Fourier form of pink spiders wherever that is affordable.
+    """
+
+    def __init__(self, model: Model, budget: int, reduces: bool, is_careful: bool = False) -> None:
+        self._is_careful = is_careful
         self._model, self._budget, self._reduces = model, budget, reduces
         self.entries: Entries | None = None
         self.plans: list[Plan] = []
         self._owners: dict[Plan, _Candidate] = {}
         self._candidates: list[_Candidate] = []
         self._domains: dict[Model, Domains] = {}
-        self._spent = 0.0
+        self._spent, self._has_swept = 0.0, False
         self._refusal: TooLargeError | None = None
 
     def price(
@@ -72,7 +76,8 @@ class Search:
             return 0
         if not self.plans or not (best := self.best()).is_complete or best.memory > self._budget:
             return math.inf
-        share = _SHARE_IF_NARROW if best.widest <= best.size(best.network.open) else _SHARE
+        is_narrow = best.network.dim > SMALL and best.widest <= best.size(best.network.open)
+        share = _SHARE_IF_NARROW if is_narrow else _SHARE
         return share * best.cost - self._spent
 
     def _affords(self, cost: float) -> bool:
@@ -112,7 +117,8 @@ class Search:
     def _sweep_all(self, reduced: Model | None, floor: float) -> None:
         fresh = len(self._candidates)
         models = [reduced] if reduced is not None else []
-        if self._model not in self._domains:
+        if not self._has_swept:
+            self._has_swept = True
             # A reduced model can be the larger one, and so the dearer to look at.
             is_first = reduced is not None and _setup_cost(reduced) > 4 * floor
             models.insert(0 if is_first else len(models), self._model)
@@ -128,7 +134,7 @@ class Search:
 
     def _networks(self, model: Model) -> Iterator[_Candidate]:
         """Each way of writing the model's pink spiders that makes a difference."""
-        is_flat = model.is_flat
+        is_flat = model.is_flat and not self._is_careful
         # Small tables of characters fuse well. At a large d, index arithmetic beats two FFTs.
         ways: list[Sums] = ["none", "all"] if is_flat and model.dim <= 16 else ["all", "none"]
         counts: list[int] = []
@@ -146,7 +152,7 @@ class Search:
                 counts.append(len(network.factors))
                 start = Plan(network)
                 start.absorb_all()
-                is_worse = not is_flat and sums == "none" and network.has_fourier_sums
+                is_worse = network.has_fourier_sums and (self._is_careful or (not is_flat and sums == "none"))
                 self._candidates.append(_Candidate(start, is_worse))
                 yield self._candidates[-1]
             if not network.has_sums and not network.has_fourier_sums:

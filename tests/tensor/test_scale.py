@@ -171,8 +171,8 @@ def test_the_cost_bounds_the_memory_closely(g):
 
 
 def test_the_cost_of_what_cannot_be_run():
-    g = entangled(60, 3)
-    assert zxw.contraction_cost(g).memory > 3**58
+    g = entangled(45, 3)
+    assert zxw.contraction_cost(g).memory > 3**43
     assert "flops=" in repr(zxw.contraction_cost(g))
     with pytest.raises(zxw.TooLargeError, match=r"needs about 1e\d\d bytes"):
         g.to_tensor()

@@ -1,0 +1,118 @@
+"""Derivations to the normal form, and from one diagram to another."""
+
+import itertools
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from ..algebra.scalar import Scalar
+from ..algebra.text import number_text
+from ..diagram import composition, normal
+from ..diagram.isomorphism import find_isomorphism
+from ..diagram.wiring import Diagram
+from ..errors import DerivationError, NotEqualError, TooLargeError
+from ..progress import progress_bar
+from ..simplify.reduction import simplify
+from ..simplify.strategies import simplify_basically
+from ..tensor.measured import Witness
+from .equality import decide
+from .normalising import rewrite_to_form
+from .redrawing import as_unique_form, is_redrawing, redraw_step
+from .steps import Chain
+
+_STRATEGIES: dict[str, Callable[[Diagram], object]] = {
+    "basic_simp": partial(simplify_basically, progress=None),
+    "full_reduce": partial(simplify, fusion="all", progress=None),
+}
+
+
+def _begin(diagram: Diagram) -> Chain:
+    return Chain(composition.copy(diagram), [], composition.copy(diagram))
+
+
+def _normalise(chain: Chain, sparse: bool, progress: bool | None) -> None:
+    with progress_bar("Normalising", progress) as report:
+        chain.record(partial(rewrite_to_form, sparse=sparse, report=report), "normalise")
+
+
+def to_normal_form(diagram: Diagram, sparse: bool, progress: bool | None) -> Chain:
+    diagram.check()
+    wires = len(diagram.inputs) + len(diagram.outputs)
+    if not sparse:
+        normal.check_size(diagram.dim ** min(wires, 64), wires)
+    chain = _begin(diagram)
+    _normalise(chain, sparse, progress)
+    form = as_unique_form(chain.result, sparse)
+    last = replace(redraw_step(chain.result, form), strategy="normalise", _run=0)
+    return Chain(chain.start, [*chain.steps, last], composition.copy(form))
+
+
+def between(a: Diagram, b: Diagram, budget: int, progress: bool | None) -> Chain:
+    """Both sides are rewritten until they meet. The steps of the second are then read backwards."""
+    is_equal, witness = decide(a, b, False, budget, explains=True)
+    if not is_equal:
+        raise _not_equal(witness, len(a.outputs))
+    lefts, rights = [_begin(a)], [_begin(b)]
+    for name in None, *_STRATEGIES:
+        if name is not None:
+            lefts.append(_continued(lefts[-1], name))
+            # A step that makes the scalar 0 cannot be read backwards.
+            rights.append(rights[-1] if (x := _continued(rights[-1], name)).result.scalar.is_zero else x)
+        for left, right in itertools.product(lefts, rights):
+            is_scaled_alike = left.result.scalar.is_close(right.result.scalar)
+            if is_scaled_alike and (images := find_isomorphism(left.result, right.result)) is not None:
+                return _joined(left, right, images)
+    # Graph-like diagrams have wide normal forms. And a float in the scalar may be what a cancellation left.
+    left, right = (chains[chains[1].result.scalar.is_exact] for chains in (lefts, rights))
+    for chain in left, right:
+        _normalise(chain, True, progress)
+    if not is_redrawing(left.result, right.result, ()):
+        raise DerivationError(
+            "The two agree only to within the rounding of large terms that cancel, so their normal forms "
+            "differ. Give the labels exactly, as integers, fractions or zxw.Polar."
+        )
+    return _joined(left, right, None)
+
+
+def _continued(chain: Chain, name: str) -> Chain:
+    longer = Chain(chain.start, list(chain.steps), composition.copy(chain.result))
+    try:
+        longer.record(_STRATEGIES[name], name)
+    except TooLargeError:
+        return chain
+    return longer
+
+
+def _joined(left: Chain, right: Chain, images: dict[int, int] | None) -> Chain:
+    middle = [redraw_step(left.result, right.result, images)]
+    offset = len(left.steps) + 1
+    backwards = [
+        replace(step, backwards=True, _change=step._change.inverse(), _run=offset + (step._run or 0))
+        for step in reversed(right.steps)
+    ]
+    result = composition.copy(right.start)
+    result.next_vertex = max(left.result.next_vertex, right.result.next_vertex)
+    return Chain(left.start, left.steps + middle + backwards, result)
+
+
+def _not_equal(witness: Witness | None, outputs: int) -> NotEqualError:
+    if witness is None:
+        return NotEqualError(
+            "The diagrams differ on a product state, though no single entry was found to show it."
+        )
+    values = _as_number(witness.left), _as_number(witness.right)
+    ends, starts = witness.levels[:outputs], witness.levels[outputs:]
+    left, right = (number_text(x, digits=12) if isinstance(x, complex) else str(x) for x in values)
+    error = NotEqualError(
+        f"The diagrams differ: for the inputs {list(starts)} and the outputs {list(ends)}, the first has "
+        f"{left} and the second {right}."
+    )
+    error.inputs, error.outputs, error.values = starts, ends, values
+    return error
+
+
+def _as_number(scalar: Scalar) -> complex | Scalar:
+    with suppress(TooLargeError):
+        return scalar.to_number()
+    return scalar

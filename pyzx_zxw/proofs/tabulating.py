@@ -1,0 +1,106 @@
+"""The normal form of a diagram or an array, from its entries."""
+
+import math
+import sys
+from collections import defaultdict
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from ..algebra import labels
+from ..algebra.cyclotomic import total
+from ..algebra.numbers import Number
+from ..algebra.scalar import Scalar
+from ..diagram import normal
+from ..diagram.normal import Entries, Levels
+from ..diagram.wiring import Diagram
+from ..errors import DiagramError, DimensionError, TooLargeError
+from ..tensor.exact import ExactSum
+from ..tensor.limits import memory_budget
+from ..tensor.measured import measure
+from .redrawing import as_label, unique_form
+
+_MAX_PRODUCTS = 50_000
+# An entry that is this small beside its terms is their rounding, and counts as 0.
+_NOISE = 1e-13
+
+
+def form_of_diagram(diagram: Diagram, sparse: bool) -> Diagram:
+    diagram.check()
+    outputs, inputs = len(diagram.outputs), len(diagram.inputs)
+    if not sparse:
+        normal.check_size(diagram.dim ** min(outputs + inputs, 64), outputs + inputs)
+    return unique_form(diagram.dim, _entries(diagram, outputs + inputs), outputs, inputs, sparse)
+
+
+def _entries(diagram: Diagram, wires: int) -> Entries:
+    exact = None
+    with suppress(TooLargeError):
+        sums = ExactSum(diagram, _MAX_PRODUCTS)
+        exact = None if sums.has_floats else sums.entries()
+    if exact is not None:
+        return {levels: as_label(value) for levels, value in exact.items()}
+    found = measure(diagram, memory_budget(None))
+    kept = np.flatnonzero(abs(found.values) > _NOISE * found.terms)
+    normal.check_size(len(kept), wires)
+    entries: Entries = {}
+    for levels, value in zip(
+        found.levels_at(kept, [diagram.dim] * wires).T.tolist(), found.values[kept], strict=True
+    ):
+        scalar = Scalar(diagram.dim)
+        scalar.add_scaled(complex(value), found.exponent)
+        entries[tuple(levels)] = as_label(scalar)
+    return entries
+
+
+def form_of_array(given: Any, dim: int, sparse: bool | None) -> Diagram:
+    is_sparse = "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(given)
+    array = given if is_sparse else _as_array(given)
+    if array.ndim > 2:
+        raise DimensionError(
+            f"Expected a number, a vector or a matrix, not an array of shape {array.shape}. Reshape a tensor "
+            "to outputs × inputs."
+        )
+    outputs, inputs = (_wires(length, dim) for length in (*array.shape, 1, 1)[:2])
+    sparse = is_sparse if sparse is None else sparse
+    count = (array.nnz if is_sparse else np.count_nonzero(array != 0)) if sparse else math.prod(array.shape)
+    normal.check_size(int(count), outputs + inputs)
+    if is_sparse:
+        listed = array.tocoo()
+        places, values = listed.coords, listed.data
+    else:
+        places = np.nonzero((array := np.atleast_1d(array)) != 0)
+        values = array[places]
+    terms: dict[Levels, list[Number]] = defaultdict(list)
+    for *place, value in zip(*(axis.tolist() for axis in places), values.tolist(), strict=True):
+        row, column = (*place, 0)[:2]
+        levels = _digits(row, outputs, dim) + _digits(column, inputs, dim)
+        terms[levels].append(labels.as_entry(value, f"The entry at {place}"))
+    entries = {levels: labels.as_entry(total(some), "A sum of entries") for levels, some in terms.items()}
+    return unique_form(dim, entries, outputs, inputs, sparse)
+
+
+def _as_array(given: Any) -> Any:
+    try:
+        # As objects, integers beside floats stay exact.
+        array = np.asarray(given) if hasattr(given, "__array__") else np.array(given, object)
+    except ValueError:
+        array = None
+    if array is None or array.dtype.kind not in "biufcO":
+        raise DiagramError(f"Expected an array of numbers with rows of one length, not {given!r:.60}.")
+    return array
+
+
+def _wires(length: int, dim: int) -> int:
+    wires = round(math.log(max(length, 1), dim))
+    if dim**wires != length:
+        raise DimensionError(
+            f"The array has a side of length {length:,}, which is no power of d = {dim}. Pad it with zeros, "
+            "or give the dimension of one wire."
+        )
+    return wires
+
+
+def _digits(number: int, count: int, dim: int) -> Levels:
+    return tuple(number // dim**place % dim for place in reversed(range(count)))

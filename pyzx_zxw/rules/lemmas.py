@@ -1,0 +1,368 @@
+"""The lemmas of the paper's completeness proof. A match names a normal form by its first vertex, X_1."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+
+from ..algebra import label_maps, labels, numbers
+from ..algebra.cyclotomic import total
+from ..algebra.labels import Label
+from ..algebra.numbers import Number, Polar
+from ..algebra.scalar import Scalar
+from ..diagram import normal
+from ..diagram.generators import Boundary, Generator, Hadamard, Legs, Run, W, XSpider, ZBox
+from ..diagram.normal import Entries, Found, Levels
+from ..diagram.wiring import Diagram, Leg, Port, Wire
+from ..errors import TooLargeError
+from ..rewriting.finders import nowhere, path
+from ..rewriting.rule import Rewriting, Rule, two_way
+from ..rewriting.site import Match, Mismatch, Site, require
+from ..rewriting.terms import Sides, Term, Terms
+
+# A sum of floats is 0 if it is this small beside its terms.
+_CANCELLED = 5e-13
+# Labels beyond 2 to this power, either way, hand a factor to the scalar.
+_MAX_EXPONENT = 200
+
+
+def _check_size(boxes: int, wires: int) -> None:
+    try:
+        normal.check_size(boxes, wires)
+    except TooLargeError:
+        raise Mismatch(f"the normal form would have over {normal.MAX_VERTICES:,} vertices") from None
+
+
+class Lister:
+    """The `Semantics` that lists the entries of one vertex, whose legs are 0, 1, …"""
+
+    def __init__(self, generator: Generator, sides: Sequence[str], dim: int) -> None:
+        self.dim, self._count = dim, len(sides)
+        self.entries: Entries = {}
+        self.scalar = Scalar(dim)
+        inputs, outputs = ([i for i, x in enumerate(sides) if x == side] for side in ("in", "out"))
+        generator._define(self, inputs, outputs)
+
+    def _fill(self, size: int, rows: Iterable[tuple[dict[int, int], Number]]) -> None:
+        _check_size(size, self._count)
+        self.entries = added((tuple(row.get(i, 0) for i in range(self._count)), x) for row, x in rows)
+
+    def copy(self, legs: Legs, label: Label) -> None:
+        levels = (0, self.dim - 1) if isinstance(label, labels.Box) else range(self.dim)
+        self._fill(
+            len(levels), ((dict.fromkeys(legs, j), label_maps.entry(label, j, self.dim)) for j in levels)
+        )
+
+    def linear(self, terms: Iterable[tuple[int, int]], constant: int) -> None:
+        # Every vertex type has a leg with the coefficient ±1, if it has any.
+        *others, (last, sign) = sorted(terms, key=lambda term: abs(term[1]) == 1) or [(-1, 0)]
+
+        def rows() -> Iterator[tuple[dict[int, int], Number]]:
+            for xs in itertools.product(*[range(self.dim)] * len(others)):
+                rest = (constant + sum(a * x for (_, a), x in zip(others, xs, strict=True))) % self.dim
+                row = {leg: x for (leg, _), x in zip(others, xs, strict=True)}
+                yield row | {last: -sign * rest % self.dim}, int(bool(sign) or not rest)
+
+        self._fill(self.dim ** min(len(others), 64), rows())
+
+    def hadamard(self, a: int, b: int, weight: int) -> None:
+        self.scalar.add_dim_power(-1)
+        pairs = ((j, k) for j in range(self.dim) for k in range(self.dim))
+        phase = numbers.phase_number
+        self._fill(
+            self.dim**2, (({a: j, b: k}, phase(Fraction(2 * weight * j * k, self.dim) % 2)) for j, k in pairs)
+        )
+
+    def split(self, source: int, targets: Legs) -> None:
+        rows = (({source: j, target: j}, 1) for target in targets for j in range(1, self.dim))
+        self._fill(1 + len(targets) * (self.dim - 1), itertools.chain([({}, 1)], rows))
+
+    def table(self, legs: Legs, runs: Sequence[Run]) -> None:
+        cases = ((run, j) for run in runs for j in range(1, self.dim if None in run.levels else 2))
+        rows = (
+            ({leg: j if x is None else x for leg, x in zip(legs, run.levels, strict=True)}, run.value)
+            for run, j in cases
+        )
+        self._fill(len(runs) * self.dim, rows)
+
+
+def added(terms: Iterable[tuple[Levels, Number]]) -> Entries:
+    """Terms with the same levels are added up, and zeros left out."""
+    groups: dict[Levels, list[Number]] = defaultdict(list)
+    for levels, value in terms:
+        groups[levels].append(value)
+    entries = {}
+    for levels, values in groups.items():
+        value = total(values)
+        require(numbers.fits_float(value), "a label would leave the range of floats")
+        if len(values) > 1 and any(numbers.exact(x) is None for x in values):
+            size = math.hypot(*(abs(complex(x) * _CANCELLED) for x in values))
+            value = value if abs(complex(value) / 2) > size / 2 else 0
+        if value != 0:
+            entries[levels] = value
+    return entries
+
+
+def _form(site: Site, seed: int) -> Found:
+    found = normal.read(site.diagram, seed)
+    if isinstance(found, str):
+        raise Mismatch(found)
+    require(bool(found.terms), "the normal form has no box")
+    return found
+
+
+def _redraw(
+    diagram: Diagram, old: Sequence[int], ends: Sequence[tuple[int, Leg]], *forms: tuple[Entries, int]
+) -> list[int]:
+    """Put forms, each with its number of wires, in the place of some vertices. Returns their adders.
+
+    `ends` has the legs, each with its vertex, that the first adders take over. The zero map keeps one box.
+    """
+    place = diagram.vertices[old[0]]
+    adders: list[int] = []
+    for entries, wires in forms:
+        adders += normal.draw(diagram, entries or {(0,) * wires: 0}, wires, place.qubit, place.row).adders
+    _hand_over(diagram, old, ends, [(adder, "out") for adder in adders])
+    return adders
+
+
+def _hand_over(
+    diagram: Diagram, old: Sequence[int], ends: Sequence[tuple[int, Leg]], ports: Sequence[Port]
+) -> None:
+    for (v, leg), port in zip(ends, ports, strict=False):
+        wire = diagram.wires[leg.wire.key]
+        source, target = (wire.source, wire.source_side), (wire.target, wire.target_side)
+        diagram.reconnect(wire, *((port, target) if source == (v, leg.side) else (source, port)))
+    for v in old:
+        diagram.remove(v)
+
+
+def _ends(*forms: Found) -> list[tuple[int, Leg]]:
+    return [end for form in forms for end in zip(form.adders, form.legs, strict=True)]
+
+
+def _vertex_to_form(kind: type[Generator], site: Site) -> Rewriting:
+    diagram, v = site.diagram, site.only(kind)
+    require(not diagram.generator(v)._is_open, "a boundary has no normal form")
+    legs = diagram.sorted_legs(v)
+    listed = Lister(diagram.generator(v), [leg.side for leg in legs], site.dim)
+
+    def rewrite() -> None:
+        _redraw(diagram, [v], [(v, leg) for leg in legs], (listed.entries, len(legs)))
+        diagram.scalar.mult_with_scalar(listed.scalar)
+
+    return rewrite
+
+
+def _form_to_vertex(
+    kind: type[Generator], site: Site, generator: Generator | None = None, legs: Sequence[int | Wire] = ()
+) -> Rewriting:
+    diagram, form = site.diagram, _form(site, site.expect(1)[0])
+    entries, inputs = added(form.terms), set(legs)
+    if generator is None and kind is ZBox:
+        values = [entries.get((j,) * len(form.legs), 0) for j in labels.levels(site.dim)]
+        generator = ZBox(values)
+    new = require(generator or {W: W(), Hadamard: Hadamard()}.get(kind), "generator= must say which vertex")
+    require(isinstance(new, kind) and not isinstance(new, Boundary), f"{new!r} is no {kind.noun}")
+    is_input = [not inputs.isdisjoint((adder, leg.neighbour, leg.wire)) for adder, leg in _ends(form)]
+    require(
+        new._accepts(sum(is_input), is_input.count(False)), f"it takes {new.legs_wanted}; legs= names inputs"
+    )
+    listed = Lister(new, ["in" if x else "out" for x in is_input], site.dim)
+    require(_same(entries, listed.entries), f"the normal form is not that of {new!r}")
+
+    def rewrite() -> None:
+        place = diagram.vertices[form.vertices[0]]
+        v = diagram.add(new, place.qubit, place.row)
+        _hand_over(diagram, form.vertices, _ends(form), [(v, "in" if x else "out") for x in is_input])
+        diagram.scalar.mult_with_scalar(listed.scalar.inverse())
+
+    return rewrite
+
+
+def _same(a: Entries, b: Entries) -> bool:
+    return a.keys() == b.keys() and all(label_maps.same_number(x, b[levels]) for levels, x in a.items())
+
+
+def _moderated(entries: Entries, scalar: Scalar) -> Entries:
+    """The same, with a power of two moved to the scalar if products might leave the range of floats."""
+    exponent = max((math.frexp(abs(complex(x) / 2))[1] for x in entries.values()), default=0)
+    if abs(exponent) <= _MAX_EXPONENT:
+        return entries
+    scalar.add_float(Fraction(2) ** exponent)
+    # In two steps, since the whole power may be no float.
+    for part in exponent // 2, exponent - exponent // 2:
+        entries = {levels: numbers.multiply(x, Fraction(2) ** -part) for levels, x in entries.items()}
+    return entries
+
+
+def _product(a: Entries, b: Entries) -> Entries:
+    known: dict[tuple[Number, Number], Number] = {}
+    for x, y in itertools.product({*a.values()}, {*b.values()}):
+        known[x, y] = numbers.multiply(x, y)
+        require(numbers.is_normal(known[x, y]), "a label would leave the range of floats")
+    return {xs + ys: known[x, y] for xs, x in a.items() for ys, y in b.items()}
+
+
+def _merge(site: Site) -> Rewriting:
+    forms, scalar = [_form(site, seed) for seed in site.expect(2)], Scalar(site.dim)
+    a, b = (_moderated(added(form.terms), scalar) for form in forms)
+    _check_size(len(a) * len(b), len(ends := _ends(*forms)))
+    entries = _product(a, b)
+
+    def rewrite() -> None:
+        _redraw(site.diagram, forms[0].vertices + forms[1].vertices, ends, (entries, len(ends)))
+        site.diagram.scalar.mult_with_scalar(scalar)
+
+    return rewrite
+
+
+def _part(site: Site, legs: Sequence[int | Wire] = ()) -> Rewriting:
+    form = _form(site, site.expect(1)[0])
+    ends, entries = _ends(form), added(form.terms)
+    chosen = [not {*legs}.isdisjoint((adder, leg.neighbour, leg.wire)) for adder, leg in ends]
+    order, count = sorted(range(len(ends)), key=lambda s: not chosen[s]), sum(chosen)
+    entries = {tuple(levels[s] for s in order): x for levels, x in entries.items()}
+    pivot = max(entries, key=lambda levels: abs(complex(entries[levels]) / 2), default=(0,) * len(ends))
+    first = {xs[:count]: x for xs, x in entries.items() if xs[count:] == pivot[count:]}
+    second = {
+        xs[count:]: numbers.divide(x, entries[pivot])
+        for xs, x in entries.items()
+        if xs[:count] == pivot[:count]
+    }
+    is_product = len(first) * len(second) == len(entries) and _same(_product(first, second), entries)
+    require(is_product, "the normal form is no product of these wires and the others")
+    forms = (first, count), (second, len(ends) - count)
+    return partial(_rewrite, site.diagram, form.vertices, [ends[s] for s in order], *forms)
+
+
+def _rewrite(
+    diagram: Diagram, old: list[int], ends: list[tuple[int, Leg]], *forms: tuple[Entries, int]
+) -> None:
+    _redraw(diagram, old, ends, *forms)
+
+
+def _trace(site: Site) -> Rewriting:
+    form = _form(site, site.expect(1)[0])
+    wire_of = {adder: s for s, adder in enumerate(form.adders)}
+    partners = {s: wire_of[leg.neighbour] for s, leg in enumerate(form.legs) if leg.neighbour in wire_of}
+    require(bool(partners), "no two of its wires are joined")
+    kept = [s for s in range(len(form.legs)) if s not in partners]
+    agreeing = (term for term in form.terms if all(term[0][s] == term[0][t] for s, t in partners.items()))
+    entries = added((tuple(levels[s] for s in kept), value) for levels, value in agreeing)
+    return partial(
+        _rewrite, site.diagram, form.vertices, [_ends(form)[s] for s in kept], (entries, len(kept))
+    )
+
+
+def _untrace(site: Site) -> Rewriting:
+    form = _form(site, site.expect(1)[0])
+    entries = {(*levels, 0, 0): x for levels, x in added(form.terms).items()}
+    _check_size(len(entries), len(form.legs) + 2)
+
+    def rewrite() -> None:
+        *_, a, b = _redraw(site.diagram, form.vertices, _ends(form), (entries, len(form.legs) + 2))
+        site.diagram.connect((a, "out"), (b, "out"))
+
+    return rewrite
+
+
+def _sort(fills: bool, site: Site, legs: Sequence[int | Wire] = (), sparse: bool = False) -> Rewriting:
+    form = _form(site, site.expect(1)[0])
+    ends, rank = _ends(form), {item: i for i, item in enumerate(legs)}
+    ranks = [min(rank.get(x, len(legs)) for x in (adder, leg.neighbour, leg.wire)) for adder, leg in ends]
+    order = sorted(range(len(ends)), key=ranks.__getitem__)
+    entries = dict(sorted(added((tuple(xs[s] for s in order), x) for xs, x in form.terms).items()))
+    if fills and not sparse:
+        _check_size(site.dim ** min(len(ends), 64), len(ends))
+        entries = {xs: entries.get(xs, 0) for xs in itertools.product(range(site.dim), repeat=len(ends))}
+    return partial(_rewrite, site.diagram, form.vertices, [ends[s] for s in order], (entries, len(ends)))
+
+
+def _thin(site: Site) -> Rewriting:
+    return _sort(False, site)
+
+
+def _find_forms(diagram: Diagram, anchors: Collection[int]) -> Iterator[Match]:
+    return ((v,) for v in normal.seeds(diagram) if v in anchors)
+
+
+def _find_pairs(diagram: Diagram, anchors: Collection[int]) -> Iterator[Match]:
+    return (pair for pair in itertools.combinations(normal.seeds(diagram), 2) if pair[0] in anchors)
+
+
+def _state(q: Terms, entries: Entries, wires: int, inputs: int = 0) -> Term:
+    _check_size(len(entries), wires)
+    return Term(normal.unique(q.dim, entries, wires - inputs, inputs))
+
+
+def _listed(q: Terms, generator: Generator, inputs: int, outputs: int) -> Sides:
+    listed = Lister(generator, ["out"] * outputs + ["in"] * inputs, q.dim)
+    right = _state(q, listed.entries, inputs + outputs, inputs).times(1, listed.scalar.dim_power)
+    return q.vertex(generator, inputs, outputs), right
+
+
+def _z_box(q: Terms) -> Sides:
+    """Z_a = the normal form of Σ_j a_j |j…j⟩."""
+    return _listed(q, ZBox(q.sample(None)), 1, 1)
+
+
+def _w_node(q: Terms) -> Sides:
+    """W = the normal form of |000⟩ + Σ_{i≥1} (|i0i⟩ + |0ii⟩), and likewise with more legs."""
+    return _listed(q, W(), 1, 2)
+
+
+def _hadamard(q: Terms) -> Sides:
+    """H = the normal form of Σ_{j,k} ω^{jk} |jk⟩, over √d, and likewise with a weight."""
+    return _listed(q, Hadamard(), 1, 1)
+
+
+def _any_vertex(q: Terms) -> Sides:
+    """Any vertex = the normal form of its entries."""
+    return _listed(q, XSpider(1), 1, 1)
+
+
+def _tensor(q: Terms) -> Sides:
+    """The normal forms of a and b, side by side = the normal form of a ⊗ b."""
+    a: Entries = {(0,): 2, (1,): Polar(1, Fraction(1, 3))}
+    b: Entries = {(1,): 3}
+    return _state(q, a, 1) @ _state(q, b, 1), _state(q, _product(a, b), 2)
+
+
+def _partial_trace(q: Terms) -> Sides:
+    """A normal form with some wires joined = that of the boxes whose levels agree there, added up."""
+    left = _state(q, {(1, 0, 0): 2, (1, 0, 1): 3, (1, 1, 1): 5}, 3) >> q.wire @ q.bend
+    return left, _state(q, {(1,): 7}, 1)
+
+
+def _sorted(q: Terms) -> Sides:
+    """A normal form = the one with a box for every string of levels, in order. `sparse` leaves zeros out."""
+    _check_size(q.dim, 1)
+    return _state(q, {(1,): 2}, 1), _state(q, {(j,): 2 * (j == 1) for j in range(q.dim)}, 1)
+
+
+def _itself(q: Terms) -> Sides:
+    """A diagram = the same with other ids and positions. A whole normal form may absorb the scalar."""
+    return q.h(), q.h()
+
+
+def _stay(site: Site) -> Rewriting:
+    site.expect(0)
+    return lambda: None
+
+
+def _vertex_lemma(name: str, equation: Callable[[Terms], Sides], kind: type[Generator]) -> Rule:
+    forward = Rule(path(kind), partial(_vertex_to_form, kind))
+    return two_way(name, equation, forward, Rule(_find_forms, partial(_form_to_vertex, kind)))
+
+
+nf_z_box = _vertex_lemma("nf_z_box", _z_box, ZBox)
+nf_w_node = _vertex_lemma("nf_w_node", _w_node, W)
+nf_hadamard = _vertex_lemma("nf_hadamard", _hadamard, Hadamard)
+nf_vertex = _vertex_lemma("nf_vertex", _any_vertex, Generator)  # type: ignore[type-abstract]
+nf_tensor = two_way("nf_tensor", _tensor, Rule(_find_pairs, _merge), Rule(_find_forms, _part))
+nf_trace = two_way("nf_trace", _partial_trace, Rule(_find_forms, _trace), Rule(_find_forms, _untrace))
+nf_sort = two_way("nf_sort", _sorted, Rule(_find_forms, partial(_sort, True)), Rule(_find_forms, _thin))
+redraw = two_way("redraw", _itself, Rule(nowhere, _stay), Rule(nowhere, _stay))
