@@ -9,6 +9,15 @@ from .algebra.scalar import Scalar
 from .api.calculus import Calculus
 from .api.circuit import Circuit
 from .api.completeness import equal, from_matrix, normal_form, normalise, prove_equal
+from .api.constructions import (
+    average,
+    controlled,
+    derivative,
+    evolution,
+    hamiltonian,
+    linear_combination,
+    new_var,
+)
 from .api.conversion import from_pyzx, to_pyzx
 from .api.derivation import Derivation, define_rule
 from .api.evaluation import amplitude, contraction_cost, expectation, tensorfy, to_quimb_tensor
@@ -38,6 +47,7 @@ from .errors import (
     NotEqualError,
     QubitOnlyError,
     TooLargeError,
+    UnboundError,
     ZXWError,
 )
 from .proofs.steps import Step
@@ -90,6 +100,7 @@ __all__ = [
     "Step",
     "TooLargeError",
     "Triangle",
+    "UnboundError",
     "VBox",
     "W",
     "XSpider",
@@ -97,11 +108,15 @@ __all__ = [
     "ZSpider",
     "ZXWError",
     "amplitude",
+    "average",
     "basic_simp",
     "clifford_simp",
     "contraction_cost",
+    "controlled",
     "define_rule",
+    "derivative",
     "equal",
+    "evolution",
     "expectation",
     "extract_circuit",
     "from_matrix",
@@ -110,10 +125,13 @@ __all__ = [
     "fuse_simp",
     "gadget_simp",
     "generate",
+    "hamiltonian",
     "hopf_simp",
     "id_simp",
     "is_graph_like",
     "lcomp_simp",
+    "linear_combination",
+    "new_var",
     "normal_form",
     "normalise",
     "optimize",

@@ -15,6 +15,10 @@ class DiagramError(ZXWError, ValueError):
     """A vertex, label, wire or boundary is not well formed."""
 
 
+class UnboundError(DiagramError):
+    """A number is needed where a label has a variable."""
+
+
 class CircuitError(ZXWError, ValueError):
     """A gate or circuit is not well formed, or is not unitary."""
 

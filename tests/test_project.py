@@ -19,7 +19,7 @@ from tests.rules.equations import RULES
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 FLOORS = """errors guards progress algebra diagram forms tensor qubits rewriting rules simplify proofs
-    circuit formats api generate __init__ __main__"""
+    constructions circuit formats api generate __init__ __main__"""
 
 
 def blocks(page, language):

@@ -13,6 +13,7 @@ from . import labels, numbers
 from .cyclotomic import total
 from .labels import PLAIN, Box, Label, PhasePolynomial, Phases
 from .numbers import Number
+from .symbolic import SymbolicAngles
 
 # Floats that differ by less, relative to their size, count as the same.
 ROUNDING = 1e-12
@@ -59,6 +60,10 @@ def reindexed(label: Label, dim: int, factor: int, shift: int = 0) -> Label | No
     """b_j = a_{factor·j + shift} / a_shift."""
     if label.is_plain or (factor % dim == 1 and shift % dim == 0):
         return label
+    if isinstance(label, SymbolicAngles):
+        base = reindexed(label.base, dim, factor, shift)
+        assert isinstance(base, Phases)
+        return label.reindexed(base, factor, shift)
     if isinstance(label, Phases):
 
         def angle(j: int) -> Any:
@@ -124,6 +129,10 @@ def same(a: Label, b: Label, dim: int) -> bool:
     """Whether the entries are equal: exactly where both are exact, and up to rounding otherwise."""
     if a is b:
         return True
+    if isinstance(a, SymbolicAngles) and isinstance(b, SymbolicAngles):
+        return a.parts == b.parts and same(a.base, b.base, dim)
+    if a.variables or b.variables:
+        return a.key() == b.key()
     if isinstance(a, PhasePolynomial) and isinstance(b, PhasePolynomial):
         return a.differences == b.differences
     if isinstance(a, Box) and isinstance(b, Box):
@@ -138,8 +147,8 @@ def fourier_label(r: int, dim: int) -> Label:
 
 def fourier_index(label: Label, dim: int) -> int | None:
     """r, if the label is K_r."""
-    if label.is_plain:
-        return 0
+    if label.is_plain or label.variables:
+        return 0 if label.is_plain else None
     if isinstance(label, PhasePolynomial):
         turns = label.differences[0] * dim / 2
         return int(turns) if len(label.differences) == 1 and turns.denominator == 1 else None

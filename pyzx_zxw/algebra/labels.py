@@ -29,6 +29,8 @@ class Label(ABC):
     """`dim` is the one dimension the label fits, or None if it fits all."""
 
     dim: int | None
+    # The names of its symbolic variables. With any, asking for a number raises `UnboundError`.
+    variables: frozenset[str] = frozenset()
 
     @abstractmethod
     def entry(self, j: int, dim: int) -> Number:
@@ -53,6 +55,10 @@ class Label(ABC):
     @property
     def is_plain(self) -> bool:
         return False
+
+    def _times(self, other: "Label", dim: int) -> "Label | None":
+        """The product, for a label with variables."""
+        return None
 
     def entries(self, dim: int) -> list[Number]:
         return [self.entry(j, dim) for j in levels(dim)]
@@ -272,9 +278,11 @@ def check_fits(label: Label, dim: int, what: str) -> None:
 
 
 def product(a: Label, b: Label, dim: int) -> Label | None:
-    """The entrywise product, or None if an entry would leave the range of floats."""
+    """The entrywise product, or None if an entry would leave the range of floats, or no label holds it."""
     if a.is_plain or b.is_plain:
         return b if a.is_plain else a
+    if a.variables or b.variables:
+        return a._times(b, dim) if a.variables else b._times(a, dim)
     if isinstance(a, PhasePolynomial) and isinstance(b, PhasePolynomial):
         pairs = zip_longest(a.differences, b.differences, fillvalue=Fraction(0))
         return polynomial(dim, [x + y for x, y in pairs])

@@ -24,7 +24,7 @@ def stabiliser_parts(label: Label, dim: int, within: float | None = None) -> tup
     """(l, q), both below d, if the label is a stabiliser phase. Floats may be off by `within`."""
     if isinstance(label, PhasePolynomial):
         return _of_polynomial(label.differences, dim)
-    if isinstance(label, Box) and dim > 2:
+    if label.variables or (isinstance(label, Box) and dim > 2):
         return None
     a, b = (float(np.angle(complex(label.entry(j, dim)))) / np.pi for j in (1, min(2, dim - 1)))
     guess = Fraction(round(a * dim), dim), Fraction(2 * round((b - 2 * a) * dim / 2), dim)
@@ -56,7 +56,7 @@ def as_phases(label: Label, dim: int) -> Phases | None:
     """The label as angles, if all its entries have size 1."""
     if isinstance(label, Phases):
         return label
-    if isinstance(label, Box) and dim > 2:
+    if label.variables or (isinstance(label, Box) and dim > 2):
         return None
     entries = label if isinstance(label, Entries) else labels.from_entries(label.entries(dim))
     values = entries.floats(dim)

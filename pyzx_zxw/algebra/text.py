@@ -4,6 +4,8 @@ from fractions import Fraction
 
 from .labels import Box, Label, PhasePolynomial, Phases
 from .numbers import Angle, Number, Polar
+from .polynomials import Polynomial
+from .symbolic import SymbolicAngles, SymbolicBox
 
 # Vertices are one unit apart, so a longer text runs into its neighbour's.
 MAX_LENGTH = 13
@@ -32,10 +34,22 @@ def number_text(number: Number, digits: int = 3) -> str:
     return real + imaginary if z.real else imaginary.removeprefix("+")
 
 
+def polynomial_text(polynomial: Polynomial) -> str:
+    terms = []
+    for monomial, coefficient in polynomial:
+        factor = number_text(coefficient)
+        factor = factor[:-1] if monomial and coefficient in (1, -1) else factor
+        factor = f"({factor})" if monomial and ("/" in factor or factor.endswith("i")) else factor
+        terms.append(factor + "·".join(x.name + (f"^{power}" if power > 1 else "") for x, power in monomial))
+    return "+".join(terms).replace("+-", "-") or "0"
+
+
 def label_text(label: Label, dim: int, as_angles: bool) -> str:
     """The first entries of the label, or the paper's name for it. Only those shown are computed."""
     if label.is_plain:
         return ""
+    if isinstance(label, SymbolicBox):
+        return shorten(polynomial_text(label.last))
     if isinstance(label, Box):
         return shorten(number_text(label.last))
     if dim > 2 and isinstance(label, PhasePolynomial) and len(label.differences) == 1:
@@ -43,7 +57,9 @@ def label_text(label: Label, dim: int, as_angles: bool) -> str:
         if r.denominator == 1:
             return shorten(f"K{r}")
     shown = range(1, min(dim, MAX_LENGTH))
-    if as_angles and isinstance(label, Phases):
+    if isinstance(label, SymbolicAngles):
+        parts = [polynomial_text(label.polynomial(j)) for j in shown]
+    elif as_angles and isinstance(label, Phases):
         parts = [angle_text(label.angle(j)) for j in shown]
     else:
         parts = [number_text(label.entry(j, dim)) for j in shown]

@@ -1,13 +1,14 @@
 """The graph that users hold."""
 
 import copy
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
-from typing import Any, Self
+from numbers import Number
+from typing import Any, NoReturn, Self
 
-from ..algebra.numbers import ComplexArray
+from ..algebra.numbers import ComplexArray, Polar
 from ..algebra.scalar import Scalar
-from ..diagram import arranging, composition
+from ..diagram import arranging, composition, variables
 from ..diagram.backend import Backend, as_position, ours, readable
 from ..diagram.wiring import Diagram, Wire
 from ..errors import DiagramError, FormatError
@@ -130,9 +131,28 @@ class Graph(Backend):
         self.compose(other)
         return self
 
-    def __mul__(self, other: "Graph") -> Self:  # type: ignore[override]
-        """`other`, then this diagram: the order of a matrix product."""
+    def __mul__(self, other: Any) -> Self:
+        """`other`, then this diagram: the order of a matrix product. A number scales the diagram."""
+        if isinstance(other, Number | Polar):
+            return self.__rmul__(other)
         return self._of(self._diagram_of(other)) >> self
+
+    def __rmul__(self, factor: Any) -> Self:
+        graph = self.copy()
+        graph.scalar.add_float(factor)
+        return graph
+
+    def __truediv__(self, divisor: Any) -> Self:
+        graph, scalar = self.copy(), Scalar(self.dim)
+        scalar.add_float(divisor)
+        graph.scalar.mult_with_scalar(scalar.inverse())
+        return graph
+
+    def __neg__(self) -> Self:
+        return self.__rmul__(-1)
+
+    def __sub__(self, other: object) -> NoReturn:
+        raise DiagramError("`+` composes, so there is no `-`. Use zxw.linear_combination([(1, f), (-1, g)]).")
 
     def __matmul__(self, other: "Graph") -> Self:  # type: ignore[override]
         return self.tensor(other)
@@ -174,6 +194,19 @@ class Graph(Backend):
         except DiagramError:
             return False
         return True
+
+    # Variables
+
+    def free_vars(self) -> list[str]:
+        """The names of the variables in the labels, sorted."""
+        return sorted(variables.variables_of(self._diagram))
+
+    @ours
+    def substitute_variables(self, var_values: Mapping[str, Any], in_place: bool = False) -> Self:
+        """The graph with numbers or polynomials for some variables: a copy, unless `in_place`."""
+        graph = self if in_place else self.copy()
+        variables.substitute(graph._diagram, var_values)
+        return graph
 
     # Evaluation
 

@@ -1,9 +1,10 @@
 """A circuit as a list of gates."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NoReturn, Self
 
 from ..algebra.modular import as_count, as_dimension
+from ..algebra.polynomials import checked_values
 from ..diagram.wiring import Diagram
 from ..errors import CircuitError, DimensionError
 from ..guards import qubit_only
@@ -93,6 +94,18 @@ class GateList:
     def adjoint(self) -> Self:
         circuit = self.copy()
         circuit.gates = [gate.to_adjoint() for gate in reversed(self.gates)]
+        return circuit
+
+    def free_vars(self) -> list[str]:
+        """The names of the variables in the angles, sorted."""
+        return sorted({name for gate in self.gates if gate._spider for name in gate._spider._label.variables})
+
+    def substitute_variables(self, var_values: Mapping[str, Any], in_place: bool = False) -> Self:
+        """The circuit with numbers or polynomials for some variables: a copy, unless `in_place`."""
+        values = checked_values(var_values)
+        gates = [gate._substituted(values) for gate in self._checked_gates()]
+        circuit = self if in_place else self.copy()
+        circuit.gates = gates
         return circuit
 
     def tensor(self, other: "GateList") -> Self:

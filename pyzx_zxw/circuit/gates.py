@@ -5,15 +5,19 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from pyzx.symbolic import Poly
+
 from ..algebra import labels
 from ..algebra.labels import Phases
 from ..algebra.modular import as_integer, is_prime, is_unit
 from ..algebra.numbers import Angle
+from ..algebra.polynomials import Values
 from ..algebra.stabilisers import stabiliser_parts
+from ..algebra.symbolic import substituted
 from ..diagram.generators import PLAIN_GREEN, Dualiser, Hadamard, Multiplier, XSpider, ZSpider
+from ..diagram.sheet import Sheet
 from ..diagram.wiring import Diagram
 from ..errors import CircuitError
-from .sheet import Sheet
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -52,12 +56,17 @@ class Gate:
         )
 
     @property
-    def angles(self) -> tuple[Angle, ...] | None:
+    def angles(self) -> tuple[Angle | Poly, ...] | None:
         return None if self._spider is None else self._spider.angles
 
     def _with(self, wires: Iterable[int], power: int) -> "Gate":
         angles = self._spider and self._spider._label
         return Gate(self.name, *wires, power=power, factor=self.factor, angles=angles)
+
+    def _substituted(self, values: Values) -> "Gate":
+        if self._spider is None or not self._spider._label.variables:
+            return self
+        return Gate(self.name, *self.wires, power=self.power, angles=substituted(self._spider._label, values))
 
     def to_adjoint(self) -> "Gate":
         return self._with(self.wires, -self.power)

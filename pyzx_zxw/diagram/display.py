@@ -12,7 +12,7 @@ from .generators import DirectedBox, W
 from .wiring import Diagram
 
 # PyZX pastes text into JSON.parse('…') in a script, unescaped. These look alike and do no harm there.
-_HARMLESS = dict.fromkeys(range(32), " ") | str.maketrans("'\"\\<>", "’”⧵‹›")
+_HARMLESS = dict.fromkeys(range(32), " ") | str.maketrans("'\"\\<>$", "’”⧵‹›＄")
 
 
 def harmless(value: object) -> str:
@@ -21,7 +21,7 @@ def harmless(value: object) -> str:
 
 def vertex_text(diagram: Diagram, v: int) -> str:
     generator = diagram.generator(v)
-    text = shorten(generator._text(diagram.dim))
+    text = harmless(shorten(generator._text(diagram.dim)))
     if isinstance(generator, DirectedBox | W):
         # PyZX's shapes cannot turn round, so mark those whose input is right of their outputs.
         rows: dict[str, list[float]] = {"in": [], "out": []}

@@ -5,13 +5,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, NamedTuple, Protocol
 
+from pyzx.symbolic import Poly
 from pyzx.utils import VertexType
 
-from ..algebra import label_maps, labels
+from ..algebra import label_maps, labels, polynomials, symbolic
 from ..algebra.labels import Box, Label, PhasePolynomial, Phases
 from ..algebra.modular import as_dimension, as_integer
 from ..algebra.numbers import Angle, ComplexArray, Number
-from ..algebra.text import label_text
+from ..algebra.text import label_text, polynomial_text
 from ..errors import DiagramError
 
 Legs = Sequence[int]
@@ -21,7 +22,7 @@ class Run(NamedTuple):
     """Entries of a sparse tensor: a level for each leg, where None is one j that runs over 1 … d−1."""
 
     levels: tuple[int | None, ...]
-    value: int = 1
+    value: complex = 1
 
 
 class Semantics(Protocol):
@@ -136,15 +137,17 @@ class ZBox(Generator):
         elif isinstance(label, ZBox):
             label = label._label
         elif isinstance(label, Iterable) and getattr(label, "ndim", 1) > 0:
-            label = labels.from_entries(label)
+            label = symbolic.from_entries(label)
         elif not isinstance(label, Label):
-            label = Box(labels.as_entry(label, "The label"))
+            label = symbolic.from_last(label)
         object.__setattr__(self, "_label", label)
 
     @property
-    def label(self) -> tuple[Number, ...] | Number | None:
+    def label(self) -> tuple[Number, ...] | Number | Poly | None:
         """The label, in the form the constructor takes."""
         stored = self._label
+        if isinstance(stored, symbolic.SymbolicBox):
+            return polynomials.to_pyzx(stored.last)
         if stored.dim is not None:
             return tuple(stored.entries(stored.dim))
         return stored.last if isinstance(stored, Box) else None
@@ -179,9 +182,11 @@ class ZBox(Generator):
     def __repr__(self) -> str:
         stored = self._label
         if stored.dim is None:
-            return f"ZBox({stored.last!r})" if isinstance(stored, Box) else "ZBox()"
+            return "ZBox()" if stored.is_plain else f"ZBox({self.label!r})"
         shown = range(1, min(stored.dim, 9))
-        if isinstance(self, ZSpider) and isinstance(stored, Phases):
+        if isinstance(stored, symbolic.SymbolicAngles):
+            parts = [polynomial_text(stored.polynomial(j)) for j in shown]
+        elif isinstance(self, ZSpider) and isinstance(stored, Phases):
             parts = [_angle_repr(stored.angle(j)) for j in shown]
         else:
             parts = [repr(stored.entry(j, stored.dim)) for j in shown]
@@ -196,7 +201,7 @@ class ZSpider(ZBox):
 
     def __init__(self, angles: Any) -> None:
         angles = angles._label if isinstance(angles, ZSpider) else angles
-        super().__init__(angles if isinstance(angles, Phases) else labels.from_angles(angles))
+        super().__init__(angles if isinstance(angles, Phases) else symbolic.from_angles(angles))
 
     @classmethod
     def stabiliser(cls, dim: int, linear: int = 0, quadratic: int = 0) -> "ZSpider":
@@ -210,8 +215,10 @@ class ZSpider(ZBox):
         return cls(labels.stabiliser(as_dimension(dim), linear, quadratic))
 
     @property
-    def angles(self) -> tuple[Angle, ...]:
+    def angles(self) -> tuple[Angle | Poly, ...]:
         """The angles mod 2, in units of π."""
+        if isinstance(self._label, symbolic.SymbolicAngles):
+            return self._label.given_angles()
         return tuple(self._label.angles(self._label.dim or 1))
 
 

@@ -68,6 +68,8 @@ def _first_colours(diagram: Diagram) -> dict[int, int]:
         generator, dim = diagram.generator(v), diagram.dim
         if not isinstance(generator, ZBox):
             return generator.noun, *(int(x) % dim for x in vars(generator).values())
+        if generator._label.variables:
+            return generator._label.variables
         return tuple(
             f"{abs(complex(generator._label.entry(j, dim)) / 2 + 0.3 + 0.4j):.6g}" for j in (1, dim - 1)
         )

@@ -28,6 +28,10 @@ def check_size(boxes: int, wires: int) -> None:
         )
 
 
+def digits(number: int, count: int, dim: int) -> Levels:
+    return tuple(number // dim**place % dim for place in reversed(range(count)))
+
+
 class Drawn(NamedTuple):
     seed: int
     # The pink spider of each wire. Its one output is the wire.
@@ -138,7 +142,7 @@ def read(diagram: Diagram, seed: int) -> Found | str:
 
 def _box_value(diagram: Diagram, v: int) -> Number | None:
     generator = diagram.generator(v)
-    if not isinstance(generator, ZBox):
+    if not isinstance(generator, ZBox) or generator._label.variables:
         return None
     label, dim = generator._label, diagram.dim
     is_box = isinstance(label, Box) or all(label.entry(j, dim) == 0 for j in range(1, dim - 1))

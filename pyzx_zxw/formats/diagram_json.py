@@ -2,20 +2,22 @@
 
 from typing import Any
 
+from ..diagram.variables import variables_of
 from ..diagram.wiring import Diagram, VertexState
 from ..errors import FormatError
 from . import files, parts
 from .pyzx_json import read_pyzx
 from .values import boundary_ids, brief, expect, located, record
 
-# The second adds the scalar's radicand. A file has the first that can hold it, so more readers can open it.
-VERSIONS = ("zxw-1", "zxw-2")
+# The second adds the scalar's radicand, and the third variables. A file has the first that can hold it, so
+# more readers can open it.
+VERSIONS = ("zxw-1", "zxw-2", "zxw-3")
 
 
 def to_dict(diagram: Diagram) -> dict[str, Any]:
     diagram.check()
     return {
-        "version": VERSIONS[diagram.scalar.radicand > 1],
+        "version": VERSIONS[2 if variables_of(diagram) else diagram.scalar.radicand > 1],
         "dim": diagram.dim,
         "scalar": parts.encode_scalar(diagram.scalar),
         "inputs": list(diagram.inputs),

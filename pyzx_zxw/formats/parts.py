@@ -3,10 +3,11 @@
 import dataclasses
 from typing import Any
 
-from ..algebra import labels
+from ..algebra import labels, symbolic
 from ..algebra.labels import Box, PhasePolynomial, Phases
 from ..algebra.numbers import as_number
 from ..algebra.scalar import Scalar
+from ..algebra.symbolic import SymbolicAngles, SymbolicBox
 from ..diagram import generators
 from ..diagram.backend import as_position
 from ..diagram.changes import KeptWire
@@ -18,8 +19,10 @@ from .values import (
     brief,
     checked_data,
     decode_number,
+    decode_polynomial,
     decode_rational,
     encode_number,
+    encode_polynomial,
     expect,
     located,
     record,
@@ -41,7 +44,7 @@ _TYPES: dict[str, Any] = {
     )
 }
 _PLACE_KEYS = ("id", "qubit", "row", "data")
-_LABEL_KEYS = {"ZBox": ("label", "last"), "ZSpider": ("angles", "differences")}
+_LABEL_KEYS = {"ZBox": ("label", "last", "polynomial"), "ZSpider": ("angles", "differences", "polynomials")}
 
 
 def encode_vertex(v: int, state: VertexState) -> dict[str, Any]:
@@ -93,6 +96,13 @@ def encode_generator(generator: Generator) -> dict[str, Any]:
         fields = {k: x if isinstance(x, bool) else encode_number(x) for k, x in vars(generator).items()}
         return {"type": type(generator).__name__, **fields}
     label = generator._label
+    if isinstance(label, SymbolicBox):
+        return {"type": "ZBox", "polynomial": encode_polynomial(label.last)}
+    if isinstance(label, SymbolicAngles):
+        return {
+            "type": "ZSpider",
+            "polynomials": [encode_polynomial(label.polynomial(j)) for j in range(1, label.dim)],
+        }
     if isinstance(label, Box):
         return {"type": "ZBox", "last": encode_number(label.last)}
     if label.dim is None:
@@ -139,11 +149,16 @@ def _decode_green(entry: dict[str, Any], name: str, dim: int) -> ZBox:
             if len(differences) > min(labels.DEGREE, dim - 1):
                 raise FormatError(f'There are too many "differences" for d = {dim}.')
             return ZSpider(labels.polynomial(dim, map(decode_rational, differences)))
+        case ["polynomial"]:
+            return ZBox(symbolic.box(decode_polynomial(entry["polynomial"])))
+        case ["polynomials"]:
+            given = expect(entry["polynomials"], list, '"polynomials"')
+            return ZSpider(symbolic.angles([decode_polynomial(item) for item in given]))
         case [key]:
             values = [decode_number(value) for value in expect(entry[key], list, f'"{key}"')]
             return ZBox(values) if name == "ZBox" else ZSpider(values)
         case _:
-            raise FormatError(f"A {name} takes one of the keys {' and '.join(_LABEL_KEYS[name])}.")
+            raise FormatError(f"A {name} takes one of the keys {', '.join(_LABEL_KEYS[name])}.")
 
 
 def encode_scalar(scalar: Scalar) -> dict[str, Any]:

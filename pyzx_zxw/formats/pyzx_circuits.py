@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 import pyzx
 from pyzx.circuit import gates as qubit
+from pyzx.symbolic import Poly
 
+from ..algebra.symbolic import SymbolicAngles
 from ..circuit.gate_list import GateList
 from ..circuit.gates import Gate, check_gate, diagonal
 from ..errors import CircuitError, ZXWError
@@ -94,7 +96,9 @@ def export_circuit(source: GateList) -> pyzx.Circuit:
     target = pyzx.Circuit(source.qudits, name=source.name)
     for gate in source.gates:
         check_gate(gate, source.qudits, source.dim)
-        if (label := diagonal(gate, 2)) is not None:
+        if isinstance(label := diagonal(gate, 2), SymbolicAngles):
+            target.add_gate(qubit.ZPhase(gate.wires[0], cast(Poly, label.given_angles()[0])))
+        elif label is not None:
             target.add_gate(_qubit_phase(gate.wires[0], Fraction(label.angle(1)) % 2))
         elif gate.power % 2 and gate.name != "MUL":  # The rest square to the identity, and MUL is it.
             target.add_gate({"X": qubit.NOT, "H": qubit.HAD, **_TWO_QUBIT}[gate.name](*gate.wires))

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 from ..algebra.numbers import Number, Polar
+from ..algebra.polynomials import Polynomial, Variable, collected
 from ..errors import FormatError, ZXWError
 from .files import MAX_NESTING
 
@@ -110,6 +111,28 @@ def decode_number(value: Any) -> Number:
         fields = record(value, ("modulus", "angle"))
         return Polar(decode_rational(fields["modulus"]), decode_rational(fields["angle"]))
     return decode_rational(value)
+
+
+def encode_polynomial(polynomial: Polynomial) -> list[Any]:
+    return [
+        [encode_number(coefficient), *([x.name, power, x.is_bool] for x, power in monomial)]
+        for monomial, coefficient in polynomial
+    ]
+
+
+def decode_polynomial(value: Any) -> Polynomial:
+    terms = []
+    for term in expect(value, list, "A polynomial"):
+        coefficient, *factors = expect(term, list, "A term") or [None]
+        if any([*map(type, expect(factor, list, "A factor"))] != [str, int, bool] for factor in factors):
+            raise FormatError("Each factor of a term must be [name, power, is_bool].")
+        terms.append(
+            (
+                [(Variable(name, is_bool), power) for name, power, is_bool in factors],
+                decode_number(coefficient),
+            )
+        )
+    return collected(terms)
 
 
 def checked_data(data: Any) -> dict[str, Any]:

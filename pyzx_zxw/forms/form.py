@@ -36,6 +36,8 @@ def is_tame(label: Label, dim: int) -> bool:
     """Whether the entries are far enough from the ends of the range of floats to be turned by any phase."""
     if isinstance(label, Phases):
         return True
+    if label.variables:
+        return False
     with np.errstate(over="ignore"):
         sizes = abs(np.array([complex(label.last)]) if isinstance(label, Box) else label.floats(dim))
     return bool(((sizes == 0) | ((sizes > 1e-300) & (sizes < 1e300))).all())
@@ -225,6 +227,8 @@ class Form:
         """Move the leaf's label to the target, or to the scalar. False if that cannot be done."""
         dim, label = self.dim, self.label(leaf)
         if (relation := self.relation(leaf, hub, target, other)) is None:
+            return False
+        if label.variables and relation[1]:  # The scalar holds no variables.
             return False
         if target is not None:
             is_small = isinstance(label, Box | PhasePolynomial) and not label_maps.is_periodic(label, dim)

@@ -21,7 +21,9 @@ def is_spider(diagram: Diagram, v: int) -> bool:
     if isinstance(generator._label, Phases):
         return True
     near = (diagram.generator(u) for u in diagram.vertices[v].links if u != v)
-    is_alone = not any(isinstance(x, ZBox) and not isinstance(x._label, Phases) for x in near)
+    is_alone = not any(
+        isinstance(x, ZBox) and (x._label.variables or not isinstance(x._label, Phases)) for x in near
+    )
     return is_alone and is_tame(generator._label, diagram.dim)
 
 

@@ -8,6 +8,7 @@ from .. import rules
 from ..diagram import changes, composition
 from ..diagram.changes import Change
 from ..diagram.generators import Generator, same_generator
+from ..diagram.variables import at_sample_values
 from ..diagram.wiring import Diagram, Port
 from ..errors import DerivationError, DiagramError, TooLargeError
 from ..progress import progress_bar
@@ -128,7 +129,8 @@ def _compare_tensors(
         left.check()
         right.check()
         try:
-            found = local_difference(left, right, budget)
+            differences = (local_difference(*pair, budget) for pair in at_sample_values(left, right))
+            found = next(filter(None, differences), None)
         except TooLargeError as error:
             too_large = error
             continue

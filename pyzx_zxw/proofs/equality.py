@@ -9,6 +9,7 @@ from ..algebra.scalar import Scalar
 from ..diagram import composition
 from ..diagram.isomorphism import find_isomorphism
 from ..diagram.normal import Levels
+from ..diagram.variables import variables_of
 from ..diagram.wiring import Diagram
 from ..errors import DimensionError, TooLargeError
 from ..simplify.reduction import simplify
@@ -45,6 +46,8 @@ def decide(a: Diagram, b: Diagram, up_to_scalar: bool, budget: int, explains: bo
     check_comparable(a, b)
     if _are_alike(a, b, up_to_scalar):
         return Verdict(True)
+    if (variables_of(a) or variables_of(b)) and (verdict := _by_rewriting(a, b, up_to_scalar, explains)):
+        return verdict
     if verdict := _as_stabilisers(a, b, up_to_scalar, explains) or _exactly(a, b, up_to_scalar):
         return verdict
     wires = len(a.inputs) + len(a.outputs)

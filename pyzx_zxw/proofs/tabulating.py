@@ -75,7 +75,7 @@ def form_of_array(given: Any, dim: int, sparse: bool | None) -> Diagram:
     terms: dict[Levels, list[Number]] = defaultdict(list)
     for *place, value in zip(*(axis.tolist() for axis in places), values.tolist(), strict=True):
         row, column = (*place, 0)[:2]
-        levels = _digits(row, outputs, dim) + _digits(column, inputs, dim)
+        levels = normal.digits(row, outputs, dim) + normal.digits(column, inputs, dim)
         terms[levels].append(labels.as_entry(value, f"The entry at {place}"))
     entries = {levels: labels.as_entry(total(some), "A sum of entries") for levels, some in terms.items()}
     return unique_form(dim, entries, outputs, inputs, sparse)
@@ -100,7 +100,3 @@ def _wires(length: int, dim: int) -> int:
             "or give the dimension of one wire."
         )
     return wires
-
-
-def _digits(number: int, count: int, dim: int) -> Levels:
-    return tuple(number // dim**place % dim for place in reversed(range(count)))

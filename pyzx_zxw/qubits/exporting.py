@@ -9,6 +9,7 @@ from pyzx.utils import EdgeType, VertexType, vertex_is_w
 from ..algebra import numbers
 from ..algebra.labels import Phases
 from ..algebra.scalar import Scalar
+from ..algebra.symbolic import SymbolicAngles
 from ..diagram.generators import (
     Boundary,
     Dualiser,
@@ -41,6 +42,7 @@ def export_graph(diagram: Diagram) -> QubitGraph:
     graph.set_inputs(tuple(diagram.inputs))
     graph.set_outputs(tuple(diagram.outputs))
     multiply_scalar(graph.scalar, exporter.scalar)
+    graph.rebind_variables_to_registry()
     # PyZX's own evaluator wants the inputs, and nothing else, in the first row.
     rest = min((graph.row(v) for v in graph.vertices() if v not in diagram.inputs), default=1)
     for v in diagram.inputs:
@@ -123,6 +125,11 @@ class Exporter:
 
     def _green(self, v: int, box: ZBox) -> None:
         label = box._label
+        if isinstance(label, SymbolicAngles):
+            return self.place(v, VertexType.Z, label.given_angles()[0])
+        if label.variables:
+            self.place(v, VertexType.Z_BOX)
+            return self.graph.set_vdata(v, "label", box.label)
         entry = label.entry(1, 2)
         polar = numbers.exact(entry)
         if isinstance(label, Phases):
@@ -132,6 +139,7 @@ class Exporter:
         else:
             self.place(v, VertexType.Z_BOX)
             self.graph.set_vdata(v, "label", entry if isinstance(entry, int | Fraction) else complex(entry))
+        return None
 
     def add_edges(self, keep_parallel: bool = False) -> None:
         """Each run of Hadamards becomes one edge. `keep_parallel` is for multigraphs."""

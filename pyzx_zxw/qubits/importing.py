@@ -12,7 +12,6 @@ from pyzx.utils import EdgeType, VertexType
 from ..algebra import numbers
 from ..algebra.labels import as_entry, from_entries
 from ..algebra.numbers import Angle, Number, Polar
-from ..algebra.scalar import Scalar
 from ..diagram.backend import as_position
 from ..diagram.generators import (
     BOUNDARY,
@@ -26,6 +25,7 @@ from ..diagram.generators import (
     ZSpider,
     green,
 )
+from ..diagram.variables import multiply_by_phase
 from ..diagram.wiring import OPPOSITE, Diagram, Port, Side
 from ..errors import DiagramError
 
@@ -37,12 +37,13 @@ def import_graph(graph: QubitGraph) -> Diagram:
     diagram = Importer(graph).diagram
     diagram.inputs, diagram.outputs = map(diagram.boundary_list, (graph.inputs(), graph.outputs()))
     diagram.check()
-    _import_scalar(graph.scalar, diagram.scalar)
+    _import_scalar(graph.scalar, diagram)
     return diagram
 
 
-def as_angle(phase: Any, what: str) -> Angle:
-    return numbers.as_angle(_constant(phase), what)
+def as_angle(phase: Any, what: str) -> Angle | Poly:
+    constant = _constant(phase)
+    return constant if isinstance(constant, Poly) else numbers.as_angle(constant, what)
 
 
 class Importer:
@@ -112,21 +113,26 @@ class Importer:
         if kind == VertexType.DUMMY and not self.degrees[v]:
             return None
         phase = as_angle(graph.phase(v), f"The phase of vertex {v}")
-        if kind == VertexType.X and phase in (0, 1):
+        if kind == VertexType.X and not isinstance(phase, Poly) and phase in (0, 1):
             scalar.add_dim_power(2 - self.degrees[v])
             return XSpider(int(phase))
         if kind in (VertexType.Z, VertexType.X):
             if kind == VertexType.X:
                 self.rotated.add(v)
             return ZSpider([phase])
-        if kind == VertexType.H_BOX:
+        if kind == VertexType.H_BOX and isinstance(phase, Poly):
+            self._fanned.add(v)
+            self._tails[v] = [Triangle(inverse=True), ZSpider([phase])]
+            return PLAIN_GREEN
+        if kind == VertexType.H_BOX and not isinstance(phase, Poly):
             return self._h_box(v, self._label(v, numbers.phase_number(phase)))
         if kind not in (VertexType.Z_BOX, VertexType.W_INPUT, VertexType.W_OUTPUT):
             raise DiagramError(f"Vertex {v} has the type {kind!r}, which has no tensor. Remove it.")
         if phase:
             raise DiagramError(f"Vertex {v} is a Z box or a W with a phase. Move the phase to a spider.")
         if kind == VertexType.Z_BOX:
-            return ZBox([self._label(v, 1)])
+            label = _constant(graph.vdata(v, "label"))
+            return ZBox([label if isinstance(label, Poly) else self._label(v, 1)])
         if v in self.paired:
             return W()
         # By itself, each half of PyZX's W is the state with a single 1.
@@ -191,7 +197,9 @@ def _constant(value: Any) -> Any:
     return simplify_poly(value) if isinstance(value, Poly) else value
 
 
-def _import_scalar(source: Any, scalar: Scalar) -> None:
+def _import_scalar(source: Any, diagram: Diagram) -> None:
+    """Factors with variables become vertices."""
+    scalar = diagram.scalar
     if source.is_zero:
         scalar.add_float(0)
         return
@@ -201,15 +209,19 @@ def _import_scalar(source: Any, scalar: Scalar) -> None:
         )
     what = "The scalar's phase"
     scalar.add_dim_power(source.power2)
-    scalar.add_phase(as_angle(source.phase, what))
+    multiply_by_phase(diagram, as_angle(source.phase, what))
     scalar.add_float(source.floatfactor)
     for node in source.phasenodes:
         angle = as_angle(node, what)
-        if angle in (Fraction(1, 2), Fraction(3, 2)):  # 1 ± i
+        if isinstance(angle, Poly):
+            diagram.add(ZSpider([angle]), -1, 1)
+        elif angle in (Fraction(1, 2), Fraction(3, 2)):  # 1 ± i
             scalar.add_dim_power(1)
             scalar.add_float(Polar(1, Fraction(1 if angle < 1 else -1, 4)))
         else:
             scalar.add_float(1 + numbers.unit(angle))
     if source.sum_of_phases:
         terms = source.sum_of_phases.items()
-        scalar.add_float(sum(count * numbers.unit(as_angle(phase, what)) for phase, count in terms))
+        scalar.add_float(
+            sum(count * numbers.unit(numbers.as_angle(_constant(phase), what)) for phase, count in terms)
+        )

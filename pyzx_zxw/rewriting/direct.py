@@ -11,9 +11,9 @@ from typing import Any, TypeAlias, TypeVar
 from pyzx.rewrite import RewriteSimpDoubleVertex, RewriteSimpSingleVertex
 
 from ..diagram.wiring import Diagram, Wire
-from ..errors import DiagramError
+from ..errors import DiagramError, UnboundError
 from .options import Options
-from .rule import AnyGraph, Rewriting, Rule, always
+from .rule import UNKNOWN, AnyGraph, Rewriting, Rule, always
 from .site import Match, Mismatch, Site
 from .worklist import exhaust, places
 
@@ -34,7 +34,13 @@ class DirectRule(Rule):
     ) -> None:
         Rule.__init__(self, self._find, self._check_site, always, kinds)
         self._arity = arity
-        self._check, self._applier, self._candidates = check, applier, candidates or self._at
+        self._condition, self._applier, self._candidates = check, applier, candidates or self._at
+
+    def _check(self, diagram: Diagram, *match: int) -> str | None:
+        try:
+            return self._condition(diagram, *match)
+        except UnboundError:
+            return UNKNOWN
 
     def _find(self, diagram: Diagram, _: Collection[int]) -> Iterable[Match]:
         found = (match for place in places(diagram) for match in self._candidates(diagram, *place))

@@ -15,7 +15,7 @@ from ..algebra.modular import as_dimension
 from ..diagram.backend import Backend
 from ..diagram.generators import Generator
 from ..diagram.wiring import Diagram, Wire
-from ..errors import DiagramError, TooLargeError
+from ..errors import DiagramError, TooLargeError, UnboundError
 from ..qubits.in_place import read_qubit_graph, rewrite_qubit_graph
 from .options import Options, checked, option_names
 from .site import Match, Mismatch, Site
@@ -30,6 +30,7 @@ Finder: TypeAlias = Callable[[Diagram, Collection[int]], Iterable[Match]]
 Progress: TypeAlias = Callable[[Diagram, Match], bool]
 
 MAX_CANDIDATES = 2_000_000
+UNKNOWN = "it depends on the value of a variable"
 
 
 def rewrite_graph(graph: AnyGraph, rewrite: Callable[[Diagram], bool], as_green: bool = False) -> bool:
@@ -174,6 +175,8 @@ class Rule(Rewrite[int, Wire]):
             return self._plan(Site(diagram, match), **options)
         except Mismatch as reason:
             return str(reason)
+        except UnboundError:
+            return UNKNOWN
 
     def _try(self, diagram: Diagram, match: Match, options: Options) -> bool:
         rewrite = self._prepare(diagram, match, options)

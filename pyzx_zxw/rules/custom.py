@@ -5,6 +5,7 @@ from functools import partial
 from itertools import permutations
 
 from ..diagram import composition
+from ..diagram.variables import at_sample_values
 from ..diagram.wiring import Diagram, Wire
 from ..errors import DiagramError, DimensionError, NotEqualError
 from ..rewriting.equations import plan_replacement
@@ -70,7 +71,10 @@ def define(left: Diagram, right: Diagram, name: str) -> Rule:
         side.check()
     if left.scalar.is_zero:
         raise DiagramError("The scalar of the left side is 0, so the rule says nothing. Give it another.")
-    if found := difference(left, right, _MAX_ENTRIES, memory_budget(None)):
+    differences = (
+        difference(*pair, _MAX_ENTRIES, memory_budget(None)) for pair in at_sample_values(left, right)
+    )
+    if found := next(filter(None, differences), None):
         raise NotEqualError(
             f"The rule {name!r} is not sound: {found}. The sides must be equal with their scalars; "
             "scale one with g.scalar.add_float(z)."

@@ -14,7 +14,7 @@ from ..rewriting.rule import Rewriting, Rule, two_way
 from ..rewriting.site import Match, Site, label_of, require
 from ..rewriting.terms import Sides, Terms, check_size
 
-OUT_OF_RANGE = "an entry of the new label would leave the range of floats"
+OUT_OF_RANGE = "an entry of the new label would leave the range of floats, or be a variable times a number"
 ChosenLegs = Sequence[int | Wire]
 
 

@@ -60,8 +60,8 @@ def difference(left: Diagram, right: Diagram, max_entries: int, budget: int) -> 
     return None
 
 
-def compare_entries(left: Diagram, right: Diagram, budget: int, is_careful: bool = False) -> Verdict:
-    sides = [scaled(diagram, budget, is_careful=is_careful) for diagram in (left, right)]
+def compare_entries(left: Diagram, right: Diagram, budget: int) -> Verdict:
+    sides = [scaled(diagram, budget) for diagram in (left, right)]
     exponent = max((x.exponent + binary_exponent(x.array) for x in sides if x.array.any()), default=0)
     a, b = (_at(side, exponent) for side in sides)
     excess = abs(a - b) - RELATIVE * np.maximum(abs(a), abs(b))
@@ -71,9 +71,6 @@ def compare_entries(left: Diagram, right: Diagram, budget: int, is_careful: bool
         excess = excess - NOISE * abs(_at(term_size(diagram, budget, side.is_noisy), exponent))
     if not (excess > 0).any():
         return Verdict(None)
-    # Terms that add up before they cancel leave more noise than their size tells.
-    if not is_careful and any(side.is_noisy for side in sides):
-        return compare_entries(left, right, budget, is_careful=True)
     index = tuple(map(int, np.unravel_index(np.argmax(excess), excess.shape)))
     values = " against ".join(_text(complex(side.array[index]), side.exponent) for side in sides)
     return Verdict(_describe(left, index, values))

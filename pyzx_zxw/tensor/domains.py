@@ -7,7 +7,7 @@ keeps zeros exact where a Fourier transform would leave rounding noise.
 import math
 from collections import defaultdict, deque
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,7 +31,12 @@ class Listed(NamedTuple):
 
     variables: tuple[int, ...]
     levels: tuple[IntArray, ...]
-    values: IntArray
+    values: NDArray[Any]
+
+
+def _is_plain_list(table: Table) -> bool:
+    """Whether each run is one entry, as in a normal form."""
+    return None not in table.runs[-1].levels
 
 
 class Domains:
@@ -42,6 +47,7 @@ class Domains:
         # Sorted values, for the variables that cannot take all.
         self.levels: dict[int, IntArray] = {}
         self.is_empty = False
+        self._arrays: dict[Table, tuple[IntArray, ComplexArray]] = {}
         for v, labels in model.labels.items():
             for label in labels:
                 if isinstance(label, Box):
@@ -130,6 +136,8 @@ class Domains:
                 yield run, js
 
     def listed(self, table: Table) -> Listed:
+        if _is_plain_list(table):
+            return self._kept_entries(table)
         columns: list[list[IntArray]] = [[np.zeros(0, np.int64)] for _ in range(len(table.variables) + 1)]
         for run, js in self.runs(table):
             if js is None:
@@ -139,6 +147,19 @@ class Domains:
                 column.append(js if x is None else np.full(len(js), x))
         *levels, values = map(np.concatenate, columns)
         return Listed(table.variables, tuple(levels), values)
+
+    def _kept_entries(self, table: Table) -> Listed:
+        if table not in self._arrays:
+            self.allowance.keep(len(table.runs) * len(table.variables))
+            self._arrays[table] = (
+                np.array([run.levels for run in table.runs]).T,
+                np.array([run.value for run in table.runs]),
+            )
+        levels, values = self._arrays[table]
+        kept = np.ones(len(values), bool)
+        for v, column in zip(table.variables, levels, strict=True):
+            kept &= self.contains(v, column) & (column == levels[table.variables.index(v)])
+        return Listed(table.variables, tuple(levels[:, kept]), values[kept])
 
     def _has(self, v: int, level: int) -> bool:
         levels = self.levels.get(v)
@@ -159,6 +180,9 @@ class Domains:
         return False
 
     def _table_values(self, table: Table) -> Iterator[tuple[int, IntArray]]:
+        if _is_plain_list(table):
+            yield from zip(table.variables, self._kept_entries(table).levels, strict=True)
+            return
         runs = list(self.runs(table))
         for i, v in enumerate(table.variables):
             parts = [js if run.levels[i] is None else (run.levels[i],) for run, js in runs]

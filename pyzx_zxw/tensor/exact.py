@@ -55,7 +55,7 @@ class ExactSum:
         for table in model.tables:
             rows = ((run, j) for run in table.runs for j in range(1, dim if None in run.levels else 2))
             values = {tuple(j if x is None else x for x in run.levels): run.value for run, j in rows}
-            yield _Factor(table.variables, {levels: {0: value} for levels, value in values.items()})
+            yield _Factor(table.variables, {levels: roots.terms(x) for levels, x in values.items()})
         for character in model.characters:
             self._spend(dim * dim)
             step = character.weight * (roots.order // dim)

@@ -111,7 +111,7 @@ class Sparse:
     indices: tuple[int, ...]
     shape: tuple[int, ...]
     positions: tuple[IntArray, ...]
-    values: IntArray
+    values: NDArray[Any]
 
     def dense(self) -> ComplexArray:
         tensor = np.zeros(self.shape, complex)

@@ -168,6 +168,9 @@ class _Listing:
         rows, *levels, values = (np.concatenate(column) for column in zip(*parts, strict=True))
         self._take(rows)
         self._values *= values
+        if any(abs(run.value) != 1 for run in table.runs):
+            self._sizes, shifts = np.frexp(self._sizes * abs(values))
+            self._values, self._exponents = shifted(self._values, -shifts), self._exponents + shifts
         for v in table.variables:
             self._users[v].pop(table, None)
         self._assign({v: x for v, x in zip(table.variables, levels, strict=True) if v not in known})
@@ -186,7 +189,9 @@ class _Listing:
             for user in list(self._users[v]):
                 if isinstance(user, Table):
                     sizes = [self._domains.size(u) for u in user.variables if u not in self._assigned]
-                    self._offer(min(sizes) if sizes and len(sizes) == len(user.variables) - 1 else 1, user)
+                    self._offer(
+                        min(sizes) if len(sizes) > 1 or len(user.variables) - 1 == len(sizes) > 0 else 1, user
+                    )
                 elif self._assigned.issuperset(user.variables):
                     self._multiply_by_character(user, fresh)
         self._drop(tuple(fresh))

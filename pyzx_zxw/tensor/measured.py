@@ -72,7 +72,7 @@ def measure(diagram: Diagram, budget: int) -> Measured:
 
 
 def listed(diagram: Diagram, budget: int, max_work: int, may_reduce: bool) -> Measured | None:
-    model, budget = model_of(diagram), min(budget, _LISTING_MEMORY)
+    model, budget = model_of(diagram, reads_forms=may_reduce), min(budget, _LISTING_MEMORY)
     for reduces in {False, may_reduce}:
         try:
             form = summed_out(model, max_work, budget) if reduces else model

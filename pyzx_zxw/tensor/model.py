@@ -12,11 +12,15 @@ from itertools import pairwise
 from ..algebra.labels import PLAIN, Label, Phases
 from ..algebra.modular import is_unit
 from ..algebra.scalar import Scalar
-from ..diagram.generators import Legs, Run
+from ..algebra.symbolic import check_bound
+from ..diagram import normal
+from ..diagram.generators import Legs, Run, ZBox
 from ..diagram.wiring import Diagram
 from .ordering import ranks
 
 _W_RUNS = Run((0, 0, 0)), Run((None, None, 0)), Run((None, 0, None))
+# A table's entries share one exponent, so they must be of moderate size.
+_SMALLEST = 1e-20
 
 
 @dataclass(eq=False, slots=True)
@@ -34,7 +38,7 @@ class Linear:
 
 @dataclass(eq=False, slots=True)
 class Table:
-    """A sparse tensor on two or three variables, which need not be distinct."""
+    """A sparse tensor. Its variables need not be distinct."""
 
     place: float
     variables: tuple[int, ...]
@@ -75,24 +79,38 @@ class Model:
     def size(self) -> int:
         """About how many factors its network has."""
         legs = sum(len(linear.terms) for linear in self.linears)
-        return len(self.labels) + legs + len(self.tables) + len(self.characters)
+        tables = sum(1 + len(table.runs) // 16 for table in self.tables)
+        return len(self.labels) + legs + tables + len(self.characters)
 
     @cached_property
     def ranks(self) -> dict[int, int]:
         """The order in which every chain takes its legs. Chains that agree on it contract side by side."""
         constraints: list[Linear | Table | Character] = [*self.linears, *self.tables, *self.characters]
-        groups = [x.variables for x in constraints if len(x.variables) <= 3]
+        groups = [x.variables for x in constraints if len(x.variables) <= 3 or isinstance(x, Table)]
         return ranks(sorted(self.starts, key=self.starts.__getitem__), groups)
 
 
-def model_of(diagram: Diagram) -> Model:
-    return _Reader(diagram).model
+def model_of(diagram: Diagram, reads_forms: bool = False) -> Model:
+    """If it `reads_forms`, each normal form becomes one table."""
+    check_bound(x.generator._label for x in diagram.vertices.values() if isinstance(x.generator, ZBox))
+    return _Reader(diagram, _forms(diagram) if reads_forms else []).model
+
+
+def _forms(diagram: Diagram) -> list[normal.Found]:
+    forms = []
+    for seed in normal.seeds(diagram):
+        found = normal.read(diagram, seed)
+        if not isinstance(found, str) and len(dict(found.terms)) == len(found.terms) > 1:
+            sizes = [abs(complex(value) / 2) for _, value in found.terms if value != 0]
+            if sizes and _SMALLEST < min(sizes) <= max(sizes) < 1 / _SMALLEST:
+                forms.append(found)
+    return forms
 
 
 class _Reader:
     """The `Semantics` that evaluation uses."""
 
-    def __init__(self, diagram: Diagram) -> None:
+    def __init__(self, diagram: Diagram, forms: list[normal.Found]) -> None:
         self.dim = diagram.dim
         self.model = model = Model(diagram.dim, diagram.scalar.copy())
         self._parents: list[int] = []
@@ -100,12 +118,20 @@ class _Reader:
         vertices = diagram.vertices
         places = {v: i for i, v in enumerate(sorted(vertices, key=lambda v: vertices[v].row))}
         legs: dict[tuple[int, str], list[int]] = defaultdict(list)
-        for u, v, u_side, v_side, _ in diagram.wires.values():
-            variable = self._variable(min(places[u], places[v]))
-            legs[u, u_side].append(variable)
-            legs[v, v_side].append(variable)
+        inner = {v for form in forms for v in form.vertices}
+        ends = {leg.wire.key for form in forms for leg in form.legs}
+        for u, v, u_side, v_side, key in diagram.wires.values():
+            if u not in inner or key in ends:
+                variable = self._variable(min(places[u], places[v]))
+                legs[u, u_side].append(variable)
+                legs[v, v_side].append(variable)
         for v, self._place in places.items():
-            vertices[v].generator._define(self, legs.get((v, "in"), ()), legs.get((v, "out"), ()))
+            if v not in inner:
+                vertices[v].generator._define(self, legs.get((v, "in"), ()), legs.get((v, "out"), ()))
+        for form in forms:
+            self._place = places[form.vertices[0]]
+            runs = [Run(levels, complex(value)) for levels, value in form.terms if value != 0]
+            self.table([legs[adder, "out"][0] for adder in form.adders], runs)
         model.open = [(legs[v, "in"] or legs[v, "out"])[0] for v in (*diagram.outputs, *diagram.inputs)]
         self._identify()
         self._inline_multipliers()

@@ -23,8 +23,8 @@ Sums: TypeAlias = Literal["none", "cheap", "all"]
 
 # A link is cheap if its table has at most this many entries, or if one of its indices has few values.
 _MAX_LINK, _FEW = 2**17, 4
-# A sparse tensor on three indices is written out if it is no larger.
-_MAX_WRITTEN = 2**12
+# A sparse tensor on more than two indices is written out if it is small, or full enough.
+_MAX_WRITTEN, _FILL = 2**12, 64
 # Longer vectors of phases are built only when they are needed.
 _MAX_EAGER = 2**12
 
@@ -174,17 +174,17 @@ class _Builder:
         shape = tuple(self._sizes[v] for v in columns)
         sparse = Sparse(tuple(columns), shape, tuple(columns.values()), listed.values)
         if not shape or not len(listed.values):
-            self.network.scalar.add_float(int(listed.values.sum()))
+            self.network.scalar.add_float(complex(listed.values.sum()))
         elif len(shape) == 1:
             self._allowance.borrow(shape[0])
             self._multiply(sparse.indices[0], sparse.dense())
-        elif len(shape) == 2 or math.prod(shape) <= _MAX_WRITTEN:
-            self._allowance.keep(2 * len(listed.values))
+        elif len(shape) == 2 or math.prod(shape) <= max(_MAX_WRITTEN, _FILL * len(listed.values)):
+            self._allowance.keep(len(shape) * len(listed.values))
             self._matrices.append((place, sparse))
         else:
             # One index ranges over the entries, and picks the level of each leg.
             count, values = len(listed.values), listed.values
-            self._allowance.keep(3 * count)
+            self._allowance.keep(len(shape) * count)
             entry, cases, ones = self._index(count), np.arange(count), np.ones(count, np.int64)
             for v, positions in columns.items():
                 leg = Sparse((entry, v), (count, self._sizes[v]), (cases, positions), values)

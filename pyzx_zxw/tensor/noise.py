@@ -33,7 +33,9 @@ def term_size(diagram: Diagram, budget: int, in_fourier_form: bool, reduces: boo
     array, exponent, is_noisy = scaled(squared, budget, reduces)
     if is_noisy and not in_fourier_form:
         return term_size(diagram, budget, True, reduces)
-    return Scaled(np.asarray(np.sqrt(abs(array) * 2 ** (exponent % 2)), complex), exponent // 2)
+    # In the Fourier form, terms add up before they cancel, which leaves more noise than their size tells.
+    squares = abs(array) * 2 ** (exponent % 2) * float(diagram.dim if in_fourier_form else 1)
+    return Scaled(np.asarray(np.sqrt(squares), complex), exponent // 2)
 
 
 def is_moderate(diagram: Diagram) -> bool:

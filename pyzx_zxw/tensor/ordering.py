@@ -1,7 +1,11 @@
-"""An order of variables in which those that share a factor are close, found without positions."""
+"""Orders of variables that are found without positions."""
 
+import heapq
+import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
+
+_MAX_DEGREE = 32
 
 
 def ranks(variables: Iterable[int], groups: Iterable[Collection[int]]) -> dict[int, int]:
@@ -27,3 +31,36 @@ def ranks(variables: Iterable[int], groups: Iterable[Collection[int]]) -> dict[i
             for u in reversed(spread(spread(v)[-1])):
                 found[u] = len(found)
     return found
+
+
+def elimination_order(
+    scopes: Iterable[Collection[int]], sizes: Mapping[int, int], kept: Collection[int]
+) -> list[int]:
+    """Each time, the variable whose sum joins the fewest others that were apart, until that is hopeless."""
+    near: dict[int, set[int]] = defaultdict(set)
+    for scope in scopes:
+        for v in scope:
+            near[v].update(u for u in scope if u != v)
+    bits = {v: math.log2(sizes[v]) for v in near}
+
+    def score(v: int) -> tuple[float, float]:
+        others = near[v]
+        if len(others) > _MAX_DEGREE:
+            return math.inf, len(others)
+        fill = sum(bits[u] * sum(bits[w] for w in others - near[u] if w != u) for u in others)
+        return round(fill, 6), round(sum(bits[u] for u in others), 6)
+
+    scores = {v: score(v) for v in near if v not in kept}
+    heap, order = sorted((value, v) for v, value in scores.items()), []
+    while heap and heap[0][0][0] < math.inf:
+        value, v = heapq.heappop(heap)
+        if scores.get(v) == value:
+            order.append(v)
+            del scores[v]
+            for u in (others := near.pop(v)):
+                near[u].update(others)
+                near[u] -= {u, v}
+            for u in others & scores.keys():
+                scores[u] = score(u)
+                heapq.heappush(heap, (scores[u], u))
+    return order

@@ -21,6 +21,7 @@ STREAMED = 256
 STEP_COST = 10_000
 _TRANSFORM_COST = 3
 _GATHER_COST = 3
+_SHUFFLE_COST = 5
 _PRODUCTS_PER_PASS = 12
 # A sweep that grows a tensor past this many entries is given up.
 _HOPELESS = 2**50
@@ -109,7 +110,8 @@ class Plan:
                 is_worthwhile = len(scope) > 1 and self.size(scope) > SMALL ** len(scope)
                 return "gather" if is_worthwhile and summed & factor.solvable else "dense"
             is_along_one_axis = len(scope) == 2 and len(scope & self.scopes[a]) == 1
-            if is_along_one_axis and min(self.network.sizes[i] for i in scope) > SMALL:
+            is_full = isinstance(factor, Sparse) and SMALL * len(factor.values) > self.size(scope)
+            if is_along_one_axis and not is_full and min(self.network.sizes[i] for i in scope) > SMALL:
                 return "transform"
         return "dense"
 
@@ -171,11 +173,10 @@ class Plan:
             return first + second * is_unbuilt, 6 * first, first + (self._building(b) if is_unbuilt else 0)
         products = result * terms
         scratch = (first + second if summed else 0) + result + (self._building(b) if is_unbuilt else 0)
-        return (
-            first + second * (1 + is_unbuilt) + result + products // _PRODUCTS_PER_PASS,
-            8 * products,
-            scratch,
-        )
+        # Two large arrays cannot be brought into order within the cache.
+        reading = (first + second) * (_SHUFFLE_COST if summed and 4 * second > arrays.LARGE else 1)
+        cost = reading + second * is_unbuilt + 2 * result + products // _PRODUCTS_PER_PASS
+        return cost, 8 * products, scratch
 
     def _building(self, name: int) -> int:
         """The entries that it takes to write a factor out."""
@@ -289,6 +290,13 @@ class Plan:
         names = sorted(self.scopes, key=lambda a: self.size(self.scopes[a]))
         if names:
             reduce(self.merge, names)
+
+    def eliminate(self, order: Iterable[int]) -> None:
+        """Sum these indices out one by one, each by merging the tensors that hold it."""
+        for index in order:
+            reduce(self.merge, sorted(self._holders[index], key=lambda a: self.size(self.scopes[a])))
+        if all(scope <= self._open for scope in self.scopes.values()):
+            self._finish()
 
     def follow(self, path: Iterable[Sequence[int]]) -> None:
         """Contract what is left along a path in cotengra's form."""

@@ -71,7 +71,7 @@ def _search(
     """The result itself, or the best plan and then one that may be better once sliced."""
     if isinstance(optimize, list | tuple) or hasattr(optimize, "get_ssa_path"):
         return [_Option(_along(diagram, optimize, budget), 1)]
-    search = Search(model_of(diagram), budget, reduces, is_careful)
+    search = Search(model_of(diagram, reads_forms=reduces), budget, reduces, is_careful)
     search.run(optimize)
     if search.entries is not None:
         return search.entries

@@ -37,6 +37,8 @@ def contract(network: Network, steps: Sequence[Step], tick: Callable[[int], None
     if not tensors:
         return Partial(np.ones((), complex), 0)
     shifts: list[int] = []
+    mixed = {index for x in tensors.values() if isinstance(x, Fourier) for index in x.indices}
+    growth = sum(math.log2(network.sizes[index]) for step in steps for index in step.summed & mixed) / 2
     unchecked: dict[int, int] = {}
     tables: dict[int, Dense] = {}
 
@@ -57,8 +59,10 @@ def contract(network: Network, steps: Sequence[Step], tick: Callable[[int], None
             tick(sum(step.cost + STEP_COST for step in group))
     (last,) = tensors.values()
     array = last.dense().transpose([last.indices.index(index) for index in network.open])
-    # What underflowed was negligible then. It matters only if the rest has since shrunk as far.
-    if network.has_underflow and (not array.any() or sum(min(shift, 0) for shift in shifts) < _SHRUNK):
+    # What underflowed was negligible then. It matters only if the rest has since shrunk as far, or has
+    # failed to grow as Fourier sums do.
+    shrunk = min(sum(min(shift, 0) for shift in shifts), sum(shifts) - growth)
+    if network.has_underflow and (not array.any() or shrunk < _SHRUNK):
         raise TooLargeError(
             "The terms of this diagram differ in size by more than floats can hold, and the small ones "
             "matter. Simplify it first, so that large and small labels meet, or rescale the labels."

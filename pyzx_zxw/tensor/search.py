@@ -17,7 +17,7 @@ from .limits import check_dimension
 from .listing import Entries, listed_entries
 from .model import Model
 from .network import Network, Sums, network_of
-from .ordering import ranks
+from .ordering import elimination_order, ranks
 from .plan import SMALL, STEP_COST, Plan
 from .stabiliser import summed_out
 
@@ -81,9 +81,10 @@ class Search:
         return share * best.cost - self._spent
 
     def _affords(self, cost: float) -> bool:
-        if cost > self._at_stake():
+        if cost > (stake := self._at_stake()):
             return False
-        self._spent += cost
+        # What it took to find a first plan is no reason to stop at it.
+        self._spent += cost if stake < math.inf else 0
         return True
 
     def run(self, optimize: Any) -> None:
@@ -125,12 +126,19 @@ class Search:
         for model in models:
             for candidate in self._networks(model):
                 self._add(candidate, candidate.start.scopes)
+                self._eliminate(candidate)
         for order in _across, _backwards:
             for candidate in self._candidates[fresh:]:
                 if len(candidate.start.scopes) > 2 and self._affords(
                     _SWEEP_COST * len(candidate.start.scopes)
                 ):
                     self._add(candidate, order(candidate.start))
+
+    def _eliminate(self, candidate: _Candidate) -> None:
+        plan = candidate.start.copy()
+        if len(plan.scopes) > 2 and self._affords(_GREEDY_COST * len(plan.scopes)):
+            plan.eliminate(elimination_order(plan.scopes.values(), plan.network.sizes, {*plan.network.open}))
+            self._keep(plan, candidate)
 
     def _networks(self, model: Model) -> Iterator[_Candidate]:
         """Each way of writing the model's pink spiders that makes a difference."""

@@ -86,7 +86,7 @@ def test_files_as_editors_save_them(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (OURS.replace("zxw-1", "zxw-3"), "newer.*Upgrade"),
+        (OURS.replace("zxw-1", "zxw-9"), "newer.*Upgrade"),
         (OURS[:700], "line 1"),
         ("", "line 1"),
         ("[1]", "object"),
@@ -107,7 +107,7 @@ def test_files_as_editors_save_them(tmp_path, encoding):
         (OURS.replace("[2, 1]", "[2]"), "vertex 1 is neither"),
         (OURS.replace('"dim_power": -3', '"dim_power": 1e30'), "scalar"),
         (OURS.replace('"hub"', "[" * 200 + "]" * 200), "Vertex 3.*nested"),
-        (THEIRS.replace("π/4", "2^99999999999"), "Vertex 2.*symbolic"),
+        (THEIRS.replace("π/4", "2^99999999999"), "Vertex 2.*neither"),
         (THEIRS.replace('"phase": "π/4"', '"is_ground": true'), "Vertex 2 is a ground"),
     ],
     ids=lambda value: value[:20],

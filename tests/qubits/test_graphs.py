@@ -118,8 +118,6 @@ def test_unusual_ids_can_be_saved():
 def test_what_is_not_a_linear_map_is_refused():
     with pytest.raises(zxw.DiagramError, match="Vertex 1 is a ground"):
         zxw.from_pyzx(one_vertex(1, ground=True))
-    with pytest.raises(zxw.DiagramError, match="vertex 1 is symbolic"):
-        zxw.from_pyzx(one_vertex(1, new_var("t", is_bool=False)))
     measured = zx.Circuit(1)
     measured.add_gate("Measurement", 0)
     with pytest.raises(zxw.DiagramError, match="measurement"):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
+import pyzx_zxw as zxw
 from pyzx_zxw.tensor import arrays, network, plan, routes, search, slicing
 from pyzx_zxw.tensor.slicing import Slices
 from tests import oracle, randoms
@@ -21,7 +22,12 @@ def forcing(*changes):
         yield
 
 
-NO_TABLES = [(plan, "SMALL", 0), (network, "_MAX_WRITTEN", 0), (network, "_MAX_EAGER", 0)]
+NO_TABLES = [
+    (plan, "SMALL", 0),
+    (network, "_MAX_WRITTEN", 0),
+    (network, "_FILL", 0),
+    (network, "_MAX_EAGER", 0),
+]
 IN_BLOCKS = [(arrays, "BLOCK", 7), (arrays, "LARGE", 16), (arrays, "THREADS", 3), (plan, "STREAMED", 2)]
 FUSED = [(plan, "_FUSE_FROM", 1)]
 ONLY_REDUCED = [(search, "_TINY", 0), (search, "_SHARE", 0), (search, "_SHARE_IF_NARROW", 0)]
@@ -73,6 +79,17 @@ def test_any_slices_add_up(d, rng):
         (routes, "fitted", any_slices), (slicing, "_TASK_TIME", 10**6), *rng.choice([[], NO_TABLES])
     ):
         assert_close(g.to_tensor(), oracle.tensor(g))
+
+
+@pytest.mark.parametrize("d", DIMS)
+@given(rng=rngs)
+def test_a_normal_form_is_read_as_one_table(d, rng):
+    matrix = np.array([randoms.number(rng) if rng.random() < 0.5 else 0 for _ in range(d**3)], object)
+    form = zxw.from_matrix(matrix.reshape(d, d * d), d, sparse=rng.random() < 0.5)
+    before, after = randoms.diagram(rng, d, size=3, outputs=2), randoms.diagram(rng, d, size=3, inputs=1)
+    expected = oracle.matrix(after) @ matrix.astype(complex).reshape(d, d * d) @ oracle.matrix(before)
+    with forcing(*rng.choice([[], NO_TABLES, LISTED, ONLY_REDUCED])):
+        assert_close((before >> form >> after).to_matrix(), expected)
 
 
 def steps_of(g):

@@ -137,6 +137,8 @@ def test_a_wide_sum_is_followed_term_by_term():
         for adder, level in zip(adders, string, strict=True):
             g.add_edges([(box, multiplier := g.add_vertex(zxw.Multiplier(-level))), (multiplier, adder)])
     assert zxw.amplitude(g, strings[17], max_memory=10**6) == 17.5
+    g.set_generator(adders[0], zxw.XSpider(1))  # Now it is no normal form.
+    assert zxw.amplitude(g, [strings[17][0] - 1, *strings[17][1:]], max_memory=10**6) == 17.5
     assert zxw.amplitude(g, [1] * 6) == 0
     assert zxw.amplitude(g >> g.adjoint()) == sum((n + 0.5) ** 2 for n in range(60))
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from ..diagram.generators import BOUNDARY, Generator
-from ..diagram.wiring import Diagram
+from . import normal
+from .generators import BOUNDARY, Generator
+from .wiring import Diagram
 
 # A gate keeps the wires that it crosses clear, if they are at most this many.
 _MAX_CROSSED = 64
@@ -50,6 +51,24 @@ class Sheet:
             path.append(self.diagram.add(box, (a + b - 1) // 2 + 0.5, row + 0.5))
             row = self.column(a, b)
         self.diagram.chain(*path, self.append(second, b, row))
+
+    def insert_matrix(self, wires: Sequence[int], entries: normal.Entries) -> None:
+        """A normal form, whose entries are by the levels of the outputs and then the inputs."""
+        diagram, count = self.diagram, len(wires)
+        first, edge = diagram.next_vertex, diagram.right_edge
+        normal.check_size(len(entries), 2 * count)
+        adders = normal.draw(diagram, entries, 2 * count, 0, 0).adders
+        # It is shrunk to fit three rows, and the wires' own height.
+        left = min(self.column(*wires) for _ in range(3)) - 0.4
+        form = [diagram.vertices[v] for v in range(first, diagram.next_vertex)]
+        height, width = max(abs(x.qubit) for x in form) or 1, max(x.row for x in form)
+        middle, reach = (min(wires) + max(wires)) / 2, (max(wires) - min(wires)) / 2 + 0.45
+        for vertex in form:
+            vertex.qubit, vertex.row = middle + reach * vertex.qubit / height, left + 2.8 * vertex.row / width
+        diagram.right_edge = max(edge, left + 2.8)
+        for wire, output, start in zip(wires, adders, adders[count:], strict=False):
+            diagram.connect((self.ends[wire], "out"), (start, "out"))
+            self.ends[wire] = output
 
     def finish(self) -> Diagram:
         row = max(self._free_rows, default=1)

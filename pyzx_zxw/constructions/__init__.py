@@ -1,0 +1,1 @@
+"""Sums, Hamiltonians, derivatives and averages, each as one diagram."""

@@ -1,0 +1,240 @@
+"""e^{−iHt}, from the exponentials of the Hermitian parts of H."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
+from fractions import Fraction
+from functools import reduce
+from itertools import groupby
+from typing import Any, TypeAlias
+
+import numpy as np
+from pyzx.symbolic import Poly
+
+from ..algebra import labels, polynomials, symbolic
+from ..algebra.polynomials import Polynomial
+from ..diagram import normal
+from ..diagram.generators import PLAIN_GREEN, Hadamard, Multiplier, XSpider, green
+from ..diagram.sheet import Sheet
+from ..diagram.variables import multiply_by_phase
+from ..diagram.wiring import Diagram
+from ..errors import DiagramError, TooLargeError
+from .operators import Term, Weyl, omega, sparse_matrix
+
+# Draws e^{−i·part·time} on the sheet.
+Exponential: TypeAlias = Callable[[Sheet, Polynomial], None]
+
+MAX_LEVELS = 100_000
+_MAX_VERTICES = 10**7
+_ROUNDING = 1e-12
+
+
+def evolution(qudits: int, dim: int, terms: Sequence[Term], time: Polynomial, steps: int) -> Diagram:
+    """Each step is A/2, B/2, …, Z, …, B/2, A/2. Halves that meet are drawn as one."""
+    parts = _exponentials(terms, dim)
+    sheet = Sheet(qudits, dim)
+    there_and_back = [*range(len(parts)), *reversed(range(len(parts)))]
+    steps = steps if len(parts) > 1 else 1
+    if steps * len(there_and_back) > _MAX_VERTICES:
+        raise _too_long()
+    for number, halves in groupby(there_and_back * steps):
+        parts[number](sheet, polynomials.combined((Fraction(len(list(halves)), 2 * steps), time)))
+        if len(sheet.diagram.vertices) > _MAX_VERTICES:
+            raise _too_long()
+    return sheet.finish()
+
+
+def _too_long() -> TooLargeError:
+    return TooLargeError(f"The diagram would have over {_MAX_VERTICES:,} vertices. Take fewer steps.")
+
+
+def _exponentials(terms: Sequence[Term], dim: int) -> list[Exponential]:
+    """A term goes with its adjoint. Those without one may still add up to something Hermitian."""
+    groups: dict[Hashable, list[Term]] = defaultdict(list)
+    for term in terms:
+        if term.coefficient != 0 and all(term.operators.values()):
+            groups[_pairing(term, dim)].append(term)
+    parts, unpaired = [], defaultdict[Hashable, list[Term]](list)
+    for group in groups.values():
+        if (part := _exponential(group, dim)) is not None:
+            parts.append(part)
+        else:
+            unpaired[tuple(group[0].operators)] += group
+    rest = []
+    for group in unpaired.values():
+        if dim ** len(group[0].operators) <= MAX_LEVELS and (part := _by_matrix(group, dim)) is not None:
+            parts.append(part)
+        else:
+            rest += group
+    if rest:
+        is_small = dim ** min(len({wire for term in rest for wire in term.operators}), 64) <= MAX_LEVELS
+        if not is_small or (part := _by_matrix(rest, dim)) is None:
+            raise DiagramError(
+                f"The sum is not Hermitian: term {rest[0].number} is not, and no other term is its adjoint. "
+                "Add the adjoint, with the conjugate coefficient."
+            )
+        parts.append(part)
+    return parts
+
+
+def _pairing(term: Term, dim: int) -> Hashable:
+    """The same for a term and for its adjoint."""
+
+    def key(sign: int) -> Hashable:
+        return tuple(
+            (
+                wire,
+                Weyl(sign * x.shift % dim, sign * x.clock % dim)
+                if isinstance(x, Weyl)
+                else _outline(x, sign, dim),
+            )
+            for wire, x in term.operators.items()
+        )
+
+    return frozenset((key(1), key(-1)))
+
+
+def _outline(diagonals: dict[int, list[Any]], sign: int, dim: int) -> Hashable:
+    """The sizes of the entries, against the largest; of the transpose if `sign` is −1."""
+    sizes = {
+        ((j + s) % dim, j)[::sign]: abs(complex(x) / 2)
+        for s, xs in diagonals.items()
+        for j, x in enumerate(xs)
+    }
+    largest = max(sizes.values())
+    return frozenset(
+        (place, round(size / largest, 8)) for place, size in sizes.items() if size > 1e-8 * largest
+    )
+
+
+def _exponential(group: list[Term], dim: int) -> Exponential | None:
+    """None unless the terms add up to a Hermitian operator."""
+    weyls = {wire: x for wire, x in group[0].operators.items() if isinstance(x, Weyl)}
+    return _by_weyl(group, weyls, dim) if len(weyls) == len(group[0].operators) else _by_matrix(group, dim)
+
+
+def _by_weyl(group: list[Term], weyls: dict[int, Weyl], dim: int) -> Exponential | None:
+    """f(P) = Σ_{j,m} f(λ_j) λ_j^{−m} P^m / d, for the string P, with λ_j = e^{iπ·offset} ω^j."""
+    twist = sum(x.shift * x.clock for x in weyls.values())
+    # P^m = ω^{twist·m(m−1)/2} ⊗ X^{m·shift} Z^{m·clock}, and the opposite powers give ω^{−twist} P†.
+    offset = Fraction(twist * (dim - 1) % 2, dim)
+    levels, turn = np.arange(len(labels.levels(dim)) + 1), complex(omega(-twist, dim))
+    eigenvalues = np.exp(1j * np.pi * (2 * levels / dim + float(offset)))
+    # A lower power of P may be a number already. That rules some eigenvalues out.
+    order = dim // math.gcd(dim, *(power for x in weyls.values() for power in x))
+    occurs = (2 * levels * order + int(offset * dim * order - twist * order * (order - 1)) % (2 * dim)) % (
+        2 * dim
+    ) == 0
+    energies = occurs * sum(
+        complex(x.coefficient) * (eigenvalues if x.operators == weyls else turn * eigenvalues.conj())
+        for x in group
+    )
+    if abs(np.imag(energies)).max() > _ROUNDING * sum(abs(complex(term.coefficient)) for term in group):
+        return None
+    powers = labels.from_function(dim, lambda m: Fraction(twist * m * (m - 1), dim) - offset * m)
+
+    def draw(sheet: Sheet, time: Polynomial) -> None:
+        diagram = sheet.diagram
+        if not weyls:
+            _phases(diagram, np.real(energies)[[0, 0]], time)
+            return
+        row, top = sheet.column(*weyls), min(weyls)
+        leaf = diagram.add(green(_phases(diagram, np.real(energies), time)), top - 0.8, row - 0.4)
+        hub = diagram.add(green(powers), top - 0.8, row + 0.4)
+        diagram.chain(leaf, diagram.add(Hadamard(-1), top - 0.8, row), hub)
+        diagram.scalar.add_dim_power(-1)
+        for wire, (shift, clock) in weyls.items():
+            for power, box, spider in (
+                (clock, Hadamard(clock), PLAIN_GREEN),
+                (shift, Multiplier(shift), XSpider()),
+            ):
+                if power:
+                    v = sheet.append(spider, wire)
+                    diagram.chain(hub, diagram.add(box, wire - 0.4, diagram.vertices[v].row - 0.3), v)
+            diagram.scalar.add_dim_power(int(clock > 0))
+
+    return draw
+
+
+def _phases(diagram: Diagram, energies: Any, time: Polynomial) -> labels.Phases:
+    """The label e^{−i·energies·time}. The phase of level 0 goes to the diagram."""
+    first = polynomials.combined((-float(energies[0]) / math.pi, time))
+    rest, constant = polynomials.split(first)
+    multiply_by_phase(diagram, polynomials.to_pyzx(first) if rest else complex(constant).real)
+    slopes = (energies[0] - energies[1:]) / math.pi
+    if not polynomials.names([time]):
+        return labels.from_angles(slopes * complex(polynomials.split(time)[1]).real)
+    return symbolic.angles([polynomials.combined((slope, time)) for slope in slopes.tolist()])
+
+
+def _by_matrix(group: list[Term], dim: int) -> Exponential | None:
+    import scipy.sparse.csgraph
+
+    kron: Any = scipy.sparse.kron
+    wires = sorted({wire for term in group for wire in term.operators})
+    if dim ** min(len(wires), 64) > MAX_LEVELS:
+        raise TooLargeError(
+            f"Term {group[0].number} acts on {dim}^{len(wires)} levels, and the limit is {MAX_LEVELS:,} "
+            "unless it is made of X and Z alone."
+        )
+    summands: list[Any] = []
+    for term in group:
+        factors = [sparse_matrix(term.operators.get(wire, Weyl(0, 0)), dim) for wire in wires]
+        summands.append(reduce(kron, factors, scipy.sparse.csr_array([[complex(term.coefficient)]])))
+    matrix: Any = scipy.sparse.csr_array(sum(summands[1:], summands[0]))
+    if abs(matrix - matrix.conj().T).max() > _ROUNDING * sum(abs(x).max() for x in summands):
+        return None
+    matrix.eliminate_zeros()
+    _, colours = scipy.sparse.csgraph.connected_components(abs(matrix), directed=False)
+    counts = np.bincount(colours)
+    normal.check_size(int(counts @ counts), 2 * len(wires))
+    blocks = np.split(np.argsort(colours, kind="stable"), np.cumsum(counts)[:-1])
+    diagonal = matrix.diagonal().real
+    spectra = [
+        np.linalg.eigh(matrix[block][:, block].toarray())
+        if len(block) > 1
+        else (diagonal[block], np.ones((1, 1)))
+        for block in blocks
+    ]
+
+    def place(sheet: Sheet, matrices: list[Any]) -> None:
+        entries: normal.Entries = {
+            (*_digits(block[i], dim, len(wires)), *_digits(block[j], dim, len(wires))): complex(values[i, j])
+            for block, values in zip(blocks, matrices, strict=True)
+            for i, j in zip(*np.nonzero(values), strict=True)
+        }
+        sheet.insert_matrix(wires, entries)
+
+    def draw(sheet: Sheet, time: Polynomial) -> None:
+        if len(wires) == 1 and len(blocks) == dim:
+            sheet.append(green(_phases(sheet.diagram, diagonal, time)), *wires)
+        elif not polynomials.names([time]):
+            duration = complex(polynomials.split(time)[1]).real
+            place(
+                sheet,
+                [(basis * np.exp(-1j * duration * values)) @ basis.conj().T for values, basis in spectra],
+            )
+        elif len(wires) == 1:
+            energies = np.zeros(dim)
+            energies[np.concatenate(blocks)] = np.concatenate([values for values, _ in spectra])
+            place(sheet, [basis.conj().T for _, basis in spectra])
+            sheet.append(green(_phases(sheet.diagram, energies, time)), *wires)
+            place(sheet, [basis for _, basis in spectra])
+        else:
+            raise DiagramError(
+                f"Term {group[0].number} acts on several wires, and not by X and Z alone, so the time "
+                "must be a number."
+            )
+
+    return draw
+
+
+def _digits(number: Any, dim: int, count: int) -> normal.Levels:
+    return normal.digits(int(number), count, dim)
+
+
+def as_time(time: Any) -> Polynomial:
+    polynomial = polynomials.from_pyzx(time if isinstance(time, Poly) else labels.as_entry(time, "The time"))
+    if any(isinstance(coefficient, complex) for _, coefficient in polynomial):
+        raise DiagramError(f"The time must be real, not {time!r:.60}.")
+    return polynomial

@@ -1,0 +1,106 @@
+"""Controlled diagrams, and sums of diagrams."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from ..algebra.numbers import Number
+from ..algebra.scalar import Scalar
+from ..diagram import composition
+from ..diagram.generators import BOUNDARY, PLAIN_GREEN, Hadamard, Multiplier, W, XSpider, ZBox
+from ..diagram.wiring import Diagram
+from ..errors import DimensionError, TooLargeError
+from ..proofs.redrawing import as_label
+from .switches import Switch, selector
+
+# The binary exponent that the label of one switch may have.
+_MAX_EXPONENT = 100
+_MAX_SWITCHES = 10**5
+
+
+def controlled(original: Diagram) -> Diagram:
+    """While off, every wire is forced to 0. Each vertex is then 1, once its constant is switched off too."""
+    original.check()
+    diagram, dim = composition.copy(original), original.dim
+    for wire in original.wires.values():
+        if not any(isinstance(original.generator(v), ZBox) for v in wire[:2]):
+            spider = diagram.add(PLAIN_GREEN, *original.midpoint(*wire[:2]))
+            diagram.reconnect(wire, (wire.source, wire.source_side), (spider, "in"))
+            diagram.connect((spider, "out"), (wire.target, wire.target_side))
+    vertices = sorted(diagram.vertices, key=lambda v: diagram.vertices[v].row)
+    hadamards = sum(isinstance(diagram.generator(v), Hadamard) for v in vertices)
+    weight, diagram.scalar = diagram.scalar, Scalar(dim)
+    weight.add_dim_power(-hadamards)
+    diagram.scalar.add_dim_power(hadamards)
+
+    top = min((x.qubit for x in diagram.vertices.values()), default=2) - 2
+    rows = [diagram.vertices[v].row for v in vertices] or [0]
+    previous = diagram.add(BOUNDARY, top, rows[0])
+    diagram.inputs = {previous: None} | diagram.inputs
+    factors = _spread(weight)
+    for number, factor in enumerate(factors):
+        start, stop = (len(vertices) * i // len(factors) for i in (number, number + 1))
+        switch = Switch(diagram, top, rows[min(start, len(rows) - 1)] + 0.5)
+        switch.scale(factor) if number == len(factors) - 1 else switch.scale_while_off(factor)
+        link = [diagram.add(Multiplier(1), top, diagram.vertices[switch.vertex].row - 0.25)] if number else []
+        diagram.chain(previous, *link, switch.vertex)
+        previous = switch.vertex
+        for v in vertices[start:stop]:
+            generator = diagram.generator(v)
+            if isinstance(generator, ZBox):
+                switch.zero_while_off(v)
+            elif isinstance(generator, XSpider) and generator.k % dim:
+                diagram.set_generator(v, XSpider())
+                switch.shift(v, -generator.k)
+    return diagram
+
+
+def _spread(weight: Scalar) -> list[Number]:
+    """Factors that fit a label. Spread along the diagram, they keep on and off alike in size."""
+    exponent = weight.frexp()[1]
+    count = 1 + abs(exponent) // _MAX_EXPONENT
+    if count > _MAX_SWITCHES:
+        raise TooLargeError(
+            f"The scalar, about 2^{exponent:,}, is too extreme to go into labels. Take it out."
+        )
+    factors: list[Number] = [Fraction(2) ** (exponent // count)] * (count - 1)
+    rest = weight.copy()
+    rest.add_float(Fraction(2) ** -(exponent // count * (count - 1)))
+    return [*factors, as_label(rest)]
+
+
+def linear_combination(terms: Sequence[tuple[Number, Diagram]]) -> Diagram:
+    """X_1 ; W turns one term on. A W sends each input to it, and a transposed W collects each output."""
+    first = terms[0][1]
+    shape = len(first.inputs), len(first.outputs)
+    for number, (_, term) in enumerate(terms):
+        composition.check_same_dimension(first, term)
+        if (found := (len(term.inputs), len(term.outputs))) != shape:
+            raise DimensionError(f"Term {number} has (inputs, outputs) = {found}, but term 0 has {shape}.")
+    parts = []
+    for coefficient, term in terms:
+        term = composition.copy(term)
+        term.scalar.add_float(coefficient)
+        parts.append(controlled(term))
+    diagram = composition.tensor(*parts)
+    starts, ends = list(diagram.inputs), list(diagram.outputs)
+    left, right = diagram.vertices[starts[0]].row, diagram.right_edge + 1
+    heights = [x.qubit for x in diagram.vertices.values()]
+    middle, stride = (min(heights) + max(heights)) / 2, shape[0] + 1
+
+    def join(w: int, boundaries: list[int]) -> None:
+        for v in boundaries:
+            diagram.move_legs(v, w, "out")
+            diagram.remove(v)
+
+    def fan(boundaries: list[int], qubit: float, row: float, step: int) -> int:
+        join(w := diagram.add(W(), qubit, row), boundaries)
+        diagram.join(
+            (w, "in"), (end := diagram.add(BOUNDARY, qubit, row + step), "out" if step < 0 else "in")
+        )
+        return end
+
+    join(selector(diagram, middle - 1, left - 1), starts[::stride])
+    inputs = [fan(starts[i + 1 :: stride], middle + i, left - 1, -1) for i in range(shape[0])]
+    outputs = [fan(ends[i :: shape[1]], middle + i, right + 1, 1) for i in range(shape[1])]
+    diagram.inputs, diagram.outputs = dict.fromkeys(inputs), dict.fromkeys(outputs)
+    return diagram
