@@ -294,7 +294,9 @@ class Plan:
     def eliminate(self, order: Iterable[int]) -> None:
         """Sum these indices out one by one, each by merging the tensors that hold it."""
         for index in order:
-            reduce(self.merge, sorted(self._holders[index], key=lambda a: self.size(self.scopes[a])))
+            holders = [a for a in self._holders[index] if index in self.scopes.get(a, ())]
+            if holders:  # It may have been summed along with another.
+                reduce(self.merge, sorted(holders, key=lambda a: self.size(self.scopes[a])))
         if all(scope <= self._open for scope in self.scopes.values()):
             self._finish()
 
