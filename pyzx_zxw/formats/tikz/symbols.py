@@ -1,0 +1,145 @@
+"""What a node's style and label mean."""
+
+import re
+from typing import Literal
+
+from ...algebra.labels import check_fits
+from ...algebra.scalar import Scalar
+from ...diagram import generators as types
+from ...diagram.generators import Generator, ZBox, ZSpider
+from ...errors import FormatError, ZXWError
+from .. import parts
+from ..values import expect
+from . import arithmetic, lettering, notes
+from .geometry import DOWN, LEFT, RIGHT, UP
+from .syntax import Node
+
+MAX_LABEL = 10_000
+_POINTING = {"u": UP, "d": DOWN, "l": LEFT, "r": RIGHT}
+# Where the input is, for the shapes that show it: at the tip, but at a multiplier's tail.
+INPUT_AT = {
+    letter + shape: -tip if shape == "mat" else tip
+    for letter, tip in _POINTING.items()
+    for shape in ("w", "triang", "mat")
+}
+STYLES = ("none", "gn", "gn_phase", "gbox", "rn", "rn_phase", "hbox", "box", *INPUT_AT)
+
+_INVERSE = ("^{-1}", "^-1")
+_NAMED: dict[tuple[str, str], Generator] = {
+    ("w", ""): types.W(),
+    ("triang", ""): types.Triangle(),
+    **{("triang", mark): types.Triangle(True) for mark in ("-1", *_INVERSE)},
+    ("hbox", "H"): types.Hadamard(),
+    **{
+        ("hbox", "H" + mark): types.Hadamard(-1) for mark in (r"^\dagger", r"^{\dagger}", r"\dagger", "^{-1}")
+    },
+    ("hbox", "D"): types.Dualiser(),
+    ("box", "V"): types.VBox(),
+    ("box", "M"): types.MBox(),
+}
+_ELLIPSIS = re.compile(r"dots|\.\.|[…⋯⋮⋱]|\\cdot\\cdot")
+_RELATION = re.compile(r"[=≈∝]|\\(?:approx|propto|sim|equiv|neq|mapsto|coloneqq|[rR]ightarrow|eq)|^[-+]$")
+# Sums, kets, roots, fractions and lone superscripts change what a figure means.
+_OPERATOR = re.compile(r"\\(?:sum|prod|ket|bra|[lr]angle|sqrt|frac|dagger|top|otimes|oplus)|[⟨⟩|]|^\^|^K_")
+
+
+def generator(node: Node, dim: int) -> Generator:
+    """The exact value in its note, if the node still shows it; otherwise what it shows."""
+    if exact := notes.read(node.options).get("exact"):
+        noted = parts.decode_generator(expect(notes.unpacked(exact), dict, "Its note"), dim)
+        if isinstance(noted, ZBox):
+            check_fits(noted._label, dim, "It")
+        style, label = lettering.vertex(noted, dim)
+        if node.label == label and node.style in (style, lettering.UPSIDE_DOWN.get(style)):
+            return noted
+    return as_drawn(node.style, node.label, dim)
+
+
+def as_drawn(style: str, label: str, dim: int) -> Generator:
+    found = _tokens(label)
+    try:
+        result = _read(style[1:] if style in INPUT_AT else style, found, dim)
+    except (ValueError, ArithmeticError):
+        raise FormatError(
+            f"The label {label!r:.60} cannot be read on a node of style {style}. {_wanted(style, dim)}"
+        ) from None
+    if isinstance(result, ZBox):
+        check_fits(result._label, dim, "It")
+    return result
+
+
+def _tokens(label: str) -> list[str]:
+    if len(label) > MAX_LABEL:
+        raise FormatError(f"The limit for a label is {MAX_LABEL:,} characters.")
+    found = arithmetic.tokens(label)
+    if _ELLIPSIS.search("".join(found)):
+        raise FormatError("An ellipsis does not say how many there are. Write or draw each one.")
+    return found
+
+
+def _wanted(style: str, dim: int) -> str:
+    if style in ("gn", "gn_phase"):
+        return rf"Write K_r, or {dim - 1} multiples of \pi in parentheses, with numbers for any letters."
+    if style == "gbox":
+        return f"Write one number, or {dim - 1} in parentheses, with numbers for any letters."
+    if style in ("hbox", "box"):
+        return r"An hbox takes H, H^\dagger, H(w) or D, and a box V or M."
+    return "A pink spider takes K_k, a multiplier an integer, a triangle -1 or nothing, and a W nothing."
+
+
+def _read(kind: str, found: list[str], dim: int) -> Generator:
+    text = "".join(found)
+    if (kind, text) in _NAMED:
+        return _NAMED[kind, text]
+    is_k = found[:2] == ["K", "_"] and (len(found) == 3 or arithmetic.is_group(found[2:]))
+    k = arithmetic.value(found[2:], dim).integer() if is_k else None
+    if kind in ("rn", "rn_phase"):
+        if k is not None or text in ("", "0"):
+            return types.XSpider(k or 0)
+        if dim == 2 and text == r"\pi":
+            return types.XSpider(1)
+    elif kind in ("gn", "gn_phase", "gbox"):
+        if k is not None:
+            return ZSpider.stabiliser(dim, k)
+        if not text or (text == "0" and kind != "gbox"):
+            return ZBox()
+        listed = found[0] != "{" and "," in found and arithmetic.is_group(found)
+        values = arithmetic.values(found[1:-1], dim) if listed else [arithmetic.value(found, dim)]
+        if kind != "gbox":
+            return ZSpider([value.angle() for value in values])
+        return ZBox([value.plain() for value in values] if listed else values[0].plain())
+    elif kind == "mat":
+        return types.Multiplier(arithmetic.value(found, dim).integer())
+    elif kind == "hbox" and text.startswith("H(") and arithmetic.is_group(found[1:]):
+        return types.Hadamard(arithmetic.value(found[1:], dim).integer())
+    elif kind == "hbox" and not text and dim == 2:
+        return types.Hadamard()
+    raise ValueError
+
+
+def free_text(node: Node, dim: int) -> Scalar | Literal["inverse", "caption"]:
+    """What the text of a `none` node is. Text that may be part of the formula is refused."""
+    if exact := notes.read(node.options).get("scalar"):
+        noted = parts.decode_scalar(notes.unpacked(exact), dim)
+        if lettering.scalar(noted) == node.label:
+            return noted
+    found = _tokens(node.label)
+    found = found[:-2] if found[-2:] == ["{", "}"] else found
+    text, is_factor = "".join(found), found[-1:] == [r"\cdot"]
+    if text in _INVERSE:
+        return "inverse"
+    if _RELATION.search(text):
+        raise FormatError(f"The text {node.label!r:.60} joins several diagrams. Read one at a time.")
+    scalar = Scalar(dim)
+    try:
+        scalar.add_float(arithmetic.value(found[:-1] if is_factor else found, dim).plain())
+    except (ValueError, ArithmeticError, ZXWError):
+        is_formula = "$" in node.label and re.match(r"[-0-9]|e\^|d\^|\\omega|\\pi", text)
+        if not (is_factor or exact or is_formula or _OPERATOR.search(text)):
+            return "caption"
+        raise FormatError(f"The text {node.label!r:.60} looks like a formula, and cannot be read.") from None
+    if not (is_factor or exact):
+        raise FormatError(
+            rf"The text {node.label!r:.60} may be a factor or a caption. End it with \cdot, or remove it."
+        )
+    return scalar
