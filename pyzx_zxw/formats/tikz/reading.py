@@ -1,0 +1,254 @@
+"""From a picture to a diagram. Our own figures are read like any other: the drawing gives the tensor."""
+
+import re
+from collections import defaultdict
+from itertools import pairwise
+
+from ...algebra.scalar import Scalar
+from ...diagram import generators as types
+from ...diagram.backend import as_position
+from ...diagram.generators import Generator
+from ...diagram.wiring import Diagram, Side
+from ...errors import FormatError
+from .. import files
+from ..values import checked_data, located
+from . import notes, strands, symbols, syntax
+from .geometry import DOWN, ON, RIGHT, Grid, along
+from .strands import End
+from .syntax import Edge, Node, Options, Picture
+
+DIRECTIONS = {"down": DOWN, "right": RIGHT}
+# A leg within 10° of square to the flow has no side. One within 20° of an axis runs along it.
+_SLANTED, _PARALLEL = 0.17, 0.94
+_MARK_REACH = 0.9
+_ID = re.compile(r"0|-?[1-9][0-9]{0,199}")
+# Any other option might turn, move, hide or relabel what is drawn.
+_HARMLESS = frozenset({notes.KEY, "thick", "thin", "line width", "font"})
+_PICTURE_OPTIONS = _HARMLESS | {*notes.DECLARATION, "baseline", "tikzfig", "scale", "transform shape"}
+_NODE_OPTIONS = _HARMLESS | {"inner sep", "minimum size", "minimum width", "minimum height"}
+_EDGE_OPTIONS = _HARMLESS | {"style", "-", "in", "out", "bend left", "bend right", "looseness", "loop"}
+
+
+def from_text(text: str | bytes, dim: int | None, direction: str | None) -> Diagram:
+    if not isinstance(text, str | bytes):
+        raise FormatError(f"Expected the text of a figure, not {text!r:.60}. A path goes to load().")
+    picture = syntax.parse(syntax.decode(text) if isinstance(text, bytes) else text)
+    with located("The picture"):
+        noted = notes.read(picture.options)
+    diagram, direction = _empty(dim, noted.get("dim")), direction or noted.get("direction")
+    if direction not in (None, *DIRECTIONS):
+        raise FormatError(f'The direction must be "down" or "right", not {direction!r:.40}.')
+    _check_options(picture)
+    edges = [edge for edge in picture.edges if _is_wire(edge)]
+    wires = strands.follow(edges)
+    ends = {end.node for wire in wires for end in wire.ends or ()}
+    vertices = [node for node in picture.nodes if node.style != "none" or node in ends]
+    generators: dict[Node, Generator] = {}
+    for node in vertices:
+        with located(f"Node ({node.name})"):
+            generators[node] = (
+                types.BOUNDARY if node.style == "none" else symbols.generator(node, diagram.dim)
+            )
+    strands.check_clear(wires, _read_texts(picture, ends, generators, diagram))
+    places = {node: place for node in vertices if (place := _noted_place(node))}
+    wires = strands.thread(wires, vertices, places)
+    legs: dict[Node, list[End]] = defaultdict(list)
+    for end in (end for wire in wires for end in wire.ends or ()):
+        legs[end.node].append(end)
+    flow = DIRECTIONS[direction] if direction else _flow(generators, legs)
+    if len(places) < len(vertices):
+        places = _drawn_places(vertices, flow)
+    ids = _add_vertices(diagram, generators, places)
+    for wire in wires:
+        _add_wire(diagram, wire, ids, flow)
+    for node, generator in generators.items():
+        vertex = diagram.vertices[ids[node]]
+        if not generator._accepts(vertex.inputs, vertex.outputs):
+            raise node.error(
+                f"A {generator.noun} takes {generator.legs_wanted}, but as drawn it has {vertex.inputs} in "
+                f"and {vertex.outputs} out."
+            )
+    open_ends = [legs[node][0] for node in vertices if node.style == "none"]
+    diagram.inputs, diagram.outputs = (
+        {ids[node]: None for node in _in_order([x.node for x in open_ends if _side(x, flow) == side], flow)}
+        for side in ("out", "in")
+    )
+    return diagram
+
+
+def _empty(dim: int | None, noted: str | None) -> Diagram:
+    if dim is not None:
+        diagram = Diagram(dim)
+        if noted not in (None, str(diagram.dim)):
+            raise FormatError(f"The figure was written for d = {noted:.30}, not {dim}. Leave dim out.")
+        return diagram
+    if noted is None or not _ID.fullmatch(noted):
+        raise FormatError("The figure does not say its dimension. Pass dim=.")
+    with located("The picture"):
+        return Diagram(int(noted))
+
+
+def _unknown(options: Options, known: frozenset[str]) -> str:
+    key = next((key for key in options if key not in known), None)
+    return "" if key is None else f"The option {key!r:.40} may change what is drawn. Remove it."
+
+
+def _check_options(picture: Picture) -> None:
+    if reason := _unknown(picture.options, _PICTURE_OPTIONS):
+        raise FormatError(f"The picture: {reason}")
+    if (syntax.decimal(picture.options.get("scale", "1")) or 0) <= 0:
+        raise FormatError("The picture's scale must be a positive number.")
+    for node in picture.nodes:
+        if not node.style:
+            node.style = next((key for key in node.options if key in symbols.STYLES), "none")
+            node.options.pop(node.style, None)
+        if node.style not in symbols.STYLES:
+            raise node.error(f"The style {node.style!r:.40} is none of {', '.join(symbols.STYLES)}.")
+        if reason := _unknown(node.options, _NODE_OPTIONS):
+            raise node.error(reason)
+
+
+def _is_wire(edge: Edge) -> bool:
+    style = edge.options.get("style", "none")
+    if style == "braceedge":
+        return False
+    if style != "none":
+        raise edge.error(f"The style {style!r:.40} is not that of a plain wire. Draw any H as an hbox.")
+    if reason := _unknown(
+        edge.options,
+        _EDGE_OPTIONS | ({"min distance", "every loop/.style"} if "loop" in edge.options else set()),
+    ):
+        raise edge.error(reason)
+    if "loop" in edge.options and edge.source is not edge.target:
+        raise edge.error("A loop must end where it starts.")
+    return True
+
+
+def _read_texts(
+    picture: Picture, ends: set[Node], generators: dict[Node, Generator], diagram: Diagram
+) -> list[Node]:
+    """Multiply the factors in, and invert the triangles that have a −1 beside them. Returns the captions."""
+    grid, has_scalar, captions = None, False, []
+    for node in (node for node in picture.nodes if node.style == "none" and node.label.strip()):
+        with located(f"Node ({node.name})"):
+            meaning = symbols.free_text(node, diagram.dim)
+        if meaning != "caption" and node in ends:
+            raise node.error("The end of a wire cannot carry a factor or an exponent.")
+        if isinstance(meaning, Scalar):
+            if has_scalar:
+                meaning.mult_with_scalar(diagram.scalar)
+            diagram.scalar, has_scalar = meaning, True
+            continue
+        grid = grid or Grid(vertex for vertex in generators if vertex.style != "none")
+        near = sorted((abs(x.at - node.at), x.name, x) for x in grid.around(node.at))
+        if meaning == "inverse":
+            gap, _, nearest = near[0] if near else (0, "", node)
+            is_alone = gap < _MARK_REACH and (len(near) < 2 or near[1][0] > 1.25 * gap)
+            if not is_alone or generators.get(nearest) != types.Triangle():
+                raise node.error("An exponent −1 must stand beside one triangle, and nearest to it.")
+            generators[nearest] = types.Triangle(True)
+        elif near and near[0][0] < 2 * ON:
+            raise node.error(f"Its text lies on node ({near[0][1]}). Make it that node's label, or move it.")
+        elif node not in ends:
+            captions.append(node)
+    return captions
+
+
+def _noted_place(node: Node) -> tuple[float, float] | None:
+    """Its qubit and row, if it is still where we drew it."""
+    with located(f"Node ({node.name})"):
+        noted = notes.read(node.options)
+        x, y = (syntax.decimal(noted.get(key, "")) for key in "xy")
+        if x is None or y is None or abs(complex(x, y) - node.at) > 0.01:
+            return None
+        qubit, row = (as_position(files.parse_json(noted.get(key, "null"))) for key in ("qubit", "row"))
+        return qubit, row
+
+
+def _across(node: Node, flow: complex) -> float:
+    return along(node.at, RIGHT if flow == DOWN else DOWN)
+
+
+def _drawn_places(vertices: list[Node], flow: complex) -> dict[Node, tuple[float, float]]:
+    side, start = min(_across(x, flow) for x in vertices), min(along(x.at, flow) for x in vertices)
+    return {node: (_across(node, flow) - side, along(node.at, flow) - start) for node in vertices}
+
+
+def _flow(generators: dict[Node, Generator], legs: dict[Node, list[End]]) -> complex:
+    """The direction of reading: by the open ends, or without any, by the legs whose side depends on it."""
+    telling = [end for node in generators if node.style == "none" for end in legs[node]] or [
+        end
+        for node, generator in generators.items()
+        if generator.sided and node.style not in symbols.INPUT_AT
+        for end in legs[node]
+    ]
+    if not telling:
+        return DOWN
+    worst = {flow: min(abs(along(end.direction, flow)) for end in telling) for flow in (DOWN, RIGHT)}
+    for flow, other in (DOWN, RIGHT), (RIGHT, DOWN):
+        # In a slanted figure, one end that runs along this flow rules the other out.
+        if worst[flow] > _PARALLEL or worst[flow] > _SLANTED > worst[other]:
+            return flow
+    node = min(telling, key=lambda end: abs(along(end.direction, DOWN))).node
+    raise node.error(
+        "Its wire does not tell whether the figure reads top to bottom or left to right. "
+        'Pass direction="down" or direction="right".'
+    )
+
+
+def _side(end: End, flow: complex) -> Side:
+    """A leg that points downstream is an output."""
+    slope = along(end.direction, flow)
+    if abs(slope) < _SLANTED:
+        raise end.node.error(
+            "A wire meets it sideways, so it may be an input or an output. Bend the wire with in= or out=."
+        )
+    return "out" if slope > 0 else "in"
+
+
+def _in_order(nodes: list[Node], flow: complex) -> list[Node]:
+    ordered = sorted(nodes, key=lambda node: _across(node, flow))
+    for a, b in pairwise(ordered):
+        if _across(b, flow) - _across(a, flow) < 0.01:
+            raise b.error(f"This open end is in line with node ({a.name}), so they have no order. Move one.")
+    return ordered
+
+
+def _add_vertices(
+    diagram: Diagram, generators: dict[Node, Generator], places: dict[Node, tuple[float, float]]
+) -> dict[Node, int]:
+    """A node whose name is a number has that id."""
+    ids = {node: int(node.name) for node in generators if _ID.fullmatch(node.name)}
+    diagram.next_vertex = max([-1, *ids.values()]) + 1
+    for node, generator in generators.items():
+        with located(f"Node ({node.name})"):
+            ids[node] = v = diagram.add(generator, *places[node], ids.get(node))
+            if data := notes.read(node.options).get("data"):
+                diagram.vertices[v].data = checked_data(notes.unpacked(data))
+    return ids
+
+
+def _add_wire(diagram: Diagram, strand: strands.Strand, ids: dict[Node, int], flow: complex) -> None:
+    if strand.ends is None:
+        diagram.scalar.add_dim_power(2)
+        return
+    with located(f"The wire from node ({strand.ends[0].node.name})"):
+        noted = notes.read(strand.edge.options) if strand.edge else {}
+        data = checked_data(notes.unpacked(noted["data"])) if "data" in noted else None
+    ports: list[tuple[int, Side]] = []
+    for end, key in zip(strand.ends, ("from", "to"), strict=True):
+        v, style = ids[end.node], end.node.style
+        axis = -symbols.INPUT_AT[style] if style in symbols.INPUT_AT else flow
+        generator, slope = diagram.generator(v), along(end.direction, axis)
+        side: Side
+        if isinstance(generator, types.W) and end.direction and abs(slope) < 1e-6:
+            side = "out"  # The outputs of a wide W leave level with its base.
+        elif generator.sided:
+            side = _side(end, axis)
+        else:
+            side = "in" if noted.get(key, "in" if slope < 0 else "out") == "in" else "out"
+        ports.append((v, side))
+    source, target = ports
+    wire = diagram.connect(source, target) if noted else diagram.join(source, target)
+    if data:
+        diagram.wire_data[wire.key] = data
