@@ -1,0 +1,119 @@
+"""The text of a diagram's figure, and of a derivation's."""
+
+from typing import Any
+
+from ...diagram import composition
+from ...diagram.generators import Boundary
+from ...diagram.wiring import Diagram
+from ...errors import FormatError
+from ...proofs.steps import Chain, advance
+from .. import parts
+from ..values import checked_data, located
+from . import layout, lettering, notes, symbols, syntax
+from .layout import Figure
+from .syntax import Node, Picture, decimal_text
+
+MAX_STEPS = 40
+# In centimetres: the text of LaTeX's article class, on A4 or letter paper.
+PAGE = complex(12, 18.5)
+MIN_SCALE = 0.1
+_GAP = 0.4
+
+
+def diagram_text(diagram: Diagram) -> str:
+    figure = layout.draw(diagram)
+    for v, node in figure.vertices.items():
+        vertex, x, y = diagram.vertices[v], decimal_text(node.at.real), decimal_text(node.at.imag)
+        with located(f"Vertex {v}"):
+            exact, data = _exact(diagram, v, node), _data(vertex.data)
+        node.options = notes.written(qubit=vertex.qubit, row=vertex.row, x=x, y=y, exact=exact, data=data)
+    for (edge, *_), wire in zip(figure.routes, diagram.wires.values(), strict=True):
+        with located(f"The wire from {wire.source} to {wire.target}"):
+            sides = {"from": wire.source_side, "to": wire.target_side}
+            edge.options |= notes.written(**sides, data=_data(diagram.wire_data.get(wire.key)))
+    if figure.scalar:
+        with located("The scalar"):
+            figure.scalar.options = notes.written(scalar=notes.packed(parts.encode_scalar(diagram.scalar)))
+    options = notes.DECLARATION | notes.written(dim=diagram.dim, direction="down")
+    return syntax.to_text(Picture(options, figure.nodes(), figure.edges()))
+
+
+def _data(data: dict[str, Any] | None) -> str | None:
+    return notes.packed(checked_data(data)) if data else None
+
+
+def _exact(diagram: Diagram, v: int, node: Node) -> str | None:
+    """The vertex type, unless the label gives all of it."""
+    if isinstance(generator := diagram.generator(v), Boundary):
+        return None
+    exact = notes.packed(parts.encode_generator(generator))
+    try:
+        drawn = symbols.as_drawn(node.style, node.label, diagram.dim)
+    except FormatError:
+        return exact
+    return None if notes.packed(parts.encode_generator(drawn)) == exact else exact
+
+
+def chain_text(chain: Chain, start: int, stop: int) -> str:
+    """One picture, broken into lines and shrunk until it fits a page."""
+    if stop - start > MAX_STEPS:
+        raise FormatError(
+            f"The limit for a figure is {MAX_STEPS} steps, and this has {stop - start:,}. "
+            f"Draw it in parts, as in to_tikz({start}, {start + MAX_STEPS})."
+        )
+    diagram = composition.copy(chain.start)
+    advance(diagram, chain.steps[:start])
+    figures, signs = [layout.draw(diagram)], [""]
+    for number, step in enumerate(chain.steps[start:stop], start):
+        advance(diagram, [step], number)
+        figures.append(layout.draw(diagram))
+        signs.append(lettering.escaped(step.rule.name))
+    rooms = [lettering.width(sign) + 2 * _GAP if sign else 0 for sign in signs]
+    sizes = [figure.high - figure.low + room for figure, room in zip(figures, rooms, strict=True)]
+    scale = 1.0
+    while (places := _lines(sizes, PAGE / scale)) is None:
+        scale = round(scale * 0.95, 3)
+        if scale < MIN_SCALE:
+            raise FormatError(
+                f"These diagrams would fit a page only below {MIN_SCALE:.0%} of their size. Draw fewer steps "
+                "with to_tikz(start, stop), or one diagram with graph_at(step).to_tikz()."
+            )
+    options = {"scale": str(scale), "transform shape": "", "line width": f"{decimal_text(0.4 * scale)}pt"}
+    picture = Picture(options if scale < 1 else {}, [], [])
+    for figure, sign, room, place in zip(figures, signs, rooms, places, strict=True):
+        if sign:
+            label = rf"$\stackrel{{\mbox{{\scriptsize {sign}}}}}{{=}}$"
+            picture.nodes.append(Node("", place + room / 2, "none", label))
+        _paste(picture, figure, place + room)
+    for number, node in enumerate(picture.nodes):
+        node.name = str(number)
+    return syntax.to_text(picture)
+
+
+def _lines(sizes: list[complex], page: complex) -> list[complex] | None:
+    """The middle of each box's left edge, or None if they overflow the page."""
+    lines, used = [list[complex]()], 0.0
+    for size in sizes:
+        if size.real > page.real:
+            return None
+        if used + size.real > page.real:
+            lines.append([])
+            used = 0
+        lines[-1].append(size)
+        used += size.real
+    places, top = [], 0.0
+    for line in lines:
+        height, left = max(0.6, *(size.imag for size in line)) + _GAP, 0.0
+        for size in line:
+            places.append(complex(left, -top - height / 2))
+            left += size.real
+        top += height
+    return places if top <= page.imag else None
+
+
+def _paste(picture: Picture, figure: Figure, place: complex) -> None:
+    shift = place - complex(figure.low.real, (figure.low + figure.high).imag / 2)
+    for node in figure.nodes():
+        node.at += shift
+        picture.nodes.append(node)
+    picture.edges += figure.edges()
