@@ -22,6 +22,7 @@ from .api.conversion import from_pyzx, to_pyzx
 from .api.derivation import Derivation, define_rule
 from .api.evaluation import amplitude, contraction_cost, expectation, tensorfy, to_quimb_tensor
 from .api.graph import Graph
+from .api.lifting import embed, generalise
 from .api.pipeline import extract_circuit, optimize, tcount
 from .circuit.gates import Gate
 from .diagram.generators import (
@@ -115,6 +116,7 @@ __all__ = [
     "controlled",
     "define_rule",
     "derivative",
+    "embed",
     "equal",
     "evolution",
     "expectation",
@@ -124,6 +126,7 @@ __all__ = [
     "full_reduce",
     "fuse_simp",
     "gadget_simp",
+    "generalise",
     "generate",
     "hamiltonian",
     "hopf_simp",

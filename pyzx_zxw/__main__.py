@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 import pyzx
 
-from . import Circuit, FormatError, Graph, ZXWError, __version__, basic_simp, from_pyzx
+from . import Circuit, Derivation, FormatError, Graph, ZXWError, __version__, basic_simp, from_pyzx
 from .formats import files
+from .formats.values import located
 
-_CIRCUIT_READERS = {".qasm": pyzx.Circuit.from_qasm, ".qc": pyzx.Circuit.from_qc}
 _MAX_DRAWN = 2000
 _MAX_INCHES = 60
 
@@ -33,16 +33,22 @@ def _example(dim: int) -> Graph:
     return graph
 
 
-def _load(path: Path) -> Graph:
-    reader = _CIRCUIT_READERS.get(path.suffix.lower())
-    if reader is None:
-        return Graph.load(path)
-    text = files.decode(files.read_bytes(path))
-    try:
-        circuit = reader("\n".join(text.splitlines()))
-    except Exception as error:  # PyZX's parsers raise all kinds.
-        raise FormatError(f"{path}: PyZX cannot read it as a qubit circuit: {error}") from None
-    return from_pyzx(circuit).to_graph()
+def _load(path: Path, dim: int | None, pad: bool) -> Graph:
+    with located(str(path)):
+        text = files.decode(files.read_bytes(path), is_lenient=True)
+        if "\\begin{tikzpicture}" in text and not files.is_json(text):
+            return Graph.from_tikz(text, dim)
+        if dim is not None:
+            raise FormatError("--dim is for the example and for figures drawn by hand. This file has its own.")
+        if not files.is_json(text):
+            return Circuit.from_qasm(text, pad).to_graph()
+        content = files.parse_json(text)
+        version = str(content.get("version"))
+        if version.startswith("zxw-derivation"):
+            proof = Derivation.from_json(content)
+            print(f"{proof!r} holds: {proof.check()}")
+            return proof.result
+        return Circuit.from_json(content).to_graph() if version.startswith("zxw-circuit") else Graph.from_json(content)
 
 
 def _draw(graph: Graph, path: Path) -> None:
@@ -87,18 +93,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="python -m pyzx_zxw", description="Simplify a diagram, draw it to a file and evaluate it."
     )
-    source = parser.add_mutually_exclusive_group()
-    source.add_argument(
-        "file", nargs="?", type=Path, help="a diagram (.json, .zxg) or qubit circuit (.qasm, .qc)"
-    )
-    source.add_argument("--dim", type=int, help="the dimension of the built-in example (default: 3)")
+    parser.add_argument("file", nargs="?", type=Path, help="a diagram, TikZ figure, derivation or circuit")
+    parser.add_argument("--dim", type=int, help="d for a figure drawn by hand, or for the example (default: 3)")
+    parser.add_argument("--pad", action="store_true", help="give a circuit's wires their largest dimension")
     parser.add_argument(
         "-o", "--output", type=Path, default="diagram.png", help="the picture (.png, .svg, .pdf)"
     )
     parser.add_argument("--version", action="version", version=__version__)
     options = parser.parse_args(arguments)
     try:
-        graph = _load(options.file) if options.file else _example(3 if options.dim is None else options.dim)
+        graph = _load(options.file, options.dim, options.pad) if options.file else _example(3 if options.dim is None else options.dim)
         print(f"Start: {graph}")
         basic_simp(graph)
         print(f"Simplified: {graph}")

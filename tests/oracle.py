@@ -136,7 +136,13 @@ def qubit_matrix(g):
     return result.reshape(2 ** len(g.outputs()), -1) * g.scalar.to_number()
 
 
-def gate_matrix(name, d, factor=None, angles=None):
+def gate_matrix(name, d, factor=None, angles=None, images=None, levels=None, theta=None, phi=0, matrix=None):
+    def rotation():
+        result, c, s = np.eye(d, dtype=complex), math.cos(math.pi * theta / 2), math.sin(math.pi * theta / 2)
+        turn = cmath.exp(1j * math.pi * phi)
+        result[np.ix_(levels, levels)] = [[c, -1j * s / turn], [-1j * s * turn, c]]
+        return result
+
     def diagonal(values):
         return np.diag(list(values))
 
@@ -162,6 +168,9 @@ def gate_matrix(name, d, factor=None, angles=None):
         "SWAP": lambda: permutation(2, lambda a, b: [b, a]),
         "MUL": lambda: permutation(1, lambda k: [factor * k]),
         "PHASE": lambda: diagonal([1, *(cmath.exp(1j * math.pi * angle) for angle in angles)]),
+        "PERM": lambda: permutation(1, lambda k: [images[k]]),
+        "ROT": rotation,
+        "UNITARY": lambda: np.array(matrix),
     }[name]()
 
 
@@ -169,8 +178,13 @@ def run_gates(state, d, gates):
     """Apply (name, wires, options) gates to the leading axes of a tensor."""
     for name, wires, options in gates:
         options = dict(options)
-        power = options.pop("power", 1)
-        gate = np.linalg.matrix_power(gate_matrix(name, d, **options), power).reshape((d,) * (2 * len(wires)))
+        power, controls = options.pop("power", 1), options.pop("controls", {})
+        gate = np.linalg.matrix_power(gate_matrix(name, d, **options), power)
+        for wire, level in controls.items():
+            at_level = np.diag(np.arange(d) == level)
+            gate = np.kron(at_level, gate) + np.kron(np.eye(d) - at_level, np.eye(len(gate)))
+            wires = [wire, *wires]
+        gate = gate.reshape((d,) * (2 * len(wires)))
         state = np.tensordot(gate, state, (list(range(len(wires), 2 * len(wires))), wires))
         state = np.moveaxis(state, range(len(wires)), wires)
     return state

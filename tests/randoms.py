@@ -4,10 +4,12 @@ import math
 import random
 from fractions import Fraction
 
+import numpy as np
 import pyzx as zx
 from hypothesis import strategies as st
 
 import pyzx_zxw as zxw
+from tests import oracle
 
 DIMS = (2, 3, 4, 5, 6, 9)
 rngs = st.integers(0, 2**32).map(random.Random)
@@ -100,6 +102,38 @@ def gates(rng, n, d, count):
         if name == "PHASE":
             options["angles"] = angles(rng, d)
         result.append((name, rng.sample(range(n), 2 if name in ("SUM", "CZ", "SWAP") else 1), options))
+    return result
+
+
+def unitary(rng, side):
+    return np.linalg.qr(
+        np.array([[complex(rng.gauss(), rng.gauss()) for _ in range(side)] for _ in range(side)])
+    )[0]
+
+
+def any_gates(rng, n, d, count, widest=2):
+    """From the whole gate set, some with controls."""
+    result = []
+    for name, wires, options in gates(rng, n, d, count):
+        kind, power = (
+            rng.choice(["", "", "PERM", "ROT", "UNITARY", "named"]),
+            {"power": rng.choice([1, 1, -1, 2, 0])},
+        )
+        if kind == "PERM":
+            name, wires, options = kind, wires[:1], {"images": rng.sample(range(d), d), **power}
+        elif kind == "ROT":
+            theta, phi = angles(rng, 3)
+            name, wires = kind, wires[:1]
+            options = {"levels": rng.sample(range(d), 2), "theta": theta, "phi": phi, **power}
+        elif kind == "UNITARY":
+            name, wires = kind, wires[: rng.randint(0, widest if d < 5 else 1)]
+            options = {"matrix": unitary(rng, d ** len(wires)), **power}
+        elif kind == "named":
+            matrix = oracle.circuit_matrix(len(wires), d, [(name, list(range(len(wires))), options)])
+            name, options = "UNITARY", {"matrix": matrix * rng.choice([1, 1, 1j, np.exp(0.3j)])}
+        others = rng.sample([wire for wire in range(n) if wire not in wires], n - len(wires))
+        controls = {wire: rng.randrange(d) for wire in others[: rng.choice([0, 0, 1, 2])]}
+        result.append((name, wires, {**options, "controls": controls}))
     return result
 
 

@@ -110,6 +110,15 @@ def test_the_command_takes_files(tmp_path, capsys):
     assert "<1|g|0> = 1+0i" in capsys.readouterr().out
     assert main([str(ROOT / "tests/formats/fixtures/zxw-1.json"), "-o", picture]) == 0
     assert "Matrix: 25 x 5" in capsys.readouterr().out
+    assert main([str(ROOT / "tests/formats/fixtures/zxw-derivation-1.json"), "-o", picture]) == 0
+    assert "holds: True" in capsys.readouterr().out
+    zxw.Calculus(4).multiplier(3).save(tmp_path / "m.tikz")
+    assert main([str(tmp_path / "m.tikz"), "-o", picture]) == 0
+    assert "<3|g|1> = 1+0i" in capsys.readouterr().out
+    circuit.write_text("DITQASM 2.0; qreg q[2][2,3]; x q[1];")
+    assert main([str(circuit), "-o", picture]) == 1
+    assert main([str(circuit), "--pad", "-o", picture]) == 0
+    assert "<2,0|g|2,2> = 1+0i" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("name", ["bad.json", "bad.qasm", "missing.json"])

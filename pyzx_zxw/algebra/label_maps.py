@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import labels, numbers
 from .cyclotomic import total
@@ -41,6 +42,12 @@ def only(level: int, value: Number, dim: int) -> Label:
     if level % dim in (0, dim - 1):
         return Box(value if level % dim else 0)
     return labels.from_entries([value if j == level % dim else 0 for j in labels.levels(dim)])
+
+
+def label_sizes(label: Label, dim: int) -> NDArray[np.float64]:
+    """Of the entries, less the zeros of a box(x)."""
+    with np.errstate(over="ignore"):
+        return np.abs(np.array([complex(label.last)]) if isinstance(label, Box) else label.floats(dim))
 
 
 def is_zero(label: Label) -> bool:

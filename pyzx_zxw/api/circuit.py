@@ -1,7 +1,16 @@
 """The circuit that users hold."""
 
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Self
+
 from ..algebra.numbers import ComplexArray
 from ..circuit.gate_list import GateList
+from ..errors import FormatError
+from ..formats import files
+from ..formats.circuits import circuit_json, cirq, mqt, reading
+from ..formats.files import FilePath
+from ..formats.values import located
 from ..guards import closed_to_pyzx
 from .graph import Graph
 
@@ -28,3 +37,70 @@ class Circuit(GateList):
     def to_matrix(self, preserve_scalar: bool = True, strategy: str = "auto") -> ComplexArray:
         """The unitary, with the first wire most significant."""
         return self.to_graph().to_matrix(preserve_scalar)
+
+    @classmethod
+    def _of(cls, contents: reading.Contents) -> Self:
+        circuit = cls(contents.qudits, contents.dim, contents.name)
+        circuit.gates = contents.gates
+        return circuit
+
+    # Other packages
+
+    @classmethod
+    def from_cirq(cls, circuit: Any, pad: bool = False, qubit_order: Sequence[Any] | None = None) -> Self:
+        """A Cirq circuit, with its qids sorted unless `qubit_order` lists them. `pad` is as for `load`."""
+        return cls._of(reading.finished(cirq.import_circuit(circuit, pad, qubit_order)))
+
+    def to_cirq(self) -> Any:
+        """A `cirq.Circuit` with the same matrix, on `LineQid`s."""
+        return cirq.export_circuit(self)
+
+    @classmethod
+    def from_mqt(cls, circuit: Any, pad: bool = False) -> Self:
+        """A `QuantumCircuit` of MQT Qudits. `pad` is as for `load`."""
+        return cls._of(reading.finished(mqt.import_circuit(circuit, pad)))
+
+    def to_mqt(self) -> Any:
+        """A `QuantumCircuit` of MQT Qudits with the same matrix."""
+        return mqt.export_circuit(self)
+
+    # Files
+
+    def to_json(self) -> str:
+        """Versioned JSON that `from_json` reads back exactly."""
+        return circuit_json.to_text(self)
+
+    @classmethod
+    def from_json(cls, js: str | bytes | dict[str, Any]) -> Self:
+        return cls._of(circuit_json.from_dict(files.as_content(js)))
+
+    def to_qasm(self) -> str:
+        """DITQASM with the same matrix. Raises `FormatError` for a gate that it cannot express."""
+        return mqt.to_ditqasm(self)
+
+    @classmethod
+    def from_qasm(cls, s: str, pad: bool = False) -> Self:
+        """Read a circuit's text, in any format that `load` takes."""
+        if not isinstance(s, str):
+            raise FormatError(f"Expected the text of a circuit, not {s!r:.60}. A path goes to Circuit.load.")
+        files.check_size(len(s))
+        return cls.from_json(s) if files.is_json(s) else cls._of(reading.read_text(s, pad))
+
+    def save(self, filename: FilePath, fmt: str | None = None) -> None:
+        """Write "json", or "qasm" (DITQASM), by default as the extension says."""
+        suffix = Path(filename).suffix.lower()[1:]
+        fmt = (fmt or (suffix if suffix in ("qasm", "ditqasm", "chp", "qc", "qsim") else "json")).lower()
+        if fmt not in ("json", "qasm", "ditqasm"):
+            raise FormatError(
+                f"The format {fmt!r:.40} cannot be written. Circuits are saved as JSON or DITQASM."
+            )
+        files.write_text(filename, self.to_json() if fmt == "json" else self.to_qasm())
+
+    @classmethod
+    def load(cls, circuitfile: FilePath, pad: bool = False) -> Self:
+        """Open a circuit file, whatever its extension.
+
+        With `pad`, wires of different dimensions all get the largest, and gates leave the extra levels alone.
+        """
+        with located(str(circuitfile)):
+            return cls.from_qasm(files.decode(files.read_bytes(circuitfile), is_lenient=True), pad)

@@ -7,7 +7,7 @@ from pyzx.graph.base import BaseGraph
 
 from ..diagram.wiring import Diagram
 from ..errors import DiagramError
-from ..formats.pyzx_circuits import export_circuit, import_gates
+from ..formats.circuits.pyzx_gates import export_circuit, import_gates
 from ..qubits.exporting import export_graph
 from ..qubits.importing import QubitGraph, import_graph
 from .circuit import Circuit
@@ -30,7 +30,7 @@ def from_pyzx(graph_or_circuit: Any) -> Graph | Circuit:
     if not isinstance(source, pyzx.Circuit):
         raise DiagramError(f"Expected a graph or a circuit, not {source!r:.60}.")
     circuit = Circuit(source.qubits, 2, source.name)
-    import_gates(source, circuit)
+    circuit.gates = import_gates(source)
     return circuit
 
 

@@ -16,7 +16,9 @@ from ..errors import TooLargeError
 from ..simplify.reduction import simplify
 from ..tensor.evaluate import scaled
 from ..tensor.limits import ENTRY_BYTES, check_memory, memory_budget
-from .gates import Gate, draw, is_clifford
+from .diagrams import draw
+from .gates import Gate
+from .lowering import is_clifford
 from .peephole import merge_gates
 
 _TOLERANCE = 1e-9
@@ -135,6 +137,8 @@ def _pieces(diagram: Diagram) -> list[Diagram]:
 
 
 def _has_exact_angles(gate: Gate) -> bool:
+    if not gate._is_basic:
+        return False
     if gate._spider is None or isinstance(gate._spider._label, PhasePolynomial):
         return True
     return all(isinstance(angle, Fraction) for angle in gate._spider.angles)

@@ -3,13 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NoReturn, Self
 
-from ..algebra.modular import as_count, as_dimension
+from ..algebra.modular import as_count, as_dimension, as_integer
 from ..algebra.polynomials import checked_values
 from ..diagram.wiring import Diagram
 from ..errors import CircuitError, DimensionError
 from ..guards import qubit_only
+from .diagrams import draw
 from .equality import is_identity
-from .gates import Gate, check_gate, draw, is_clifford
+from .gates import OPTIONS, Gate, check_gate
+from .lowering import is_clifford
 
 MAX_WIRES = 10**7
 # What PyZX's routines look for first in a circuit or a graph.
@@ -49,9 +51,9 @@ class GateList:
 
     def _checked(self, gate: Gate | str, wires: Sequence[int], options: dict[str, Any]) -> Gate:
         is_adjoint = options.pop("adjoint", False)
-        if unknown := options.keys() - {"power", "factor", "angles"}:
+        if unknown := options.keys() - {"power", "controls", *OPTIONS}:
             raise CircuitError(
-                f"Unknown option {min(unknown)}=. Gates take power, adjoint, factor and angles."
+                f"Unknown option {min(unknown)}=. Gates take power, adjoint, controls, {', '.join(OPTIONS)}."
             )
         if isinstance(gate, str):
             gate = Gate(gate, *wires, **options)
@@ -79,9 +81,10 @@ class GateList:
             raise DimensionError(f"Expected a circuit on {width} wires with d = {self.dim}, not {circ}.")
         if mask is not None and len(set(mask)) < width:
             raise CircuitError(f"The mask {mask!r:.60} names a wire twice.")
-        gates = [
-            g if mask is None else g._with((mask[wire] for wire in g.wires), g.power) for g in circ.gates
+        wires = [
+            as_integer(wire, "A wire of the mask", CircuitError) for wire in (() if mask is None else mask)
         ]
+        gates = [gate if mask is None else gate._moved(wires) for gate in circ._checked_gates()]
         self.gates += [self._checked(gate, (), {}) for gate in gates]
 
     def copy(self) -> Self:
@@ -152,13 +155,13 @@ class GateList:
         return sum(not is_clifford(gate, self.dim) for gate in self.gates)
 
     def twoqubitcount(self) -> int:
-        """The number of gates on two qudits."""
-        return sum(len(gate.wires) == 2 for gate in self.gates)
+        """The number of gates on two qudits, controls included."""
+        return sum(len(gate._all_wires) == 2 for gate in self.gates)
 
     def depth(self) -> int:
         depths: dict[int, int] = {}
-        for gate in self.gates:
-            depths |= dict.fromkeys(gate.wires, 1 + max(depths.get(wire, 0) for wire in gate.wires))
+        for wires in (gate._all_wires for gate in self.gates):
+            depths |= dict.fromkeys(wires, 1 + max((depths.get(wire, 0) for wire in wires), default=0))
         return max(depths.values(), default=0)
 
     def stats_dict(self, depth: bool = False) -> dict[str, Any]:

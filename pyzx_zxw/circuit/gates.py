@@ -1,82 +1,230 @@
-"""The gate set. Each gate's diagram has a fixed size, whatever d and the power are."""
+"""The gate set."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+import numpy as np
 from pyzx.symbolic import Poly
 
-from ..algebra import labels
+from ..algebra import labels, numbers
 from ..algebra.labels import Phases
 from ..algebra.modular import as_integer, is_prime, is_unit
-from ..algebra.numbers import Angle
+from ..algebra.numbers import Angle, ComplexArray
 from ..algebra.polynomials import Values
-from ..algebra.stabilisers import stabiliser_parts
 from ..algebra.symbolic import substituted
-from ..diagram.generators import PLAIN_GREEN, Dualiser, Hadamard, Multiplier, XSpider, ZSpider
-from ..diagram.sheet import Sheet
-from ..diagram.wiring import Diagram
-from ..errors import CircuitError
+from ..diagram.generators import ZSpider
+from ..errors import CircuitError, DiagramError, DimensionError
+
+MAX_MATRIX_SIDE = 4096
+# Rounding grows with the power of a matrix.
+_MAX_MATRIX_POWER = 2**20
+_UNITARY_WITHIN = 1e-8
+
+
+class Kind(NamedTuple):
+    # None for any number.
+    wires: int | None
+    options: tuple[str, ...] = ()
+
+
+KINDS = dict.fromkeys("XZHST", Kind(1)) | dict.fromkeys(("SUM", "CZ", "SWAP"), Kind(2))
+KINDS |= {"MUL": Kind(1, ("factor",)), "PHASE": Kind(1, ("angles",))}
+# What extraction makes, and reduction understands whole.
+BASIC = frozenset(KINDS)
+KINDS |= {
+    "PERM": Kind(1, ("images",)),
+    "ROT": Kind(1, ("levels", "theta", "phi")),
+    "UNITARY": Kind(None, ("matrix",)),
+}
+OPTIONS = tuple(option for kind in KINDS.values() for option in kind.options)
+ALIASES = {"CX": "SUM", "CNOT": "SUM", "HAD": "H", "NOT": "X"}
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Gate:
-    """A gate of the set, raised to an integer power. `factor` is for MUL and `angles` for PHASE.
+    """A gate of the set, raised to an integer power. It acts where each of the `controls` is at its level.
 
-    >>> Gate("CX", 0, 1, power=2)
-    Gate('SUM', 0, 1, power=2)
+    >>> Gate("CX", 0, 1, power=2, controls={2: 0})
+    Gate('SUM', 0, 1, power=2, controls={2: 0})
     """
 
     name: str
     wires: tuple[int, ...]
-    power: int
-    factor: int | None
-    _spider: ZSpider | None
+    power: int = 1
+    factor: int | None = None
+    images: tuple[int, ...] | None = None
+    levels: tuple[int, ...] | None = None
+    theta: Angle | None = None
+    phi: Angle | None = None
+    _spider: ZSpider | None = None
+    _matrix: bytes | None = None
+    _controls: tuple[tuple[int, int], ...] = ()
 
     def __init__(
-        self, name: str, *wires: int, power: int = 1, factor: int | None = None, angles: Any = None
+        self,
+        name: str,
+        *wires: int,
+        power: int = 1,
+        factor: int | None = None,
+        angles: Any = None,
+        images: Sequence[int] | None = None,
+        levels: Sequence[int] | None = None,
+        theta: Angle | None = None,
+        phi: Angle | None = None,
+        matrix: Any = None,
+        controls: Mapping[int, int] | None = None,
     ) -> None:
         known = ALIASES.get(name.upper(), name.upper()) if isinstance(name, str) else ""
         if known not in KINDS:
-            raise CircuitError(f"Unknown gate {name!r:.60}. The gates are {', '.join(KINDS)} (with angles=).")
-        kind = KINDS[known]
-        for option, value in ("factor", factor), ("angles", angles):
-            if (value is None) == (kind.option == option):
+            raise CircuitError(f"Unknown gate {name!r:.60}. The gates are {', '.join(KINDS)}.")
+        kind, fields = KINDS[known], vars(self)
+        phi = 0 if known == "ROT" and phi is None else phi
+        for option, value in zip(OPTIONS, (factor, angles, images, levels, theta, phi, matrix), strict=True):
+            if (value is None) == (option in kind.options):
                 raise CircuitError(f"{known} {'needs' if value is None else 'does not take'} {option}=.")
-        wires = tuple(as_integer(wire, f"A wire of {known}", CircuitError) for wire in wires)
-        if len(set(wires)) != len(wires) or len(wires) != kind.wires:
-            raise CircuitError(f"{known} takes {kind.wires} distinct wire(s), not {wires}.")
-        vars(self).update(
-            name=known,
-            wires=wires,
-            power=as_integer(power, f"The power of {known}", CircuitError),
-            factor=None if factor is None else as_integer(factor, "The factor of MUL", CircuitError),
-            _spider=None if angles is None else ZSpider(angles),
-        )
+            if value is not None:
+                field, parse = _PARSERS[option]
+                fields[field] = parse(value, f"{option}= of {known}")
+        wires = _integers(wires, f"The wires of {known}")
+        if len(set(wires)) != len(wires) or kind.wires not in (None, len(wires)):
+            raise CircuitError(f"{known} takes {kind.wires or 'only'} distinct wire(s), not {wires}.")
+        fields.update(name=known, wires=wires, power=as_integer(power, "A gate's power", CircuitError))
+        if controls is not None:
+            fields["_controls"] = _as_controls(controls, wires)
+        if matrix is not None and abs(self.power) > _MAX_MATRIX_POWER:
+            raise CircuitError(
+                f"The power of a UNITARY is limited to {_MAX_MATRIX_POWER:,}. Give the matrix."
+            )
 
     @property
     def angles(self) -> tuple[Angle | Poly, ...] | None:
         return None if self._spider is None else self._spider.angles
 
-    def _with(self, wires: Iterable[int], power: int) -> "Gate":
-        angles = self._spider and self._spider._label
-        return Gate(self.name, *wires, power=power, factor=self.factor, angles=angles)
+    @property
+    def matrix(self) -> ComplexArray | None:
+        """That of a UNITARY, as it was given."""
+        if self._matrix is None:
+            return None
+        entries = np.frombuffer(self._matrix, complex)
+        return entries.reshape(round(len(entries) ** 0.5), -1)
+
+    @property
+    def controls(self) -> dict[int, int]:
+        return dict(self._controls)
+
+    @property
+    def _all_wires(self) -> tuple[int, ...]:
+        return (*self.controls, *self.wires) if self._controls else self.wires
+
+    @property
+    def _is_basic(self) -> bool:
+        return self.name in BASIC and not self._controls
+
+    def _with(self, **fields: Any) -> "Gate":
+        """A copy with other fields, which are not checked."""
+        gate = object.__new__(Gate)
+        vars(gate).update(vars(self), **fields)
+        return gate
+
+    def _moved(self, wires: Sequence[int] | Mapping[int, int]) -> "Gate":
+        """With wire i on wires[i]."""
+        controls = tuple(sorted((wires[wire], level) for wire, level in self._controls))
+        return self._with(wires=tuple(wires[wire] for wire in self.wires), _controls=controls)
 
     def _substituted(self, values: Values) -> "Gate":
         if self._spider is None or not self._spider._label.variables:
             return self
-        return Gate(self.name, *self.wires, power=self.power, angles=substituted(self._spider._label, values))
+        return self._with(_spider=ZSpider(substituted(self._spider._label, values)))
 
     def to_adjoint(self) -> "Gate":
-        return self._with(self.wires, -self.power)
+        return self._with(power=-self.power)
 
     def __repr__(self) -> str:
         parts = [repr(self.name), *map(str, self.wires)]
         parts += [f"power={self.power}"] * (self.power != 1)
-        parts += [f"factor={self.factor}"] * (self.factor is not None)
+        parts += [
+            f"{x}={getattr(self, x)!r:.200}"
+            for x in KINDS[self.name].options
+            if x not in ("angles", "matrix")
+        ]
         parts += [f"angles={repr(self._spider)[len('ZSpider(') : -1]}"] * (self._spider is not None)
+        if self.matrix is not None:
+            parts.append("matrix=<{} × {}>".format(*self.matrix.shape))
+        parts += [f"controls={self.controls}"] * bool(self._controls)
         return f"Gate({', '.join(parts)})"
+
+
+def _integers(values: Any, what: str) -> tuple[int, ...]:
+    if not isinstance(values, Iterable) or isinstance(values, str | set | dict):
+        raise CircuitError(f"{what} must be a list of integers, not {values!r:.60}.")
+    return tuple([x if type(x) is int else as_integer(x, f"Each of {what}", CircuitError) for x in values])
+
+
+def _as_images(values: Any, what: str) -> tuple[int, ...]:
+    images = _integers(values, what)
+    if sorted(images) != list(range(len(images))):
+        raise CircuitError(f"{what} must list each of the levels 0 to d − 1 once, not {values!r:.60}.")
+    return images
+
+
+def _as_levels(values: Any, what: str) -> tuple[int, ...]:
+    levels = _integers(values, what)
+    if not len(levels) == len(set(levels)) == 2:
+        raise CircuitError(f"{what} must be two different levels, not {values!r:.60}.")
+    return levels
+
+
+def _as_real(value: Any, what: str) -> Angle:
+    try:
+        number = numbers.as_number(value, what)
+    except DiagramError as error:
+        raise CircuitError(str(error)) from None
+    if not isinstance(number, int | Fraction | float) or not numbers.fits_float(number):
+        raise CircuitError(f"{what} must be a real number in units of π, not {value!r:.60}.")
+    return number
+
+
+def _as_matrix(value: Any, what: str) -> bytes:
+    if max(getattr(value, "shape", ()), default=0) > MAX_MATRIX_SIDE:
+        raise CircuitError(f"{what} has a side above the limit of {MAX_MATRIX_SIDE:,}. Split the gate up.")
+    try:
+        matrix = np.array(value.toarray() if hasattr(value, "toarray") else value, complex)
+    except (TypeError, ValueError, OverflowError):
+        raise CircuitError(f"{what} must be a square array of numbers, not {value!r:.60}.") from None
+    if matrix.ndim != 2 or not 0 < len(matrix) == matrix.shape[1] <= MAX_MATRIX_SIDE:
+        raise CircuitError(
+            f"{what} must be square, with a side up to {MAX_MATRIX_SIDE:,}, not {matrix.shape}."
+        )
+    with np.errstate(all="ignore"):
+        error = abs(matrix @ matrix.conj().T - np.eye(len(matrix))).max()
+    if not error <= _UNITARY_WITHIN:
+        raise CircuitError(
+            f"{what} is not unitary: UU† is off by {error:.2g}. zxw.from_matrix takes any matrix."
+        )
+    # Adding 0 turns −0.0 into 0.0, so that equal matrices have equal bytes.
+    return bytes((matrix + 0).tobytes())
+
+
+def _as_controls(given: Any, wires: tuple[int, ...]) -> tuple[tuple[int, int], ...]:
+    if not isinstance(given, Mapping):
+        raise CircuitError(f"controls= must give a level for each wire, as in {{0: 2}}, not {given!r:.60}.")
+    controls = dict(zip(*(_integers(list(x), "controls=") for x in (given, given.values())), strict=True))
+    if shared := controls.keys() & wires:
+        raise CircuitError(f"Wire {min(shared)} is both a control and a target. Control on another.")
+    return tuple(sorted(controls.items()))
+
+
+_PARSERS: dict[str, tuple[str, Any]] = {
+    "factor": ("factor", lambda value, what: as_integer(value, what, CircuitError)),
+    "angles": ("_spider", lambda value, what: ZSpider(value)),
+    "images": ("images", _as_images),
+    "levels": ("levels", _as_levels),
+    "theta": ("theta", _as_real),
+    "phi": ("phi", _as_real),
+    "matrix": ("_matrix", _as_matrix),
+}
 
 
 def check_gate(gate: Gate, qudits: int, dim: int) -> None:
@@ -85,19 +233,35 @@ def check_gate(gate: Gate, qudits: int, dim: int) -> None:
         raise CircuitError(
             f"Expected a gate's name or a zxw.Gate, not {gate!r:.60}. zxw.from_pyzx converts circuits."
         )
-    for wire in gate.wires:
+    for wire in gate._all_wires:
         if not 0 <= wire < qudits:
             raise CircuitError(f"{gate!r} uses wire {wire}, but the wires are 0 to {qudits - 1}.")
     if gate._spider is not None:
         labels.check_fits(gate._spider._label, dim, f"PHASE on wire {gate.wires[0]}")
     if gate.factor is not None and not is_unit(gate.factor, dim):
         raise CircuitError(f"{gate!r} is not unitary: the factor must be coprime to d = {dim}.")
+    if not gate._is_basic:
+        _check_sizes(gate, dim)
     if gate.name == "T" and not is_prime(dim):
         raise CircuitError(f"T is defined for prime d only, not d = {dim}. Use PHASE with your own angles.")
 
 
+def _check_sizes(gate: Gate, dim: int) -> None:
+    for level in *gate.controls.values(), *(gate.levels or ()):
+        if not 0 <= level < dim:
+            raise DimensionError(
+                f"{gate!r} names level {level}, but with d = {dim} the levels are 0 to {dim - 1}."
+            )
+    if gate.images is not None and len(gate.images) != dim:
+        raise DimensionError(
+            f"{gate!r} has {len(gate.images)} images, but d = {dim} needs one for each level."
+        )
+    if gate.matrix is not None and len(gate.matrix) != dim ** min(len(gate.wires), 64):
+        raise DimensionError(f"{gate!r} needs a matrix with the side {dim}^{len(gate.wires)}, for its wires.")
+
+
 def diagonal(gate: Gate, dim: int) -> Phases | None:
-    """The label of a diagonal gate on one wire, with its power taken."""
+    """The label of a diagonal gate on one wire, with its power taken and without its controls."""
     if gate._spider is not None:
         return gate._spider._label if gate.power == 1 else gate._spider._label.power(gate.power)
     if gate.name == "Z":
@@ -108,81 +272,3 @@ def diagonal(gate: Gate, dim: int) -> Phases | None:
         step = {2: Fraction(1, 4), 3: Fraction(2, 9)}.get(dim, Fraction(2, dim))
         return labels.from_function(dim, lambda k: step * gate.power * k**3)
     return None
-
-
-def is_clifford(gate: Gate, dim: int) -> bool:
-    label = diagonal(gate, dim)
-    return label is None or stabiliser_parts(label, dim) is not None
-
-
-def draw(gates: Iterable[Gate], qudits: int, dim: int) -> tuple[Diagram, list[int]]:
-    """The diagram, and for each gate the last vertex on its first wire."""
-    sheet, vertices = Sheet(qudits, dim), []
-    for gate in gates:
-        KINDS[gate.name].draw(sheet, gate)
-        vertices.append(sheet.ends[gate.wires[0]])
-    return sheet.finish(), vertices
-
-
-def _draw_diagonal(sheet: Sheet, gate: Gate) -> None:
-    (wire,) = gate.wires
-    # A list of angles is two columns wide.
-    row = sheet.wide_column(wire) if sheet.dim > 2 else None
-    sheet.append(ZSpider(diagonal(gate, sheet.dim)), wire, row)
-
-
-def _draw_x(sheet: Sheet, gate: Gate) -> None:
-    sheet.append(XSpider(-gate.power % sheet.dim), *gate.wires)
-
-
-def _draw_h(sheet: Sheet, gate: Gate) -> None:
-    if turns := gate.power % 4:
-        sheet.append((Hadamard(), Dualiser(), Hadamard(-1))[turns - 1], *gate.wires)
-
-
-def _draw_mul(sheet: Sheet, gate: Gate) -> None:
-    assert gate.factor is not None
-    sheet.append(Multiplier(pow(gate.factor, gate.power, sheet.dim)), *gate.wires)
-
-
-def _draw_sum(sheet: Sheet, gate: Gate) -> None:
-    m = gate.power % sheet.dim
-    sheet.bridge(gate.wires, PLAIN_GREEN, None if m == 1 else Multiplier(m), XSpider())
-
-
-def _draw_cz(sheet: Sheet, gate: Gate) -> None:
-    sheet.bridge(gate.wires, PLAIN_GREEN, Hadamard(gate.power % sheet.dim), PLAIN_GREEN)
-    sheet.diagram.scalar.add_dim_power(1)
-
-
-def _draw_swap(sheet: Sheet, gate: Gate) -> None:
-    """Plain spiders at the four corners keep the crossing in its own column."""
-    if gate.power % 2:
-        a, b = gate.wires
-        for is_before in True, False:
-            row = sheet.column(a, b)
-            sheet.append(PLAIN_GREEN, a, row)
-            sheet.append(PLAIN_GREEN, b, row)
-            if is_before:
-                sheet.ends[a], sheet.ends[b] = sheet.ends[b], sheet.ends[a]
-
-
-class Kind(NamedTuple):
-    wires: int
-    draw: Callable[[Sheet, Gate], None]
-    option: str | None = None
-
-
-KINDS = {
-    "X": Kind(1, _draw_x),
-    "Z": Kind(1, _draw_diagonal),
-    "H": Kind(1, _draw_h),
-    "S": Kind(1, _draw_diagonal),
-    "T": Kind(1, _draw_diagonal),
-    "SUM": Kind(2, _draw_sum),
-    "CZ": Kind(2, _draw_cz),
-    "SWAP": Kind(2, _draw_swap),
-    "MUL": Kind(1, _draw_mul, "factor"),
-    "PHASE": Kind(1, _draw_diagonal, "angles"),
-}
-ALIASES = {"CX": "SUM", "CNOT": "SUM", "HAD": "H", "NOT": "X"}

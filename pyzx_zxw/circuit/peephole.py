@@ -1,7 +1,7 @@
 """Cancelling and merging gates that commute into each other. The matrix stays, with its global phase."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from itertools import islice
 
 from ..algebra import labels
@@ -21,7 +21,7 @@ def merge_gates(gates: Iterable[Gate], dim: int) -> list[Gate]:
         place = _partner(gate, kept, on_wire)
         merged = _simplest(gate, dim) if place is None else _simplest(_product(kept[place], gate, dim), dim)
         place = number if place is None else place
-        for wire in gate.wires:
+        for wire in gate._all_wires:
             on_wire[wire][place] = None
             if merged is None:
                 del on_wire[wire][place]
@@ -34,19 +34,23 @@ def merge_gates(gates: Iterable[Gate], dim: int) -> list[Gate]:
 
 def _basis(gate: Gate, wire: int) -> str | None:
     """Two gates commute if, on each wire that they share, they are diagonal in the same basis."""
+    if not gate._is_basic:
+        return "Z" if wire not in gate.wires else None
     if gate.name == "X" or (gate.name == "SUM" and wire == gate.wires[1]):
         return "X"
     return None if gate.name in ("H", "MUL", "SWAP") else "Z"
 
 
-def _kind(gate: Gate) -> tuple[str, tuple[int, ...]]:
+def _kind(gate: Gate) -> Hashable:
+    if not gate._is_basic:
+        return gate._with(power=1)
     name = "PHASE" if gate.name in ("Z", "S", "T") else gate.name
     return name, gate.wires if name == "SUM" else tuple(sorted(gate.wires))
 
 
 def _partner(gate: Gate, kept: dict[int, Gate], on_wire: dict[int, dict[int, None]]) -> int | None:
     kind, found = _kind(gate), None
-    for wire in gate.wires:
+    for wire in gate._all_wires:
         basis, found = _basis(gate, wire), None
         for place in islice(reversed(on_wire[wire]), _REACH):
             if _kind(kept[place]) == kind:
@@ -59,25 +63,29 @@ def _partner(gate: Gate, kept: dict[int, Gate], on_wire: dict[int, dict[int, Non
 
 
 def _product(first: Gate, second: Gate, dim: int) -> Gate:
+    if not first._is_basic:
+        return first._with(power=first.power + second.power)
     if (a := diagonal(first, dim)) and (b := diagonal(second, dim)):
         return Gate("PHASE", *first.wires, angles=labels.product(a, b, dim))
     if first.factor is not None and second.factor is not None:
         factor = pow(first.factor, first.power, dim) * pow(second.factor, second.power, dim)
         return Gate("MUL", *first.wires, factor=signed(factor, dim))
-    return first._with(first.wires, first.power + second.power)
+    return first._with(power=first.power + second.power)
 
 
 def _simplest(gate: Gate, dim: int) -> Gate | None:
     """None for the identity."""
+    if not gate._is_basic:
+        return gate if gate.power else None
     if label := diagonal(gate, dim):
         return gate if phase_gates(label, 0, dim) else None
     if gate.factor is not None:
         return None if pow(gate.factor, gate.power, dim) == 1 else gate
     order = 2 if gate.name == "SWAP" or dim == 2 else 4 if gate.name == "H" else dim
     power = signed(gate.power, order)
-    return None if not power else gate if power == gate.power else gate._with(gate.wires, power)
+    return None if not power else gate if power == gate.power else gate._with(power=power)
 
 
 def _named(gate: Gate, dim: int) -> list[Gate]:
-    label: Phases | None = diagonal(gate, dim) if gate.name == "PHASE" else None
+    label: Phases | None = diagonal(gate, dim) if gate.name == "PHASE" and gate._is_basic else None
     return [gate] if label is None else phase_gates(label, gate.wires[0], dim)

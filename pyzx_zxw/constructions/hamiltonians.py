@@ -18,11 +18,11 @@ def hamiltonian(qudits: int, dim: int, terms: Sequence[Term]) -> Diagram:
         switch = branch(sheet.diagram, w, min(wires, default=-1) - 0.75, row)
         switch.scale(term.coefficient)
         for wire, operator in term.operators.items():
-            _apply(sheet, switch, wire, operator)
+            apply_operator(sheet, switch, wire, operator)
     return sheet.finish()
 
 
-def _apply(sheet: Sheet, switch: Switch, wire: int, operator: Operator) -> None:
+def apply_operator(sheet: Sheet, switch: Switch, wire: int, operator: Operator) -> None:
     diagram = sheet.diagram
     if isinstance(operator, Weyl):
         if operator.clock:

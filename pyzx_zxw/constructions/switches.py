@@ -26,7 +26,7 @@ class Switch:
         return self.diagram.add(generator, place.qubit + down, place.row + right)
 
     @cached_property
-    def _opposite(self) -> int:
+    def opposite(self) -> int:
         """A green vertex that carries −1 while the switch is off."""
         pink, opposite = (
             self._add(XSpider(1), self.vertex, 0.3, 0.3),
@@ -50,12 +50,18 @@ class Switch:
     def scale_while_off(self, factor: Number) -> None:
         """The same, as a factor on the whole and its inverse while off, beside the gadgets."""
         self.diagram.scalar.add_float(factor)
-        self.diagram.set_generator(self._opposite, ZBox(numbers.divide(1, factor)))
+        self.diagram.set_generator(self.opposite, ZBox(numbers.divide(1, factor)))
 
     def zero_while_off(self, v: int) -> None:
+        self._exclude(v, self.opposite)
+
+    def zero_while_on(self, v: int) -> None:
+        self._exclude(v, self.vertex)
+
+    def _exclude(self, v: int, other: int) -> None:
         """A transposed W into a green effect allows at most one input that is not 0."""
         w = self._add(W(), v, -0.35, 0.25)
-        for source in v, self._opposite:
+        for source in v, other:
             self.diagram.connect((source, "out"), (w, "out"))
         self.diagram.connect((w, "in"), (self._add(PLAIN_GREEN, v, -0.35, 0.5), "in"))
 
@@ -69,8 +75,8 @@ class Switch:
         self.diagram.scalar.add_dim_power(1)
 
     def weigh(self, v: int, values: Sequence[Number]) -> None:
-        """Multiply by values[j]. A W sends j one of two ways; behind a switch at 0, M passes only 0."""
-        diagram, dim = self.diagram, self.diagram.dim
+        """Multiply by values[j]."""
+        dim = self.diagram.dim
         # A label has 1 at level 0, so the levels are counted from one whose value is large.
         sizes = [abs(complex(value) / 2) for value in values]
         first = 0 if 16 * sizes[0] >= max(sizes) else sizes.index(max(sizes))
@@ -82,10 +88,15 @@ class Switch:
             raise TooLargeError(
                 "The entries of a diagonal differ by more than floats can hold. Rescale them."
             )
-        w, box = self._add(W(), v, -0.4, 0.2), self._add(green(labels.from_entries(ratios)), v, -0.6, 0.4)
+        self.multiply(v, labels.from_entries(ratios), first)
+
+    def multiply(self, v: int, label: Label, first: int = 0) -> None:
+        """By the label at j − first. A W sends j one of two ways; behind a switch at 0, M passes only 0."""
+        diagram = self.diagram
+        w, box = self._add(W(), v, -0.4, 0.2), self._add(green(label), v, -0.6, 0.4)
         diagram.chain(v, *([self._add(XSpider(first), v, -0.2, 0.1)] if first else []), w, box)
         diagram.chain(self.vertex, self._add(MBox(), v, -0.8, 0.2), box)
-        diagram.chain(self._opposite, other := self._add(MBox(), v, -0.6))
+        diagram.chain(self.opposite, other := self._add(MBox(), v, -0.6))
         diagram.connect((other, "out"), (w, "out"))
 
 

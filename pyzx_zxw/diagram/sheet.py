@@ -52,12 +52,18 @@ class Sheet:
             row = self.column(a, b)
         self.diagram.chain(*path, self.append(second, b, row))
 
-    def insert_matrix(self, wires: Sequence[int], entries: normal.Entries) -> None:
-        """A normal form, whose entries are by the levels of the outputs and then the inputs."""
+    def insert_matrix(self, wires: Sequence[int], entries: normal.Entries, tap: int | None = None) -> None:
+        """A normal form, whose entries are by the levels of the outputs and then the inputs.
+
+        With a `tap`, each entry has one more level, which is that of this green vertex.
+        """
         diagram, count = self.diagram, len(wires)
         first, edge = diagram.next_vertex, diagram.right_edge
-        normal.check_size(len(entries), 2 * count)
-        adders = normal.draw(diagram, entries, 2 * count, 0, 0).adders
+        legs = 2 * count + (tap is not None)
+        normal.check_size(len(entries), legs)
+        adders = normal.draw(diagram, entries, legs, 0, 0).adders
+        if tap is not None:
+            diagram.connect((tap, "out"), (adders[-1], "out"))
         # It is shrunk to fit three rows, and the wires' own height.
         left = min(self.column(*wires) for _ in range(3)) - 0.4
         form = [diagram.vertices[v] for v in range(first, diagram.next_vertex)]

@@ -44,6 +44,8 @@ def decode(content: Any) -> Diagram:
     version = expect(expect(content, dict, "A diagram").get("version"), str, '"version"')
     if version.startswith("zxw-derivation"):
         raise FormatError("This is a derivation, not a diagram. Open it with zxw.Derivation.load.")
+    if version.startswith("zxw-circuit"):
+        raise FormatError("This is a circuit, not a diagram. Open it with zxw.Circuit.load.")
     if version not in VERSIONS:
         raise FormatError(
             f"The format {brief(version)} is newer than our {VERSIONS[-1]!r}. Upgrade pyzx_zxw."

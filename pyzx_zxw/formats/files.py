@@ -1,7 +1,9 @@
 """Reading and writing JSON text safely."""
 
+import codecs
 import json
 import os
+import re
 import secrets
 import shutil
 from pathlib import Path
@@ -31,12 +33,20 @@ def read_bytes(path: FilePath) -> bytes:
     return bytes(data)
 
 
-def decode(data: bytes) -> str:
-    """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+def decode(data: bytes, is_lenient: bool = False) -> str:
+    """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
+
+    If it `is_lenient`, it reads any code page as Windows-1252: that is for text in comments only.
+    """
     encoding = json.detect_encoding(data)
+    # Without a mark, UTF-16 is told by its zeros, which a first character beyond Latin-1 lacks.
+    if encoding == "utf-8" and b"\n\0" in data[:4096]:
+        encoding = "utf-16-be" if data.index(b"\n\0") % 2 else "utf-16-le"
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
+        if is_lenient and encoding.startswith("utf-8"):
+            return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         raise FormatError(f"Line {line} is not valid {encoding.upper()}. Save the file as UTF-8.") from None
 
@@ -48,7 +58,7 @@ def parse_json(text: str) -> Any:
     except json.JSONDecodeError as error:
         raise FormatError(
             f"Not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}. The text is "
-            "damaged or of another kind. A path goes to load(), and a circuit file to pyzx.Circuit.load."
+            "damaged or of another kind. A path goes to load(), and a circuit file to zxw.Circuit.load."
         ) from None
     except RecursionError:
         raise FormatError(f"The JSON is nested too deeply; the limit is {MAX_NESTING} levels.") from None
@@ -56,6 +66,10 @@ def parse_json(text: str) -> Any:
         raise
     except ValueError as error:  # An integer with too many digits.
         raise FormatError(f"The JSON cannot be read: {error}") from None
+
+
+def is_json(text: str) -> bool:
+    return re.match(r'[\ufeff\s]*\{\s*["}]', text) is not None
 
 
 def as_content(js: Any) -> Any:

@@ -9,8 +9,6 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
-
 from ..algebra import label_maps, labels
 from ..algebra.labels import PLAIN, Box, Label, PhasePolynomial, Phases
 from ..algebra.modular import is_unit
@@ -38,8 +36,7 @@ def is_tame(label: Label, dim: int) -> bool:
         return True
     if label.variables:
         return False
-    with np.errstate(over="ignore"):
-        sizes = abs(np.array([complex(label.last)]) if isinstance(label, Box) else label.floats(dim))
+    sizes = label_maps.label_sizes(label, dim)
     return bool(((sizes == 0) | ((sizes > 1e-300) & (sizes < 1e300))).all())
 
 

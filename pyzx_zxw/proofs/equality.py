@@ -15,7 +15,7 @@ from ..errors import DimensionError, TooLargeError
 from ..simplify.reduction import simplify
 from ..tensor.compare import compare_entries, probed
 from ..tensor.exact import ExactSum
-from ..tensor.measured import Measured, Witness, differing_entry, measure
+from ..tensor.measured import NOISE, Measured, Witness, differing_entry, measure
 from . import overlaps
 
 _MAX_PRODUCTS = 20_000
@@ -154,7 +154,7 @@ def _over(a: Diagram, b: Diagram) -> Scalar | None:
 
 
 def _numerically(a: Measured, b: Measured, diagram: Diagram, up_to_scalar: bool) -> Verdict:
-    witness = differing_entry(a, b, diagram, up_to_scalar)
+    witness = differing_entry(a, b, diagram, up_to_scalar, relative=NOISE)
     return Verdict(witness is None, witness)
 
 

@@ -69,8 +69,8 @@ def between(a: Diagram, b: Diagram, budget: int, progress: bool | None) -> Chain
         _normalise(chain, True, progress)
     if not is_redrawing(left.result, right.result, ()):
         raise DerivationError(
-            "The two agree only to within the rounding of large terms that cancel, so their normal forms "
-            "differ. Give the labels exactly, as integers, fractions or zxw.Polar."
+            "The two agree to within the rounding of their terms, but their normal forms differ, so there is "
+            "no proof. If they are meant to be equal, give the labels as integers, fractions or zxw.Polar."
         )
     return _joined(left, right, None)
 
@@ -103,7 +103,7 @@ def _not_equal(witness: Witness | None, outputs: int) -> NotEqualError:
         )
     values = _as_number(witness.left), _as_number(witness.right)
     ends, starts = witness.levels[:outputs], witness.levels[outputs:]
-    left, right = (number_text(x, digits=12) if isinstance(x, complex) else str(x) for x in values)
+    left, right = (number_text(x, digits=15) if isinstance(x, complex) else str(x) for x in values)
     error = NotEqualError(
         f"The diagrams differ: for the inputs {list(starts)} and the outputs {list(ends)}, the first has "
         f"{left} and the second {right}."

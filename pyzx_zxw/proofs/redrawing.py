@@ -15,8 +15,8 @@ from ..diagram.normal import Entries
 from ..diagram.wiring import Diagram
 from .steps import Step
 
-# Two whole forms may differ by rounding: by this much of their largest entry.
-_ROUNDING = 1e-10
+# The floats of two whole forms may differ by this much of their own size.
+_ROUNDING = 1e-9
 
 
 def redraw_step(before: Diagram, after: Diagram, images: dict[int, int] | None = None) -> Step:
@@ -37,15 +37,12 @@ def is_redrawing(before: Diagram, after: Diagram, match: tuple[int, ...]) -> boo
     a, b = map(_scalars, (before, after))
     if match or a is None or b is None:
         return False
-    parts = [{levels: x.frexp() for levels, x in side.items()} for side in (a, b)]
-    largest = max((exponent for side in parts for _, exponent in side.values()), default=0)
-    for levels in a.keys() | b.keys():
-        is_exact = all(side[levels].is_exact for side in (a, b) if levels in side)
-        scale = max(side[levels][1] for side in parts if levels in side) if is_exact else largest
-        (x, e), (y, f) = (side.get(levels, (0, scale)) for side in parts)
-        if abs(x * math.ldexp(1, e - scale) - y * math.ldexp(1, f - scale)) > (
-            1e-15 if is_exact else _ROUNDING
-        ):
+    if a.keys() != b.keys():
+        return False
+    for levels, value in a.items():
+        (x, e), (y, f) = value.frexp(), b[levels].frexp()
+        tolerance = 1e-15 if value.is_exact and b[levels].is_exact else _ROUNDING
+        if abs(e - f) > 2 or abs(x * math.ldexp(1, e - f) - y) > tolerance:
             return False
     return True
 
@@ -73,7 +70,9 @@ def as_label(scalar: Scalar) -> Number:
     check_float_range(scalar.frexp()[1], "An entry", "No box holds it. Scale the diagram first.")
     square = scalar.radicand * scalar.dim ** (scalar.dim_power % 2)
     if not scalar.is_exact or math.isqrt(square) ** 2 != square:
-        return numbers.as_number(scalar.to_number(), "An entry")
+        rounded = numbers.as_number(scalar.to_number(), "An entry")
+        # A whole float is written as the integer, so that equal forms have equal files.
+        return numbers.as_number(numbers.exact(rounded) or rounded, "An entry")
     size = scalar.rational * math.isqrt(square) * Fraction(scalar.dim) ** (scalar.dim_power // 2)
     return numbers.as_number(Polar(size, scalar.angle), "An entry")
 

@@ -11,19 +11,17 @@ import numpy as np
 from ..algebra import labels
 from ..algebra.cyclotomic import total
 from ..algebra.numbers import Number
-from ..algebra.scalar import Scalar
 from ..diagram import normal
 from ..diagram.normal import Entries, Levels
 from ..diagram.wiring import Diagram
 from ..errors import DiagramError, DimensionError, TooLargeError
 from ..tensor.exact import ExactSum
 from ..tensor.limits import memory_budget
-from ..tensor.measured import measure
+from ..tensor.measured import ZERO_BELOW, measure
 from .redrawing import as_label, unique_form
 
-_MAX_PRODUCTS = 50_000
-# An entry that is this small beside its terms is their rounding, and counts as 0.
-_NOISE = 1e-13
+# For an exact sum. A small tensor gets more, since that may be a long diagram whose floats would cancel.
+_MAX_PRODUCTS, _FEW_ENTRIES = 50_000, 100
 
 
 def form_of_diagram(diagram: Diagram, sparse: bool) -> Diagram:
@@ -37,21 +35,17 @@ def form_of_diagram(diagram: Diagram, sparse: bool) -> Diagram:
 def _entries(diagram: Diagram, wires: int) -> Entries:
     exact = None
     with suppress(TooLargeError):
-        sums = ExactSum(diagram, _MAX_PRODUCTS)
+        sums = ExactSum(diagram, _MAX_PRODUCTS * (10 if diagram.dim ** min(wires, 64) <= _FEW_ENTRIES else 1))
         exact = None if sums.has_floats else sums.entries()
     if exact is not None:
         return {levels: as_label(value) for levels, value in exact.items()}
     found = measure(diagram, memory_budget(None))
-    kept = np.flatnonzero(abs(found.values) > _NOISE * found.terms)
+    kept = np.flatnonzero(abs(found.values) > ZERO_BELOW * found.terms)
     normal.check_size(len(kept), wires)
-    entries: Entries = {}
-    for levels, value in zip(
-        found.levels_at(kept, [diagram.dim] * wires).T.tolist(), found.values[kept], strict=True
-    ):
-        scalar = Scalar(diagram.dim)
-        scalar.add_scaled(complex(value), found.exponent)
-        entries[tuple(levels)] = as_label(scalar)
-    return entries
+    strings = found.levels_at(kept, [diagram.dim] * wires).T.tolist()
+    return {
+        tuple(xs): as_label(found.entry(i, diagram.dim)) for xs, i in zip(strings, kept.tolist(), strict=True)
+    }
 
 
 def form_of_array(given: Any, dim: int, sparse: bool | None) -> Diagram:

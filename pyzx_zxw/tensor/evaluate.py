@@ -122,6 +122,8 @@ def _run(diagram: Diagram, route: routes.Route, workers: Workers | None, progres
         values, exponents = arrays.split_exponents(route.values[kept])
         exponents += route.exponents[kept]
         largest = int(exponents.max()) if kept.any() else 0
+        if 0 < largest + exponent < 1000:  # Then small entries have all the room that floats give.
+            largest = -exponent
         places = np.ravel_multi_index(tuple(route.levels[:, kept]), shape) if shape else np.flatnonzero(kept)
         array.reshape(-1)[places] = arrays.shifted(values, np.maximum(exponents - largest, -5000))
         return _Raw(array, mantissa, exponent + largest, False)

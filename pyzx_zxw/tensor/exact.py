@@ -14,7 +14,7 @@ from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from .model import Linear, model_of
 
-_MAX_VARIABLES = 200
+_MAX_VARIABLES = 1000
 
 
 class _Factor(NamedTuple):
@@ -83,6 +83,7 @@ class ExactSum:
         factors = [_diagonal(factor) for factor in self._factors()]
         left = sorted(self._model.starts.keys() - {*self._model.open})
         while left:
+            self._spend(len(factors) // 4)
             scopes: dict[int, set[int]] = defaultdict(set)
             for factor in factors:
                 for v in factor.variables:

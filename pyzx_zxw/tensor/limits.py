@@ -18,9 +18,10 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 def memory_budget(max_memory: Any) -> int:
     """The bytes that one evaluation may use."""
     if max_memory is not None:
-        if not isinstance(max_memory, numbers.Real) or not 0 < float(max_memory) < math.inf:
+        is_real = isinstance(max_memory, numbers.Real)
+        if not is_real or not 0 < max_memory < math.inf:
             raise ZXWError(f"max_memory must be a positive number of bytes, not {max_memory!r:.60}.")
-        return int(float(max_memory))
+        return min(int(max_memory), 2**80)
     import psutil
 
     free = psutil.virtual_memory().available

@@ -1,7 +1,7 @@
 """The entries of a tensor, each with the size of the terms that add up to it."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ from ..algebra.numbers import ComplexArray, IntArray
 from ..algebra.scalar import Scalar
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
-from .arrays import binary_exponent, shifted
+from .arrays import shifted
 from .domains import Domains
 from .evaluate import scaled
 from .limits import ENTRY_BYTES, check_memory
@@ -22,9 +22,11 @@ from .stabiliser import summed_out
 RELATIVE = 1e-10
 # The rounding noise that a sum may carry, relative to the size of its terms.
 NOISE = 1e-12
-# Up to this many entries, a tensor is contracted without a look at whether it is sparse.
-_DENSE = 2**12
-_MAX_WORK = 2 * 10**9
+# An entry that is this small beside its terms is their rounding, and counts as 0.
+ZERO_BELOW = 1e-13
+# Noise may explain a difference only up to 2 to this power of the largest entry.
+_TELLING = -20
+_MIN_WORK, _MAX_WORK = 5 * 10**7, 2 * 10**9
 _LISTING_MEMORY = 2**30
 # Comparing two tensors takes about this many arrays of their size.
 _COPIES = 10
@@ -39,7 +41,7 @@ class Witness(NamedTuple):
 
 
 class Measured(NamedTuple):
-    """Entry i is values[i] · 2^exponent, and its terms are of the size terms[i] · 2^exponent.
+    """Entry i is values[i] · 2^exponents[i], and its terms are of the size terms[i] on that scale.
 
     It stands at levels[:, i]; with None, all entries are there, in order.
     """
@@ -47,7 +49,13 @@ class Measured(NamedTuple):
     levels: IntArray | None
     values: ComplexArray
     terms: NDArray[np.float64]
-    exponent: int
+    exponents: IntArray
+
+    def entry(self, i: int, dim: int) -> Scalar:
+        """0 if it is no more than rounding."""
+        scalar, value = Scalar(dim), complex(self.values[i])
+        scalar.add_scaled(value if abs(value) > ZERO_BELOW * self.terms[i] else 0, int(self.exponents[i]))
+        return scalar
 
     def levels_at(self, positions: IntArray, shape: Sequence[int]) -> IntArray:
         if self.levels is not None:
@@ -58,16 +66,17 @@ class Measured(NamedTuple):
 
 
 def measure(diagram: Diagram, budget: int) -> Measured:
+    """Listing comes first, since it keeps small entries beside large ones."""
     size = diagram.dim ** min(len(diagram.inputs) + len(diagram.outputs), 64)
-    if size > _DENSE and (found := listed(diagram, budget, min(1000 * size, _MAX_WORK), True)) is not None:
+    if (found := listed(diagram, budget, min(_MIN_WORK + 300 * size, _MAX_WORK), True)) is not None:
         return found
     check_memory(_COPIES * size * ENTRY_BYTES, budget, "Listing the entries of this diagram")
     array, exponent, is_noisy = scaled(diagram, budget // 2, reduces=True, is_careful=True)
     terms = term_size(diagram, budget // 2, is_noisy, reduces=True)
-    largest = exponent + binary_exponent(array) if array.any() else terms.exponent
-    sizes = np.ldexp(terms.array.real, max(-3000, min(terms.exponent - largest, 500)))
+    sizes = np.ldexp(terms.array.real, max(-3000, min(terms.exponent - exponent, 400)))
+    exponent = exponent if array.any() else terms.exponent
     return Measured(
-        None, shifted(array, exponent - largest if array.any() else 0).ravel(), sizes.ravel(), largest
+        None, array.ravel(), (sizes if array.any() else terms.array.real).ravel(), np.full(size, exponent)
     )
 
 
@@ -85,58 +94,75 @@ def listed(diagram: Diagram, budget: int, max_work: int, may_reduce: bool) -> Me
 
 def _from_entries(entries: Entries) -> Measured:
     mantissa, exponent = entries.scalar.frexp()
-    largest = int(entries.exponents.max()) if len(entries.values) else 0
-    shifts = np.maximum(entries.exponents - largest, -3000)
-    values, terms = (
-        shifted(entries.values * mantissa, shifts),
-        np.ldexp(entries.sizes * abs(mantissa), shifts),
+    return Measured(
+        entries.levels, entries.values * mantissa, entries.sizes * abs(mantissa), entries.exponents + exponent
     )
-    return Measured(entries.levels, values, terms, exponent + largest)
 
 
 def _aligned(a: Measured, b: Measured, shape: Sequence[int]) -> tuple[Measured, Measured]:
     """The same two, with the same entries listed."""
     if a.levels is None and b.levels is None:
         return a, b
-    parts = [x.levels_at(np.arange(len(x.values)), shape) for x in (a, b)]
-    levels, places = np.unique(np.concatenate(parts, axis=1), axis=1, return_inverse=True)
+    both = np.concatenate([x.levels_at(np.arange(len(x.values)), shape) for x in (a, b)], axis=1)
+    order = np.lexsort(both[::-1]) if shape else np.arange(both.shape[1])
+    is_first = np.r_[True, np.diff(both[:, order], axis=1).any(axis=0)][: len(order)]
+    levels, places = both[:, order[is_first]], np.empty(len(order), np.int64)
+    places[order] = np.cumsum(is_first) - 1
 
     def spread(x: Measured, where: IntArray) -> Measured:
-        values, terms = np.zeros(levels.shape[1], complex), np.zeros(levels.shape[1])
-        values[where], terms[where] = x.values, x.terms
-        return Measured(levels, values, terms, x.exponent)
+        count = levels.shape[1]
+        wide = Measured(levels, np.zeros(count, complex), np.zeros(count), np.zeros(count, np.int64))
+        wide.values[where], wide.terms[where], wide.exponents[where] = x.values, x.terms, x.exponents
+        return wide
 
-    return spread(a, places.ravel()[: len(a.values)]), spread(b, places.ravel()[len(a.values) :])
+    return spread(a, places[: len(a.values)]), spread(b, places[len(a.values) :])
 
 
-def differing_entry(a: Measured, b: Measured, like: Diagram, up_to_scalar: bool = False) -> Witness | None:
-    """The entry at which the two differ most, unless rounding explains every difference."""
+def differing_entry(
+    a: Measured, b: Measured, like: Diagram, up_to_scalar: bool = False, relative: float = RELATIVE
+) -> Witness | None:
+    """An entry at which the two differ by more than rounding. It raises if rounding may hide one."""
     shape = [like.dim] * (len(like.inputs) + len(like.outputs))
-    a, b = _aligned(a, b, shape)
-    excess = _excess_up_to_scalar(a, b) if up_to_scalar else _excess(a, b)
-    if not (excess > 0).any():
-        return None
-    i, values = int(np.argmax(excess)), (Scalar(like.dim), Scalar(like.dim))
-    for scalar, x in zip(values, (a, b), strict=True):
-        scalar.add_scaled(
-            complex(x.values[i]) if abs(x.values[i]) > NOISE * x.terms[i] / 10 else 0, x.exponent
+    given = a, b = _aligned(a, b, shape)
+    is_real = [abs(x.values) > NOISE * x.terms for x in given]
+    if up_to_scalar and (is_real[0] & is_real[1]).any():
+        i = int(np.argmax(np.where(is_real[0] & is_real[1], _log_sizes(b.values, b.exponents), -np.inf)))
+        # The ratio is only as accurate as the entry that it is taken from.
+        relative += min(sum(NOISE * x.terms[i] / abs(x.values[i]) for x in given), 1e-3)
+        a, b = (
+            Measured(
+                x.levels, x.values / x.values[i], x.terms / abs(x.values[i]), x.exponents - x.exponents[i]
+            )
+            for x in given
         )
-    return Witness(tuple(a.levels_at(np.array([i]), shape)[:, 0].tolist()), *values)
+    # Each pair of entries is compared on its own scale.
+    scales = [np.where((x.values != 0) | (x.terms != 0), x.exponents, -(2**60)) for x in (a, b)]
+    scale = np.maximum(*scales)
+    m, n = (np.maximum(x - scale, -3000) for x in scales)
+    x, y, noise = (
+        shifted(a.values, m),
+        shifted(b.values, n),
+        NOISE * (np.ldexp(a.terms, m) + np.ldexp(b.terms, n)),
+    )
+    gap = abs(x - y) - relative * np.maximum(abs(x), abs(y))
+    differs = is_real[0] | is_real[1] if up_to_scalar and a is given[0] else gap > noise
+    if differs.any():
+        i = int(np.argmax(np.where(differs, np.maximum(_log_sizes(x - y, scale), -1e300), -np.inf)))
+        return Witness(
+            tuple(a.levels_at(np.array([i]), shape)[:, 0].tolist()), *(z.entry(i, like.dim) for z in given)
+        )
+    largest = max(
+        _log_sizes(z.values * real, z.exponents).max(initial=-np.inf)
+        for z, real in zip((a, b), is_real, strict=True)
+    )
+    if largest > -np.inf and (_log_sizes(np.maximum(gap, 0), scale) > largest + _TELLING).any():
+        raise TooLargeError(
+            "Terms that are far larger than the entries cancel, so rounding may hide a difference. Simplify "
+            "the diagrams first, or give their labels exactly."
+        )
+    return None
 
 
-def _excess(a: Measured, b: Measured, relative: float = RELATIVE) -> NDArray[np.float64]:
-    exponent = max((x.exponent for x in (a, b) if x.values.any()), default=0)
-    m, n = (max(-3000, min(x.exponent - exponent, 400)) for x in (a, b))
-    x, y, terms = shifted(a.values, m), shifted(b.values, n), np.ldexp(a.terms, m) + np.ldexp(b.terms, n)
-    return np.asarray(abs(x - y) - relative * np.maximum(abs(x), abs(y)) - NOISE * terms)
-
-
-def _excess_up_to_scalar(a: Measured, b: Measured) -> NDArray[np.float64]:
-    first, second = (abs(x.values) > NOISE * x.terms for x in (a, b))
-    if not (first & second).any():
-        return np.asarray(first | second, float)
-    i = int(np.argmax(first * second * abs(b.values)))
-    # The ratio is only as accurate as the entry that it is taken from.
-    error = min(sum(NOISE * x.terms[i] / abs(x.values[i]) for x in (a, b)), 1e-3)
-    a, b = (Measured(x.levels, x.values / x.values[i], x.terms / abs(x.values[i]), 0) for x in (a, b))
-    return _excess(a, b, RELATIVE + error)
+def _log_sizes(values: NDArray[Any], exponents: IntArray) -> NDArray[np.float64]:
+    with np.errstate(divide="ignore"):
+        return np.asarray(np.log2(abs(values)) + exponents)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
+from ..algebra.label_maps import label_sizes
 from ..algebra.labels import PLAIN, Label, Phases
 from ..algebra.modular import is_unit
 from ..algebra.scalar import Scalar
@@ -74,6 +75,13 @@ class Model:
     def is_flat(self) -> bool:
         """Whether all non-zero terms of the sum have the same size."""
         return not self.tables and all(isinstance(x, Phases) for some in self.labels.values() for x in some)
+
+    @property
+    def has_extreme_labels(self) -> bool:
+        """Whether entries that matter may be too far apart to share one exponent."""
+        found = (x for some in self.labels.values() for x in some if not isinstance(x, Phases))
+        sizes = (label_sizes(label, self.dim) for label in found)
+        return any(((x > 1 / _SMALLEST) | ((x < _SMALLEST) & (x > 0))).any() for x in sizes)
 
     @property
     def size(self) -> int:

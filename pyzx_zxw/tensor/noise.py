@@ -1,9 +1,9 @@
 """How large the terms are that add up to an entry. Its rounding error is in proportion to that."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..algebra.labels import Box, Label, Phases
+from ..algebra.label_maps import label_sizes
+from ..algebra.labels import Box, Phases
 from ..diagram import composition
 from ..diagram.generators import PLAIN_GREEN, Generator, Hadamard, Triangle, XSpider, ZBox
 from ..diagram.wiring import Diagram
@@ -40,13 +40,8 @@ def term_size(diagram: Diagram, budget: int, in_fourier_form: bool, reduces: boo
 
 def is_moderate(diagram: Diagram) -> bool:
     found = (x.generator._label for x in diagram.vertices.values() if isinstance(x.generator, ZBox))
-    sizes = (_sizes(label, diagram.dim) for label in found if not isinstance(label, Phases))
+    sizes = (label_sizes(label, diagram.dim) for label in found if not isinstance(label, Phases))
     return all(((x == 0) | ((x > _SMALL) & (x < _LARGE))).all() for x in sizes)
-
-
-def _sizes(label: Label, dim: int) -> NDArray[np.float64]:
-    with np.errstate(over="ignore"):
-        return np.abs(np.array([complex(label.last)]) if isinstance(label, Box) else label.floats(dim))
 
 
 def _squared(generator: Generator, dim: int) -> Generator:
@@ -54,6 +49,6 @@ def _squared(generator: Generator, dim: int) -> Generator:
         return {Hadamard: Hadamard(0), Triangle: Triangle()}.get(type(generator), generator)
     if isinstance(generator._label, Phases):
         return PLAIN_GREEN
-    sizes = _sizes(generator._label, dim)
+    sizes = label_sizes(generator._label, dim)
     squares = np.where(sizes < _SMALL, 0, np.minimum(sizes, _LARGE) ** 2)
     return ZBox(squares[0] if isinstance(generator._label, Box) else squares)

@@ -30,7 +30,9 @@ class Partial(NamedTuple):
     exponent: int
 
 
-def contract(network: Network, steps: Sequence[Step], tick: Callable[[int], None]) -> Partial:
+def contract(
+    network: Network, steps: Sequence[Step], tick: Callable[[int], None] = lambda time: None
+) -> Partial:
     """The product of the factors, which it uses up. `tick` is told the time of each step."""
     tensors = dict(enumerate(network.factors))
     network.factors = []

@@ -99,7 +99,7 @@ class Search:
             self._add(_Candidate(Plan(Network(model.dim, _value(reduced))), False), ())
             return
         check_dimension(model.dim)
-        if optimize == "auto" and _has_wide_sums(model):
+        if optimize == "auto" and (_has_wide_sums(model) or model.has_extreme_labels):
             self._try_listing(model, 8 * floor)
         self._sweep_all(reduced, floor)
         if self._reduces and reduced is None and self._affords(model.size * _SETUP_COST):

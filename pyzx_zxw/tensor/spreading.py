@@ -8,7 +8,7 @@ from typing import Any
 
 from ..errors import ZXWError
 from .limits import memory_budget
-from .running import Partial
+from .running import Partial, contract
 from .slicing import Slices, Task, Total, run_task
 
 # For each worker: one task running and one waiting. More tasks than workers even out their times.
@@ -45,6 +45,8 @@ class Workers:
     def run(self, slices: Slices, tick: Callable[[int], None]) -> Partial:
         """The parts are added in a fixed order, so the result does not depend on who finishes first."""
         network = slices.network
+        if self.executor is not None and not slices.indices:
+            return self.executor.submit(contract, network, slices.plan.steps).result()
         total = Total([network.sizes[index] for index in network.open])
         flying: deque[tuple[Task, Future[Partial]]] = deque()
 

@@ -92,7 +92,7 @@ def test_each_route_agrees_with_the_oracle(d, skips, rng):
     with pytest.MonkeyPatch.context() as patch:
         for name in skips:
             patch.setattr(equality, name, -1 if name.isupper() else lambda *_: None)
-        patch.setattr("pyzx_zxw.tensor.measured._DENSE", rng.choice([0, 10**6]))
+        patch.setattr("pyzx_zxw.tensor.measured._MAX_WORK", rng.choice([0, 10**9]))
         assert zxw.equal(f, g) == np.allclose(a, b, rtol=1e-9, atol=1e-10)
         assert zxw.equal(f, g, up_to_scalar=True) == are_multiples(a, b)
 
@@ -156,6 +156,38 @@ def test_what_cannot_be_decided_raises():
         zxw.equal(f, g, max_memory=10**7)
     g.scalar.add_float(1.01)
     assert not zxw.equal(f, g, max_memory=10**7)
+
+
+def test_small_entries_count_beside_large_ones():
+    q = zxw.Calculus(3)
+    f = q.z_box(0, 1, [1e200, 1e-200])
+    assert f.to_tensor().tolist() == [1, 1e200, 1e-200]
+    assert not zxw.equal(f, q.z_box(0, 1, [1e200, 2e-200])) and not zxw.equal(
+        f, q.z_box(0, 1, [1e200, 0]), True
+    )
+    assert zxw.normal_form(f).to_json() == zxw.normalise(f).result.to_json()
+    assert zxw.from_matrix([1e200] * 3, 3).to_tensor().tolist() == [1e200] * 3
+    q, tail = zxw.Calculus(128), 0.5 ** np.arange(128) * (np.arange(128) < 64)
+    g = (q.z_box(0, 1, tail[1:]) @ q.z_box(0, 1, tail[1:])) >> q.x_spider(2, 1)
+    expected = np.convolve(tail, tail)[:128]
+    assert zxw.equal(g, zxw.from_matrix(expected, 128))
+    expected[60] *= 1.001
+    assert not zxw.equal(g, zxw.from_matrix(expected, 128))
+
+
+def test_rounding_that_could_hide_a_difference_is_no_proof():
+    q = zxw.Calculus(3)
+    there = q.identity()
+    for _ in range(20):
+        there += q.z_box(1, 1, [10.1, 10.1]) >> q.hadamard()
+    for _ in range(20):
+        there += q.hadamard(-1) >> q.z_box(1, 1, [1 / 10.1] * 2)
+    with pytest.raises(zxw.TooLargeError, match="hide a difference"):
+        zxw.equal(there, q.triangle())
+    long = q.identity()
+    for part in [q.triangle() >> q.hadamard()] * 80 + [q.hadamard(-1) >> q.triangle(True)] * 80:
+        long += part
+    assert zxw.normal_form(long).to_json() == zxw.normal_form(q.identity()).to_json()
 
 
 def test_a_short_proof_is_preferred():

@@ -176,8 +176,9 @@ def test_phases_that_cancel_give_an_exact_zero():
 def test_an_underflow_that_matters_is_an_error():
     q = zxw.Calculus(3)
     box = q.z_box(1, 1, [1e200, 1e-200])
+    assert_close((box >> q.dualiser() >> box).to_matrix(), q.dualiser().to_matrix())
     with pytest.raises(zxw.TooLargeError, match="small ones matter"):
-        (box >> q.dualiser() >> box).to_matrix()
+        zxw.tensorfy(box >> q.dualiser() >> box, optimize="greedy")
     q = zxw.Calculus(2)
     g = q.identity()
     for x in [Fraction(1, 2)] * 1100 + [2] * 1100:

@@ -193,6 +193,16 @@ def test_slices_keep_to_the_budget(spiders, d, open_ends, threads):
     assert_close(result, g.to_tensor())
 
 
+def test_an_executor_keeps_to_the_budget_without_slices():
+    g = layered(2, 300, 3)
+    expected, budget = g.to_tensor(), zxw.contraction_cost(g).memory
+    with ThreadPoolExecutor(2) as pool:
+        result, peak = peak_of(lambda: zxw.tensorfy(g, max_memory=budget, executor=pool))
+    assert peak < budget
+    assert_close(result, expected)
+    assert_close(zxw.tensorfy(g, max_memory=10**400), expected)
+
+
 def test_slices_that_would_take_too_long_are_refused():
     with pytest.raises(zxw.TooLargeError, match="hours"):
         zxw.tensorfy(entangled(22, 3), max_memory=10**5)

@@ -1,0 +1,61 @@
+"""From qubits to qudits."""
+
+from typing import Any, overload
+
+import pyzx
+
+from ..algebra.modular import as_dimension
+from ..circuit import lifting
+from ..constructions.embedding import embedded
+from ..errors import CircuitError, DimensionError, ZXWError
+from ..formats.circuits.pyzx_gates import import_gates
+from ..qubits.importing import QubitGraph
+from ..simplify.unfolding import to_generators
+from .circuit import Circuit
+from .conversion import from_pyzx
+from .graph import Graph
+
+
+def _check_qubits(x: Graph | Circuit) -> None:
+    if x.dim != 2:
+        raise DimensionError(f"Expected qubits, but this has d = {x.dim} already.")
+
+
+@overload
+def embed(graph_or_circuit: QubitGraph, dim: int) -> Graph: ...
+@overload
+def embed(graph_or_circuit: pyzx.Circuit | Circuit, dim: int) -> Circuit: ...
+def embed(graph_or_circuit: Any, dim: int) -> Graph | Circuit:
+    """A qudit graph or circuit that does the same on levels 0 and 1.
+
+    On other levels a graph is 0, and each gate of a circuit is the identity.
+    """
+    qubits, dim = from_pyzx(graph_or_circuit), as_dimension(dim)
+    _check_qubits(qubits)
+    if dim == 2:
+        return qubits  # type: ignore[no-any-return]
+    if isinstance(qubits, Graph):
+        qubits._diagram.check()
+        to_generators(qubits)
+        return Graph._of(embedded(qubits._diagram, dim))
+    circuit = Circuit(qubits.qudits, dim, qubits.name)
+    circuit.gates = lifting.embedded(qubits._checked_gates(), qubits.qudits, dim)
+    return circuit
+
+
+def generalise(circuit: pyzx.Circuit | Circuit, dim: int) -> Circuit:
+    """The circuit with each qubit gate's analogue: the Fourier gate for H, SUM for CNOT, and so on."""
+    if isinstance(circuit, pyzx.Circuit):
+        result = Circuit(circuit.qubits, dim, circuit.name)
+        result.gates = import_gates(circuit, result.dim)
+        return result
+    if not isinstance(circuit, Circuit):
+        raise CircuitError(f"Expected a circuit, not {circuit!r:.60}. A graph goes to zxw.embed.")
+    _check_qubits(circuit)
+    result = Circuit(circuit.qudits, dim, circuit.name)
+    for number, gate in enumerate(circuit._checked_gates()):
+        try:
+            result.gates += lifting.analogues(gate, result.dim)
+        except ZXWError as error:
+            raise CircuitError(f"Gate {number}, {gate!r}, has no analogue at d = {dim}: {error}") from None
+    return result

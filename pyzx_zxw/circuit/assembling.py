@@ -1,0 +1,152 @@
+"""Putting a circuit together from another tool's gates, whose wires may differ in dimension."""
+
+import functools
+import math
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from ..algebra.modular import as_dimension
+from ..algebra.numbers import Angle, ComplexArray
+from ..errors import CircuitError, DimensionError, FormatError
+from ..tensor.evaluate import evaluate
+from .diagrams import draw
+from .gates import MAX_MATRIX_SIDE, Gate, check_gate
+from .recognising import named_gate
+
+MAX_GATES = 10**7
+# For all the labels and matrices together.
+MAX_ENTRIES = 5 * 10**7
+
+
+class _MixedError(FormatError, DimensionError):
+    pass
+
+
+class NotUnitaryError(FormatError, CircuitError):
+    pass
+
+
+def check_side(dims: Iterable[int]) -> int:
+    if (side := math.prod(dims)) > MAX_MATRIX_SIDE:
+        raise FormatError(
+            f"This gate needs a matrix, whose side would be above the limit of {MAX_MATRIX_SIDE:,}."
+        )
+    return side
+
+
+def gate_matrix(gate: Gate, dim: int) -> ComplexArray:
+    """On its controls and then its wires."""
+    return _matrix(gate._moved({wire: i for i, wire in enumerate(gate._all_wires)}), dim)
+
+
+@functools.lru_cache(maxsize=8)
+def _matrix(gate: Gate, dim: int) -> ComplexArray:
+    side = check_side([dim] * len(gate._all_wires))
+    check_gate(gate, len(gate._all_wires), dim)
+    matrix = evaluate(draw([gate], len(gate._all_wires), dim)[0], progress=False).reshape(side, side)
+    matrix.flags.writeable = False
+    return matrix
+
+
+class Assembly:
+    """With `pad`, every wire gets the largest dimension, and each gate leaves the extra levels alone."""
+
+    def __init__(self, dims: Sequence[int], pad: bool, names: Sequence[object] | None = None) -> None:
+        self.dims, self.dim = dims, as_dimension(max(dims, default=2))
+        self.gates: list[Gate] = []
+        self._names = names or range(len(dims))
+        self._entries = 0
+        self._measured: dict[int, str] = {}
+        self._left_out: dict[str, int] = defaultdict(int)
+        if as_dimension(min(dims, default=2)) < self.dim and not pad:
+            groups = defaultdict(list)
+            for name, dim in zip(self._names, dims, strict=True):
+                groups[dim].append(str(name))
+            parts = (f"d = {d} on {', '.join(x[:6])}{', …' * (len(x) > 6)}" for d, x in [*groups.items()][:6])
+            raise _MixedError(
+                f"The wires differ in dimension: {'; '.join(parts)}. "
+                f"Pass pad=True to give them all d = {self.dim}."
+            )
+
+    def reserve(self, entries: int) -> None:
+        self._entries += entries
+        if self._entries > MAX_ENTRIES:
+            raise FormatError(
+                f"The gates' labels and matrices are past the limit of {MAX_ENTRIES:,} entries."
+            )
+
+    def extend(self, gates: Sequence[Gate]) -> None:
+        """Append gates that the other methods have made."""
+        for wire in (wire for gate in gates for wire in gate._all_wires) if self._measured else ():
+            if wire in self._measured:
+                raise NotUnitaryError(
+                    f"Wire {self._names[wire]} was measured {self._measured[wire]}, and is used again here. "
+                    "Only final measurements can be left out: cut the circuit there."
+                )
+        self.gates += gates
+        if len(self.gates) > MAX_GATES:
+            raise FormatError(f"The circuit is past the limit of {MAX_GATES:,} gates.")
+
+    def measure(self, wires: Iterable[int], where: str) -> None:
+        self._measured.update(dict.fromkeys(wires, where))
+        self._left_out["final measurement"] += 1
+
+    def barrier(self) -> None:
+        self._left_out["barrier"] += 1
+
+    def finish(self) -> list[Gate]:
+        if self._left_out:
+            counts = " and ".join(f"{n:,} {what}{'s' * (n > 1)}" for what, n in self._left_out.items())
+            warnings.warn(f"Left out {counts}: a circuit here is a unitary.", stacklevel=4)
+        return self.gates
+
+    def named(self, gate: Gate, controls: Mapping[int, int] | None = None) -> Gate:
+        """A gate of ours, meant in the dimension of its wires."""
+        dims = {self.dims[wire] for wire in gate.wires}
+        if dims - {self.dim}:
+            if len(dims) > 1:
+                raise FormatError(f"{gate.name} needs wires of one dimension.")
+            check_gate(gate, len(self.dims), min(dims))
+            if gate.name != "ROT":
+                return self.from_matrix(gate_matrix(gate, min(dims)), gate.wires, controls)
+        return self._controlled(gate, controls)
+
+    def from_angles(
+        self, wire: int, angles: Mapping[int, Angle], controls: Mapping[int, int] | None = None
+    ) -> list[Gate]:
+        """A diagonal gate, by the angles of some levels."""
+        if not all(0 <= level < self.dims[wire] for level in angles):
+            raise DimensionError(f"The levels of wire {self._names[wire]} are 0 to {self.dims[wire] - 1}.")
+        self.reserve(self.dim)
+        first = angles.get(0, 0)
+        gates = [Gate("PHASE", wire, angles=[angles.get(level, 0) - first for level in range(1, self.dim)])]
+        gates += [Gate("UNITARY", matrix=[[np.exp(1j * np.pi * float(first % 2))]])] if first % 2 else []
+        return [self._controlled(gate, controls) for gate in gates]
+
+    def from_matrix(
+        self, matrix: ComplexArray, wires: Sequence[int], controls: Mapping[int, int] | None = None
+    ) -> Gate:
+        dims, side = [self.dims[wire] for wire in wires], check_side([self.dim] * len(wires))
+        if np.shape(matrix) != (math.prod(dims),) * 2:
+            raise FormatError(
+                f"The gate's matrix has the shape {np.shape(matrix)}, which does not fit its wires."
+            )
+        whole = np.eye(side, dtype=complex)
+        inside = np.arange(side).reshape([self.dim] * len(wires))[tuple(map(slice, dims))].ravel()
+        whole[np.ix_(inside, inside)] = matrix
+        Gate("UNITARY", *wires, matrix=whole)  # Only a unitary may be taken for a named gate.
+        gate = named_gate(whole, wires, self.dim)
+        self.reserve(side**2 if gate.name == "UNITARY" else side)
+        return self._controlled(gate, controls)
+
+    def _controlled(self, gate: Gate, controls: Mapping[int, int] | None) -> Gate:
+        if controls:
+            for wire, level in controls.items():
+                if wire in gate._all_wires or not 0 <= level < self.dims[wire]:
+                    raise CircuitError(f"Wire {self._names[wire]} cannot control this gate at level {level}.")
+            gate = gate._with(_controls=tuple(sorted((*gate._controls, *controls.items()))))
+        check_gate(gate, len(self.dims), self.dim)
+        return gate

@@ -1,0 +1,127 @@
+"""The diagram of each gate. That of a basic one has a fixed size, whatever d and the power are."""
+
+from collections.abc import Callable, Iterable
+
+from ..algebra import numbers
+from ..constructions import conditions
+from ..constructions.hamiltonians import apply_operator
+from ..constructions.switches import Switch
+from ..diagram import normal
+from ..diagram.generators import PLAIN_GREEN, Dualiser, Hadamard, Multiplier, XSpider, ZSpider
+from ..diagram.sheet import Sheet
+from ..diagram.wiring import Diagram
+from .gates import Gate, diagonal
+from .lowering import entries_of, lowered
+from .recognising import Lowered
+
+# Above this d, a rotation is the sum of three diagonals, which takes the same vertices for any d.
+_MAX_LISTED_ROTATION = 12
+
+
+def draw(gates: Iterable[Gate], qudits: int, dim: int) -> tuple[Diagram, list[int]]:
+    """The diagram, and for each gate the last vertex on its first wire."""
+    sheet, vertices = Sheet(qudits, dim), []
+    for gate in gates:
+        _draw(sheet, gate)
+        vertices.append(sheet.ends[gate.wires[0]] if gate.wires else -1)
+    return sheet.finish(), vertices
+
+
+def _draw(sheet: Sheet, gate: Gate) -> None:
+    if gate._is_basic:
+        _DRAWERS[gate.name](sheet, gate)
+    elif (whole := lowered(gate, sheet.dim)) is not None:
+        sheet.diagram.scalar.add_phase(whole.phase)
+        for part in whole.gates:
+            _DRAWERS[part.name](sheet, part)
+    elif gate._controls and (bare := lowered(gate._with(_controls=()), sheet.dim)) is not None:
+        _draw_switched(sheet, conditions.matching(sheet, gate.controls), bare)
+    else:
+        _draw_entries(sheet, gate)
+
+
+def _draw_switched(sheet: Sheet, switch: Switch, bare: Lowered) -> None:
+    switch.scale(numbers.phase_number(bare.phase))
+    for gate in bare.gates:
+        if gate.name == "X":
+            switch.shift(sheet.append(XSpider(), *gate.wires), gate.power)
+        elif gate.name == "Z":
+            switch.clock(sheet.append(PLAIN_GREEN, *gate.wires), gate.power)
+        elif (label := diagonal(gate, sheet.dim)) is not None:
+            switch.multiply(sheet.append(PLAIN_GREEN, *gate.wires), label)
+        else:
+            alone = gate._with(wires=tuple(range(len(gate.wires))))
+            conditions.insert(sheet, switch, gate.wires, draw([alone], len(gate.wires), sheet.dim)[0])
+
+
+def _draw_entries(sheet: Sheet, gate: Gate) -> None:
+    dim, entries = sheet.dim, entries_of(gate, sheet.dim)
+    if gate.name == "ROT" and dim > _MAX_LISTED_ROTATION:
+        diagonals: dict[int, list[numbers.Number]] = {}
+        for (row, column), value in entries.items():
+            if (row - column) % dim not in diagonals:
+                diagonals[(row - column) % dim] = [0] * dim
+            diagonals[(row - column) % dim][column] = value
+        apply_operator(sheet, conditions.matching(sheet, gate.controls), gate.wires[0], diagonals)
+    elif gate._controls:
+        count = len(gate.wires)
+        idle = (normal.digits(number, count, dim) for number in range(dim**count))
+        both: normal.Entries = {(*levels, *levels, 0): 1 for levels in idle}
+        both |= {(*levels, dim - 1): value for levels, value in entries.items()}
+        sheet.insert_matrix(gate.wires, both, conditions.matching(sheet, gate.controls).vertex)
+    else:
+        sheet.insert_matrix(gate.wires, entries)
+
+
+def _draw_diagonal(sheet: Sheet, gate: Gate) -> None:
+    (wire,) = gate.wires
+    # A list of angles is two columns wide.
+    row = sheet.wide_column(wire) if sheet.dim > 2 else None
+    sheet.append(ZSpider(diagonal(gate, sheet.dim)), wire, row)
+
+
+def _draw_x(sheet: Sheet, gate: Gate) -> None:
+    sheet.append(XSpider(-gate.power % sheet.dim), *gate.wires)
+
+
+def _draw_h(sheet: Sheet, gate: Gate) -> None:
+    if turns := gate.power % 4:
+        sheet.append((Hadamard(), Dualiser(), Hadamard(-1))[turns - 1], *gate.wires)
+
+
+def _draw_mul(sheet: Sheet, gate: Gate) -> None:
+    assert gate.factor is not None
+    sheet.append(Multiplier(pow(gate.factor, gate.power, sheet.dim)), *gate.wires)
+
+
+def _draw_sum(sheet: Sheet, gate: Gate) -> None:
+    m = gate.power % sheet.dim
+    sheet.bridge(gate.wires, PLAIN_GREEN, None if m == 1 else Multiplier(m), XSpider())
+
+
+def _draw_cz(sheet: Sheet, gate: Gate) -> None:
+    sheet.bridge(gate.wires, PLAIN_GREEN, Hadamard(gate.power % sheet.dim), PLAIN_GREEN)
+    sheet.diagram.scalar.add_dim_power(1)
+
+
+def _draw_swap(sheet: Sheet, gate: Gate) -> None:
+    """Plain spiders at the four corners keep the crossing in its own column."""
+    if gate.power % 2:
+        a, b = gate.wires
+        for is_before in True, False:
+            row = sheet.column(a, b)
+            sheet.append(PLAIN_GREEN, a, row)
+            sheet.append(PLAIN_GREEN, b, row)
+            if is_before:
+                sheet.ends[a], sheet.ends[b] = sheet.ends[b], sheet.ends[a]
+
+
+_DRAWERS: dict[str, Callable[[Sheet, Gate], None]] = {
+    **dict.fromkeys(("Z", "S", "T", "PHASE"), _draw_diagonal),
+    "X": _draw_x,
+    "H": _draw_h,
+    "MUL": _draw_mul,
+    "SUM": _draw_sum,
+    "CZ": _draw_cz,
+    "SWAP": _draw_swap,
+}

@@ -1,0 +1,71 @@
+"""Qubit circuits on qudits: on two of their levels, or with each gate's analogue."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from ..algebra import labels, symbolic
+from ..algebra.labels import PhasePolynomial
+from ..algebra.symbolic import SymbolicAngles
+from ..errors import CircuitError
+from .assembling import Assembly, gate_matrix
+from .gates import Gate, check_gate, diagonal
+from .lowering import lowered
+from .phases import signed
+
+# The powers of T, S and Z in a phase of so many eighths of a turn.
+_EIGHTHS = (0, 0, 0), (1, 0, 0), (0, 1, 0), (1, 1, 0), (0, 0, 1), (1, 0, 1), (0, -1, 0), (-1, 0, 0)
+
+
+def embedded(gates: Sequence[Gate], qudits: int, dim: int) -> list[Gate]:
+    """Each gate leaves alone the states in which one of its wires is above level 1."""
+    # One more wire brings the dimension in.
+    assembly, known = Assembly([2] * qudits + [dim], pad=True), dict[Gate, Gate]()
+    for gate in gates:
+        if gate not in known:
+            known[gate] = _embedded(gate, assembly)
+    return [known[gate] for gate in gates]
+
+
+def _embedded(gate: Gate, assembly: Assembly) -> Gate:
+    controls, bare = gate.controls, gate._with(_controls=())
+    if gate.name in ("SUM", "CZ"):
+        controls[gate.wires[0]] = 1
+        bare = Gate("X" if gate.name == "SUM" else "Z", gate.wires[1], power=gate.power)
+    if (label := diagonal(bare, 2)) is not None:
+        rest = len(labels.levels(assembly.dim)) - 1
+        if isinstance(label, SymbolicAngles):
+            angles = symbolic.angles([label.polynomial(1), *[()] * rest])
+        else:
+            angles = labels.from_angles([label.angle(1), *[0] * rest])
+        return Gate("PHASE", *bare.wires, angles=angles, controls=controls)
+    return assembly.from_matrix(gate_matrix(bare, 2), bare.wires, controls)
+
+
+def analogues(gate: Gate, dim: int) -> Iterator[Gate]:
+    """Of a qubit gate."""
+    for found in _analogues(gate, dim):
+        check_gate(found, max(gate._all_wires, default=0) + 1, dim)
+        yield found
+
+
+def _analogues(gate: Gate, dim: int) -> Iterator[Gate]:
+    if dim == 2 or (gate._is_basic and gate.name not in ("PHASE", "MUL")):
+        yield gate
+    elif gate.name == "PHASE" and gate._is_basic:
+        label = diagonal(gate, 2)
+        if not isinstance(label, PhasePolynomial) or (eighths := 4 * label.angle(1)).denominator > 1:
+            raise CircuitError("Only phases that are multiples of π/4 have one.")
+        powers = zip("TSZ", _EIGHTHS[int(eighths)], strict=True)
+        yield from (Gate(name, *gate.wires, power=power) for name, power in powers if power)
+    elif gate.name in ("X", "Z") and [level for _, level in gate._controls] == [1, 1]:
+        # (a, b, t) ↦ (a, b, t + ab), and ω^{abt}.
+        a, b = gate.controls
+        for level in labels.levels(dim):
+            power = signed(level * gate.power, dim)
+            yield Gate("SUM" if gate.name == "X" else "CZ", b, *gate.wires, power=power, controls={a: level})
+    elif gate.name != "MUL" or gate._controls:
+        parts = lowered(gate, 2)
+        if parts is None or parts.phase != Fraction(0):
+            raise CircuitError("It is none of the gates in the table.")
+        for part in parts.gates:
+            yield from _analogues(part, dim)

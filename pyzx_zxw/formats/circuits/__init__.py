@@ -1,0 +1,1 @@
+"""Circuit files, and the circuits of other packages."""

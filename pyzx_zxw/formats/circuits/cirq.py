@@ -1,0 +1,102 @@
+"""Cirq's circuits, in and out."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ...circuit.assembling import Assembly, NotUnitaryError, check_side, gate_matrix
+from ...circuit.gate_list import GateList
+from ...circuit.gates import Gate
+from ...errors import FormatError
+from ..extras import imported
+from ..values import located
+
+# An operation with a larger matrix is taken apart, if Cirq can do that.
+_MAX_WHOLE = 256
+
+
+def import_circuit(source: Any, pad: bool, order: Sequence[Any] | None) -> Assembly:
+    cirq = imported("cirq", "cirq")
+    if not isinstance(source, cirq.AbstractCircuit):
+        raise FormatError(f"Expected a cirq.Circuit, not {source!r:.60}.")
+    qids = sorted(source.all_qubits()) if order is None else list(order)
+    wires = {qid: wire for wire, qid in enumerate(qids)}
+    if (
+        len(wires) < len(qids)
+        or source.all_qubits() - wires.keys()
+        or not all(isinstance(x, cirq.Qid) for x in qids)
+    ):
+        raise FormatError("qubit_order must list each of the circuit's qids once.")
+    assembly = Assembly([qid.dimension for qid in qids], pad, qids)
+    for number, moment in enumerate(source):
+        pending: list[tuple[Any, dict[int, int]]] = [
+            (operation, {}) for operation in reversed(moment.operations)
+        ]
+        while pending:
+            operation, controls = pending.pop()
+            with located(
+                f"Moment {number}, {type(operation.gate or operation).__name__} on {operation.qubits}"
+            ):
+                pending += reversed(
+                    _add(operation.untagged, controls, wires, assembly, f"in moment {number}")
+                )
+    return assembly
+
+
+def _add(
+    operation: Any, controls: dict[int, int], wires: Mapping[Any, int], assembly: Assembly, where: str
+) -> list[tuple[Any, dict[int, int]]]:
+    """Add the operation, or return its parts."""
+    cirq = imported("cirq", "cirq")
+    gate, on = operation.gate, [wires[qid] for qid in operation.qubits]
+    if isinstance(operation, cirq.CircuitOperation):
+        return [(part, controls) for part in operation.mapped_circuit().all_operations()]
+    if isinstance(gate, cirq.MeasurementGate):
+        assembly.measure(on, where)
+        return []
+    if cirq.is_parameterized(operation):
+        raise FormatError("It has parameters. Give them values with cirq.resolve_parameters.")
+    if not cirq.has_unitary(operation):
+        raise NotUnitaryError("It is not unitary. Remove noise, resets and classical controls.")
+    if isinstance(gate, cirq.IdentityGate):
+        return []
+    if isinstance(gate, cirq.ControlledGate):
+        count = gate.num_controls()
+        inner = gate.sub_gate.on(*operation.qubits[count:])
+        cases = dict.fromkeys(gate.control_values.expand())
+        return [(inner, controls | dict(zip(on, levels, strict=False))) for levels in cases]
+    parts = (
+        cirq.decompose_once(operation, None) if math.prod(cirq.qid_shape(operation)) > _MAX_WHOLE else None
+    )
+    if parts is not None and all(qid in wires for part in parts for qid in part.qubits):
+        return [(part, controls) for part in parts]
+    check_side([assembly.dim] * len(on))
+    assembly.extend([assembly.from_matrix(cirq.unitary(operation), on, controls)])
+    return []
+
+
+def export_circuit(source: GateList) -> Any:
+    cirq, dim = imported("cirq", "cirq"), source.dim
+    qids = (
+        cirq.LineQubit.range(source.qudits) if dim == 2 else cirq.LineQid.range(source.qudits, dimension=dim)
+    )
+    # A wire without a gate would vanish.
+    idle = {*range(source.qudits)}.difference(*(gate._all_wires for gate in source._checked_gates()))
+    operations = [cirq.IdentityGate(qid_shape=(dim,)).on(qids[wire]) for wire in sorted(idle)]
+    for gate in source.gates:
+        theirs = _cirq_gate(gate._with(_controls=()), dim)
+        if controls := gate.controls:
+            shape = [dim] * len(controls)
+            theirs = cirq.ControlledGate(theirs, control_values=[*controls.values()], control_qid_shape=shape)
+        operations.append(theirs.on(*(qids[wire] for wire in gate._all_wires)))
+    return cirq.Circuit(operations)
+
+
+def _cirq_gate(gate: Gate, dim: int) -> Any:
+    cirq = imported("cirq", "cirq")
+    if dim == 2 and gate.name in ("X", "Z", "H", "S", "T", "SUM", "CZ", "SWAP"):
+        return getattr(cirq, "CNOT" if gate.name == "SUM" else gate.name) ** ((gate.power + 3) % 8 - 3)
+    if not gate.wires:
+        return cirq.GlobalPhaseGate(complex(gate_matrix(gate, dim)[0, 0]))
+    name = gate.name + f"^{gate.power}" * (gate.power != 1)
+    return cirq.MatrixGate(gate_matrix(gate, dim).copy(), name=name, qid_shape=[dim] * len(gate.wires))

@@ -1,0 +1,166 @@
+"""MQT Qudits: its circuits in and out, and DITQASM out."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...algebra import labels
+from ...algebra.numbers import Angle, ComplexArray
+from ...circuit.assembling import MAX_GATES, Assembly, NotUnitaryError, gate_matrix
+from ...circuit.gate_list import GateList
+from ...circuit.gates import Gate, diagonal
+from ...circuit.lowering import lowered
+from ...circuit.recognising import ROUNDING, snapped
+from ...errors import FormatError
+from ..extras import imported
+from ..values import located
+
+
+class _Operation(NamedTuple):
+    tag: str
+    wires: tuple[int, ...]
+    integers: tuple[int, ...] = ()
+    # In units of π.
+    angles: tuple[Angle, ...] = ()
+    controls: tuple[tuple[int, int], ...] = ()
+
+
+def import_circuit(source: Any, pad: bool) -> Assembly:
+    if not isinstance(source, imported("mqt.qudits.quantum_circuit", "mqt").QuantumCircuit):
+        raise FormatError(f"Expected a QuantumCircuit of MQT Qudits, not {source!r:.60}.")
+    assembly = Assembly(list(source.dimensions), pad)
+    for number, gate in enumerate(source.instructions):
+        with located(f"Gate {number}, {gate.qasm_tag}"):
+            if gate.qasm_tag == "rdu":
+                raise NotUnitaryError("It is another random matrix each time. Use cu_multi with a fixed one.")
+            matrix, control = np.asarray(gate.__array__()), gate.control_info["controls"]
+            controls = dict(zip(control.indices, control.ctrl_states, strict=True)) if control else {}
+            wires = sorted(np.atleast_1d(gate.target_qudits).tolist())
+            assembly.extend(
+                [assembly.from_matrix(matrix.conj().T if gate.dagger else matrix, wires, controls)]
+            )
+    return assembly
+
+
+def export_circuit(source: GateList) -> Any:
+    package = imported("mqt.qudits.quantum_circuit", "mqt")
+    target = package.QuantumCircuit(source.qudits, [source.dim] * source.qudits, 0)
+    for gate in source._checked_gates():
+        if (operations := _operations(gate, source)) is None:
+            order = np.argsort(gate._all_wires)
+            tensor = gate_matrix(gate, source.dim).reshape([source.dim] * 2 * len(order))
+            matrix = tensor.transpose(*order, *(order + len(order))).reshape(source.dim ** len(order), -1)
+            (target.cu_two if len(order) == 2 else target.cu_multi)(sorted(gate._all_wires), matrix.copy())
+        for tag, wires, integers, angles, controls in operations or ():
+            parameters = [*integers, *(math.pi * float(angle) for angle in angles)]
+            method = getattr(target, "r" if tag == "rxy" else tag)
+            made = method(list(wires) if tag == "csum" else wires[0], *[parameters] * bool(parameters))
+            if controls:
+                made.control(*map(list, zip(*controls, strict=True)))
+    return target
+
+
+def to_ditqasm(source: GateList) -> str:
+    dims = ",".join([str(source.dim)] * source.qudits)
+    lines = ["DITQASM 2.0;", *[f"qreg q [{source.qudits}][{dims}];"] * bool(dims)]
+    for number, gate in enumerate(source._checked_gates()):
+        with located(f"Gate {number}, {gate!r:.100}"):
+            if (operations := _operations(gate, source)) is None:
+                raise FormatError("DITQASM cannot express it. Save the circuit as JSON.")
+            lines += map(_line, operations)
+            _check_count(len(lines))
+    return "\n".join(lines) + "\n"
+
+
+def _line(operation: _Operation) -> str:
+    tag, wires, integers, angles, controls = operation
+    parameters = ", ".join([*map(str, integers), *map(_radians, angles)])
+    text = f"{tag} {f'({parameters}) ' * bool(parameters)}{', '.join(f'q[{wire}]' for wire in wires)}"
+    if controls:
+        text += f" ctl {' '.join(f'q[{wire}]' for wire, _ in controls)} {[level for _, level in controls]}"
+    return text + ";"
+
+
+def _radians(angle: Angle) -> str:
+    if isinstance(angle, float) or angle.denominator > 10**9:
+        return repr(math.pi * float(angle))
+    return f"{angle.numerator}*pi" + f"/{angle.denominator}" * (angle.denominator > 1)
+
+
+def _check_count(count: int) -> int:
+    if count > MAX_GATES:
+        raise FormatError(f"It takes over {MAX_GATES:,} of MQT's gates. Save the circuit as JSON.")
+    return count
+
+
+def _operations(gate: Gate, circuit: GateList) -> list[_Operation] | None:
+    """None for a gate on several wires that is not made of basic ones."""
+    dim, bare = circuit.dim, gate._with(_controls=())
+    parts = None if gate.name in ("ROT", "PERM") else lowered(bare, dim)
+    if parts is None and len(gate.wires) > 1:
+        return None
+    found = [
+        x for part in (parts.gates if parts else [bare]) for x in _basic(part, dim, bool(gate._controls))
+    ]
+    found = [x._replace(controls=tuple(sorted(x.controls + gate._controls))) for x in found]
+    if parts and parts.phase and gate._controls:
+        (wire, level), *others = gate._controls
+        found.append(_Operation("virtrz", (wire,), (level,), (-parts.phase,), tuple(others)))
+    elif parts and parts.phase:
+        if not circuit.qudits:
+            raise FormatError("A global phase needs a wire.")
+        found += [_Operation("virtrz", (0,), (level,), (-parts.phase,)) for level in range(_check_count(dim))]
+    return found
+
+
+def _basic(gate: Gate, dim: int, is_controlled: bool) -> Iterator[_Operation]:
+    """MQT controls only gates on one wire, and not its pm."""
+    name, wires, power = gate.name, gate.wires, gate.power
+    if name == "H" or (name in ("X", "Z") and power % dim == 1):
+        yield from [_Operation(name.lower(), wires)] * (power % (4 if name == "H" else dim))
+    elif name == "SUM" and not is_controlled:
+        yield from [_Operation("csum", wires)] * _check_count(power % dim)
+    elif name == "SUM":
+        _check_count(dim * dim)
+        for level in labels.levels(dim):
+            yield from [_Operation("x", wires[1:], controls=((wires[0], level),))] * (level * power % dim)
+    elif name in ("CZ", "SWAP"):
+        a, b = wires
+        cz = [Gate("H", b, power=-1), Gate("SUM", a, b, power=power), Gate("H", b)]
+        swap = [Gate("SUM", a, b), Gate("SUM", b, a, power=-1), Gate("SUM", a, b), Gate("H", a, power=2)]
+        for part in cz if name == "CZ" else swap * (power % 2):
+            yield from _basic(part, dim, is_controlled)
+    elif (label := diagonal(gate, dim)) is not None:
+        angles = enumerate(label.angles(_check_count(dim)), 1)
+        yield from (_Operation("virtrz", wires, (level,), (-angle,)) for level, angle in angles if angle)
+    elif gate.levels is not None and gate.theta is not None and gate.phi is not None:
+        theta, phi = (
+            Fraction(gate.theta) * power % 4,
+            gate.phi if gate.levels[0] < gate.levels[1] else -gate.phi,
+        )
+        turn = float(theta) if isinstance(gate.theta, float) else theta
+        yield _Operation("rxy", wires, tuple(sorted(gate.levels)), (turn, phi))
+    elif name != "UNITARY" and not is_controlled:
+        yield _Operation("pm", wires, tuple(abs(gate_matrix(gate, dim)).argmax(axis=0).tolist()))
+    else:
+        yield from _rotations(gate_matrix(gate, dim), wires)
+
+
+def _rotations(given: ComplexArray, wires: tuple[int, ...]) -> Iterator[_Operation]:
+    """Rotations clear the matrix below its diagonal. It is then that diagonal, and their inverses."""
+    matrix, undone = given.copy(), []
+    for a in range(len(matrix)):
+        for b in (np.flatnonzero(abs(matrix[a + 1 :, a]) > ROUNDING) + a + 1).tolist():
+            x, y = matrix[a, a], matrix[b, a]
+            half, phi = np.arctan2(abs(y), abs(x)), np.angle(y) - np.angle(x) - np.pi / 2
+            c, s, turn = np.cos(half), np.sin(half), np.exp(1j * phi)
+            matrix[[a, b]] = np.array([[c, -1j * s / turn], [-1j * s * turn, c]]) @ matrix[[a, b]]
+            angles = snapped(float(-2 * half / np.pi)), snapped(float(phi / np.pi))
+            undone.append(_Operation("rxy", wires, (a, b), angles))
+    for level, radians in enumerate(np.angle(matrix.diagonal()).tolist()):
+        if angle := snapped(radians / np.pi):
+            yield _Operation("virtrz", wires, (level,), (-angle,))
+    yield from reversed(undone)

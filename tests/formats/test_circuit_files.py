@@ -1,0 +1,230 @@
+import random
+import warnings
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+import pyzx as zx
+from hypothesis import given, settings
+from pyzx.circuit.qsimparser import parse_qsim
+
+import pyzx_zxw as zxw
+from tests import oracle, randoms
+from tests.oracle import assert_close
+from tests.randoms import rngs
+
+STORED = Path(__file__).parent / "fixtures/zxw-circuit-1.json"
+DITQASM = """// Café
+DITQASM 2.0;
+qreg a [1][3];
+qreg b[2][3, 3]; /* two
+more */ creg m[3];
+h a[0];
+csum a[0], b[1];
+rxy (2, 0, -3*pi/4, 0.3) b[0];
+x b[1] ctl a[0] b[0] [2, 1];
+pm([1, 0, 2]) b[0];
+"""
+DIZX = """OPENQASM 2.0;
+include "qelib1.inc";
+quditdim 3 // Café
+qreg q[3];
+h q[0];
+cxdg^2 q[0], q[2];
+s^-2 q[1];
+swap q[1], q[2];
+"""
+CHP = """Café
+#
+d 3 qudits=3
+r 0
+CNOT_INV 0 -1
+P 1
+MUL 1 a=2
+"""
+OPENQASM = """OPENQASM 2.0; // Café
+include "qelib1.inc";
+gate turn(x) a, b { cx a, b; rz(x/2 + pi) b; }
+qreg q[3];
+h q;
+turn(0.2) q[2], q[0];
+"""
+QC = """# Café, the END
+.v a b END
+BEGIN
+H a
+tof a END
+T* b
+END
+"""
+ROTATION = {"levels": (0, 2), "theta": -0.75, "phi": 0.3 / np.pi}
+SAMPLES = {
+    DITQASM: [
+        *(("H", [0], {}), ("SUM", [0, 2], {}), ("ROT", [1], ROTATION)),
+        *(("X", [2], {"controls": {0: 2, 1: 1}}), ("PERM", [1], {"images": [1, 0, 2]})),
+    ],
+    DIZX: [("H", [0], {}), ("SUM", [0, 2], {"power": -2}), ("S", [1], {"power": -2}), ("SWAP", [1, 2], {})],
+    CHP: [
+        ("H", [0], {}),
+        ("SUM", [0, 2], {"power": -1}),
+        ("PHASE", [1], {"angles": [0, 2 / 3]}),
+        ("MUL", [1], {"factor": 2}),
+    ],
+    OPENQASM: [
+        *(("H", [w], {}) for w in range(3)),
+        ("SUM", [2, 0], {}),
+        ("PHASE", [0], {"angles": [0.1 / np.pi + 1]}),
+    ],
+    QC: [("H", [0], {}), ("SUM", [0, 2], {}), ("T", [1], {"power": -1})],
+}
+WIDE = randoms.circuit(2, 2, randoms.any_gates(random.Random(3), 2, 2, 8)).to_json()
+NAMES = ["ditqasm", "dizx", "chp", "openqasm", "qc"]
+
+
+@pytest.mark.parametrize("text", SAMPLES, ids=NAMES)
+def test_each_format_as_people_save_it(text, tmp_path):
+    c, path = zxw.Circuit.from_qasm(text), tmp_path / "circuit.TXT"
+    assert_close(c.to_matrix(), oracle.circuit_matrix(3, 2 if text in (OPENQASM, QC) else 3, SAMPLES[text]))
+    for source in text, c.to_json():
+        texts = [source.replace("\n", end) for end in ("\r\n", "\r", " \n\n\t")] + [
+            source.replace(" ", "\t ")
+        ]
+        texts.append(source.replace(";\n", "; "))
+        encodings = ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp850")
+        for data in [*(x.encode() for x in texts), *map(source.encode, encodings)]:
+            path.write_bytes(data)
+            assert zxw.Circuit.load(path) == c
+
+
+def test_the_other_formats_of_pyzx():
+    theirs = zx.generate.CNOT_HAD_PHASE_circuit(3, 20, seed=1)
+    for text in theirs.to_quipper(), theirs.to_qasm(version=3), theirs.to_qc():
+        oracle.assert_same_up_to_phase(zxw.Circuit.from_qasm(text).to_matrix(), theirs.to_matrix())
+    qsim = "2\n0 x_1_2 0\n1 rz 1 0.5\n"
+    assert_close(zxw.Circuit.from_qasm(qsim).to_matrix(), parse_qsim(qsim).to_matrix())
+
+
+def test_final_measurements_and_barriers_give_one_warning():
+    with pytest.warns(UserWarning, match="1 barrier and 2 final measurements") as caught:
+        c = zxw.Circuit.from_qasm(DITQASM + "barrier a, b[0]; measure a[0] -> m[0]; z b[0]; measure b -> m;")
+    assert len(caught) == 1 and len(c) == 6
+    with pytest.warns(UserWarning):
+        assert zxw.Circuit.from_qasm(CHP + "M 0\nm_x 1") == zxw.Circuit.from_qasm(CHP)
+
+
+@pytest.mark.parametrize(
+    ("start", "last", "reason"),
+    [
+        (DITQASM, "measure a[0] -> m[0]; h a[0];", "measured on line 11"),
+        (DITQASM, "reset a[0];", "not unitary"),
+        (DITQASM, "if (m == 1) x a[0];", "not unitary"),
+        (DITQASM, "noisex (0, 1) a[0];", "noise"),
+        (DITQASM, "cuone (custom_data) a[0];", "from_mqt"),
+        (DITQASM, "foo a[0];", "no gate 'foo'"),
+        (DITQASM, "h a[0]", "semicolon"),
+        (DITQASM, "h a[0] h b[0];", "semicolon"),
+        (DITQASM, "/* h a[0];", "semicolon"),
+        (DITQASM, "h a[1];", r"no a\[1\]"),
+        (DITQASM, "h (1) a[0];", "0 parameter"),
+        (DITQASM, "x b[1] ctl b[1] [1];", "its own target"),
+        (DITQASM, "x b[1] ctl a[0] [3];", "level 3"),
+        (DITQASM, "virtrz (0.5, 1) a[0];", "integer"),
+        (DITQASM, "virtrz (0, __import__('os')) a[0];", "number"),
+        (DITQASM, "virtrz (0, 9**9**9**9) a[0];", "finite"),
+        (DITQASM, "virtrz (0, 1/0) a[0];", "finite"),
+        (DITQASM, f"virtrz (0, {'-' * 400}1) a[0];", "nested"),
+        (DITQASM, "qreg c[999999999999];", "1,000,000 wires"),
+        (DIZX, "t q[0];", "no gate 't'"),
+        (CHP, "RESET 0", "no unitary"),
+        (CHP, "N1 0 prob=0.1", "no unitary"),
+        (CHP, "H 3", "not there"),
+        (CHP, "MUL 0 a=3", "coprime"),
+        (OPENQASM, "foo q[0];", "no gate 'foo'"),
+        (OPENQASM, "cx q[0];", "no gate 'cx'"),
+        (OPENQASM, "h q[0], q[1];", "no gate 'h'"),
+        (OPENQASM, 'include "mine.inc";', "outside"),
+        (OPENQASM, "gate g a { g a; }", "by itself"),
+        (OPENQASM, "gate f a { g a; } gate g a { f a; } g q[0];", "before its use"),
+        (
+            OPENQASM,
+            "gate g0 a { h a; }" + "".join(f"gate g{i + 1} a {{ g{i} a; g{i} a; }}" for i in range(60)),
+            "limit",
+        ),
+    ],
+    ids=lambda value: value[:25],
+)
+def test_what_cannot_be_read_names_its_line(start, last, reason):
+    with pytest.raises(zxw.FormatError, match=f"Line {start.count(chr(10)) + 1}: .*{reason}"):
+        zxw.Circuit.from_qasm(start + last)
+
+
+def test_a_line_that_pyzx_refuses_is_named():
+    with pytest.raises(zxw.FormatError, match="Line 5"):
+        zxw.Circuit.from_qasm(QC.replace("tof a", "foo a"))
+
+
+@pytest.mark.parametrize(
+    ("text", "angle"),
+    [
+        ("-3*pi/4", Fraction(-3, 4)),
+        ("0.5*π", 0.5),
+        ("1.5707963267948966", 0.5),
+        ("-2^2*pi/ (8)", -0.5),
+        ("1e-9", 1e-9 / np.pi),
+        ("sqrt(4)", 2 / np.pi),
+    ],
+)
+def test_parameters(text, angle):
+    (gate,) = zxw.Circuit.from_qasm(f"DITQASM 2.0; qreg q[1][3]; rxy(0, 1, {text}, 0) q[0];")
+    assert gate.theta == pytest.approx(angle, rel=1e-15)
+
+
+def test_mixed_dimensions():
+    text = "DITQASM 2.0; qreg q [2][2,3]; qreg r[1]; h q[0]; csum q[0], q[1];"
+    with pytest.raises(zxw.FormatError, match=r"d = 2 on q\[0\], r\[0\]; d = 3 on q\[1\].*pad=True"):
+        zxw.Circuit.from_qasm(text)
+    tensor = zxw.Circuit.from_qasm(text, pad=True).to_tensor()
+    assert_close(tensor[:, :, 0, 0, 0, 0], np.diag([1, 1, 0]) / 2**0.5)
+    assert_close(tensor[2, :, 0, 2, :, 0], np.eye(3))
+
+
+def test_saving(tmp_path):
+    c = zxw.Circuit.from_qasm(DITQASM)
+    for name, start in ("c.json", "{"), ("c.QASM", "DITQASM"):
+        c.save(tmp_path / name)
+        assert (tmp_path / name).read_text().startswith(start)
+        assert zxw.Circuit.load(tmp_path / name).verify_equality(c, up_to_global_phase=False)
+    before = (tmp_path / "c.QASM").read_text()
+    c.add_gate("UNITARY", 0, 1, matrix=np.linalg.qr(np.random.default_rng(0).random((9, 9)))[0])
+    with pytest.raises(zxw.FormatError, match=r"Gate 5.*JSON"):
+        c.save(tmp_path / "c.QASM")
+    assert (tmp_path / "c.QASM").read_text() == before
+    with pytest.raises(zxw.FormatError, match=r"Circuit\.load"):
+        zxw.Graph.load(tmp_path / "c.json")
+
+
+def test_the_stored_file_opens():
+    c = zxw.Circuit.load(STORED)
+    assert (c.name, c.free_vars(), c.to_json()) == ("café", ["t"], STORED.read_text())
+    gates = [*SAMPLES[DITQASM], ("PHASE", [0], {"angles": [0.25, 1]}), ("UNITARY", [], {"matrix": [[1j]]})]
+    assert_close(c.substitute_variables({"t": 0.25}).to_matrix(), oracle.circuit_matrix(3, 3, gates))
+
+
+@settings(max_examples=10 * settings().max_examples)
+@given(rng=rngs)
+def test_a_mutated_file_gives_a_circuit_or_a_format_error(rng):
+    text = rng.choice([*SAMPLES, STORED.read_text(), WIDE])
+    for _ in range(rng.randint(1, 3)):
+        i, j = sorted(rng.choices(range(len(text)), k=2))
+        insert = rng.choice(
+            [*'0129-.,;[](){}^\n"\0é²٣', "", "pi", "1e999", "null", "9" * 30, "[]", text[i:j]]
+        )
+        text = text[:i] + insert + text[rng.choice([i, i + 1, i + 1, j]) :] + " "
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        try:
+            c = zxw.Circuit.from_qasm(text, pad=True)
+        except zxw.FormatError:
+            return
+    assert zxw.Circuit.from_json(c.to_json()) == c
