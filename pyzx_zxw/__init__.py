@@ -51,6 +51,7 @@ from .errors import (
     UnboundError,
     ZXWError,
 )
+from .formats.tikz.styles import tikz_styles
 from .proofs.steps import Step
 from .rewriting.rule import Rule
 from .simplify.reduction import (
@@ -147,6 +148,7 @@ __all__ = [
     "spider_simp",
     "tcount",
     "tensorfy",
+    "tikz_styles",
     "to_generators",
     "to_graph_like",
     "to_pyzx",

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pyzx
 
-from . import Circuit, Derivation, FormatError, Graph, ZXWError, __version__, basic_simp, from_pyzx
+from . import Circuit, Derivation, FormatError, Graph, ZXWError, __version__, basic_simp
 from .formats import files
 from .formats.values import located
 
@@ -39,7 +39,9 @@ def _load(path: Path, dim: int | None, pad: bool) -> Graph:
         if "\\begin{tikzpicture}" in text and not files.is_json(text):
             return Graph.from_tikz(text, dim)
         if dim is not None:
-            raise FormatError("--dim is for the example and for figures drawn by hand. This file has its own.")
+            raise FormatError(
+                "--dim is for the example and for figures drawn by hand. This file has its own."
+            )
         if not files.is_json(text):
             return Circuit.from_qasm(text, pad).to_graph()
         content = files.parse_json(text)
@@ -48,7 +50,11 @@ def _load(path: Path, dim: int | None, pad: bool) -> Graph:
             proof = Derivation.from_json(content)
             print(f"{proof!r} holds: {proof.check()}")
             return proof.result
-        return Circuit.from_json(content).to_graph() if version.startswith("zxw-circuit") else Graph.from_json(content)
+        return (
+            Circuit.from_json(content).to_graph()
+            if version.startswith("zxw-circuit")
+            else Graph.from_json(content)
+        )
 
 
 def _draw(graph: Graph, path: Path) -> None:
@@ -94,7 +100,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         prog="python -m pyzx_zxw", description="Simplify a diagram, draw it to a file and evaluate it."
     )
     parser.add_argument("file", nargs="?", type=Path, help="a diagram, TikZ figure, derivation or circuit")
-    parser.add_argument("--dim", type=int, help="d for a figure drawn by hand, or for the example (default: 3)")
+    parser.add_argument(
+        "--dim", type=int, help="d for a figure drawn by hand, or for the example (default: 3)"
+    )
     parser.add_argument("--pad", action="store_true", help="give a circuit's wires their largest dimension")
     parser.add_argument(
         "-o", "--output", type=Path, default="diagram.png", help="the picture (.png, .svg, .pdf)"
@@ -102,7 +110,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=__version__)
     options = parser.parse_args(arguments)
     try:
-        graph = _load(options.file, options.dim, options.pad) if options.file else _example(3 if options.dim is None else options.dim)
+        graph = (
+            _load(options.file, options.dim, options.pad)
+            if options.file
+            else _example(3 if options.dim is None else options.dim)
+        )
         print(f"Start: {graph}")
         basic_simp(graph)
         print(f"Simplified: {graph}")

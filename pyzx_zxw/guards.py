@@ -47,6 +47,7 @@ _COUNTERPARTS = {name: f"zxw.{name}(g)" for name in _SAME_NAME} | {
     "compare_tensors": "zxw.equal(f, g)",
     "find_scalar_correction": "zxw.tensorfy(g) and compare the arrays",
     "is_unitary": "zxw.tensorfy(g >> g.adjoint())",
+    "to_tikz": "g.to_tikz()",
     "graph_to_json": "zxw.Graph.to_json",
     "graph_to_dict": "zxw.Graph.to_dict",
 }

@@ -9,6 +9,7 @@ from ..diagram import composition
 from ..errors import DerivationError, DiagramError
 from ..formats import derivation_json, files
 from ..formats.files import FilePath
+from ..formats.tikz import writing
 from ..formats.values import located
 from ..proofs import checking
 from ..proofs.steps import Chain, Step, advance
@@ -145,6 +146,13 @@ class Derivation:
     def from_json(cls, js: str | bytes | dict[str, Any]) -> Self:
         """Read a derivation. It is only a claim until `check()` has passed."""
         return cls._of(derivation_json.from_dict(files.as_content(js)))
+
+    def to_tikz(self, start: int = 0, stop: int | None = None) -> str:
+        """One figure that fits a page, from `graph_at(start)` to `graph_at(stop)`, with the rules' names."""
+        first, last = self._count(start), len(self._chain.steps) if stop is None else self._count(stop)
+        if first > last:
+            raise DerivationError(f"The start, {first:,}, is after the stop, {last:,}.")
+        return writing.chain_text(self._chain, first, last)
 
     def save(self, filename: FilePath) -> None:
         """Write JSON. If that fails, a file that was there is left as it was."""

@@ -14,6 +14,7 @@ from ..diagram.wiring import Diagram, Wire
 from ..errors import DiagramError, FormatError
 from ..formats import diagram_json, files
 from ..formats.files import FilePath
+from ..formats.tikz import reading, syntax, writing
 from ..formats.values import located
 from ..guards import qubit_only
 from ..rewriting.rule import Rule
@@ -242,17 +243,43 @@ class Graph(Backend):
         """Read our JSON, or that of PyZX and ZXLive as d = 2."""
         return cls._of(diagram_json.from_dict(files.as_content(js)))
 
-    def save(self, filename: FilePath, fmt: str | None = None) -> None:
-        """Write JSON. If that fails, a file that was there is left as it was."""
-        _check_format(fmt or ("tikz" if str(filename).lower().endswith(".tikz") else None))
-        files.write_text(filename, self.to_json())
+    @ours
+    def to_tikz(self) -> str:  # type: ignore[override]
+        """A figure for TikZiT and LaTeX, top to bottom, that `from_tikz` reads back exactly."""
+        return writing.diagram_text(self._diagram)
 
     @classmethod
-    def load(cls, filename: FilePath, fmt: str | None = None) -> Self:  # type: ignore[override]
-        """Open a file of ours, PyZX's or ZXLive's, whatever its extension."""
+    def from_tikz(  # type: ignore[override]
+        cls, text: str | bytes, dim: int | None = None, *, direction: str | None = None
+    ) -> Self:
+        """Read a figure. One drawn by hand needs `dim`, and perhaps a `direction`: "down" or "right"."""
+        return cls._of(reading.from_text(text, dim, direction))
+
+    def save(self, filename: FilePath, fmt: str | None = None) -> None:
+        """Write JSON, or TikZ to a `.tikz` file. If that fails, a file that was there is left as it was."""
+        _check_format(fmt)
+        is_tikz = fmt == "tikz" if fmt else str(filename).lower().endswith(".tikz")
+        files.write_text(filename, self.to_tikz() if is_tikz else self.to_json())
+
+    @classmethod
+    def load(  # type: ignore[override]
+        cls,
+        filename: FilePath,
+        fmt: str | None = None,
+        dim: int | None = None,
+        *,
+        direction: str | None = None,
+    ) -> Self:
+        """Open a file of ours, PyZX's or ZXLive's, or a TikZ figure, whatever its extension."""
         _check_format(fmt)
         with located(str(filename)):
-            return cls.from_json(files.read_bytes(filename))
+            text = syntax.decode(files.read_bytes(filename))
+            if fmt == "tikz" or (fmt is None and syntax.is_tikz(text)):
+                return cls.from_tikz(text, dim, direction=direction)
+            graph = cls.from_json(text)
+            if dim not in (None, graph.dim):
+                raise FormatError(f"The diagram has d = {graph.dim}, not {dim!r:.40}. Leave dim out.")
+            return graph
 
 
 # The one place where a lower floor needs the public class: a rule's example is a pair of graphs.
@@ -260,5 +287,5 @@ Rule._as_public_graph = Graph._of
 
 
 def _check_format(fmt: str | None) -> None:
-    if fmt not in (None, "json"):
-        raise FormatError(f"The format {fmt!r} is not supported. Diagrams are saved as JSON.")
+    if fmt not in (None, "json", "tikz"):
+        raise FormatError(f"The format {fmt!r} is not supported. Use 'json' or 'tikz'.")

@@ -390,6 +390,4 @@ class Backend(BaseGraph[int, Wire]):
     vertex_from_phase_index = _refused("vertex_from_phase_index()")
     rebind_variables_to_registry = _refused("rebind_variables_to_registry()")
     to_graphml = _refused("to_graphml()", "g.to_json()")
-    to_tikz = _refused("to_tikz()", "g.to_json(), or pyzx.draw(g) for a picture")
-    from_tikz = staticmethod(_refused("from_tikz()", "zxw.from_pyzx on the graph that PyZX reads"))
     var_registry = property(_refused("var_registry", "g.free_vars()"))

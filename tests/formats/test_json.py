@@ -161,8 +161,8 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(zxw.FormatError, match=r"Vertex 3.*thing"):
         g.save(path)
     g.clear_vdata(3)
-    with pytest.raises(zxw.FormatError, match="tikz"):
-        g.save(tmp_path / "g.tikz")
+    with pytest.raises(zxw.FormatError, match="graphml"):
+        g.save(tmp_path / "g.xml", "graphml")
 
     def full_disk(descriptor):
         raise OSError(28, "No space left on device")

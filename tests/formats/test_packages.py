@@ -2,7 +2,6 @@
 
 import random
 import sys
-from functools import reduce
 
 import cirq
 import numpy as np
@@ -28,7 +27,10 @@ def mqt_matrix(c):
         controls = [control.indices, control.ctrl_states] if control else []
         matrix = matrix.conj().T if gate.dagger else matrix
         lines = list(range(len(dims)))
-        total = MatrixFactory.apply_identities_and_controls(matrix, gate.target_qudits, dims, lines, *controls) @ total
+        total = (
+            MatrixFactory.apply_identities_and_controls(matrix, gate.target_qudits, dims, lines, *controls)
+            @ total
+        )
     return total
 
 

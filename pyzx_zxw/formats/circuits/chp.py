@@ -11,8 +11,9 @@ from ...errors import FormatError, ZXWError
 from .qasm import MAX_WIRES
 
 _NAMES = {name: name for name in ("I", "X", "Z", "H", "CZ", "SWAP", "MUL")}
-_NAMES |= {"R": "H", "P": "S", "S": "S"} | dict.fromkeys(("CNOT", "C", "CX", "SUM"), "SUM")
-_MEASUREMENTS = ("M", "M_X", "MEASURE")
+_NAMES |= dict.fromkeys(("R", "DFT"), "H") | dict.fromkeys(("P", "PHASE", "S"), "S")
+_NAMES |= dict.fromkeys(("CNOT", "C", "CX", "SUM"), "SUM") | dict.fromkeys(("MULT", "MULTIPLY"), "MUL")
+_MEASUREMENTS = ("M", "MZ", "MEASURE", "COLLAPSE", "M_X", "MX", "MEASURE_X")
 _INTEGER = re.compile(r"[+-]?\d{1,18}")
 _SIZES = re.compile(r"d (\d{1,18})(?: qudits=(\d{1,18}))?", re.IGNORECASE)
 
@@ -62,7 +63,7 @@ def _parts(text: str, count: int) -> tuple[str, list[int], list[str]]:
 
 
 def _gate(given: str, wires: list[int], options: list[str], dim: int) -> Gate:
-    name, power = _NAMES.get(given.removesuffix("_INV")), -1 if given.endswith("_INV") else 1
+    name, power = (_NAMES.get(given[:-4]), -1) if given.endswith(("_INV", "_DAG")) else (_NAMES.get(given), 1)
     if name is None:
         raise NotUnitaryError(
             f"{given!r:.40} is no unitary gate of sdim's. Remove resets, noise and detectors."

@@ -62,7 +62,9 @@ def _to_lift(gate: Any) -> Iterator[Gate]:
     """A qubit decomposition would be another gate on qudits, so a gate is taken whole or not at all."""
     if isinstance(gate, qubit.Tofolli | qubit.CCZ):
         yield Gate(
-            "X" if isinstance(gate, qubit.Tofolli) else "Z", gate.target, controls={gate.ctrl1: 1, gate.ctrl2: 1}
+            "X" if isinstance(gate, qubit.Tofolli) else "Z",
+            gate.target,
+            controls={gate.ctrl1: 1, gate.ctrl2: 1},
         )
     elif isinstance(gate, qubit.XPhase) and gate.phase != 1:
         yield from [
