@@ -2,7 +2,39 @@
 
 from ..errors import DiagramError
 from .generators import Boundary
-from .wiring import Diagram
+from .wiring import Diagram, spot_of
+
+_GOLDEN = (5**0.5 - 1) / 2
+_MAX_TRIES = 64
+
+
+def separate(diagram: Diagram, first: int = 0) -> None:
+    """Move aside the `latecomers` to a taken spot, from the `first` on. It costs their number.
+
+    Rows are kept, since they steer the order in which the simplifiers work.
+    """
+    waiting, spots = diagram.latecomers[first:], diagram.spots
+    del diagram.latecomers[first:]
+    for v in waiting:
+        vertex = diagram.vertices.get(v)
+        if vertex is None or spots[vertex.spot] == 1:
+            continue
+        for attempt in range(_MAX_TRIES):
+            # Scattering ever wider, unlike stepping on, does not walk past all who came before.
+            scatter = (v % 2**20 + attempt) * _GOLDEN % 1 - 0.5
+            qubit = vertex.qubit + (
+                0.5 - attempt if attempt < 2 else round(scatter * 2 ** (attempt + 4)) / 32
+            )
+            if spot_of(qubit, vertex.row) not in spots:
+                diagram.move(v, qubit, vertex.row)
+                break
+
+
+def separate_if(changed: bool, diagram: Diagram) -> bool:
+    """How a strategy ends, returning `changed`. In a derivation only rules may move vertices."""
+    if changed and diagram.observer is None:
+        separate(diagram)
+    return changed
 
 
 def detect_boundaries(diagram: Diagram) -> None:

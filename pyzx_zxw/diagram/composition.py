@@ -6,6 +6,7 @@ from typing import Any
 
 from ..algebra.modular import as_integer
 from ..errors import DiagramError, DimensionError
+from .arranging import separate
 from .generators import BOUNDARY, PLAIN_GREEN, Generator, XSpider, ZSpider
 from .wiring import OPPOSITE, Diagram, Port, Side, Wire
 
@@ -102,6 +103,7 @@ def compose(first: Diagram, second: Diagram) -> None:
         first.move_legs(ids[start], end)
         first.remove(ids[start])
         first.dissolve(end)
+    separate(first)
 
 
 def tensor(top: Diagram, *below: Diagram) -> Diagram:
@@ -121,6 +123,7 @@ def tensor(top: Diagram, *below: Diagram) -> Diagram:
     for boundaries, row in (result.inputs, left), (result.outputs, right):
         for v in boundaries:
             result.move(v, result.vertices[v].qubit, row)
+    separate(result)
     return result
 
 

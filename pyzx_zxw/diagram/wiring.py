@@ -61,8 +61,16 @@ class Journal(NamedTuple):
     wires: dict[int, tuple[Wire, dict[str, Any] | None] | None]
 
 
+def spot_of(qubit: float, row: float) -> complex:
+    """The position, rounded so that vertices which the eye cannot tell apart share it."""
+    return complex((qubit * 64 + 0.5) // 1, (row * 64 + 0.5) // 1)
+
+
 class Vertex:
-    __slots__ = ("data", "generator", "inputs", "links", "outputs", "qubit", "row")
+    __slots__ = ("data", "generator", "inputs", "links", "outputs", "qubit", "row", "spot")
+
+    # Where it is counted in `Diagram.spots`.
+    spot: complex
 
     def __init__(self, generator: Generator, qubit: float, row: float) -> None:
         self.generator = generator
@@ -91,6 +99,9 @@ class Diagram:
         self.next_wire = 0
         # No vertex but a boundary has ever been right of this row. It keeps `compose` from scanning.
         self.right_edge: float = 0
+        # How many vertices are on each spot, and those that came to a taken one: see `arranging.separate`.
+        self.spots: dict[complex, int] = {}
+        self.latecomers: list[int] = []
         # While it is a list, it collects the pairs of vertices at which something changed.
         self.touched: list[tuple[int, int]] | None = None
         # For one run of a work list: a green effect that each W was seen to have.
@@ -148,6 +159,7 @@ class Diagram:
         self._changing(v)
         self.vertices[v] = Vertex(generator, qubit, row)
         self.next_vertex = max(self.next_vertex, v + 1)
+        self._occupy(v)
         self._placed(v)
         return v
 
@@ -167,7 +179,20 @@ class Diagram:
         self._changing(v)
         vertex = self.vertices[v]
         vertex.qubit, vertex.row = qubit, row
+        self._vacate(vertex)
+        self._occupy(v)
         self._placed(v)
+
+    def _occupy(self, v: int) -> None:
+        vertex = self.vertices[v]
+        spot = vertex.spot = spot_of(vertex.qubit, vertex.row)
+        count = self.spots[spot] = self.spots.get(spot, 0) + 1
+        if count > 1:
+            self.latecomers.append(v)
+
+    def _vacate(self, vertex: Vertex) -> None:
+        if others := self.spots.pop(vertex.spot) - 1:
+            self.spots[vertex.spot] = others
 
     def _changing(self, v: int) -> None:
         if self.journal is not None:
@@ -189,7 +214,7 @@ class Diagram:
             for wire in list(wires.values()):
                 self.disconnect(wire)
         self._changing(v)
-        del self.vertices[v]
+        self._vacate(self.vertices.pop(v))
         self.inputs.pop(v, None)
         self.outputs.pop(v, None)
 
@@ -197,6 +222,7 @@ class Diagram:
         """Faster than `remove` for each, since links among them need no undoing. It keeps no journal."""
         gone = {v: self.vertices.pop(v) for v in vertices}
         for v, vertex in gone.items():
+            self._vacate(vertex)
             for u, wires in vertex.links.items():
                 for key, wire in wires.items():
                     self.wires.pop(key, None)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any, cast
 
 from ..algebra.labels import Phases
+from ..diagram.arranging import separate
 from ..diagram.generators import Dualiser, Hadamard, Multiplier, Semantics, XSpider, ZBox, green
 from ..diagram.wiring import OPPOSITE, Diagram, Port, Wire
 from .form import ONE, Form, is_tame
@@ -141,5 +142,6 @@ class Reading:
                     diagram.chain(
                         ids[v], diagram.add(hadamards[weight], *diagram.midpoint(ids[v], ids[u])), ids[u]
                     )
+        separate(diagram)
         diagram.scalar.mult_with_scalar(scalar)
         diagram.scalar.add_dim_power(count)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Protocol
 
+from ..diagram.arranging import separate_if
 from ..diagram.wiring import Diagram
 from ..progress import progress_bar
 
@@ -100,7 +101,7 @@ def exhaust(
     finally:
         diagram.touched = None
         diagram.known_effects.clear()
-    return changed
+    return separate_if(changed, diagram) if start is None else changed
 
 
 def _around(pairs: Iterable[Place]) -> Iterable[Place]:

@@ -3,6 +3,7 @@
 from .. import rules
 from ..algebra.labels import Phases
 from ..algebra.modular import is_unit
+from ..diagram.arranging import separate_if
 from ..diagram.generators import Boundary, Dualiser, Hadamard, Multiplier, XSpider, ZBox
 from ..diagram.wiring import Diagram, Wire
 from ..forms.reading import Reading, is_spider
@@ -75,7 +76,7 @@ def make_graph_like(diagram: Diagram) -> bool:
             for v in shared:
                 _on_wire(rules.hadamard_inverse, diagram, diagram.legs(v)[0].wire)
             _pad(diagram, Hadamard)
-    return changed
+    return separate_if(changed, diagram)
 
 
 def _shared_boundaries(diagram: Diagram) -> list[int]:

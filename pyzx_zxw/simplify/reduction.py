@@ -5,6 +5,7 @@ from functools import partial
 from .. import rules
 from ..algebra.stabilisers import stabiliser_parts
 from ..diagram import composition
+from ..diagram.arranging import separate_if
 from ..diagram.generators import Boundary, Hadamard, ZBox
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
@@ -75,7 +76,7 @@ def simplify(diagram: Diagram, fusion: Fusion, progress: bool | None) -> bool:
     # Without a burden there is one pass, which is refused before it touches the diagram.
     saved = composition.copy(diagram) if diagram.observer is None and any(_burden(diagram)) else None
     try:
-        return _run_passes(diagram, fusion, progress)
+        return separate_if(_run_passes(diagram, fusion, progress), diagram)
     except TooLargeError:
         if saved is not None:
             vars(diagram).update(vars(saved))

@@ -1,6 +1,7 @@
 """The simplifiers, under PyZX's names. They work in place, on our graphs and on plain PyZX graphs."""
 
 from .. import rules
+from ..diagram.arranging import separate_if
 from ..diagram.wiring import Diagram
 from ..rewriting.direct import either
 from ..rewriting.rule import AnyGraph, rewrite_graph
@@ -43,4 +44,4 @@ def basic_simp(g: AnyGraph, *, progress: bool | None = None) -> bool:
 
 
 def simplify_basically(diagram: Diagram, progress: bool | None) -> bool:
-    return exhaust(diagram, BASIC, progress) | rules.closed_piece._exhaust(diagram)
+    return separate_if(exhaust(diagram, BASIC, progress) | rules.closed_piece._exhaust(diagram), diagram)
