@@ -6,6 +6,7 @@ from typing import Any, Self
 from .. import rules
 from ..algebra.modular import as_integer
 from ..diagram import composition
+from ..drawing.picture import derivation_picture
 from ..errors import DerivationError, DiagramError
 from ..formats import derivation_json, files
 from ..formats.files import FilePath
@@ -128,6 +129,9 @@ class Derivation:
         start, steps, result = self._chain.start, self._chain.steps, self._chain.result
         sizes = f"{len(start.vertices):,} to {len(result.vertices):,} vertices"
         return f"Derivation(dim={start.dim}, {len(steps):,} steps, {sizes})"
+
+    def _repr_html_(self) -> str:
+        return derivation_picture(self._chain, range(len(self._chain.steps))).to_html()
 
     def __str__(self) -> str:
         steps = self._chain.steps

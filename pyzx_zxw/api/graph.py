@@ -11,6 +11,8 @@ from ..algebra.scalar import Scalar
 from ..diagram import arranging, composition, variables
 from ..diagram.backend import Backend, as_position, ours, readable
 from ..diagram.wiring import Diagram, Wire
+from ..drawing.diagrams import diagram_card
+from ..drawing.picture import picture_of, rule_picture
 from ..errors import DiagramError, FormatError
 from ..formats import diagram_json, files
 from ..formats.files import FilePath
@@ -221,6 +223,14 @@ class Graph(Backend):
         """The matrix, outputs × inputs, with the first wire most significant."""
         return self.to_tensor(preserve_scalar).reshape(self.dim ** self.num_outputs(), -1)
 
+    # Pictures
+
+    def _repr_svg_(self) -> str:
+        return picture_of(diagram_card(self._diagram)).to_svg()
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        return picture_of(diagram_card(self._diagram))._bundle()
+
     # Files
 
     def to_dict(self, include_scalar: bool = True) -> dict[str, Any]:
@@ -282,8 +292,9 @@ class Graph(Backend):
             return graph
 
 
-# The one place where a lower floor needs the public class: a rule's example is a pair of graphs.
+# The one place where a lower floor needs those above: a rule's example is a pair of graphs, and it is drawn.
 Rule._as_public_graph = Graph._of
+Rule._as_svg = lambda rule: rule_picture(rule).to_svg()
 
 
 def _check_format(fmt: str | None) -> None:

@@ -5,6 +5,7 @@ A rule has a finder, which proposes matches, and a plan. A plan looks at a site 
 """
 
 from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import partial
 from itertools import islice
 from typing import Any, ClassVar, Self, TypeAlias, TypeVar
 
@@ -12,6 +13,7 @@ from pyzx.graph.base import BaseGraph
 from pyzx.rewrite import Rewrite
 
 from ..algebra.modular import as_dimension
+from ..diagram.arranging import separate
 from ..diagram.backend import Backend
 from ..diagram.generators import Generator
 from ..diagram.wiring import Diagram, Wire
@@ -61,11 +63,20 @@ def always(diagram: Diagram, match: Match) -> bool:
     return True
 
 
+def _rewrite_apart(diagram: Diagram, rewrite: Rewriting) -> None:
+    """Keep the new vertices off the others. The rest of the diagram is no business of this step."""
+    known = len(diagram.latecomers)
+    rewrite()
+    if len(diagram.latecomers) > known:
+        separate(diagram, known)
+
+
 class Rule(Rewrite[int, Wire]):
     """A rewrite rule in one direction. `reverse` is the other. Calling it is the same as `simp`."""
 
     # Set by the floor that defines the public graph.
     _as_public_graph: ClassVar[Callable[[Diagram], Any]]
+    _as_svg: ClassVar[Callable[["Rule"], str]]
     # A plain PyZX graph is written back only if it shrinks, so most rules have no use for one.
     _takes_qubit_graphs = False
     _is_distinct = True
@@ -89,6 +100,9 @@ class Rule(Rewrite[int, Wire]):
     def __repr__(self) -> str:
         return f"<rule {self.name}>"
 
+    def _repr_svg_(self) -> str:
+        return Rule._as_svg(self)
+
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self
 
@@ -104,6 +118,8 @@ class Rule(Rewrite[int, Wire]):
             sides = self._equation(Terms(as_dimension(dim)))
         except Mismatch as reason:
             raise TooLargeError(f"{self.name} has no example at d = {dim:,}: {reason}.") from None
+        for side in sides:
+            separate(side.diagram)
         left, right = (Rule._as_public_graph(side.diagram) for side in sides)
         return (right, left) if self._is_reverse else (left, right)
 
@@ -188,9 +204,9 @@ class Rule(Rewrite[int, Wire]):
     def _fire(self, diagram: Diagram, match: Match, options: Options, rewrite: Rewriting) -> None:
         """Every rewrite passes here, so that a derivation can record it."""
         if diagram.observer is None:
-            rewrite()
+            _rewrite_apart(diagram, rewrite)
         else:
-            diagram.observer(self, match, options, rewrite)
+            diagram.observer(self, match, options, partial(_rewrite_apart, diagram, rewrite))
 
     def _rewrite_near(self, diagram: Diagram, u: int, v: int) -> bool:
         assert self._simp_if is not None

@@ -1,0 +1,122 @@
+"""Pictures, layouts and printed matrices."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pyzx
+from pyzx.graph.base import BaseGraph
+
+from ..algebra.modular import as_dimension, as_integer
+from ..diagram.wiring import Diagram
+from ..drawing.circuits import circuit_card
+from ..drawing.diagrams import MAX_VERTICES, diagram_card, marking, too_large
+from ..drawing.layout import arrange
+from ..drawing.matrices import PrettyMatrix
+from ..drawing.picture import Picture, derivation_picture, picture_of, rule_picture
+from ..drawing.scene import AMBER, card
+from ..errors import DerivationError, DiagramError, DimensionError
+from ..rewriting.rule import Rule, our_diagram
+from .circuit import Circuit
+from .conversion import Evaluable, diagram_of, from_pyzx
+from .derivation import Derivation
+from .graph import Graph
+
+
+def draw(
+    x: Evaluable | Rule | Derivation,
+    labels: bool = False,
+    highlight: Iterable[int] | int | None = None,
+    *,
+    dim: int | None = None,
+    steps: range | None = None,
+) -> Picture:
+    """Draw a graph, circuit, rule or derivation. A notebook shows the picture at once.
+
+    `labels` shows the ids of vertices, and `highlight` marks some vertices of a graph, such as a match. `dim`
+    is for a rule, and `steps` picks a range of a derivation's steps.
+
+    >>> import pyzx_zxw as zxw
+    >>> ">H†<" in zxw.draw(zxw.Calculus(3).hadamard(-1)).to_svg()
+    True
+    """
+    if not isinstance(x, BaseGraph | Circuit | pyzx.Circuit | Rule | Derivation):
+        raise DiagramError(f"Expected a graph, a circuit, a rule or a derivation, not {x!r:.60}.")
+    for name, value, kind, noun in (
+        ("highlight", highlight, BaseGraph, "graph"),
+        ("dim", dim, Rule, "rule"),
+        ("steps", steps, Derivation, "derivation"),
+    ):
+        if value is not None and not isinstance(x, kind):
+            raise DiagramError(f"{name}= is only for a {noun}, not for {x!r:.60}.")
+    if isinstance(x, Rule):
+        picture = rule_picture(x, dim, labels)
+    elif isinstance(x, Derivation):
+        picture = derivation_picture(x._chain, _checked_steps(steps, len(x._chain.steps)), labels)
+    elif isinstance(x, BaseGraph) and not isinstance(x, Graph) and x.num_vertices() > MAX_VERTICES:
+        picture = picture_of(card(too_large(x.num_vertices(), x.num_edges()), "d = 2"))
+    elif isinstance(x, BaseGraph):
+        diagram = diagram_of(x)
+        mark = marking(diagram, _checked_vertices(highlight, diagram), AMBER)
+        picture = picture_of(diagram_card(diagram, labels, [mark]))
+    else:
+        picture = picture_of(circuit_card(x if isinstance(x, Circuit) else from_pyzx(x)))
+    picture._show()
+    return picture
+
+
+def _checked_vertices(given: Iterable[int] | int | None, diagram: Diagram) -> set[int]:
+    listed = () if given is None else given if isinstance(given, Iterable) else [given]
+    vertices = {as_integer(v, "A vertex to highlight", DiagramError) for v in listed}
+    if missing := [v for v in vertices if v not in diagram.vertices]:
+        raise DiagramError(f"There is no vertex {min(missing)} to highlight. See g.vertices().")
+    return vertices
+
+
+def _checked_steps(steps: range | None, total: int) -> range:
+    if steps is None:
+        return range(total)
+    if not isinstance(steps, range) or steps.step != 1 or not 0 <= steps.start < min(steps.stop, total):
+        raise DerivationError(f"steps= takes a range that starts within range({total}), not {steps!r:.60}.")
+    return range(steps.start, min(steps.stop, total))
+
+
+def layout(g: Graph) -> None:
+    """Lay the graph out in layers from left to right, with few crossings. Only positions change."""
+    arrange(our_diagram(g, "layout"))
+
+
+def pretty(x: Any, dim: int | None = None) -> PrettyMatrix:
+    """The matrix of a graph or circuit, or an array, printed with ω and √d where that is exact.
+
+    For an array, `dim` is by default the least d whose powers give its shape.
+
+    >>> import pyzx_zxw as zxw
+    >>> pretty(zxw.Calculus(3).hadamard())
+           ⎡ 1   1   1 ⎤
+    1/√3 × ⎢ 1   ω  ω² ⎥
+           ⎣ 1  ω²   ω ⎦
+    ω = e^(2πi/3)
+    """
+    if isinstance(x, BaseGraph | Circuit | pyzx.Circuit):
+        graph = Graph._of(diagram_of(x))
+        return PrettyMatrix(graph.to_matrix(), graph.dim if dim is None else as_dimension(dim))
+    try:
+        array = np.asarray(x.toarray() if hasattr(x, "toarray") else x)
+        if x is None or array.dtype.kind in "SU":
+            raise TypeError
+        array = array.astype(complex, copy=False)
+    except (TypeError, ValueError, OverflowError):
+        raise DiagramError(f"Expected a graph, a circuit or an array of numbers, not {x!r:.60}.") from None
+    if array.ndim > 2 or not array.size:
+        raise DimensionError(
+            f"Expected a number, a vector or a matrix, not the shape {array.shape}. Reshape it."
+        )
+    matrix = array.reshape(len(array) if array.ndim else 1, -1)
+    return PrettyMatrix(matrix, _least_base(matrix.shape) if dim is None else as_dimension(dim))
+
+
+def _least_base(shape: tuple[int, ...]) -> int:
+    bases = (round(max(shape) ** (1 / power)) for power in range(max(shape).bit_length(), 0, -1))
+    return next((d for d in bases if d > 1 and all(d ** round(math.log(n, d)) == n for n in shape)), 2)

@@ -1,0 +1,145 @@
+"""The scene of a circuit. Gates keep left, and a long circuit goes on over several lines."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from ..circuit.gate_list import GateList
+from ..circuit.gates import Gate
+from .notation import angle_text, label_text, lowered, raised, vector_text
+from .scene import (
+    FAINT,
+    GREEN,
+    GREY,
+    INK,
+    LINE_WIDTH,
+    PAPER,
+    PINK,
+    YELLOW,
+    Box,
+    Group,
+    Scene,
+    Shape,
+    Text,
+    card,
+    clipped,
+    column,
+    fitted,
+    line,
+    summary,
+    text_width,
+)
+
+MAX_GATES, MAX_WIRES = 1000, 100
+# Each line of a circuit draws every wire again.
+_MAX_CELLS = 20_000
+_PITCH, _GAP, _SIZE = 34, 10, 22
+_FILLS = {"X": PINK, "H": YELLOW, "MUL": GREY} | dict.fromkeys(("Z", "S", "T", "PHASE"), GREEN)
+
+
+def circuit_card(circuit: GateList) -> Scene:
+    name = f"{clipped(str(circuit.name), 60)}, " if circuit.name else ""
+    caption = f"{name}d = {circuit.dim}"
+    gates, qudits = len(circuit.gates), circuit.qudits
+    if gates > MAX_GATES or qudits > MAX_WIRES or gates * qudits > _MAX_CELLS:
+        return card(summary(f"Too large to draw: {gates:,} gates on {qudits:,} qudits"), caption)
+    lines: list[list[list[Scene]]] = [[]]
+    width = 0.0
+    for layer in _layers(circuit):
+        needed = max(gate.width for gate in layer) + _GAP
+        if width + needed > LINE_WIDTH - 50 and lines[-1]:
+            lines.append([])
+            width = 0
+        lines[-1].append(layer)
+        width += needed
+    return card(column([_line(layers, qudits, layers is not lines[-1]) for layers in lines], 26), caption)
+
+
+def _controls(gate: Gate) -> Mapping[int, int]:
+    return getattr(gate, "controls", {})
+
+
+def _layers(circuit: GateList) -> list[list[Scene]]:
+    layers: list[list[Scene]] = []
+    free = [0] * circuit.qudits
+    for gate in circuit._checked_gates():
+        used = (*gate.wires, *_controls(gate))
+        top, bottom = min(used, default=0), max(used, default=0) + 1
+        index = max(free[top:bottom], default=0)
+        free[top:bottom] = [index + 1] * (bottom - top)
+        if index == len(layers):
+            layers.append([])
+        layers[index].append(_gate(gate, circuit.dim))
+    return layers
+
+
+def _line(layers: list[list[Scene]], qudits: int, goes_on: bool) -> Scene:
+    x, gates = float(_GAP), list[Shape]()
+    for layer in layers:
+        width = max(gate.width for gate in layer)
+        gates += [Group(gate.shapes, round(x + width / 2)) for gate in layer]
+        x += width + _GAP
+    x, heights = max(x, 40), [1j * _PITCH * wire for wire in range(qudits)]
+    names = [Text(y - 12, str(wire), 10, FAINT) for wire, y in enumerate(heights)]
+    names += [Text(y + x + 10, "…", 10, FAINT) for y in heights if goes_on]
+    is_abridged = any(gate.is_abridged for layer in layers for gate in layer)
+    return fitted([*(line(y, y + x) for y in heights), *names, *gates], is_abridged)
+
+
+def _gate(gate: Gate, dim: int) -> Scene:
+    """Centred on x = 0, at the heights of its wires."""
+    points = [1j * _PITCH * wire for wire in gate.wires]
+    controls = {1j * _PITCH * wire: str(level) for wire, level in _controls(gate).items()}
+    heights = [point.imag for point in (*points, *controls)]
+    shapes: list[Shape] = [line(1j * min(heights), 1j * max(heights))] if len(heights) > 1 else []
+    text, width = _text(gate, dim), 16.0
+    if gate.name in ("SUM", "CZ", "SWAP"):
+        shapes += _symbols(gate.name, *points)
+        if gate.power != 1:
+            power = clipped(str(gate.power), 9).replace("-", "−")
+            shapes.append(Text(points[1] + 7 + text_width(power, 9) / 2 - 11j, power, 9))
+            width += 2 * text_width(power, 9) - 8
+    else:
+        # A box on each wire, numbered, shows their order and leaves the wires between them alone.
+        texts = [text + f" [{i}]" * (len(points) > 1) for i in range(len(points))]
+        width = max(_SIZE, *(round(text_width(text) + 10) for text in texts))
+        for point, shown in zip(points, texts, strict=True):
+            shapes += [Box(point, width, _SIZE, _FILLS.get(gate.name, PAPER), 3), Text(point, shown)]
+    for point, level in controls.items():
+        size = max(15, text_width(level, 9) + 8)
+        shapes += [Box(point, size, 15, INK, 7.5), Text(point, level, 9, PAPER)]
+        width = max(width, size)
+    title = f"angles {vector_text(gate._spider._label, dim, True)}" if gate._spider else ""
+    if not title and "…" in text:
+        title = f"{gate!r:.400}"
+    return Scene([Group(shapes, title=title)], width, is_abridged="…" in text)
+
+
+def _symbols(name: str, first: complex, second: complex) -> list[Shape]:
+    if name == "SWAP":
+        return [line(at - arm, at + arm) for at in (first, second) for arm in (5 + 5j, 5 - 5j)]
+    dots: list[Shape] = [Box(at, 7, 7, INK, 3.5) for at in (first, second)]
+    if name == "CZ":
+        return dots
+    return [dots[0], Box(second, 16, 16, PAPER, 8), *(line(second - arm, second + arm) for arm in (8, 8j))]
+
+
+def _angle(angle: Any) -> str:
+    if isinstance(angle, int | Fraction | float):
+        return angle_text(angle if isinstance(angle, float) else Fraction(angle))
+    return f"({angle})π"
+
+
+def _text(gate: Any, dim: int) -> str:
+    name = {"UNITARY": "U"}.get(gate.name, gate.name)
+    if gate.name == "MUL":
+        name = f"×{gate.factor}" if gate.power == 1 else f"(×{gate.factor})"
+    elif gate.name == "PHASE":
+        angles = label_text(gate._spider._label, dim, True) or "0"
+        name = f"P{angles}" if angles[0] == "(" else f"P({angles})"
+    elif gate.name == "PERM":
+        name = f"Perm({clipped(' '.join(map(str, gate.images[:12])), 16)})"
+    elif gate.name == "ROT":
+        levels = ("" if max(gate.levels) < 10 else ",").join(map(lowered, gate.levels))
+        name = f"R{levels}({_angle(gate.theta)}, {_angle(gate.phi)})"
+    return clipped(name + ("†" if gate.power == -1 else raised(gate.power)), 32)

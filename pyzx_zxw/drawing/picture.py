@@ -1,0 +1,128 @@
+"""A finished picture: showing it in a notebook, and saving it."""
+
+import os
+import secrets
+import shutil
+import sys
+from collections.abc import Callable
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+from ..circuit.gate_list import GateList
+from ..errors import FormatError
+from ..formats.files import FilePath
+from ..proofs.steps import Chain
+from ..rewriting.rule import Rule
+from ..rules.custom import CustomRule
+from . import plotting
+from .circuits import circuit_card
+from .equations import chain_card, links_of, rule_card
+from .scene import LINE_WIDTH, Scene
+from .stepper import stepper
+from .svg import to_html, to_svg
+
+# A derivation with more steps, or a taller chain, gets the stepper.
+_MAX_CHAIN, _MAX_HEIGHT = 6, 900
+
+
+class Picture:
+    """What `zxw.draw` returns. Later changes to what was drawn do not reach it."""
+
+    def __init__(self, scene: Callable[[], Scene], page: Callable[[], str] | None = None) -> None:
+        """`page` is the HTML for a notebook, if that is not just the scene."""
+        self._make_scene, self._page = scene, page
+        self._shown_in: int | None = None
+
+    @cached_property
+    def _scene(self) -> Scene:
+        return self._make_scene()
+
+    def to_svg(self) -> str:
+        """The text of an SVG file that needs nothing else."""
+        return to_svg(self._scene)
+
+    def to_html(self) -> str:
+        """A piece of HTML that needs nothing else. For a long derivation it is the stepper."""
+        return self._page() if self._page else to_html(self._scene)
+
+    def save(self, filename: FilePath) -> None:
+        """Write SVG, PNG or PDF, by the extension. If that fails, a file that was there is left as it was."""
+        fmt = Path(filename).suffix.lower()[1:]
+        if fmt not in ("svg", "png", "pdf"):
+            raise FormatError(
+                f"Cannot save a picture as {os.fspath(filename)!r:.80}. Use .svg, .png or .pdf."
+            )
+        data = f"{self.to_svg()}\n".encode() if fmt == "svg" else plotting.render(self._scene, fmt)
+        _replace_file(filename, data)
+
+    def __repr__(self) -> str:
+        return "<zxw.Picture>"
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
+
+    def _bundle(self) -> dict[str, str]:
+        """More viewers show an image than inline HTML, so that comes only where it adds something."""
+        if self._page:
+            return {"text/html": self.to_html()}
+        needs_html = self._scene.is_abridged or self._scene.width > LINE_WIDTH + 100
+        return {"image/svg+xml": self.to_svg()} | ({"text/html": self.to_html()} if needs_html else {})
+
+    def _show(self) -> None:
+        """Show it now, if this is a notebook."""
+        shell = _shell()
+        if hasattr(shell, "kernel"):
+            self._ipython_display_()
+            self._shown_in = shell.execution_count
+
+    def _ipython_display_(self) -> None:
+        # As the value of the cell that drew it, it is on the page already.
+        shown_in, self._shown_in = self._shown_in, None
+        if shown_in is None or shown_in != _shell().execution_count:
+            sys.modules["IPython.display"].display({"text/plain": repr(self)} | self._bundle(), raw=True)
+
+
+def _replace_file(path: FilePath, data: bytes) -> None:
+    target = Path(path).resolve()
+    temporary = target.with_name(f".{secrets.token_hex(8)}.tmp")
+    try:
+        with open(temporary, "xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, temporary)
+        os.replace(temporary, target)
+    except OSError as error:
+        raise type(error)(error.errno, error.strerror or str(error), os.fspath(path)) from None
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def _shell() -> Any:
+    """Where there is a notebook, IPython has been imported."""
+    return sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+
+
+def picture_of(scene: Scene) -> Picture:
+    return Picture(lambda: scene)
+
+
+def rule_picture(rule: Rule, dim: int | None = None, labels: bool = False) -> Picture:
+    if dim is None:
+        dim = rule._other.dim if isinstance(rule, CustomRule) else 3
+    left, right = rule.example(dim)
+    return picture_of(rule_card(rule.name, left._diagram, right._diagram, labels))
+
+
+def derivation_picture(chain: Chain, shown: range, labels: bool = False) -> Picture:
+    links, start, total = links_of(chain, shown), chain.start, len(chain.steps)
+    scene = cache(lambda: chain_card(start, links, labels))
+    if len(links) < 2 or (len(links) <= _MAX_CHAIN and scene().height <= _MAX_HEIGHT):
+        return Picture(scene)
+    return Picture(scene, lambda: stepper(links, start.dim, total, labels))
+
+
+def circuit_svg(circuit: GateList) -> str:
+    return to_svg(circuit_card(circuit))
