@@ -20,6 +20,7 @@ from .api.constructions import (
 )
 from .api.conversion import from_pyzx, to_pyzx
 from .api.derivation import Derivation, define_rule
+from .api.drawing import draw, layout, pretty
 from .api.evaluation import amplitude, contraction_cost, expectation, tensorfy, to_quimb_tensor
 from .api.graph import Graph
 from .api.lifting import embed, generalise
@@ -38,6 +39,7 @@ from .diagram.generators import (
     ZBox,
     ZSpider,
 )
+from .drawing.picture import Picture
 from .errors import (
     CircuitError,
     DerivationError,
@@ -95,6 +97,7 @@ __all__ = [
     "MBox",
     "Multiplier",
     "NotEqualError",
+    "Picture",
     "Polar",
     "QubitOnlyError",
     "Rule",
@@ -117,6 +120,7 @@ __all__ = [
     "controlled",
     "define_rule",
     "derivative",
+    "draw",
     "embed",
     "equal",
     "evolution",
@@ -133,6 +137,7 @@ __all__ = [
     "hopf_simp",
     "id_simp",
     "is_graph_like",
+    "layout",
     "lcomp_simp",
     "linear_combination",
     "new_var",
@@ -142,6 +147,7 @@ __all__ = [
     "pivot_boundary_simp",
     "pivot_gadget_simp",
     "pivot_simp",
+    "pretty",
     "prove_equal",
     "remove_self_loop_simp",
     "rules",

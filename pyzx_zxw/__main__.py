@@ -2,19 +2,14 @@
 
 import argparse
 import sys
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-import pyzx
 
-from . import Circuit, Derivation, FormatError, Graph, ZXWError, __version__, basic_simp
+from . import Circuit, Derivation, FormatError, Graph, ZXWError, __version__, basic_simp, draw
 from .formats import files
 from .formats.values import located
-
-_MAX_DRAWN = 2000
-_MAX_INCHES = 60
 
 
 def _example(dim: int) -> Graph:
@@ -55,25 +50,6 @@ def _load(path: Path, dim: int | None, pad: bool) -> Graph:
             if version.startswith("zxw-circuit")
             else Graph.from_json(content)
         )
-
-
-def _draw(graph: Graph, path: Path) -> None:
-    if graph.num_vertices() > _MAX_DRAWN:
-        print(f"Not drawn: more than {_MAX_DRAWN:,} vertices.")
-        return
-    import matplotlib
-
-    matplotlib.use("agg")
-    spans = (np.ptp([0, *positions.values()]) for positions in (graph.rows(), graph.qubits()))
-    width, height = (min(0.9 * (span + 2), _MAX_INCHES) for span in spans)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message=".*non-interactive.*")  # PyZX tries to show a window.
-        figure = pyzx.draw_matplotlib(graph, figsize=(width, height))
-    try:
-        figure.savefig(path, bbox_inches="tight")
-    except ValueError as error:
-        raise FormatError(f"{path}: {error}") from None
-    print(f"Drawn to {path}")
 
 
 def _print_matrix(graph: Graph) -> None:
@@ -118,7 +94,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"Start: {graph}")
         basic_simp(graph)
         print(f"Simplified: {graph}")
-        _draw(graph, options.output)
+        draw(graph).save(options.output)
+        print(f"Drawn to {options.output}")
         _print_matrix(graph)
     except (ZXWError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)

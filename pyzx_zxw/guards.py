@@ -56,7 +56,7 @@ _COUNTERPARTS |= dict.fromkeys(
     "zxw.from_pyzx on PyZX's operand first",
 )
 _NEAREST_BY_MODULE = {
-    "drawing": "pyzx.draw on a graph, such as c.to_graph()",
+    "drawing": "zxw.draw(c), or pyzx.draw on a graph such as c.to_graph()",
     "simplify": "zxw.full_reduce(g)",
     "optimize": "zxw.optimize(c)",
     "hsimplify": "zxw.basic_simp(g)",

@@ -4,6 +4,7 @@ import ast
 import graphlib
 import os
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -19,7 +20,7 @@ from tests.rules.equations import RULES
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 FLOORS = """errors guards progress algebra diagram forms tensor qubits rewriting rules simplify proofs
-    constructions circuit formats api generate __init__ __main__"""
+    constructions circuit formats drawing api generate __init__ __main__"""
 
 
 def blocks(page, language):
@@ -48,8 +49,15 @@ def test_links_lead_somewhere():
             assert (page.parent / target).exists(), f"{page.name}: {target}"
 
 
+def test_the_reference_is_whole_and_current():
+    script = runpy.run_path(str(ROOT / "docs/make_reference.py"))
+    assert script["reference"]() == script["PAGE"].read_text(encoding="utf-8")
+    listed = {name for _, names in script["SECTIONS"].values() for name in names.split()}
+    assert listed >= {*zxw.__all__} - {"rules", "generate"}
+
+
 def test_the_manual_names_the_whole_api():
-    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES if page.name != "api.md")
     names = {*zxw.__all__, *zxw.rules.__all__, *zxw.generate.__all__}
     assert not {name for name in names if not re.search(rf"[`.]{name}\b", manual)}
 

@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from ..algebra.numbers import ComplexArray
 from ..circuit.gate_list import GateList
+from ..drawing.picture import circuit_svg
 from ..errors import FormatError
 from ..formats import files
 from ..formats.circuits import circuit_json, cirq, mqt, reading
@@ -37,6 +38,9 @@ class Circuit(GateList):
     def to_matrix(self, preserve_scalar: bool = True, strategy: str = "auto") -> ComplexArray:
         """The unitary, with the first wire most significant."""
         return self.to_graph().to_matrix(preserve_scalar)
+
+    def _repr_svg_(self) -> str:
+        return circuit_svg(self)
 
     @classmethod
     def _of(cls, contents: reading.Contents) -> Self:

@@ -13,6 +13,8 @@ from ..circuit.gate_list import MAX_WIRES
 from ..constructions import calculus, hamiltonians, sums
 from ..constructions import evolution as evolving
 from ..constructions.operators import read_terms
+from ..diagram.arranging import separate
+from ..diagram.wiring import Diagram
 from ..errors import DiagramError
 from .conversion import Evaluable, diagram_of
 from .graph import Graph
@@ -20,9 +22,14 @@ from .graph import Graph
 Terms: TypeAlias = Iterable[tuple[Any, Mapping[int, Any]]]
 
 
+def _finished(diagram: Diagram) -> Graph:
+    separate(diagram)
+    return Graph._of(diagram)
+
+
 def controlled(g: Evaluable) -> Graph:
     """g with a new first input. At |−1⟩ it is g, at |0⟩ it is |0…0⟩⟨0…0|, and at other levels 0."""
-    return Graph._of(sums.controlled(diagram_of(g)))
+    return _finished(sums.controlled(diagram_of(g)))
 
 
 def linear_combination(terms: Iterable[tuple[Any, Evaluable]]) -> Graph:
@@ -40,7 +47,7 @@ def linear_combination(terms: Iterable[tuple[Any, Evaluable]]) -> Graph:
         (numbers.as_number(c, f"The coefficient of term {i}"), diagram_of(g))
         for i, (c, g) in enumerate(pairs)
     ]
-    return Graph._of(sums.linear_combination(checked))
+    return _finished(sums.linear_combination(checked))
 
 
 def hamiltonian(qudits: int, dim: int, terms: Terms) -> Graph:
@@ -49,7 +56,7 @@ def hamiltonian(qudits: int, dim: int, terms: Terms) -> Graph:
     An operator is a product of powers of X, Z, a, adag and n, or a d × d matrix.
     """
     qudits, dim = as_count(qudits, "The number of qudits", MAX_WIRES), as_dimension(dim)
-    return Graph._of(hamiltonians.hamiltonian(qudits, dim, read_terms(terms, qudits, dim)))
+    return _finished(hamiltonians.hamiltonian(qudits, dim, read_terms(terms, qudits, dim)))
 
 
 def evolution(qudits: int, dim: int, terms: Terms, time: float | Poly, steps: int = 1) -> Graph:
@@ -57,7 +64,7 @@ def evolution(qudits: int, dim: int, terms: Terms, time: float | Poly, steps: in
     qudits, dim = as_count(qudits, "The number of qudits", MAX_WIRES), as_dimension(dim)
     if (steps := as_integer(steps, "The number of steps", DiagramError)) < 1:
         raise DiagramError(f"The number of steps must be at least 1, not {steps}.")
-    return Graph._of(
+    return _finished(
         evolving.evolution(qudits, dim, read_terms(terms, qudits, dim), evolving.as_time(time), steps)
     )
 
@@ -69,9 +76,9 @@ def new_var(name: str, is_bool: bool = False) -> Poly:
 
 def derivative(g: Evaluable, variable: str | Poly) -> Graph:
     """The derivative of g's tensor, as one diagram with a W leg for each vertex that has the variable."""
-    return Graph._of(calculus.derivative(diagram_of(g), name_of(variable)))
+    return _finished(calculus.derivative(diagram_of(g), name_of(variable)))
 
 
 def average(g: Evaluable, variable: str | Poly) -> Graph:
     """The exact mean over [0, 2), for angles that are linear in the variable with integer coefficients."""
-    return Graph._of(calculus.average(diagram_of(g), name_of(variable)))
+    return _finished(calculus.average(diagram_of(g), name_of(variable)))

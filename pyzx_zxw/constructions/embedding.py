@@ -5,6 +5,7 @@ from fractions import Fraction
 from ..algebra import symbolic
 from ..algebra.labels import Box
 from ..algebra.symbolic import SymbolicAngles
+from ..diagram.arranging import separate
 from ..diagram.generators import Boundary, Dualiser, Generator, Hadamard, Triangle, ZBox, ZSpider
 from ..diagram.wiring import OPPOSITE, Diagram, Port, Side
 
@@ -45,6 +46,7 @@ def embedded(qubits: Diagram, dim: int) -> Diagram:
     diagram.scalar.add_phase(scalar.angle)
     if not scalar.is_exact:
         diagram.scalar.add_scaled(scalar.mantissa, scalar.exponent)
+    separate(diagram)
     return diagram
 
 

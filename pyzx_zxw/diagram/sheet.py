@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from . import normal
+from .arranging import separate
 from .generators import BOUNDARY, Generator
 from .wiring import Diagram
 
@@ -66,11 +67,11 @@ class Sheet:
             diagram.connect((tap, "out"), (adders[-1], "out"))
         # It is shrunk to fit three rows, and the wires' own height.
         left = min(self.column(*wires) for _ in range(3)) - 0.4
-        form = [diagram.vertices[v] for v in range(first, diagram.next_vertex)]
-        height, width = max(abs(x.qubit) for x in form) or 1, max(x.row for x in form)
+        form = {v: diagram.vertices[v] for v in range(first, diagram.next_vertex)}
+        height, width = max(abs(x.qubit) for x in form.values()) or 1, max(x.row for x in form.values())
         middle, reach = (min(wires) + max(wires)) / 2, (max(wires) - min(wires)) / 2 + 0.45
-        for vertex in form:
-            vertex.qubit, vertex.row = middle + reach * vertex.qubit / height, left + 2.8 * vertex.row / width
+        for v, x in form.items():
+            diagram.move(v, middle + reach * x.qubit / height, left + 2.8 * x.row / width)
         diagram.right_edge = max(edge, left + 2.8)
         for wire, output, start in zip(wires, adders, adders[count:], strict=False):
             diagram.connect((self.ends[wire], "out"), (start, "out"))
@@ -81,4 +82,5 @@ class Sheet:
         self.diagram.outputs = dict.fromkeys(
             self.append(BOUNDARY, wire, row) for wire in range(len(self.ends))
         )
+        separate(self.diagram)
         return self.diagram

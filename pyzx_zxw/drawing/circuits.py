@@ -1,11 +1,12 @@
 """The scene of a circuit. Gates keep left, and a long circuit goes on over several lines."""
 
-from collections.abc import Mapping
+import cmath
 from fractions import Fraction
-from typing import Any
 
+from ..algebra.numbers import Angle
 from ..circuit.gate_list import GateList
 from ..circuit.gates import Gate
+from ..circuit.recognising import snapped
 from .notation import angle_text, label_text, lowered, raised, vector_text
 from .scene import (
     FAINT,
@@ -55,15 +56,11 @@ def circuit_card(circuit: GateList) -> Scene:
     return card(column([_line(layers, qudits, layers is not lines[-1]) for layers in lines], 26), caption)
 
 
-def _controls(gate: Gate) -> Mapping[int, int]:
-    return getattr(gate, "controls", {})
-
-
 def _layers(circuit: GateList) -> list[list[Scene]]:
     layers: list[list[Scene]] = []
     free = [0] * circuit.qudits
     for gate in circuit._checked_gates():
-        used = (*gate.wires, *_controls(gate))
+        used = gate._all_wires
         top, bottom = min(used, default=0), max(used, default=0) + 1
         index = max(free[top:bottom], default=0)
         free[top:bottom] = [index + 1] * (bottom - top)
@@ -88,8 +85,11 @@ def _line(layers: list[list[Scene]], qudits: int, goes_on: bool) -> Scene:
 
 def _gate(gate: Gate, dim: int) -> Scene:
     """Centred on x = 0, at the heights of its wires."""
-    points = [1j * _PITCH * wire for wire in gate.wires]
-    controls = {1j * _PITCH * wire: str(level) for wire, level in _controls(gate).items()}
+    # A global phase is on no wire, so it goes above its first control.
+    points = [1j * _PITCH * wire for wire in gate.wires] or [
+        1j * _PITCH * (min(gate.controls, default=0) - 0.6)
+    ]
+    controls = {1j * _PITCH * wire: str(level) for wire, level in gate.controls.items()}
     heights = [point.imag for point in (*points, *controls)]
     shapes: list[Shape] = [line(1j * min(heights), 1j * max(heights))] if len(heights) > 1 else []
     text, width = _text(gate, dim), 16.0
@@ -124,22 +124,22 @@ def _symbols(name: str, first: complex, second: complex) -> list[Shape]:
     return [dots[0], Box(second, 16, 16, PAPER, 8), *(line(second - arm, second + arm) for arm in (8, 8j))]
 
 
-def _angle(angle: Any) -> str:
-    if isinstance(angle, int | Fraction | float):
-        return angle_text(angle if isinstance(angle, float) else Fraction(angle))
-    return f"({angle})π"
+def _angle(angle: Angle) -> str:
+    return angle_text(angle if isinstance(angle, float) else Fraction(angle))
 
 
-def _text(gate: Any, dim: int) -> str:
+def _text(gate: Gate, dim: int) -> str:
     name = {"UNITARY": "U"}.get(gate.name, gate.name)
-    if gate.name == "MUL":
+    if gate.matrix is not None and not gate.wires:
+        name = f"exp(i{angle_text(snapped(cmath.phase(gate.matrix[0, 0]) / cmath.pi))})"
+    elif gate.name == "MUL":
         name = f"×{gate.factor}" if gate.power == 1 else f"(×{gate.factor})"
-    elif gate.name == "PHASE":
+    elif gate._spider is not None:
         angles = label_text(gate._spider._label, dim, True) or "0"
         name = f"P{angles}" if angles[0] == "(" else f"P({angles})"
-    elif gate.name == "PERM":
+    elif gate.images is not None:
         name = f"Perm({clipped(' '.join(map(str, gate.images[:12])), 16)})"
-    elif gate.name == "ROT":
+    elif gate.levels is not None and gate.theta is not None and gate.phi is not None:
         levels = ("" if max(gate.levels) < 10 else ",").join(map(lowered, gate.levels))
         name = f"R{levels}({_angle(gate.theta)}, {_angle(gate.phi)})"
     return clipped(name + ("†" if gate.power == -1 else raised(gate.power)), 32)

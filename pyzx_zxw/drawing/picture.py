@@ -1,8 +1,6 @@
 """A finished picture: showing it in a notebook, and saving it."""
 
 import os
-import secrets
-import shutil
 import sys
 from collections.abc import Callable
 from functools import cache, cached_property
@@ -11,7 +9,7 @@ from typing import Any
 
 from ..circuit.gate_list import GateList
 from ..errors import FormatError
-from ..formats.files import FilePath
+from ..formats.files import FilePath, write_bytes
 from ..proofs.steps import Chain
 from ..rewriting.rule import Rule
 from ..rules.custom import CustomRule
@@ -54,7 +52,7 @@ class Picture:
                 f"Cannot save a picture as {os.fspath(filename)!r:.80}. Use .svg, .png or .pdf."
             )
         data = f"{self.to_svg()}\n".encode() if fmt == "svg" else plotting.render(self._scene, fmt)
-        _replace_file(filename, data)
+        write_bytes(filename, data)
 
     def __repr__(self) -> str:
         return "<zxw.Picture>"
@@ -81,23 +79,6 @@ class Picture:
         shown_in, self._shown_in = self._shown_in, None
         if shown_in is None or shown_in != _shell().execution_count:
             sys.modules["IPython.display"].display({"text/plain": repr(self)} | self._bundle(), raw=True)
-
-
-def _replace_file(path: FilePath, data: bytes) -> None:
-    target = Path(path).resolve()
-    temporary = target.with_name(f".{secrets.token_hex(8)}.tmp")
-    try:
-        with open(temporary, "xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, temporary)
-        os.replace(temporary, target)
-    except OSError as error:
-        raise type(error)(error.errno, error.strerror or str(error), os.fspath(path)) from None
-    finally:
-        temporary.unlink(missing_ok=True)
 
 
 def _shell() -> Any:

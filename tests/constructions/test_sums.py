@@ -57,7 +57,7 @@ def test_a_branch_that_underflows_and_would_grow_back_is_an_error():
     for v in [v for v in g.vertices() if g.generator(v) == zxw.XSpider(1)]:
         g.set_generator(v, zxw.ZBox())  # All the switches are then one, with the product of their labels.
     with pytest.raises(zxw.TooLargeError, match="small ones matter"):
-        (q.z_box(0, 1) @ q.identity() >> g).to_tensor()
+        zxw.tensorfy(q.z_box(0, 1) @ q.identity() >> g, optimize="greedy")
 
 
 def test_a_long_controlled_diagram_keeps_both_branches():
