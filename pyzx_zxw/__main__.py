@@ -2,12 +2,14 @@
 
 import argparse
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from . import Circuit, Derivation, FormatError, Graph, ZXWError, __version__, basic_simp, draw
+from .diagram import variables
 from .formats import files
 from .formats.values import located
 
@@ -53,6 +55,9 @@ def _load(path: Path, dim: int | None, pad: bool) -> Graph:
 
 
 def _print_matrix(graph: Graph) -> None:
+    if names := variables.variables_of(graph._diagram):
+        print(f"Not evaluated: it has the variables {', '.join(sorted(names))}.")
+        return
     matrix = graph.to_matrix()
     print(f"Matrix: {matrix.shape[0]} x {matrix.shape[1]}, norm {np.linalg.norm(matrix):.6g}")
     sizes = np.abs(matrix)
@@ -86,11 +91,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=__version__)
     options = parser.parse_args(arguments)
     try:
-        graph = (
-            _load(options.file, options.dim, options.pad)
-            if options.file
-            else _example(3 if options.dim is None else options.dim)
-        )
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            graph = (
+                _load(options.file, options.dim, options.pad)
+                if options.file
+                else _example(3 if options.dim is None else options.dim)
+            )
+        for warning in caught:
+            print(f"warning: {warning.message}", file=sys.stderr)
         print(f"Start: {graph}")
         basic_simp(graph)
         print(f"Simplified: {graph}")
@@ -98,7 +107,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"Drawn to {options.output}")
         _print_matrix(graph)
     except (ZXWError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(f"error: {error}".replace("pad=True", "--pad"), file=sys.stderr)
         return 1
     return 0
 

@@ -72,7 +72,10 @@ def as_number(value: Any, what: str) -> Number:
     if isinstance(value, numbers.Rational):
         return int(value.numerator) if value.denominator == 1 else as_fraction(value)
     if isinstance(value, Poly):
-        raise DiagramError(f"{what} is symbolic ({value!s:.60}). Only angles, and the x of a box(x), can be.")
+        raise DiagramError(
+            f"{what} is symbolic ({value!s:.60}). Only the angles of spiders and PHASE gates, and the x of a "
+            "box(x), can be."
+        )
     try:
         if isinstance(value, str | bytes) or getattr(value, "ndim", 0) > 0:
             raise TypeError

@@ -15,6 +15,8 @@ from ..formats.values import located
 from ..guards import closed_to_pyzx
 from .graph import Graph
 
+_EXTENSIONS = ("qasm", "ditqasm", "chp", "qc", "qsim", "quipper", "quip", "tikz", "tex")
+
 
 class Circuit(GateList):
     """Gates on `qudits` wires of dimension `dim`.
@@ -92,8 +94,9 @@ class Circuit(GateList):
 
     def save(self, filename: FilePath, fmt: str | None = None) -> None:
         """Write "json", or "qasm" (DITQASM), by default as the extension says."""
+        files.check_not_picture(filename)
         suffix = Path(filename).suffix.lower()[1:]
-        fmt = (fmt or (suffix if suffix in ("qasm", "ditqasm", "chp", "qc", "qsim") else "json")).lower()
+        fmt = (fmt or (suffix if suffix in _EXTENSIONS else "json")).lower()
         if fmt not in ("json", "qasm", "ditqasm"):
             raise FormatError(
                 f"The format {fmt!r:.40} cannot be written. Circuits are saved as JSON or DITQASM."

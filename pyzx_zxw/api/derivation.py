@@ -160,6 +160,7 @@ class Derivation:
 
     def save(self, filename: FilePath) -> None:
         """Write JSON. If that fails, a file that was there is left as it was."""
+        files.check_not_picture(filename)
         files.write_text(filename, self.to_json())
 
     @classmethod

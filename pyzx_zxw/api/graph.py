@@ -268,6 +268,7 @@ class Graph(Backend):
     def save(self, filename: FilePath, fmt: str | None = None) -> None:
         """Write JSON, or TikZ to a `.tikz` file. If that fails, a file that was there is left as it was."""
         _check_format(fmt)
+        files.check_not_picture(filename)
         is_tikz = fmt == "tikz" if fmt else str(filename).lower().endswith(".tikz")
         files.write_text(filename, self.to_tikz() if is_tikz else self.to_json())
 

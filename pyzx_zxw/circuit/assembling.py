@@ -2,6 +2,7 @@
 
 import functools
 import math
+import sys
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -49,6 +50,14 @@ def _matrix(gate: Gate, dim: int) -> ComplexArray:
     matrix = evaluate(draw([gate], len(gate._all_wires), dim)[0], progress=False).reshape(side, side)
     matrix.flags.writeable = False
     return matrix
+
+
+def _callers_level() -> int:
+    """The `stacklevel` of the first frame outside this package."""
+    frame, level = sys._getframe(1), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("pyzx_zxw."):
+        frame, level = frame.f_back, level + 1
+    return level
 
 
 class Assembly:
@@ -100,7 +109,7 @@ class Assembly:
     def finish(self) -> list[Gate]:
         if self._left_out:
             counts = " and ".join(f"{n:,} {what}{'s' * (n > 1)}" for what, n in self._left_out.items())
-            warnings.warn(f"Left out {counts}: a circuit here is a unitary.", stacklevel=4)
+            warnings.warn(f"Left out {counts}: a circuit here is a unitary.", stacklevel=_callers_level())
         return self.gates
 
     def named(self, gate: Gate, controls: Mapping[int, int] | None = None) -> Gate:

@@ -10,6 +10,7 @@ from ..diagram import normal
 from ..diagram.generators import PLAIN_GREEN, Dualiser, Hadamard, Multiplier, XSpider, ZSpider
 from ..diagram.sheet import Sheet
 from ..diagram.wiring import Diagram
+from ..errors import TooLargeError
 from .gates import Gate, diagonal
 from .lowering import entries_of, lowered
 from .recognising import Lowered
@@ -22,7 +23,15 @@ def draw(gates: Iterable[Gate], qudits: int, dim: int) -> tuple[Diagram, list[in
     """The diagram, and for each gate the last vertex on its first wire."""
     sheet, vertices = Sheet(qudits, dim), []
     for gate in gates:
-        _draw(sheet, gate)
+        try:
+            _draw(sheet, gate)
+        except TooLargeError as error:
+            if gate.name != "UNITARY":
+                raise
+            raise TooLargeError(
+                f"The UNITARY on wires {gate.wires} has too many non-zero entries for a diagram. "
+                "Write it as smaller gates."
+            ) from error
         vertices.append(sheet.ends[gate.wires[0]] if gate.wires else -1)
     return sheet.finish(), vertices
 

@@ -100,6 +100,11 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return result
 
 
+def check_not_picture(filename: FilePath) -> None:
+    if (suffix := Path(filename).suffix.lower()) in (".png", ".svg", ".pdf"):
+        raise FormatError(f"A {suffix} file holds a picture. Save one with zxw.draw(...).save(filename).")
+
+
 def write_text(path: FilePath, text: str) -> None:
     write_bytes(path, text.encode())
 

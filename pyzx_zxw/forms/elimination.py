@@ -16,6 +16,7 @@ from .form import Form
 # Which labels move: none, those that meet another label, or also those that can leave the interior.
 Fusion: TypeAlias = Literal["none", "meeting", "all"]
 Report: TypeAlias = Callable[[int, int], None]
+_MAX_HELD = 2
 
 
 def reduce(form: Form, fusion: Fusion, report: Report = lambda done, total: None) -> None:
@@ -29,6 +30,7 @@ def reduce(form: Form, fusion: Fusion, report: Report = lambda done, total: None
         waiting = _sweep(
             form, leaves or (), is_field, lambda: report(total - len(form.matrix.variables), total)
         )
+        waiting = [v for v in waiting if not _is_wide_sum(form, v)]
         leaves = _give_leaves(form, waiting, leaves, fusion != "none")
         if fusion != "none":
             _fuse_labels(form, leaves, fusion == "all")
@@ -36,6 +38,11 @@ def reduce(form: Form, fusion: Fusion, report: Report = lambda done, total: None
             compress(form, [v for v in waiting if v in form.matrix.variables and v not in leaves])
         idle_rounds = idle_rounds + 1 if size == len(form.matrix.variables) + len(form.labels) else 0
     report(total, total)
+
+
+def _is_wide_sum(form: Form, v: int) -> bool:
+    """As in a normal form. Eliminating along such hubs would join every W node's legs to every later hub."""
+    return len(form.held) > _MAX_HELD and len(form.held.intersection(form.edges(v))) > _MAX_HELD
 
 
 def sum_out(form: Form) -> list[int]:

@@ -50,6 +50,8 @@ class Form:
         # The labels that are no stabiliser phases. All are tame.
         self.labels: dict[int, Label] = {}
         self.pinned: set[int] = set()
+        # Those that are pinned by a vertex other than a boundary, such as a W node.
+        self.held: set[int] = set()
         self.moves: list[Move] = []
         self.dim_power = 0
         self._angle = Fraction(0)

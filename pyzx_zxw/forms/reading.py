@@ -6,7 +6,7 @@ from typing import Any, cast
 
 from ..algebra.labels import Phases
 from ..diagram.arranging import separate
-from ..diagram.generators import Dualiser, Hadamard, Multiplier, Semantics, XSpider, ZBox, green
+from ..diagram.generators import Boundary, Dualiser, Hadamard, Multiplier, Semantics, XSpider, ZBox, green
 from ..diagram.wiring import OPPOSITE, Diagram, Port, Wire
 from .form import ONE, Form, is_tame
 from .matrix import check_edges
@@ -54,6 +54,7 @@ class Reading:
                     elif port[0] not in self._roots:
                         self.pins.append((port, variable))
         self.form.pinned.update(variable for _, variable in self.pins)
+        self.form.held.update(x for (v, _), x in self.pins if not isinstance(vertices[v].generator, Boundary))
         for v in self._roots:
             label = cast(ZBox, vertices[v].generator)._label
             if not label.is_plain:

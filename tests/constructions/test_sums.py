@@ -268,3 +268,13 @@ def test_a_sum_that_is_not_hermitian_is_refused(last):
 def test_a_bad_term_is_named(term):
     with pytest.raises(zxw.ZXWError, match="Term 1"):
         zxw.hamiltonian(2, 3, [(1, {0: "X"}), term])
+
+
+@pytest.mark.parametrize("d", [2, 3])
+def test_a_reduced_evolution_stays_small_and_can_be_evaluated(d):
+    terms = [(1, {i: x, i + 1: y}) for i in range(2) for x, y in (("adag", "a"), ("a", "adag"))]
+    g = zxw.evolution(3, d, terms + [(0.5, {i: "n^2"}) for i in range(3)], 1, 3)
+    before, count = g.to_matrix(), g.num_vertices()
+    zxw.full_reduce(g)
+    assert g.num_vertices() < count
+    assert_close(g.to_matrix(), before)

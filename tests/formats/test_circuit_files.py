@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from pyzx.circuit.qsimparser import parse_qsim
 
 import pyzx_zxw as zxw
+from pyzx_zxw.__main__ import main
 from tests import oracle, randoms
 from tests.oracle import assert_close
 from tests.randoms import rngs
@@ -228,3 +229,40 @@ def test_a_mutated_file_gives_a_circuit_or_a_format_error(rng):
         except zxw.FormatError:
             return
     assert zxw.Circuit.from_json(c.to_json()) == c
+
+
+def test_gphase():
+    circuit = zxw.Circuit.from_qasm("OPENQASM 3;\nqubit[1] q;\ngphase(pi/2);\nx q[0];")
+    assert_close(circuit.to_matrix(), np.array([[0, 1j], [1j, 0]]))
+
+
+def test_json_is_not_written_under_another_formats_extension(tmp_path):
+    circuit = zxw.Circuit(1, 3)
+    for thing in circuit, circuit.to_graph(), zxw.Derivation(circuit.to_graph()):
+        with pytest.raises(zxw.FormatError, match=r"zxw\.draw"):
+            thing.save(tmp_path / "x.PNG")
+    for name in "x.tikz", "x.quipper":
+        with pytest.raises(zxw.FormatError, match="cannot be written"):
+            circuit.save(tmp_path / name)
+    assert not [*tmp_path.iterdir()]
+
+
+def test_the_warning_points_at_the_caller(tmp_path):
+    (tmp_path / "c.qasm").write_text("OPENQASM 2.0;\nqreg q[1];\nbarrier q;")
+    with pytest.warns(UserWarning, match="barrier") as caught:
+        zxw.Circuit.load(tmp_path / "c.qasm")
+    assert caught[0].filename == __file__
+
+
+def test_the_command_line_speaks_of_its_own_options(tmp_path, capsys):
+    path, output = tmp_path / "c.qasm", ["-o", str(tmp_path / "c.svg")]
+    path.write_text("DITQASM 2.0;\nqreg q [2][2,3];\nbarrier q;")
+    assert main([str(path), *output]) == 1
+    assert "Pass --pad" in capsys.readouterr().err
+    assert main([str(path), "--pad", *output]) == 0
+    assert capsys.readouterr().err.startswith("warning: Left out 1 barrier")
+    circuit = zxw.Circuit(1, 2)
+    circuit.add_gate("PHASE", 0, angles=[zxw.new_var("t")])
+    circuit.to_graph().save(tmp_path / "g.json")
+    assert main([str(tmp_path / "g.json"), *output]) == 0
+    assert "Not evaluated: it has the variables t." in capsys.readouterr().out

@@ -154,3 +154,37 @@ def test_a_missing_package_names_its_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "cirq", None)
     with pytest.raises(ImportError, match=r"pyzx_zxw\[cirq\]"):
         zxw.Circuit(1, 3).to_cirq()
+
+
+def test_a_dense_cirq_gate_comes_in_parts():
+    source = cirq.Circuit(cirq.qft(*cirq.LineQubit.range(8)))
+    assert_close(zxw.Circuit.from_cirq(source).to_matrix(), source.unitary())
+    whole = zxw.Circuit(8, 2)
+    whole.add_gate("UNITARY", *range(8), matrix=source.unitary())
+    with pytest.raises(zxw.TooLargeError, match=r"UNITARY on wires.*smaller gates"):
+        whole.to_graph()
+
+
+@pytest.mark.parametrize("count", [4, 9])
+def test_the_phase_that_cirqs_parts_lose_is_put_back(count):
+    class Loose(cirq.Gate):
+        def _num_qubits_(self):
+            return count
+
+        def _decompose_(self, qubits):
+            return cirq.H.on_each(qubits)
+
+        def _unitary_(self):
+            return 1j * cirq.Circuit(self._decompose_(cirq.LineQubit.range(count))).unitary()
+
+    source = cirq.Circuit(Loose().on(*cirq.LineQubit.range(count)))
+    circuit = zxw.Circuit.from_cirq(source)
+    assert len(circuit.gates) == count + 1
+    assert_close(circuit.to_matrix(), cirq.unitary(Loose()))
+
+
+def test_mqts_noise_is_refused():
+    source = QuantumCircuit(1, [3], 0)
+    source.noisex(0, [0, 1])
+    with pytest.raises(zxw.FormatError, match="noise"):
+        zxw.Circuit.from_mqt(source)

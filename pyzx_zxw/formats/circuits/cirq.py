@@ -4,15 +4,20 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from ...circuit.assembling import Assembly, NotUnitaryError, check_side, gate_matrix
 from ...circuit.gate_list import GateList
 from ...circuit.gates import Gate
+from ...circuit.recognising import ROUNDING
 from ...errors import FormatError
 from ..extras import imported
 from ..values import located
 
-# An operation with a larger matrix is taken apart, if Cirq can do that.
-_MAX_WHOLE = 256
+# An operation with a larger matrix is taken apart, if Cirq can do that. A dense matrix has a large diagram.
+_MAX_WHOLE, _MAX_DENSE = 256, 8
+# Cirq's parts may be off by a global phase, which is found from the matrices up to this side.
+_MAX_COMPARED = 1024
 
 
 def import_circuit(source: Any, pad: bool, order: Sequence[Any] | None) -> Assembly:
@@ -65,14 +70,32 @@ def _add(
         inner = gate.sub_gate.on(*operation.qubits[count:])
         cases = dict.fromkeys(gate.control_values.expand())
         return [(inner, controls | dict(zip(on, levels, strict=False))) for levels in cases]
-    parts = (
-        cirq.decompose_once(operation, None) if math.prod(cirq.qid_shape(operation)) > _MAX_WHOLE else None
-    )
-    if parts is not None and all(qid in wires for part in parts for qid in part.qubits):
+    if (parts := _parts(operation, assembly.dim)) is not None:
         return [(part, controls) for part in parts]
     check_side([assembly.dim] * len(on))
     assembly.extend([assembly.from_matrix(cirq.unitary(operation), on, controls)])
     return []
+
+
+def _parts(operation: Any, dim: int) -> list[Any] | None:
+    """None if the operation is better taken whole, or has to be."""
+    cirq = imported("cirq", "cirq")
+    side, qids = math.prod(cirq.qid_shape(operation)), operation.qubits
+    if side <= _MAX_DENSE or (side <= _MAX_WHOLE and side < dim ** len(qids)):
+        return None
+    matrix = cirq.unitary(operation) if side <= _MAX_COMPARED else None
+    if matrix is not None and side <= _MAX_WHOLE and np.count_nonzero(matrix) <= 2 * side:
+        return None
+    parts: list[Any] | None = cirq.decompose_once(operation, None)
+    if parts is None or not {qid for part in parts for qid in part.qubits} <= {*qids}:
+        return None
+    if matrix is None:
+        return parts
+    product = cirq.Circuit(parts).unitary(qubit_order=qids, qubits_that_should_be_present=qids)
+    phase = np.exp(1j * np.angle(np.vdot(product, matrix)))
+    if abs(phase * product - matrix).max() > ROUNDING:
+        return None
+    return parts + [cirq.global_phase_operation(phase)] * bool(abs(phase - 1) > ROUNDING)
 
 
 def export_circuit(source: GateList) -> Any:

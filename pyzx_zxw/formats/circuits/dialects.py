@@ -63,6 +63,9 @@ class _QubitParser(QASMParser):
 
 
 def openqasm(call: Call, assembly: Assembly) -> list[Gate]:
+    if call.name == "gphase" and not call.controls and call.power == 1:
+        call.expect(0, 1)
+        return [Gate("UNITARY", matrix=[[np.exp(1j * float(call.parameters[0]))]])]
     if call.controls or call.power != 1 or not call.wires:
         raise call.unknown("OpenQASM")
     angles = tuple(value.angle() for value in call.parameters)

@@ -36,6 +36,8 @@ def import_circuit(source: Any, pad: bool) -> Assembly:
         with located(f"Gate {number}, {gate.qasm_tag}"):
             if gate.qasm_tag == "rdu":
                 raise NotUnitaryError("It is another random matrix each time. Use cu_multi with a fixed one.")
+            if gate.qasm_tag in ("noisex", "noisey"):
+                raise NotUnitaryError("It is noise, which a circuit here cannot hold. Remove it.")
             matrix, control = np.asarray(gate.__array__()), gate.control_info["controls"]
             controls = dict(zip(control.indices, control.ctrl_states, strict=True)) if control else {}
             wires = sorted(np.atleast_1d(gate.target_qudits).tolist())
