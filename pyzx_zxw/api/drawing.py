@@ -77,7 +77,13 @@ def _checked_vertices(given: Iterable[int] | int | None, diagram: Diagram) -> se
 def _checked_steps(steps: range | None, total: int) -> range:
     if steps is None:
         return range(total)
-    if not isinstance(steps, range) or steps.step != 1 or not 0 <= steps.start < min(steps.stop, total):
+    if not isinstance(steps, range):
+        raise DerivationError(f"steps= takes a range, such as range(2, 5), not {steps!r:.60}.")
+    if steps.step != 1:
+        raise DerivationError(f"steps= takes consecutive steps in order, not {steps!r:.60}. Use range(a, b).")
+    if not steps:
+        raise DerivationError(f"steps={steps!r:.60} is empty. Use range(a, b) with a < b.")
+    if not 0 <= steps.start < total:
         raise DerivationError(f"steps= takes a range that starts within range({total}), not {steps!r:.60}.")
     return range(steps.start, min(steps.stop, total))
 

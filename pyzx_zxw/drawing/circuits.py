@@ -1,6 +1,7 @@
 """The scene of a circuit. Gates keep left, and a long circuit goes on over several lines."""
 
 import cmath
+from collections.abc import Sequence
 from fractions import Fraction
 
 from ..algebra.numbers import Angle
@@ -43,7 +44,8 @@ def circuit_card(circuit: GateList) -> Scene:
     caption = f"{name}d = {circuit.dim}"
     gates, qudits = len(circuit.gates), circuit.qudits
     if gates > MAX_GATES or qudits > MAX_WIRES or gates * qudits > _MAX_CELLS:
-        return card(summary(f"Too large to draw: {gates:,} gates on {qudits:,} qudits"), caption)
+        advice = "Read c.stats() or c.gates, or draw a smaller circuit made of some of the gates."
+        return card(summary(f"Too large to draw: {gates:,} gates on {qudits:,} qudits", advice), caption)
     lines: list[list[list[Scene]]] = [[]]
     width = 0.0
     for layer in _layers(circuit):
@@ -62,6 +64,9 @@ def _layers(circuit: GateList) -> list[list[Scene]]:
     for gate in circuit._checked_gates():
         used = gate._all_wires
         top, bottom = min(used, default=0), max(used, default=0) + 1
+        if not gate.wires:
+            # The box of a global phase reaches up to the wire above.
+            top = max(top - 1, 0)
         index = max(free[top:bottom], default=0)
         free[top:bottom] = [index + 1] * (bottom - top)
         if index == len(layers):
@@ -128,6 +133,12 @@ def _angle(angle: Angle) -> str:
     return angle_text(angle if isinstance(angle, float) else Fraction(angle))
 
 
+def _listed(images: Sequence[int]) -> str:
+    """Cut after a whole number."""
+    text = ", ".join(map(str, images[:12]))
+    return text if len(text) <= 22 else f"{text[:21].rpartition(', ')[0]}, …"
+
+
 def _text(gate: Gate, dim: int) -> str:
     name = {"UNITARY": "U"}.get(gate.name, gate.name)
     if gate.matrix is not None and not gate.wires:
@@ -138,7 +149,7 @@ def _text(gate: Gate, dim: int) -> str:
         angles = label_text(gate._spider._label, dim, True) or "0"
         name = f"P{angles}" if angles[0] == "(" else f"P({angles})"
     elif gate.images is not None:
-        name = f"Perm({clipped(' '.join(map(str, gate.images[:12])), 16)})"
+        name = f"Perm[{_listed(gate.images)}]"
     elif gate.levels is not None and gate.theta is not None and gate.phi is not None:
         levels = ("" if max(gate.levels) < 10 else ",").join(map(lowered, gate.levels))
         name = f"R{levels}({_angle(gate.theta)}, {_angle(gate.phi)})"

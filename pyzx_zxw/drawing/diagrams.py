@@ -32,6 +32,7 @@ MAX_VERTICES = 1000
 # Counting the types of more than this would keep the summary waiting.
 _MAX_COUNTED = 100_000
 _ID_COLOUR = "#2456c8"
+_ADVICE = "Simplify it first, as with full_reduce(g), or read g.stats()."
 
 
 class Mark(NamedTuple):
@@ -95,8 +96,8 @@ class Figure:
         return fitted([*shapes, *self._ports], is_abridged)
 
 
-def too_large(vertices: int, wires: int, *more: str) -> Scene:
-    return summary(f"Too large to draw: {vertices:,} vertices and {wires:,} wires", *more)
+def too_large(vertices: int, wires: int, *more: str, advice: str = _ADVICE) -> Scene:
+    return summary(f"Too large to draw: {vertices:,} vertices and {wires:,} wires", *more, advice)
 
 
 def _summary(diagram: Diagram, is_brief: bool) -> Scene:
@@ -105,7 +106,9 @@ def _summary(diagram: Diagram, is_brief: bool) -> Scene:
         counts = Counter(vertex.generator.noun for vertex in diagram.vertices.values())
         counts.pop("boundary", None)
         lines.append(", ".join(f"{noun}: {count:,}" for noun, count in counts.most_common(4)))
-    return too_large(len(diagram.vertices), len(diagram.wires), *lines)
+    # A single step is drawn up to the same size as a graph.
+    advice = "Draw one step: steps=range(i, i + 1)." if fits(diagram, MAX_VERTICES) else _ADVICE
+    return too_large(len(diagram.vertices), len(diagram.wires), *lines, advice=advice)
 
 
 def _misplaced_boundaries(diagram: Diagram, routing: Routing) -> list[Shape]:
@@ -136,11 +139,18 @@ def _ground(routing: Routing, mark: Mark, border: float) -> list[Shape]:
 
 
 def _arrowhead(routing: Routing, wire: Wire, at_source: bool) -> Polygon:
-    """Just clear of the spider: pointing into it on an input, and away on an output."""
+    """Just clear of the spider: pointing into it on an input, and away on an output.
+
+    Parallel wires have theirs further out, where they are apart.
+    """
     curve = routing.curves[wire.key][:: 1 if at_source else -1]
     points = list(along(curve, 1.5))
     clear = routing.glyphs[wire.source if at_source else wire.target].height / 2 + 7
     i = next((i for i, point in enumerate(points) if abs(point - points[0]) > clear), len(points) // 2)
+    if wire.key in routing.parallel:
+        # Each end keeps to its own half.
+        middle = min(range(len(points)), key=lambda k: abs(points[k] - curve[len(curve) // 2]))
+        i = max(middle - 4 * routing.is_bent(wire, not at_source), 1)
     heading = (points[i] - points[i - 1]) or 1
     heading /= abs(heading) * (1 if (wire.source_side if at_source else wire.target_side) == "out" else -1)
     return Polygon([points[i] + heading * corner for corner in (3.5, -2.5 + 2.4j, -2.5 - 2.4j)], INK)

@@ -55,7 +55,7 @@ class Picture:
         write_bytes(filename, data)
 
     def __repr__(self) -> str:
-        return "<zxw.Picture>"
+        return '<zxw.Picture: use .save("name.png") to see it outside a notebook>'
 
     def _repr_svg_(self) -> str:
         return self.to_svg()
@@ -78,7 +78,9 @@ class Picture:
         # As the value of the cell that drew it, it is on the page already.
         shown_in, self._shown_in = self._shown_in, None
         if shown_in is None or shown_in != _shell().execution_count:
-            sys.modules["IPython.display"].display({"text/plain": repr(self)} | self._bundle(), raw=True)
+            # IPython in a terminal shows only the text.
+            text = "<zxw.Picture>" if hasattr(_shell(), "kernel") else repr(self)
+            sys.modules["IPython.display"].display({"text/plain": text} | self._bundle(), raw=True)
 
 
 def _shell() -> Any:

@@ -22,6 +22,8 @@ _CELL = 32
 # The detours that a wire tries, in pixels, to get round a vertex that it does not end at.
 _DETOURS = (0, 19, -19, 30, -30, 54, -54)
 _STEEPEST = math.radians(58)
+# Two wires look like one if, this far from their common vertex, they are still this close.
+_FAR, _CLOSE = 70, 3
 
 
 def _direction(z: complex) -> complex:
@@ -47,13 +49,16 @@ def route(diagram: Diagram, is_term: bool) -> "Routing":
         for u, v, *_ in diagram.wires.values()
         if glyphs[u].is_directed or glyphs[v].is_directed
     )
+    kept = None
     if is_readable and own != layout.places:
         routing = Routing(diagram, glyphs, Layout(own, {}), is_layered=False)
         if routing.connect():
-            return routing
+            if is_term or not routing.merged():
+                return routing
+            kept = routing
     routing = Routing(diagram, glyphs, layout, is_layered=True)
     routing.connect()
-    return routing
+    return kept if kept and kept.merged() <= routing.merged() else routing
 
 
 def _runs_rightwards(diagram: Diagram) -> bool:
@@ -75,6 +80,8 @@ class Routing:
         self.curves: dict[int, list[complex]] = {}
         # The legs of pink spiders that do not come from their own side: the wire, and whether at its source.
         self.bent: list[tuple[Wire, bool]] = []
+        # The keys of wires that join the same two vertices as another does.
+        self.parallel: set[int] = set()
         self.points, self._routes, self._margins = spaced(diagram, glyphs, layout, is_layered)
         self.facing = {v: self._facing(v) for v in glyphs}
         self._cells: dict[tuple[int, int], list[int]] = defaultdict(list)
@@ -101,6 +108,8 @@ class Routing:
             bundles[min(wire[:2]), max(wire[:2])].append(wire)
         detours = 0
         for (u, v), wires in bundles.items():
+            if u != v and len(wires) > 1:
+                self.parallel.update(wire.key for wire in wires)
             for i, wire in enumerate(wires):
                 if u == v:
                     self.curves[wire.key] = self._loop(wire, i)
@@ -111,8 +120,19 @@ class Routing:
                     if not self._is_layered and (clear is None or detours > 2 + len(bundles) // 10):
                         return False
                     self.curves[wire.key] = clear or next(self._options(wire, i, len(wires)))
-                self.bent += [(wire, end) for end in (True, False) if self._is_bent(wire, end)]
+                self.bent += [(wire, end) for end in (True, False) if self.is_bent(wire, end)]
         return True
+
+    def merged(self) -> int:
+        """How many legs run on top of the next one for a long way. Parallel wires part in any layout."""
+        exits: dict[int, list[float]] = defaultdict(list)
+        for wire in self._diagram.wires.values():
+            for v, way in ((wire.source, 1), (wire.target, -1)) if wire.key not in self.parallel else ():
+                gaps = (point - self.points[v] for point in along(self.curves[wire.key][::way], 6))
+                if far := next((gap for gap in gaps if abs(gap) > _FAR), 0):
+                    # Angles start from straight up, where few long wires go.
+                    exits[v].append(cmath.phase(far * -1j))
+        return sum((b - a) * _FAR < _CLOSE for angles in exits.values() for a, b in pairwise(sorted(angles)))
 
     def _outward(self, v: int, side: Side) -> int:
         """1 if the leg must leave to the right, −1 if to the left, and 0 if it is free."""
@@ -120,7 +140,7 @@ class Routing:
             return (v in self._diagram.inputs) - (v in self._diagram.outputs)
         return self._diagram.generator(v).sided * self.facing[v] * (1 if side == "out" else -1)
 
-    def _is_bent(self, wire: Wire, at_source: bool) -> bool:
+    def is_bent(self, wire: Wire, at_source: bool) -> bool:
         v, other = wire[:2] if at_source else wire[1::-1]
         outward = self._outward(v, wire.source_side if at_source else wire.target_side)
         is_pink = outward != 0 and self.glyphs[v].form == "round"
@@ -144,7 +164,7 @@ class Routing:
         offset = spread * (index + 1 if doubles else index - (count - 1) / 2)
         is_plain = self._is_layered and count == 1 and heading.real != 0 and against >= 0
         elbow = self._elbow(wire) if count == 1 else []
-        if elbow and (self._is_bent(wire, True) or self._is_bent(wire, False)):
+        if elbow and (self.is_bent(wire, True) or self.is_bent(wire, False)):
             yield self._curve(wire, elbow, 1)
         for detour in _DETOURS if count == 1 else (0,):
             if offset + detour or not doubles:
@@ -161,7 +181,7 @@ class Routing:
             a, gap = self.points[end], self.points[other] - self.points[end]
             is_long = abs(gap.imag) > 15 and gap.real * self._outward(end, "in") > 60
             if self.glyphs[end].form == "end" and is_long:
-                early = 0 if self._is_bent(wire, at_source) else math.copysign(45, gap.real)
+                early = 0 if self.is_bent(wire, at_source) else math.copysign(45, gap.real)
                 return [a + gap.real - early]
         return []
 

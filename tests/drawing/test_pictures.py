@@ -3,6 +3,7 @@
 import random
 import runpy
 from fractions import Fraction
+from itertools import combinations
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -13,6 +14,7 @@ import pyzx as zx
 from nbclient import NotebookClient
 
 import pyzx_zxw as zxw
+from pyzx_zxw.drawing.circuits import _layers
 from pyzx_zxw.drawing.routing import route
 from tests import randoms
 
@@ -144,6 +146,66 @@ def test_what_is_too_large_gets_a_summary():
     assert texts(q.identity(600))[0] == "Too large to draw: 1,200 vertices and 600 wires"
     assert texts(zx.generate.identity(600))[0].startswith("Too large to draw")
     assert texts(zxw.Circuit(10**6, 3))[0] == "Too large to draw: 0 gates on 1,000,000 qudits"
+
+
+def test_a_summary_and_a_printed_picture_say_what_to_do():
+    assert any("full_reduce(g)" in text for text in texts(q.identity(600)))
+    assert any("c.stats()" in text for text in texts(zxw.Circuit(101, 3)))
+    proof = zxw.Derivation(q.identity(160) @ (q.z_box(1, 1) >> q.z_box(1, 1) >> q.z_box(1, 1)))
+    proof.run(zxw.spider_simp)
+    assert any("steps=" in text for text in texts(proof))
+    assert not any("Too large" in text for text in texts(proof, steps=range(1)))
+    assert ".save(" in str(zxw.draw(q.swap()))
+
+
+@pytest.mark.parametrize("phase_first", [False, True])
+def test_a_controlled_global_phase_is_clear_of_the_gate_above(phase_first):
+    c = zxw.Circuit(2, 3)
+    c.add_gate("UNITARY", matrix=[[1j]], controls={1: 1})
+    (c.add_gate if phase_first else c.prepend_gate)("H", 0)
+    assert [len(layer) for layer in _layers(c)] == [1, 1]
+
+
+@pytest.mark.parametrize(
+    ("images", "text"), [([0, 2, 1], "Perm[0, 2, 1]"), (range(19, -1, -1), "Perm[19, 18, 17, 16, 15, …]")]
+)
+def test_a_permutation_is_its_list_of_images(images, text):
+    c = zxw.Circuit(1, len(images))
+    c.add_gate("PERM", 0, images=list(images))
+    assert text in texts(c)
+
+
+@pytest.mark.parametrize(
+    ("steps", "cause"),
+    [(range(0, 6, 2), "consecutive"), (range(3, 1), "empty"), (range(99, 100), "starts"), ([0], "a range,")],
+)
+def test_refused_steps_name_the_cause(steps, cause):
+    with pytest.raises(zxw.DerivationError, match=cause):
+        zxw.draw(zxw.normalise(zxw.Calculus(2).triangle()), steps=steps)
+
+
+def graph_of(qudits, gates):
+    c = zxw.Circuit(qudits, 3)
+    for name, *wires in map(str.split, gates):
+        c.add_gate(name, *map(int, wires))
+    return c.to_graph()
+
+
+def test_positions_give_way_where_wires_would_merge():
+    g = graph_of(3, ["SUM 1 2", "CZ 1 0", "CZ 2 1", "SUM 2 0", "SUM 1 2", "CZ 1 2", "H 1", "CZ 1 0"])
+    assert not route(g._diagram, False)._is_layered
+    zxw.basic_simp(g)
+    routing = route(g._diagram, False)
+    assert routing._is_layered
+    assert not routing.merged()
+
+
+def test_arrowheads_of_parallel_wires_are_apart():
+    g = graph_of(2, ["SUM 0 1"] * 4)
+    zxw.spider_simp(g)
+    tips = [complex(*map(float, x.get("points").split()[0].split(","))) for x in elements(g, "polygon")]
+    assert len(tips) == 4
+    assert all(abs(a - b) > 10 for a, b in combinations(tips, 2))
 
 
 def test_a_short_derivation_is_a_chain_with_its_changes_marked():
