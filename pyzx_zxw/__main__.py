@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 
 from . import Circuit, Derivation, FormatError, Graph, ZXWError, __version__, basic_simp, draw
-from .diagram import variables
 from .formats import files
 from .formats.values import located
 
@@ -55,8 +54,8 @@ def _load(path: Path, dim: int | None, pad: bool) -> Graph:
 
 
 def _print_matrix(graph: Graph) -> None:
-    if names := variables.variables_of(graph._diagram):
-        print(f"Not evaluated: it has the variables {', '.join(sorted(names))}.")
+    if names := graph.free_vars():
+        print(f"Not evaluated: it has the variables {', '.join(names)}.")
         return
     matrix = graph.to_matrix()
     print(f"Matrix: {matrix.shape[0]} x {matrix.shape[1]}, norm {np.linalg.norm(matrix):.6g}")

@@ -157,7 +157,6 @@ def fourier_index(label: Label, dim: int) -> int | None:
     if label.is_plain or label.variables:
         return 0 if label.is_plain else None
     if isinstance(label, PhasePolynomial):
-        turns = label.differences[0] * dim / 2
-        return int(turns) if len(label.differences) == 1 and turns.denominator == 1 else None
+        return label.fourier_index(dim)
     r = round(float(np.angle(complex(label.entry(1, dim)))) / (2 * np.pi) * dim) % dim
     return r if same(label, fourier_label(r, dim), dim) else None

@@ -122,6 +122,11 @@ class PhasePolynomial(Phases):
     def power(self, exponent: int) -> "PhasePolynomial":
         return polynomial(self.dim, [c * exponent for c in self.differences])
 
+    def fourier_index(self, dim: int) -> int | None:
+        """r, if it is K_r. It must not be plain."""
+        turns = self.differences[0] * dim / 2
+        return int(turns) if len(self.differences) == 1 and turns.denominator == 1 else None
+
     def key(self) -> Hashable:
         return (self.dim, self.differences) if self.differences else "plain"
 

@@ -52,10 +52,8 @@ def label_text(label: Label, dim: int, as_angles: bool) -> str:
         return shorten(polynomial_text(label.last))
     if isinstance(label, Box):
         return shorten(number_text(label.last))
-    if dim > 2 and isinstance(label, PhasePolynomial) and len(label.differences) == 1:
-        r = label.differences[0] * dim / 2
-        if r.denominator == 1:
-            return shorten(f"K{r}")
+    if dim > 2 and isinstance(label, PhasePolynomial) and (r := label.fourier_index(dim)) is not None:
+        return shorten(f"K{r}")
     shown = range(1, min(dim, MAX_LENGTH))
     if isinstance(label, SymbolicAngles):
         parts = [polynomial_text(label.polynomial(j)) for j in shown]
@@ -72,5 +70,5 @@ def label_text(label: Label, dim: int, as_angles: bool) -> str:
     return shorten(text)
 
 
-def shorten(text: str) -> str:
-    return text if len(text) <= MAX_LENGTH else text[: MAX_LENGTH - 1] + "…"
+def shorten(text: str, length: int = MAX_LENGTH) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"

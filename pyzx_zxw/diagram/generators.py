@@ -1,7 +1,7 @@
 """The vertex types. Each says here, once, which legs it takes, what it means and how it is drawn."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, NamedTuple, Protocol
 
@@ -23,6 +23,11 @@ class Run(NamedTuple):
 
     levels: tuple[int | None, ...]
     value: complex = 1
+
+    def places(self, dim: int) -> Iterator[tuple[int, ...]]:
+        """The levels of each entry."""
+        for j in range(1, dim if None in self.levels else 2):
+            yield tuple(j if x is None else x for x in self.levels)
 
 
 class Semantics(Protocol):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from ..algebra.numbers import Angle
+from ..algebra.text import shorten
 from ..circuit.gate_list import GateList
 from ..circuit.gates import Gate
 from ..circuit.recognising import snapped
@@ -24,7 +25,6 @@ from .scene import (
     Shape,
     Text,
     card,
-    clipped,
     column,
     fitted,
     line,
@@ -40,7 +40,7 @@ _FILLS = {"X": PINK, "H": YELLOW, "MUL": GREY} | dict.fromkeys(("Z", "S", "T", "
 
 
 def circuit_card(circuit: GateList) -> Scene:
-    name = f"{clipped(str(circuit.name), 60)}, " if circuit.name else ""
+    name = f"{shorten(str(circuit.name), 60)}, " if circuit.name else ""
     caption = f"{name}d = {circuit.dim}"
     gates, qudits = len(circuit.gates), circuit.qudits
     if gates > MAX_GATES or qudits > MAX_WIRES or gates * qudits > _MAX_CELLS:
@@ -101,7 +101,7 @@ def _gate(gate: Gate, dim: int) -> Scene:
     if gate.name in ("SUM", "CZ", "SWAP"):
         shapes += _symbols(gate.name, *points)
         if gate.power != 1:
-            power = clipped(str(gate.power), 9).replace("-", "−")
+            power = shorten(str(gate.power), 9).replace("-", "−")
             shapes.append(Text(points[1] + 7 + text_width(power, 9) / 2 - 11j, power, 9))
             width += 2 * text_width(power, 9) - 8
     else:
@@ -153,4 +153,4 @@ def _text(gate: Gate, dim: int) -> str:
     elif gate.levels is not None and gate.theta is not None and gate.phi is not None:
         levels = ("" if max(gate.levels) < 10 else ",").join(map(lowered, gate.levels))
         name = f"R{levels}({_angle(gate.theta)}, {_angle(gate.phi)})"
-    return clipped(name + ("†" if gate.power == -1 else raised(gate.power)), 32)
+    return shorten(name + ("†" if gate.power == -1 else raised(gate.power)), 32)

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+from ..algebra.text import shorten
 from ..diagram.wiring import Diagram, Wire
 from .notation import scalar_text
 from .routing import Routing, route
@@ -20,7 +21,6 @@ from .scene import (
     Text,
     along,
     card,
-    clipped,
     fitted,
     row,
     summary,
@@ -90,7 +90,7 @@ class Figure:
             shapes.append(Group(glyph.shapes(routing.points[v], routing.facing[v]), title=title))
         for v, glyph in routing.glyphs.items() if labels else ():
             name = self._data.get(v, {}).get("name")
-            text = str(v) if name is None else f"{v} {clipped(str(name), 24)}"
+            text = str(v) if name is None else f"{v} {shorten(str(name), 24)}"
             shapes.append(Text(routing.points[v] - 1j * (glyph.height / 2 + 7), text, 9, _ID_COLOUR))
         is_abridged = bool(self._data) or any(glyph.is_abridged for glyph in routing.glyphs.values())
         return fitted([*shapes, *self._ports], is_abridged)

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from ..algebra.text import shorten
 from ..diagram import composition
 from ..diagram.changes import Part
 from ..diagram.wiring import Diagram
 from ..proofs.steps import Chain, Step, advance
 from .diagrams import MAX_VERTICES, Figure, Mark
-from .scene import AMBER, BLUE, FAINT, INK, LINE_WIDTH, Group, Scene, Text, card, clipped, column, fitted, row
+from .scene import AMBER, BLUE, FAINT, INK, LINE_WIDTH, Group, Scene, Text, card, column, fitted, row
 
 MAX_LINKS = 60
 # These keep a derivation's output to a few hundred kilobytes: the vertices in one picture, and in all.
@@ -37,7 +38,7 @@ class Link(NamedTuple):
 
 def equals(name: str, note: str = "", title: str = "") -> Scene:
     # The note keeps the sign in the middle even when it is empty.
-    texts = [Text(-15j, clipped(name, 40)), Text(0, "=", 20, INK), Text(15j, note, fill=FAINT)]
+    texts = [Text(-15j, shorten(name, 40)), Text(0, "=", 20, INK), Text(15j, note, fill=FAINT)]
     return fitted([Group(texts, title=title)])
 
 

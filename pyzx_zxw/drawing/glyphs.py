@@ -2,10 +2,11 @@
 
 from typing import Literal, NamedTuple
 
+from ..algebra.text import shorten
 from ..diagram import generators
 from ..diagram.generators import Generator
 from .notation import label_text, lowered, vector_text
-from .scene import GREEN, GREY, INK, PINK, YELLOW, Box, Polygon, Shape, Text, clipped, text_width
+from .scene import GREEN, GREY, INK, PINK, YELLOW, Box, Polygon, Shape, Text, text_width
 
 HEIGHT = 18
 
@@ -56,15 +57,15 @@ def glyph(generator: Generator, dim: int) -> Glyph:
         case generators.ZBox():
             return _green(generator, dim)
         case generators.XSpider(k):
-            return _holding("round", PINK, clipped(f"K{lowered(k % dim)}", 12) if k % dim else "")
+            return _holding("round", PINK, shorten(f"K{lowered(k % dim)}", 12) if k % dim else "")
         case generators.W():
             return Glyph("triangle", INK, 15, 18)
         case generators.Triangle(inverse):
             return Glyph("triangle", YELLOW, 16, 18, "−1" * inverse)
         case generators.Multiplier(m):
-            return _holding("arrow", GREY, "−1" if m % dim == dim - 1 > 2 else clipped(str(m % dim), 12))
+            return _holding("arrow", GREY, "−1" if m % dim == dim - 1 > 2 else shorten(str(m % dim), 12))
     form: Literal["arrow", "box"] = "arrow" if generator.sided else "box"
-    return _holding(form, YELLOW, clipped(generator._text(dim), 12))
+    return _holding(form, YELLOW, shorten(generator._text(dim), 12))
 
 
 def _green(generator: generators.ZBox, dim: int) -> Glyph:

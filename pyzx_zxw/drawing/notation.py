@@ -14,7 +14,7 @@ from ..algebra.numbers import Angle, Number, Polar
 from ..algebra.polynomials import Polynomial
 from ..algebra.scalar import Scalar, in_float_range
 from ..algebra.symbolic import SymbolicAngles, SymbolicBox
-from .scene import clipped
+from ..algebra.text import shorten
 
 ROUNDING = 1e-13
 MAX_LABEL = 22
@@ -195,19 +195,17 @@ def label_text(label: Label, dim: int, as_angles: bool) -> str:
     if label.is_plain:
         return ""
     if isinstance(label, SymbolicBox):
-        return clipped(polynomial_text(label.last, dim, False), MAX_LABEL)
+        return shorten(polynomial_text(label.last, dim, False), MAX_LABEL)
     if isinstance(label, labels.Box):
-        return clipped(number_text(label.last, dim), MAX_LABEL)
-    if dim > 2 and isinstance(label, PhasePolynomial) and len(label.differences) == 1:
-        r = label.differences[0] * dim / 2
-        if r.denominator == 1:
-            return clipped(f"K{lowered(int(r))}", MAX_LABEL)
+        return shorten(number_text(label.last, dim), MAX_LABEL)
+    if dim > 2 and isinstance(label, PhasePolynomial) and (r := label.fourier_index(dim)) is not None:
+        return shorten(f"K{lowered(r)}", MAX_LABEL)
     parts = _entries(label, dim, as_angles, MAX_LABEL // 3 + 1, 3)
     text = parts[0] if dim == 2 else f"({', '.join(parts)})"
     while len(text) > MAX_LABEL and len(parts) > 1:
         parts.pop()
         text = f"({', '.join(parts)}, …)"
-    return clipped(text, MAX_LABEL)
+    return shorten(text, MAX_LABEL)
 
 
 def vector_text(label: Label, dim: int, as_angles: bool) -> str:
@@ -216,4 +214,4 @@ def vector_text(label: Label, dim: int, as_angles: bool) -> str:
         return f"(0, …, 0, {number_text(label.last, dim, 6)})"
     parts = _entries(label, dim, as_angles, MAX_LISTED, 6)
     more = f", … {dim - 1:,} in all" if len(parts) < dim - 1 else ""
-    return clipped(f"({', '.join(parts)}{more})", 20 * MAX_LISTED)
+    return shorten(f"({', '.join(parts)}{more})", 20 * MAX_LISTED)

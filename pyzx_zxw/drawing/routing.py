@@ -49,16 +49,16 @@ def route(diagram: Diagram, is_term: bool) -> "Routing":
         for u, v, *_ in diagram.wires.values()
         if glyphs[u].is_directed or glyphs[v].is_directed
     )
-    kept = None
+    kept, merged = None, 0
     if is_readable and own != layout.places:
         routing = Routing(diagram, glyphs, Layout(own, {}), is_layered=False)
         if routing.connect():
-            if is_term or not routing.merged():
+            if is_term or not (merged := routing.merged()):
                 return routing
             kept = routing
     routing = Routing(diagram, glyphs, layout, is_layered=True)
     routing.connect()
-    return kept if kept and kept.merged() <= routing.merged() else routing
+    return kept if kept and merged <= routing.merged() else routing
 
 
 def _runs_rightwards(diagram: Diagram) -> bool:

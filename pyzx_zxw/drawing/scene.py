@@ -79,10 +79,6 @@ def printable(text: str) -> str:
     return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
-def clipped(text: str, length: int) -> str:
-    return text if len(text) <= length else text[: length - 1] + "…"
-
-
 def text_width(text: str, size: float = FONT_SIZE) -> float:
     """About that in DejaVu Sans, which is wider than the fonts that stand in for it."""
     return size * sum(map(_letter_width, printable(text)))

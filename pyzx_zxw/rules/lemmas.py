@@ -80,11 +80,7 @@ class Lister:
         self._fill(1 + len(targets) * (self.dim - 1), itertools.chain([({}, 1)], rows))
 
     def table(self, legs: Legs, runs: Sequence[Run]) -> None:
-        cases = ((run, j) for run in runs for j in range(1, self.dim if None in run.levels else 2))
-        rows = (
-            ({leg: j if x is None else x for leg, x in zip(legs, run.levels, strict=True)}, run.value)
-            for run, j in cases
-        )
+        rows = ((dict(zip(legs, xs, strict=True)), run.value) for run in runs for xs in run.places(self.dim))
         self._fill(len(runs) * self.dim, rows)
 
 

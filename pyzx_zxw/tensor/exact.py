@@ -53,8 +53,7 @@ class ExactSum:
         for v, entries in self._entries:
             yield _Factor((v,), {(j,): roots.terms(x) for j, x in enumerate(entries) if x != 0})
         for table in model.tables:
-            rows = ((run, j) for run in table.runs for j in range(1, dim if None in run.levels else 2))
-            values = {tuple(j if x is None else x for x in run.levels): run.value for run, j in rows}
+            values = {levels: run.value for run in table.runs for levels in run.places(dim)}
             yield _Factor(table.variables, {levels: roots.terms(x) for levels, x in values.items()})
         for character in model.characters:
             self._spend(dim * dim)

@@ -13,7 +13,7 @@ from ..algebra.labels import Label, Phases
 from ..algebra.scalar import Scalar
 from ..errors import TooLargeError, ZXWError
 from .domains import Domains
-from .limits import check_dimension
+from .limits import ENTRY_BYTES, check_dimension
 from .listing import Entries, listed_entries
 from .model import Model
 from .network import Network, Sums, network_of
@@ -61,10 +61,7 @@ class Search:
         self._spent, self._has_swept = 0.0, False
         self._refusal: TooLargeError | None = None
 
-    def price(
-        self,
-        plan: Plan,
-    ) -> int:
+    def price(self, plan: Plan) -> int:
         return max(_WORTHWHILE * plan.time, _AFFORDABLE) if self._owners[plan].is_less_accurate else plan.time
 
     def best(self) -> Plan:
@@ -182,7 +179,7 @@ class Search:
         self._owners[plan] = candidate
 
     def _try_listing(self, model: Model, max_work: float) -> None:
-        result = 16 * model.dim ** min(len(model.open), 64)
+        result = ENTRY_BYTES * model.dim ** min(len(model.open), 64)
         budget = min(self._budget - result, _LISTING_MEMORY)
         try:
             self.entries = listed_entries(self._domains_of(model), min(max_work, _MAX_WORK), budget)

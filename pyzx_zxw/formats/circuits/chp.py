@@ -8,7 +8,7 @@ from ...algebra.modular import as_dimension, is_prime
 from ...circuit.assembling import Assembly, NotUnitaryError
 from ...circuit.gates import Gate, check_gate
 from ...errors import FormatError, ZXWError
-from .qasm import MAX_WIRES
+from .qasm import check_wires
 
 _NAMES = {name: name for name in ("I", "X", "Z", "H", "CZ", "SWAP", "MUL")}
 _NAMES |= dict.fromkeys(("R", "DFT"), "H") | dict.fromkeys(("P", "PHASE", "S"), "S")
@@ -34,8 +34,7 @@ def read(lines: Sequence[str]) -> Assembly:
         if count is None:
             words = {word for _, text in numbered for word in text.split()[1:]}
             count = 1 + max((int(word) for word in words if _INTEGER.fullmatch(word)), default=-1)
-        if int(count) > MAX_WIRES:
-            raise FormatError(f"The circuit is past the limit of {MAX_WIRES:,} wires in a file.")
+        check_wires(int(count))
         assembly, known = Assembly([dim] * int(count), pad=False), dict[str, list[Gate]]()
         for number, text in numbered:
             if text not in known:

@@ -31,6 +31,11 @@ _MEASURE = re.compile(r"measure (.*?) ?->.*|(?:[^=]*= ?)?measure (.*)")
 _DEFINITION = re.compile(r"gate (\w+) ?(?:\(([\w, ]*)\))? ?([\w, ]*)")
 
 
+def check_wires(count: int) -> None:
+    if count > MAX_WIRES:
+        raise FormatError(f"The circuit is past the limit of {MAX_WIRES:,} wires in a file.")
+
+
 def without_comments(text: str) -> str:
     def blank(match: re.Match[str]) -> str:
         # A comment that is never closed must not swallow the gates after it.
@@ -119,8 +124,7 @@ class _Reader:
             name, count, listed = match[2], int(match[1] or 1), None
         else:
             return False
-        if len(self._dims) + count > MAX_WIRES:
-            raise FormatError(f"The circuit is past the limit of {MAX_WIRES:,} wires in a file.")
+        check_wires(len(self._dims) + count)
         dims = [self._dim] * count if listed is None else _integers(listed)
         if name in self._registers or len(dims) != count or min(dims, default=2) < 2:
             raise FormatError(

@@ -87,8 +87,7 @@ def _by_pyzx(
     def attempt(count: int) -> Contents | str:
         try:
             circuit = parse("\n".join([*head, *(line for _, line in body[:count]), *tail]))
-            if circuit.qubits > qasm.MAX_WIRES:
-                raise FormatError(f"The circuit is past the limit of {qasm.MAX_WIRES:,} wires in a file.")
+            qasm.check_wires(circuit.qubits)
             return Contents(circuit.qubits, 2, import_gates(circuit))
         except ZXWError as error:
             return str(error)

@@ -100,10 +100,8 @@ def _green(generator: types.ZBox, dim: int) -> tuple[str, str]:
         return "gbox", _polynomial(label.last)
     if isinstance(label, Box):
         return "gbox", _number(label.last)
-    if dim > 2 and isinstance(label, PhasePolynomial) and len(label.differences) == 1:
-        r = label.differences[0] * dim / 2
-        if r.denominator == 1:
-            return "gn_phase", f"K_{{{r}}}"
+    if dim > 2 and isinstance(label, PhasePolynomial) and (r := label.fourier_index(dim)) is not None:
+        return "gn_phase", f"K_{{{r}}}"
     shown = range(1, min(dim, _MAX_ENTRIES + 1))
     if isinstance(label, SymbolicAngles):
         parts = [_symbolic_angle(label.polynomial(j)) for j in shown]
