@@ -7,6 +7,7 @@ import re
 import runpy
 import subprocess
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 import nbformat
@@ -19,8 +20,8 @@ from tests.rules.equations import RULES
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-FLOORS = """errors guards progress algebra diagram forms tensor qubits rewriting rules simplify proofs
-    constructions circuit formats drawing api generate __init__ __main__"""
+FLOORS = """errors guards progress algebra kernel diagram quadratic tensor qubits rewriting rules simplify
+    comparison proofs expansion constructions circuit formats drawing api generate __init__ __main__"""
 
 
 def blocks(page, language):
@@ -101,6 +102,24 @@ def test_floors_import_only_downwards_and_without_cycles():
         targets = {target[0] for target in needs[parts]} & {*floors}
         assert all(floors.index(target) <= floors.index(parts[0]) for target in targets), path
     graphlib.TopologicalSorter(needs).prepare()
+
+
+def test_no_floor_reaches_into_the_private_attributes_of_another():
+    package, owners, uses = ROOT / "pyzx_zxw", defaultdict(set), set()
+    for path in package.rglob("*.py"):
+        floor = path.relative_to(package).parts[0]
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.FunctionDef):
+                owners[node.name].add(floor)
+            elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+                owners[node.id].add(floor)
+            elif isinstance(node, ast.Attribute) and re.fullmatch("_[^_].*", node.attr):
+                if isinstance(node.ctx, ast.Store) and ast.unparse(node.value) == "self":
+                    owners[node.attr].add(floor)
+                uses.add((floor, node.attr, path.name))
+    # `Graph` and `Circuit` inherit these.
+    inherited = {("api", name) for name in ("_diagram", "_id", "_to_diagram")}
+    assert not [x for x in uses if owners[x[1]] and x[0] not in owners[x[1]] and x[:2] not in inherited]
 
 
 def test_the_command_runs_its_example(tmp_path, capsys):

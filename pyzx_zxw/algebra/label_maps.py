@@ -51,7 +51,7 @@ def label_sizes(label: Label, dim: int) -> NDArray[np.float64]:
 
 
 def is_zero(label: Label) -> bool:
-    if isinstance(label, labels.Entries):
+    if isinstance(label, labels.VectorLabel):
         return bool(label.values[-1] == 0 and (label.values == 0).all())
     return isinstance(label, Box) and label.last == 0
 

@@ -1,6 +1,6 @@
 """The label (a_1, …, a_{d−1}) of a green vertex; a_0 is always 1.
 
-`PhasePolynomial` and `Box` cost O(1) whatever d is. `Angles` and `Entries` list d − 1 values, in a
+`PhasePolynomial` and `Box` cost O(1) whatever d is. `Angles` and `VectorLabel` list d − 1 values, in a
 float array when they are all floats and in an object array when some are exact.
 """
 
@@ -192,7 +192,7 @@ class Box(Label):
         return ("box", self.last)
 
 
-class Entries(_Listed):
+class VectorLabel(_Listed):
     """Any d − 1 numbers. Build one with `from_entries`."""
 
     @property
@@ -206,8 +206,8 @@ class Entries(_Listed):
     def floats(self, dim: int) -> ComplexArray:
         return np.asarray(self.values, np.complex128)
 
-    def conjugate(self) -> "Entries":
-        return Entries(self.values.conjugate())
+    def conjugate(self) -> "VectorLabel":
+        return VectorLabel(self.values.conjugate())
 
     def as_phases(self) -> Phases | None:
         """The same label as angles, if every entry is an exact phase."""
@@ -263,8 +263,8 @@ def from_angles(given: Any) -> Phases:
     return Angles(values)
 
 
-def from_entries(given: Any) -> Entries:
-    return Entries(_as_array(given, "label entry", as_entry, complex))
+def from_entries(given: Any) -> VectorLabel:
+    return VectorLabel(_as_array(given, "label entry", as_entry, complex))
 
 
 def as_entry(value: Any, what: str) -> Number:

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from . import labels, numbers
-from .labels import Box, Entries, Label, PhasePolynomial, Phases
+from .labels import Box, Label, PhasePolynomial, Phases, VectorLabel
 
 _ZERO = Fraction(0)
 
@@ -58,7 +58,7 @@ def as_phases(label: Label, dim: int) -> Phases | None:
         return label
     if label.variables or (isinstance(label, Box) and dim > 2):
         return None
-    entries = label if isinstance(label, Entries) else labels.from_entries(label.entries(dim))
+    entries = label if isinstance(label, VectorLabel) else labels.from_entries(label.entries(dim))
     values = entries.floats(dim)
     if abs(abs(values) - 1).max() > tolerance(dim):
         return None

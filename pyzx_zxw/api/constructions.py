@@ -19,7 +19,7 @@ from ..errors import DiagramError
 from .conversion import Evaluable, diagram_of
 from .graph import Graph
 
-Terms: TypeAlias = Iterable[tuple[Any, Mapping[int, Any]]]
+HamiltonianTerms: TypeAlias = Iterable[tuple[Any, Mapping[int, Any]]]
 
 
 def _finished(diagram: Diagram) -> Graph:
@@ -50,7 +50,7 @@ def linear_combination(terms: Iterable[tuple[Any, Evaluable]]) -> Graph:
     return _finished(sums.linear_combination(checked))
 
 
-def hamiltonian(qudits: int, dim: int, terms: Terms) -> Graph:
+def hamiltonian(qudits: int, dim: int, terms: HamiltonianTerms) -> Graph:
     """The sum of terms such as (0.5, {0: "Z", 1: "Z^-1"}), as one diagram.
 
     An operator is a product of powers of X, Z, a, adag and n, or a d × d matrix.
@@ -59,7 +59,7 @@ def hamiltonian(qudits: int, dim: int, terms: Terms) -> Graph:
     return _finished(hamiltonians.hamiltonian(qudits, dim, read_terms(terms, qudits, dim)))
 
 
-def evolution(qudits: int, dim: int, terms: Terms, time: float | Poly, steps: int = 1) -> Graph:
+def evolution(qudits: int, dim: int, terms: HamiltonianTerms, time: float | Poly, steps: int = 1) -> Graph:
     """e^{−iH·time} for that `hamiltonian`: exact if the terms commute, else second-order Trotter steps."""
     qudits, dim = as_count(qudits, "The number of qudits", MAX_WIRES), as_dimension(dim)
     if (steps := as_integer(steps, "The number of steps", DiagramError)) < 1:

@@ -14,7 +14,7 @@ from ..formats.tikz import writing
 from ..formats.values import located
 from ..proofs import checking
 from ..proofs.steps import Chain, Step, advance
-from ..rewriting.rule import Rule, our_diagram
+from ..rewriting.rule import Rule, checked_arguments, our_diagram
 from ..rules import custom
 from .graph import Graph
 
@@ -85,13 +85,13 @@ class Derivation:
 
     def apply(self, rule: Rule | str, /, *vertices: int, **options: Any) -> bool:
         """Take one step, as `rule.apply` would. If it does not match, return False and record nothing."""
-        found = rules._BUILT_IN.get(rule) if isinstance(rule, str) else rule
+        found = rules.BUILT_IN.get(rule) if isinstance(rule, str) else rule
         if not isinstance(found, Rule):
             raise DiagramError(
                 f"Expected a rule from zxw.rules or zxw.define_rule, or the name of one of the first, not "
                 f"{rule!r:.60}. A strategy such as zxw.full_reduce goes to run()."
             )
-        return self._chain.apply(found, *found._arguments(self._chain.result, vertices, options))
+        return self._chain.apply(found, *checked_arguments(found, self._chain.result, vertices, options))
 
     def run(self, strategy: Callable[..., object], /, *arguments: Any, **options: Any) -> bool:
         """Record `strategy(g, ...)`: a simplifier, a rule, or any function that only applies rules to g.

@@ -14,7 +14,7 @@ from ..drawing.circuits import circuit_card
 from ..drawing.diagrams import MAX_VERTICES, diagram_card, marking, too_large
 from ..drawing.layout import arrange
 from ..drawing.matrices import PrettyMatrix
-from ..drawing.picture import Picture, derivation_picture, picture_of, rule_picture
+from ..drawing.picture import Picture, derivation_picture, picture_of, rule_picture, show
 from ..drawing.scene import AMBER, card
 from ..errors import DerivationError, DiagramError, DimensionError
 from ..rewriting.rule import Rule, our_diagram
@@ -62,7 +62,7 @@ def draw(
         picture = picture_of(diagram_card(diagram, labels, [mark]))
     else:
         picture = picture_of(circuit_card(x if isinstance(x, Circuit) else from_pyzx(x)))
-    picture._show()
+    show(picture)
     return picture
 
 

@@ -12,14 +12,13 @@ from ..diagram import arranging, composition, variables
 from ..diagram.backend import Backend, as_position, ours, readable
 from ..diagram.wiring import Diagram, Wire
 from ..drawing.diagrams import diagram_card
-from ..drawing.picture import picture_of, rule_picture
+from ..drawing.picture import mime_bundle, picture_of
 from ..errors import DiagramError, FormatError
 from ..formats import diagram_json, files
 from ..formats.files import FilePath
 from ..formats.tikz import reading, syntax, writing
 from ..formats.values import located
 from ..guards import qubit_only
-from ..rewriting.rule import Rule
 from ..rules.removal import legless_removal
 from ..tensor.evaluate import evaluate
 
@@ -229,7 +228,7 @@ class Graph(Backend):
         return picture_of(diagram_card(self._diagram)).to_svg()
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        return picture_of(diagram_card(self._diagram))._bundle()
+        return mime_bundle(picture_of(diagram_card(self._diagram)))
 
     # Files
 
@@ -291,11 +290,6 @@ class Graph(Backend):
             if dim not in (None, graph.dim):
                 raise FormatError(f"The diagram has d = {graph.dim}, not {dim!r:.40}. Leave dim out.")
             return graph
-
-
-# The one place where a lower floor needs those above: a rule's example is a pair of graphs, and it is drawn.
-Rule._as_public_graph = Graph._of
-Rule._as_svg = lambda rule: rule_picture(rule).to_svg()
 
 
 def _check_format(fmt: str | None) -> None:

@@ -6,6 +6,7 @@ import pyzx
 
 from ..algebra.modular import as_dimension
 from ..circuit import lifting
+from ..circuit.gate_list import checked_gates
 from ..constructions.embedding import embedded
 from ..errors import CircuitError, DimensionError, ZXWError
 from ..formats.circuits.pyzx_gates import import_gates
@@ -39,7 +40,7 @@ def embed(graph_or_circuit: Any, dim: int) -> Graph | Circuit:
         to_generators(qubits)
         return Graph._of(embedded(qubits._diagram, dim))
     circuit = Circuit(qubits.qudits, dim, qubits.name)
-    circuit.gates = lifting.embedded(qubits._checked_gates(), qubits.qudits, dim)
+    circuit.gates = lifting.embedded(checked_gates(qubits), qubits.qudits, dim)
     return circuit
 
 
@@ -53,7 +54,7 @@ def generalise(circuit: pyzx.Circuit | Circuit, dim: int) -> Circuit:
         raise CircuitError(f"Expected a circuit, not {circuit!r:.60}. A graph goes to zxw.embed.")
     _check_qubits(circuit)
     result = Circuit(circuit.qudits, dim, circuit.name)
-    for number, gate in enumerate(circuit._checked_gates()):
+    for number, gate in enumerate(checked_gates(circuit)):
         try:
             result.gates += lifting.analogues(gate, result.dim)
         except ZXWError as error:

@@ -5,6 +5,7 @@ from typing import Any, overload
 import pyzx
 
 from ..circuit.extraction import extract
+from ..circuit.gate_list import checked_gates
 from ..circuit.optimizing import optimized
 from ..errors import CircuitError
 from ..qubits.importing import QubitGraph
@@ -44,7 +45,7 @@ def optimize(c: Any, *, progress: bool | None = None) -> Circuit | pyzx.Circuit:
     if not isinstance(c, Circuit | pyzx.Circuit):
         raise CircuitError(f"Expected a circuit, not {c!r:.60}. A graph goes to zxw.full_reduce.")
     circuit = from_pyzx(c)
-    circuit.gates = optimized(circuit._checked_gates(), circuit.qudits, circuit.dim, progress)
+    circuit.gates = optimized(checked_gates(circuit), circuit.qudits, circuit.dim, progress)
     return circuit if isinstance(c, Circuit) else to_pyzx(circuit)
 
 

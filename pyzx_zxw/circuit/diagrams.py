@@ -11,7 +11,7 @@ from ..diagram.generators import PLAIN_GREEN, Dualiser, Hadamard, Multiplier, XS
 from ..diagram.sheet import Sheet
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
-from .gates import Gate, diagonal
+from .gates import Gate, diagonal, uncontrolled
 from .lowering import entries_of, lowered
 from .recognising import Lowered
 
@@ -43,7 +43,7 @@ def _draw(sheet: Sheet, gate: Gate) -> None:
         sheet.diagram.scalar.add_phase(whole.phase)
         for part in whole.gates:
             _DRAWERS[part.name](sheet, part)
-    elif gate._controls and (bare := lowered(gate._with(_controls=()), sheet.dim)) is not None:
+    elif gate._controls and (bare := lowered(uncontrolled(gate), sheet.dim)) is not None:
         _draw_switched(sheet, conditions.matching(sheet, gate.controls), bare)
     else:
         _draw_entries(sheet, gate)

@@ -10,7 +10,7 @@ import numpy as np
 from ..algebra.labels import PhasePolynomial
 from ..algebra.scalar import Scalar
 from ..diagram import composition
-from ..diagram.generators import PLAIN_GREEN, ZSpider
+from ..diagram.generators import PLAIN_GREEN, ZSpider, label_of
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from ..simplify.reduction import simplify
@@ -139,7 +139,7 @@ def _pieces(diagram: Diagram) -> list[Diagram]:
 def _has_exact_angles(gate: Gate) -> bool:
     if not gate._is_basic:
         return False
-    if gate._spider is None or isinstance(gate._spider._label, PhasePolynomial):
+    if gate._spider is None or isinstance(label_of(gate._spider), PhasePolynomial):
         return True
     return all(isinstance(angle, Fraction) for angle in gate._spider.angles)
 
@@ -147,7 +147,7 @@ def _has_exact_angles(gate: Gate) -> bool:
 def _is_a_phase_gate(piece: Diagram) -> bool:
     found = (vertex.generator for vertex in piece.vertices.values())
     is_short = len(piece.vertices) == 3 and len(piece.inputs) == 1
-    return is_short and any(isinstance(x, ZSpider) and not x._label.is_plain for x in found)
+    return is_short and any(isinstance(x, ZSpider) and not label_of(x).is_plain for x in found)
 
 
 def _eigenvalue(diagram: Diagram) -> Scalar:

@@ -14,12 +14,13 @@ from numpy.typing import NDArray
 from ..algebra.modular import is_prime
 from ..algebra.stabilisers import as_phases
 from ..diagram import composition
-from ..diagram.generators import Boundary, ZBox
+from ..diagram.generators import Boundary, ZBox, is_open, label_of
 from ..diagram.wiring import Diagram
 from ..errors import ExtractionError
-from ..forms.matrix import Vector
-from ..forms.reading import Reading, is_spider
 from ..progress import progress_bar
+from ..quadratic.matrix import Vector
+from ..quadratic.reading import Reading, is_spider
+from ..rewriting.rule import try_rule
 from ..rules import S2
 from ..simplify.reduction import simplify
 from .gates import Gate
@@ -60,11 +61,11 @@ def _check_vertices(diagram: Diagram) -> None:
     for v, vertex in diagram.vertices.items():
         generator = vertex.generator
         if isinstance(generator, ZBox):
-            if not is_spider(diagram, v) or as_phases(generator._label, diagram.dim) is None:
+            if not is_spider(diagram, v) or as_phases(label_of(generator), diagram.dim) is None:
                 raise ExtractionError(
                     f"Reduction leaves the label {generator!r:.100}. It is not made of phases, as gates are."
                 )
-        elif generator.sided or (generator._is_open and not isinstance(generator, Boundary)):
+        elif generator.sided or (is_open(generator) and not isinstance(generator, Boundary)):
             raise ExtractionError(
                 f"Vertex {v} is a {generator.noun} that does not reduce away, and is no gate."
             )
@@ -76,7 +77,7 @@ class _Extraction:
     def __init__(self, diagram: Diagram) -> None:
         for ends in [bare[:2] for bare in diagram.wires.values()]:
             if all(isinstance(diagram.generator(v), Boundary) for v in ends):
-                S2.reverse._try(diagram, ends, {})
+                try_rule(S2.reverse, diagram, ends, {})
         reading = Reading(diagram)
         self.form = form = reading.form
         self.dim = diagram.dim

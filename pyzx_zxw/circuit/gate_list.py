@@ -5,6 +5,7 @@ from typing import Any, NoReturn, Self
 
 from ..algebra.modular import as_count, as_dimension, as_integer
 from ..algebra.polynomials import checked_values
+from ..diagram.generators import label_of
 from ..diagram.wiring import Diagram
 from ..errors import CircuitError, DimensionError
 from ..guards import qubit_only
@@ -101,7 +102,9 @@ class GateList:
 
     def free_vars(self) -> list[str]:
         """The names of the variables in the angles, sorted."""
-        return sorted({name for gate in self.gates if gate._spider for name in gate._spider._label.variables})
+        return sorted(
+            {name for gate in self.gates if gate._spider for name in label_of(gate._spider).variables}
+        )
 
     def substitute_variables(self, var_values: Mapping[str, Any], in_place: bool = False) -> Self:
         """The circuit with numbers or polynomials for some variables: a copy, unless `in_place`."""
@@ -213,3 +216,7 @@ class GateList:
         return self.qudits == other.qudits and is_identity(
             gates, self.qudits, self.dim, up_to_swaps, up_to_global_phase
         )
+
+
+def checked_gates(circuit: GateList) -> list[Gate]:
+    return circuit._checked_gates()

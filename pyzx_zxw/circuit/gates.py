@@ -14,7 +14,7 @@ from ..algebra.modular import as_integer, is_prime, is_unit
 from ..algebra.numbers import Angle, ComplexArray
 from ..algebra.polynomials import Values
 from ..algebra.symbolic import substituted
-from ..diagram.generators import ZSpider
+from ..diagram.generators import ZSpider, label_of
 from ..errors import CircuitError, DiagramError, DimensionError
 
 MAX_MATRIX_SIDE = 4096
@@ -134,9 +134,9 @@ class Gate:
         return self._with(wires=tuple(wires[wire] for wire in self.wires), _controls=controls)
 
     def _substituted(self, values: Values) -> "Gate":
-        if self._spider is None or not self._spider._label.variables:
+        if self._spider is None or not label_of(self._spider).variables:
             return self
-        return self._with(_spider=ZSpider(substituted(self._spider._label, values)))
+        return self._with(_spider=ZSpider(substituted(label_of(self._spider), values)))
 
     def to_adjoint(self) -> "Gate":
         return self._with(power=-self.power)
@@ -154,6 +154,26 @@ class Gate:
             parts.append("matrix=<{} × {}>".format(*self.matrix.shape))
         parts += [f"controls={self.controls}"] * bool(self._controls)
         return f"Gate({', '.join(parts)})"
+
+
+# What the floors above may ask of a gate. As methods, these would be part of the public class.
+
+
+def all_wires(gate: Gate) -> tuple[int, ...]:
+    """The controls, and then the targets."""
+    return gate._all_wires
+
+
+def spider_of(gate: Gate) -> ZSpider | None:
+    return gate._spider
+
+
+def moved(gate: Gate, wires: Sequence[int] | Mapping[int, int]) -> Gate:
+    return gate._moved(wires)
+
+
+def uncontrolled(gate: Gate) -> Gate:
+    return gate._with(_controls=())
 
 
 def _integers(values: Any, what: str) -> tuple[int, ...]:
@@ -237,7 +257,7 @@ def check_gate(gate: Gate, qudits: int, dim: int) -> None:
         if not 0 <= wire < qudits:
             raise CircuitError(f"{gate!r} uses wire {wire}, but the wires are 0 to {qudits - 1}.")
     if gate._spider is not None:
-        labels.check_fits(gate._spider._label, dim, f"PHASE on wire {gate.wires[0]}")
+        labels.check_fits(label_of(gate._spider), dim, f"PHASE on wire {gate.wires[0]}")
     if gate.factor is not None and not is_unit(gate.factor, dim):
         raise CircuitError(f"{gate!r} is not unitary: the factor must be coprime to d = {dim}.")
     if not gate._is_basic:
@@ -263,7 +283,7 @@ def _check_sizes(gate: Gate, dim: int) -> None:
 def diagonal(gate: Gate, dim: int) -> Phases | None:
     """The label of a diagonal gate on one wire, with its power taken and without its controls."""
     if gate._spider is not None:
-        return gate._spider._label if gate.power == 1 else gate._spider._label.power(gate.power)
+        return label_of(gate._spider) if gate.power == 1 else label_of(gate._spider).power(gate.power)
     if gate.name == "Z":
         return labels.stabiliser(dim, gate.power, 0)
     if gate.name == "S":

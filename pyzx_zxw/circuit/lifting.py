@@ -8,7 +8,7 @@ from ..algebra.labels import PhasePolynomial
 from ..algebra.symbolic import SymbolicAngles
 from ..errors import CircuitError
 from .assembling import Assembly, gate_matrix
-from .gates import Gate, check_gate, diagonal
+from .gates import Gate, check_gate, diagonal, uncontrolled
 from .lowering import lowered
 from .phases import signed
 
@@ -27,7 +27,7 @@ def embedded(gates: Sequence[Gate], qudits: int, dim: int) -> list[Gate]:
 
 
 def _embedded(gate: Gate, assembly: Assembly) -> Gate:
-    controls, bare = gate.controls, gate._with(_controls=())
+    controls, bare = gate.controls, uncontrolled(gate)
     if gate.name in ("SUM", "CZ"):
         controls[gate.wires[0]] = 1
         bare = Gate("X" if gate.name == "SUM" else "Z", gate.wires[1], power=gate.power)

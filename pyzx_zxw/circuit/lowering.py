@@ -8,7 +8,7 @@ from ..algebra import labels, numbers
 from ..algebra.numbers import Number
 from ..algebra.stabilisers import stabiliser_parts
 from ..diagram import normal
-from .gates import Gate, diagonal
+from .gates import Gate, diagonal, uncontrolled
 from .phases import phase_gates
 from .recognising import ROUNDING, Lowered, affine_gates, basic_gates
 
@@ -27,7 +27,7 @@ def lowered(gate: Gate, dim: int) -> Lowered | None:
 
 
 def _controlled_qubit_gate(gate: Gate) -> Lowered | None:
-    ((control, level),), bare = gate._controls, lowered(gate._with(_controls=()), 2)
+    ((control, level),), bare = gate._controls, lowered(uncontrolled(gate), 2)
     if bare is None or any(part.name not in ("X", "Z") for part in bare.gates):
         return None
     gates = phase_gates(labels.from_angles([bare.phase]), control, 2)

@@ -9,8 +9,8 @@ from ..algebra import label_maps, labels
 from ..algebra.labels import Label, Phases
 from ..algebra.modular import is_prime
 from ..errors import TooLargeError
-from ..forms.elimination import reduce
-from ..forms.reading import Reading
+from ..quadratic.elimination import reduce
+from ..quadratic.reading import Reading
 from .diagrams import draw
 from .extraction import extract
 from .gates import Gate, diagonal

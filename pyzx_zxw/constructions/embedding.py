@@ -6,7 +6,7 @@ from ..algebra import symbolic
 from ..algebra.labels import Box
 from ..algebra.symbolic import SymbolicAngles
 from ..diagram.arranging import separate
-from ..diagram.generators import Boundary, Dualiser, Generator, Hadamard, Triangle, ZBox, ZSpider
+from ..diagram.generators import Boundary, Dualiser, Generator, Hadamard, Triangle, ZBox, ZSpider, label_of
 from ..diagram.wiring import OPPOSITE, Diagram, Port, Side
 
 
@@ -52,7 +52,7 @@ def embedded(qubits: Diagram, dim: int) -> Diagram:
 
 def _is_symbolic(generator: Generator) -> bool:
     """Such a spider has phases at the other levels too, so its wires need a box."""
-    return isinstance(generator, ZBox) and isinstance(generator._label, SymbolicAngles)
+    return isinstance(generator, ZBox) and isinstance(label_of(generator), SymbolicAngles)
 
 
 def _generator(generator: Generator, dim: int) -> Generator:
@@ -60,7 +60,7 @@ def _generator(generator: Generator, dim: int) -> Generator:
         return ZBox(-2)
     if not isinstance(generator, ZBox):
         return generator
-    label = generator._label
+    label = label_of(generator)
     if isinstance(label, SymbolicAngles):
         return ZSpider(symbolic.angles([()] * (dim - 2) + [label.polynomial(1)]))
     return generator if label.variables else ZBox(Box(label.entry(1, 2)))

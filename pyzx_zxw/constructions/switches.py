@@ -9,7 +9,18 @@ from functools import cached_property
 from ..algebra import labels, numbers
 from ..algebra.labels import Box, Label
 from ..algebra.numbers import Number
-from ..diagram.generators import PLAIN_GREEN, Generator, Hadamard, MBox, Multiplier, W, XSpider, ZBox, green
+from ..diagram.generators import (
+    PLAIN_GREEN,
+    Generator,
+    Hadamard,
+    MBox,
+    Multiplier,
+    W,
+    XSpider,
+    ZBox,
+    green,
+    label_of,
+)
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 
@@ -42,7 +53,7 @@ class Switch:
         assert isinstance(generator, ZBox)
         if factor == 1:
             return
-        if (label := labels.product(generator._label, Box(factor), self.diagram.dim)) is not None:
+        if (label := labels.product(label_of(generator), Box(factor), self.diagram.dim)) is not None:
             self.diagram.set_generator(self.vertex, ZBox(label))
         else:
             self.diagram.chain(self.vertex, self._add(ZBox(factor), self.vertex, -0.5, 0.5))

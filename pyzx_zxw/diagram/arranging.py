@@ -2,7 +2,8 @@
 
 from ..errors import DiagramError
 from .generators import Boundary
-from .wiring import Diagram, spot_of
+from .spots import spot_of
+from .wiring import Diagram
 
 _GOLDEN = (5**0.5 - 1) / 2
 _MAX_TRIES = 64
@@ -13,8 +14,8 @@ def separate(diagram: Diagram, first: int = 0) -> None:
 
     Rows are kept, since they steer the order in which the simplifiers work.
     """
-    waiting, spots = diagram.latecomers[first:], diagram.spots
-    del diagram.latecomers[first:]
+    waiting, spots = diagram.spots.latecomers[first:], diagram.spots.counts
+    del diagram.spots.latecomers[first:]
     for v in waiting:
         vertex = diagram.vertices.get(v)
         if vertex is None or spots[vertex.spot] == 1:

@@ -391,3 +391,7 @@ class Backend(BaseGraph[int, Wire]):
     rebind_variables_to_registry = _refused("rebind_variables_to_registry()")
     to_graphml = _refused("to_graphml()", "g.to_json()")
     var_registry = property(_refused("var_registry", "g.free_vars()"))
+
+
+def diagram_in(graph: Backend) -> Diagram:
+    return graph._diagram

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, ClassVar, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol, overload
 
 from pyzx.symbolic import Poly
 from pyzx.utils import VertexType
@@ -229,7 +229,7 @@ class ZSpider(ZBox):
 
 def green(label: Label) -> ZBox:
     """A spider if the label is made of phases, else a box."""
-    if isinstance(label, labels.Entries):
+    if isinstance(label, labels.VectorLabel):
         label = label.as_phases() or label
     is_unbound = isinstance(label, PhasePolynomial) and label.dim is None
     return ZSpider(label) if isinstance(label, Phases) and not is_unbound else ZBox(label)
@@ -401,6 +401,38 @@ class MBox(TableBox):
 
     def _text(self, dim: int) -> str:
         return "M"
+
+
+# What the floors above may ask of a vertex type. As methods, these would be part of the public classes.
+
+
+@overload
+def label_of(box: ZSpider) -> Phases: ...
+@overload
+def label_of(box: ZBox) -> Label: ...
+def label_of(box: ZBox) -> Label:
+    return box._label
+
+
+def define(generator: Generator, semantics: Semantics, inputs: Legs, outputs: Legs) -> None:
+    """Tell `semantics` what the vertex means."""
+    generator._define(semantics, inputs, outputs)
+
+
+def accepts(generator: Generator, inputs: int, outputs: int) -> bool:
+    return generator._accepts(inputs, outputs)
+
+
+def flipped(generator: Generator) -> Generator | None:
+    return generator._flipped()
+
+
+def text_of(generator: Generator, dim: int) -> str:
+    return generator._text(dim)
+
+
+def is_open(generator: Generator) -> bool:
+    return generator._is_open
 
 
 def same_generator(a: Generator, b: Generator, dim: int) -> bool:

@@ -12,6 +12,7 @@ from ..algebra.modular import as_dimension
 from ..algebra.scalar import Scalar
 from ..errors import DiagramError
 from .generators import Boundary, Generator, ZBox
+from .spots import Spots
 
 Side: TypeAlias = Literal["in", "out"]
 Port: TypeAlias = tuple[int, Side]
@@ -61,21 +62,14 @@ class Journal(NamedTuple):
     wires: dict[int, tuple[Wire, dict[str, Any] | None] | None]
 
 
-def spot_of(qubit: float, row: float) -> complex:
-    """The position, rounded so that vertices which the eye cannot tell apart share it."""
-    return complex((qubit * 64 + 0.5) // 1, (row * 64 + 0.5) // 1)
-
-
 class Vertex:
     __slots__ = ("data", "generator", "inputs", "links", "outputs", "qubit", "row", "spot")
 
-    # Where it is counted in `Diagram.spots`.
-    spot: complex
-
-    def __init__(self, generator: Generator, qubit: float, row: float) -> None:
+    def __init__(self, generator: Generator, qubit: float, row: float, spot: complex) -> None:
         self.generator = generator
         self.qubit = qubit
         self.row = row
+        self.spot = spot
         # The wires to each neighbour, by key. The two ends share the inner dict.
         self.links: dict[int, dict[int, Wire]] = {}
         self.inputs = 0
@@ -99,13 +93,9 @@ class Diagram:
         self.next_wire = 0
         # No vertex but a boundary has ever been right of this row. It keeps `compose` from scanning.
         self.right_edge: float = 0
-        # How many vertices are on each spot, and those that came to a taken one: see `arranging.separate`.
-        self.spots: dict[complex, int] = {}
-        self.latecomers: list[int] = []
+        self.spots = Spots()
         # While it is a list, it collects the pairs of vertices at which something changed.
         self.touched: list[tuple[int, int]] | None = None
-        # For one run of a work list: a green effect that each W was seen to have.
-        self.known_effects: dict[int, int] = {}
         self.journal: Journal | None = None
         # If set, each rewrite is handed to it to be run: see `Rule._fire`.
         self.observer: Callable[..., None] | None = None
@@ -157,9 +147,8 @@ class Diagram:
         v = self.next_vertex if index is None else index
         self._check_label(v, generator)
         self._changing(v)
-        self.vertices[v] = Vertex(generator, qubit, row)
+        self.vertices[v] = Vertex(generator, qubit, row, self.spots.occupy(v, qubit, row))
         self.next_vertex = max(self.next_vertex, v + 1)
-        self._occupy(v)
         self._placed(v)
         return v
 
@@ -179,20 +168,9 @@ class Diagram:
         self._changing(v)
         vertex = self.vertices[v]
         vertex.qubit, vertex.row = qubit, row
-        self._vacate(vertex)
-        self._occupy(v)
+        self.spots.vacate(vertex.spot)
+        vertex.spot = self.spots.occupy(v, qubit, row)
         self._placed(v)
-
-    def _occupy(self, v: int) -> None:
-        vertex = self.vertices[v]
-        spot = vertex.spot = spot_of(vertex.qubit, vertex.row)
-        count = self.spots[spot] = self.spots.get(spot, 0) + 1
-        if count > 1:
-            self.latecomers.append(v)
-
-    def _vacate(self, vertex: Vertex) -> None:
-        if others := self.spots.pop(vertex.spot) - 1:
-            self.spots[vertex.spot] = others
 
     def _changing(self, v: int) -> None:
         if self.journal is not None:
@@ -214,7 +192,7 @@ class Diagram:
             for wire in list(wires.values()):
                 self.disconnect(wire)
         self._changing(v)
-        self._vacate(self.vertices.pop(v))
+        self.spots.vacate(self.vertices.pop(v).spot)
         self.inputs.pop(v, None)
         self.outputs.pop(v, None)
 
@@ -222,7 +200,7 @@ class Diagram:
         """Faster than `remove` for each, since links among them need no undoing. It keeps no journal."""
         gone = {v: self.vertices.pop(v) for v in vertices}
         for v, vertex in gone.items():
-            self._vacate(vertex)
+            self.spots.vacate(vertex.spot)
             for u, wires in vertex.links.items():
                 for key, wire in wires.items():
                     self.wires.pop(key, None)

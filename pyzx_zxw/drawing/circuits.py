@@ -6,9 +6,10 @@ from fractions import Fraction
 
 from ..algebra.numbers import Angle
 from ..algebra.text import shorten
-from ..circuit.gate_list import GateList
-from ..circuit.gates import Gate
+from ..circuit.gate_list import GateList, checked_gates
+from ..circuit.gates import Gate, all_wires, spider_of
 from ..circuit.recognising import snapped
+from ..diagram.generators import label_of
 from .notation import angle_text, label_text, lowered, raised, vector_text
 from .scene import (
     FAINT,
@@ -61,8 +62,8 @@ def circuit_card(circuit: GateList) -> Scene:
 def _layers(circuit: GateList) -> list[list[Scene]]:
     layers: list[list[Scene]] = []
     free = [0] * circuit.qudits
-    for gate in circuit._checked_gates():
-        used = gate._all_wires
+    for gate in checked_gates(circuit):
+        used = all_wires(gate)
         top, bottom = min(used, default=0), max(used, default=0) + 1
         if not gate.wires:
             # The box of a global phase reaches up to the wire above.
@@ -114,7 +115,8 @@ def _gate(gate: Gate, dim: int) -> Scene:
         size = max(15, text_width(level, 9) + 8)
         shapes += [Box(point, size, 15, INK, 7.5), Text(point, level, 9, PAPER)]
         width = max(width, size)
-    title = f"angles {vector_text(gate._spider._label, dim, True)}" if gate._spider else ""
+    spider = spider_of(gate)
+    title = f"angles {vector_text(label_of(spider), dim, True)}" if spider else ""
     if not title and "…" in text:
         title = f"{gate!r:.400}"
     return Scene([Group(shapes, title=title)], width, is_abridged="…" in text)
@@ -145,8 +147,8 @@ def _text(gate: Gate, dim: int) -> str:
         name = f"exp(i{angle_text(snapped(cmath.phase(gate.matrix[0, 0]) / cmath.pi))})"
     elif gate.name == "MUL":
         name = f"×{gate.factor}" if gate.power == 1 else f"(×{gate.factor})"
-    elif gate._spider is not None:
-        angles = label_text(gate._spider._label, dim, True) or "0"
+    elif (spider := spider_of(gate)) is not None:
+        angles = label_text(label_of(spider), dim, True) or "0"
         name = f"P{angles}" if angles[0] == "(" else f"P({angles})"
     elif gate.images is not None:
         name = f"Perm[{_listed(gate.images)}]"

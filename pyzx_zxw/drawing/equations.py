@@ -9,7 +9,7 @@ from ..algebra.text import shorten
 from ..diagram import composition
 from ..diagram.changes import Part
 from ..diagram.wiring import Diagram
-from ..proofs.steps import Chain, Step, advance
+from ..proofs.steps import Chain, Step, advance, change_of
 from .diagrams import MAX_VERTICES, Figure, Mark
 from .scene import AMBER, BLUE, FAINT, INK, LINE_WIDTH, Group, Scene, Text, card, column, fitted, row
 
@@ -81,10 +81,10 @@ def links_of(chain: Chain, shown: range) -> list[Link]:
     for first, last in pairwise(_cuts(chain, shown)):
         run = steps[first:last]
         # Ids and keys start afresh when the whole diagram is redrawn, so they mark nothing then.
-        marked = [] if any(step._change.whole for step in run) else run
-        taken = _mark(diagram, [step._change.before for step in marked], AMBER)
+        marked = [] if any(change_of(step).whole for step in run) else run
+        taken = _mark(diagram, [change_of(step).before for step in marked], AMBER)
         advance(diagram, run, first)
-        given = _mark(diagram, [step._change.after for step in marked], BLUE)
+        given = _mark(diagram, [change_of(step).after for step in marked], BLUE)
         after = Figure(diagram, limit)
         links.append(Link(range(first, last), *_names(run), before, after, taken, given))
         before = after
@@ -92,7 +92,7 @@ def links_of(chain: Chain, shown: range) -> list[Link]:
 
 
 def _work(step: Step) -> int:
-    before, after, _, whole = step._change
+    before, after, _, whole = change_of(step)
     return len(whole[1].wires) * 3 if whole else sum(map(len, (*before, *after)))
 
 
@@ -100,7 +100,7 @@ def _cuts(chain: Chain, shown: range) -> list[int]:
     """As many as the budget allows, evenly spread."""
 
     def grown(size: int, step: Step) -> int:
-        before, after, _, whole = step._change
+        before, after, _, whole = change_of(step)
         return len(whole[1].vertices) if whole else size + len(after.vertices) - len(before.vertices)
 
     sizes = list(accumulate(chain.steps[: shown.stop], grown, initial=len(chain.start.vertices)))

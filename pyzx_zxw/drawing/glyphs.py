@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 from ..algebra.text import shorten
 from ..diagram import generators
-from ..diagram.generators import Generator
+from ..diagram.generators import Generator, label_of, text_of
 from .notation import label_text, lowered, vector_text
 from .scene import GREEN, GREY, INK, PINK, YELLOW, Box, Polygon, Shape, Text, text_width
 
@@ -65,11 +65,11 @@ def glyph(generator: Generator, dim: int) -> Glyph:
         case generators.Multiplier(m):
             return _holding("arrow", GREY, "−1" if m % dim == dim - 1 > 2 else shorten(str(m % dim), 12))
     form: Literal["arrow", "box"] = "arrow" if generator.sided else "box"
-    return _holding(form, YELLOW, shorten(generator._text(dim), 12))
+    return _holding(form, YELLOW, shorten(text_of(generator, dim), 12))
 
 
 def _green(generator: generators.ZBox, dim: int) -> Glyph:
-    label, is_spider = generator._label, isinstance(generator, generators.ZSpider)
+    label, is_spider = label_of(generator), isinstance(generator, generators.ZSpider)
     if label.is_plain:
         return _holding("round", GREEN, "")
     text, vector = label_text(label, dim, is_spider), vector_text(label, dim, is_spider)

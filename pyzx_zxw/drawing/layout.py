@@ -33,7 +33,7 @@ def arrange(diagram: Diagram) -> None:
     diagram.right_edge = 0
     for v, place in places.items():
         diagram.move(v, int(place.imag) if place.imag.is_integer() else place.imag, int(place.real))
-    diagram.latecomers.clear()
+    diagram.spots.latecomers.clear()
 
 
 def layered(diagram: Diagram) -> Layout:

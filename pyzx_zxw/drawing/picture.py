@@ -11,7 +11,7 @@ from ..circuit.gate_list import GateList
 from ..errors import FormatError
 from ..formats.files import FilePath, write_bytes
 from ..proofs.steps import Chain
-from ..rewriting.rule import Rule
+from ..rewriting.rule import Rule, example_sides
 from ..rules.custom import CustomRule
 from . import plotting
 from .circuits import circuit_card
@@ -92,11 +92,18 @@ def picture_of(scene: Scene) -> Picture:
     return Picture(lambda: scene)
 
 
+def show(picture: Picture) -> None:
+    picture._show()
+
+
+def mime_bundle(picture: Picture) -> dict[str, str]:
+    return picture._bundle()
+
+
 def rule_picture(rule: Rule, dim: int | None = None, labels: bool = False) -> Picture:
     if dim is None:
-        dim = rule._other.dim if isinstance(rule, CustomRule) else 3
-    left, right = rule.example(dim)
-    return picture_of(rule_card(rule.name, left._diagram, right._diagram, labels))
+        dim = rule.sides[0].dim if isinstance(rule, CustomRule) else 3
+    return picture_of(rule_card(rule.name, *example_sides(rule, dim), labels))
 
 
 def derivation_picture(chain: Chain, shown: range, labels: bool = False) -> Picture:

@@ -8,9 +8,9 @@ from ..diagram.changes import Change, Part
 from ..diagram.generators import Generator
 from ..diagram.wiring import Diagram, Wire
 from ..errors import FormatError
-from ..proofs.steps import Chain, Step
+from ..proofs.steps import Chain, Step, change_of, run_of
 from ..rewriting.options import checked
-from ..rewriting.rule import Rule
+from ..rewriting.rule import Rule, is_reverse, options_of
 from ..rules import custom
 from . import diagram_json, parts
 from .values import brief, encode_number, expect, located, record
@@ -30,7 +30,7 @@ def to_dict(chain: Chain) -> dict[str, Any]:
         {"name": rule.name, "left": diagram_json.to_dict(left), "right": diagram_json.to_dict(right)}
         for rule in own
         if isinstance(rule, custom.CustomRule)
-        for left, right in [rule._sides]
+        for left, right in [rule.sides]
     ]
     return {
         "version": VERSION,
@@ -42,15 +42,15 @@ def to_dict(chain: Chain) -> dict[str, Any]:
 
 
 def _encode_step(step: Step, own: dict[Rule, int]) -> dict[str, Any]:
-    rule, (before, after, factor, whole) = step.rule, step._change
+    rule, (before, after, factor, whole) = step.rule, change_of(step)
     entry: dict[str, Any] = {"rule": rule.name}
     if isinstance(rule, custom.CustomRule):
-        entry["definition"] = own.setdefault(rule.reverse if rule._is_reverse else rule, len(own))
+        entry["definition"] = own.setdefault(rule.reverse if is_reverse(rule) else rule, len(own))
     entry["match"] = list(step.match)
     if step.options:
         entry["options"] = {name: _encode_option(value, {}) for name, value in step.options.items()}
     if step.strategy is not None:
-        entry |= {"strategy": step.strategy, "run": step._run}
+        entry |= {"strategy": step.strategy, "run": run_of(step)}
     if whole:
         return entry | {"before": diagram_json.to_dict(whole[0]), "after": diagram_json.to_dict(whole[1])}
     entry |= {"backwards": True} if step.backwards else {}
@@ -100,7 +100,7 @@ def from_dict(content: Any) -> Chain:
         with located(f"Step {number}"):
             steps.append(_decode_step(entry, own, start.dim))
     # New vertices must not take the id of one that an undo would bring back.
-    used = (v + 1 for step in steps for v in step._change.before.vertices)
+    used = (v + 1 for step in steps for v in change_of(step).before.vertices)
     result.next_vertex = max([result.next_vertex, *used])
     return Chain(start, steps, result)
 
@@ -136,12 +136,12 @@ def _decode_step(entry: Any, own: list[Rule], dim: int) -> Step:
     else:
         change = Change(_decode_part(entry["before"], dim), _decode_part(entry["after"], dim), factor)
     return Step(
-        rule, match, checked(options, rule._options, rule.name, dim), strategy, run, change, backwards
+        rule, match, checked(options, options_of(rule), rule.name, dim), strategy, run, change, backwards
     )
 
 
 def _decode_rule(entry: dict[str, Any], own: list[Rule]) -> Rule:
-    name, known = expect(entry["rule"], str, '"rule"'), rules._BUILT_IN
+    name, known = expect(entry["rule"], str, '"rule"'), rules.BUILT_IN
     if "definition" in entry:
         if expect(entry["definition"], int, '"definition"') not in range(len(own)):
             raise FormatError(f"There is no rule number {brief(entry['definition'])} in the file.")

@@ -11,7 +11,7 @@ from ..algebra.symbolic import SymbolicAngles, SymbolicBox
 from ..diagram import generators
 from ..diagram.backend import as_position
 from ..diagram.changes import KeptWire
-from ..diagram.generators import Generator, ZBox, ZSpider
+from ..diagram.generators import Generator, ZBox, ZSpider, label_of
 from ..diagram.wiring import VertexState, Wire
 from ..errors import FormatError
 from .values import (
@@ -61,7 +61,7 @@ def decode_vertices(content: dict[str, Any], dim: int) -> dict[int, VertexState]
                 raise FormatError("Its id is used twice.")
             generator = decode_generator({key: x for key, x in entry.items() if key not in _PLACE_KEYS}, dim)
             if isinstance(generator, ZBox):
-                labels.check_fits(generator._label, dim, "It")
+                labels.check_fits(label_of(generator), dim, "It")
             record(entry, ("qubit", "row"), entry)
             data = checked_data(entry["data"]) if "data" in entry else None
             states[v] = VertexState(generator, as_position(entry["qubit"]), as_position(entry["row"]), data)
@@ -95,7 +95,7 @@ def encode_generator(generator: Generator) -> dict[str, Any]:
             raise FormatError(f"The type {type(generator).__name__} has no form in files.")
         fields = {k: x if isinstance(x, bool) else encode_number(x) for k, x in vars(generator).items()}
         return {"type": type(generator).__name__, **fields}
-    label = generator._label
+    label = label_of(generator)
     if isinstance(label, SymbolicBox):
         return {"type": "ZBox", "polynomial": encode_polynomial(label.last)}
     if isinstance(label, SymbolicAngles):

@@ -12,6 +12,7 @@ from ..diagram.variables import at_sample_values
 from ..diagram.wiring import Diagram, Port
 from ..errors import DerivationError, DiagramError, TooLargeError
 from ..progress import progress_bar
+from ..rewriting.rule import prepare
 from ..rewriting.site import Match
 from ..tensor.limits import memory_budget
 from .neighbourhood import local_sides
@@ -70,7 +71,7 @@ def _replay(diagram: Diagram, step: Step) -> Change:
 
     Returns the step's change with the rule's own numbers, so that no rounding in a file can add up.
     """
-    rewrite = step.rule._prepare(diagram, step.match, step.options)
+    rewrite = prepare(step.rule, diagram, step.match, step.options)
     if isinstance(rewrite, str):
         raise DerivationError(f"The rule does not match: {rewrite}.")
     made: list[Change] = []

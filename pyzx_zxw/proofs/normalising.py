@@ -11,12 +11,12 @@ from dataclasses import dataclass
 from .. import rules
 from ..algebra.labels import Box
 from ..diagram import normal
-from ..diagram.generators import Boundary, Hadamard, W, XSpider, ZBox
+from ..diagram.generators import Boundary, Hadamard, W, XSpider, ZBox, is_open
 from ..diagram.normal import Levels
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from ..rewriting.options import Options
-from ..rewriting.rule import Rule
+from ..rewriting.rule import Rule, fire, prepare
 from ..rewriting.site import Match, Mismatch
 from ..rewriting.worklist import long_run
 from ..rules.lemmas import Lister
@@ -62,12 +62,12 @@ class _Procedure:
     def _apply(self, rule: Rule, match: Match, options: Options | None = None) -> int:
         """Returns the first new vertex, which after a lemma is the seed."""
         diagram, first = self._diagram, self._diagram.next_vertex
-        rewrite = rule._prepare(diagram, match, options or {})
+        rewrite = prepare(rule, diagram, match, options or {})
         if first - self._first_id > MAX_DRAWN:
             rewrite = f"the steps would draw over {MAX_DRAWN:,} vertices in all"
         if isinstance(rewrite, str):
             raise _too_large(f"{rule.name} cannot go on, since {rewrite}")
-        rule._fire(diagram, match, options or {}, rewrite)
+        fire(rule, diagram, match, options or {}, rewrite)
         self._report(self._total - len(self._pieces), self._total)
         return first
 
@@ -94,7 +94,7 @@ class _Procedure:
             if not isinstance(found, str) and found.terms and in_forms.isdisjoint(found.vertices):
                 in_forms.update(found.vertices)
                 self._add_form(seed, diagram.vertices[seed].row)
-        pending = [v for v in diagram.vertices if v not in in_forms and not diagram.generator(v)._is_open]
+        pending = [v for v in diagram.vertices if v not in in_forms and not is_open(diagram.generator(v))]
         for v in pending:
             pending += self._unfuse(v)
         for v in pending:

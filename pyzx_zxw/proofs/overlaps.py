@@ -9,11 +9,11 @@ from ..algebra.modular import prime_powers
 from ..algebra.scalar import Scalar
 from ..algebra.stabilisers import stabiliser_parts
 from ..diagram import composition
-from ..diagram.generators import PLAIN_GREEN, Boundary, Hadamard, XSpider, ZBox, ZSpider
+from ..diagram.generators import PLAIN_GREEN, Boundary, Hadamard, XSpider, ZBox, ZSpider, label_of
 from ..diagram.normal import Levels
 from ..diagram.wiring import Diagram
-from ..forms.elimination import reduce
-from ..forms.reading import LINEAR, Reading
+from ..quadratic.elimination import reduce
+from ..quadratic.reading import LINEAR, Reading
 
 
 def as_stabiliser(diagram: Diagram) -> Diagram | None:
@@ -22,7 +22,7 @@ def as_stabiliser(diagram: Diagram) -> Diagram | None:
     for vertex in result.vertices.values():
         generator = vertex.generator
         if isinstance(generator, ZBox):
-            if (parts := stabiliser_parts(generator._label, diagram.dim)) is None:
+            if (parts := stabiliser_parts(label_of(generator), diagram.dim)) is None:
                 return None
             vertex.generator = ZSpider.stabiliser(diagram.dim, *parts) if any(parts) else PLAIN_GREEN
         elif not isinstance(generator, (Boundary, Hadamard, *LINEAR)):

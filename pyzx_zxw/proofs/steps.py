@@ -9,7 +9,7 @@ from ..diagram.changes import Change
 from ..diagram.wiring import Diagram, Wire
 from ..errors import DerivationError
 from ..rewriting.options import Options
-from ..rewriting.rule import Rewriting, Rule
+from ..rewriting.rule import Rewriting, Rule, try_rule
 from ..rewriting.site import Match
 
 
@@ -41,6 +41,14 @@ class Step:
         more = ", …" * (bool(where) and len(self.match) > 12)
         options = "".join(f", {name}={_shown(value):.60}" for name, value in self.options.items())
         return f"{self.rule.name}{where}{more}{options}{', backwards' * self.backwards}"
+
+
+def change_of(step: Step) -> Change:
+    return step._change
+
+
+def run_of(step: Step) -> int | None:
+    return step._run
 
 
 def _shown(value: object) -> str:
@@ -78,7 +86,7 @@ class Chain:
     def apply(self, rule: Rule, match: Match, options: Options) -> bool:
         self.result.observer = _recorder(self.result, self.steps, None, None)
         try:
-            return rule._try(self.result, match, options)
+            return try_rule(rule, self.result, match, options)
         finally:
             self.result.observer = None
 

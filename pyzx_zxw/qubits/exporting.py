@@ -21,6 +21,7 @@ from ..diagram.generators import (
     W,
     XSpider,
     ZBox,
+    label_of,
 )
 from ..diagram.wiring import Diagram, Side
 from ..errors import DiagramError, DimensionError
@@ -124,7 +125,7 @@ class Exporter:
                 raise DiagramError(f"Vertex {v}, {other!r}, has no form in PyZX.")
 
     def _green(self, v: int, box: ZBox) -> None:
-        label = box._label
+        label = label_of(box)
         if isinstance(label, SymbolicAngles):
             return self.place(v, VertexType.Z, label.given_angles()[0])
         if label.variables:

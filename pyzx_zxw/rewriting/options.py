@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from ..algebra.labels import check_fits
 from ..algebra.modular import as_integer
-from ..diagram.generators import Generator, ZBox
+from ..diagram.generators import Generator, ZBox, label_of
 from ..diagram.wiring import Wire
 from ..errors import DiagramError
 
@@ -29,7 +29,7 @@ def checked(given: Mapping[str, Any], allowed: tuple[str, ...], rule: str, dim: 
             parse: Callable[[Any, str], Any] = _PARSERS.get(name, _integer)
             options[name] = parsed = parse(value, f"{name}= of {rule}")
             if isinstance(parsed, ZBox):
-                check_fits(parsed._label, dim, f"{name}= of {rule}")
+                check_fits(label_of(parsed), dim, f"{name}= of {rule}")
     return options
 
 

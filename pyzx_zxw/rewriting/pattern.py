@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import combinations, product
 from typing import TypeAlias
 
-from ..diagram.generators import Boundary, Generator, XSpider, ZBox, same_generator
+from ..diagram.generators import Boundary, Generator, XSpider, ZBox, flipped, same_generator
 from ..diagram.wiring import OPPOSITE, Diagram, Side
 from ..errors import TooLargeError
 
@@ -102,7 +102,7 @@ class Pattern:
             return []
         turns = [(False, found)]
         if isinstance(found, XSpider) and host.dim > 2:
-            turns.append((True, found._flipped()))
+            turns.append((True, XSpider(-found.k)))
         is_free = self._any_green_label and isinstance(found, ZBox)
         return [
             (v, turned)
@@ -205,6 +205,6 @@ def _surroundings(
     for leg in diagram.legs(image[0]):
         if leg.neighbour in among:
             other = diagram.generator(leg.neighbour)
-            far_side = leg.far_side if other._flipped() is None else None
+            far_side = leg.far_side if flipped(other) is None else None
             wires[side_at(diagram, image, leg.side), other.noun, far_side] += 1
     return wires

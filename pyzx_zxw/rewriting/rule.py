@@ -6,15 +6,16 @@ A rule has a finder, which proposes matches, and a plan. A plan looks at a site 
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import partial
+from importlib import import_module
 from itertools import islice
-from typing import Any, ClassVar, Self, TypeAlias, TypeVar
+from typing import Any, Self, TypeAlias, TypeVar
 
 from pyzx.graph.base import BaseGraph
 from pyzx.rewrite import Rewrite
 
 from ..algebra.modular import as_dimension
 from ..diagram.arranging import separate
-from ..diagram.backend import Backend
+from ..diagram.backend import Backend, diagram_in
 from ..diagram.generators import Generator
 from ..diagram.wiring import Diagram, Wire
 from ..errors import DiagramError, TooLargeError, UnboundError
@@ -38,19 +39,19 @@ UNKNOWN = "it depends on the value of a variable"
 def rewrite_graph(graph: AnyGraph, rewrite: Callable[[Diagram], bool], as_green: bool = False) -> bool:
     """Run `rewrite` in place, on one of our graphs or on a plain PyZX graph."""
     if isinstance(graph, Backend):
-        return rewrite(graph._diagram)
+        return rewrite(diagram_in(graph))
     return rewrite_qubit_graph(as_graph(graph), rewrite, as_green)
 
 
 def read_graph(graph: AnyGraph) -> Diagram:
-    return graph._diagram if isinstance(graph, Backend) else read_qubit_graph(as_graph(graph))
+    return diagram_in(graph) if isinstance(graph, Backend) else read_qubit_graph(as_graph(graph))
 
 
 def our_diagram(graph: AnyGraph, user: str) -> Diagram:
     if not isinstance(as_graph(graph), Backend):
         raise DiagramError(f"{user} needs a zxw.Graph. Convert PyZX's graph with zxw.from_pyzx(g).")
     assert isinstance(graph, Backend)
-    return graph._diagram
+    return diagram_in(graph)
 
 
 def as_graph(graph: object) -> AnyGraph:
@@ -65,18 +66,20 @@ def always(diagram: Diagram, match: Match) -> bool:
 
 def _rewrite_apart(diagram: Diagram, rewrite: Rewriting) -> None:
     """Keep the new vertices off the others. The rest of the diagram is no business of this step."""
-    known = len(diagram.latecomers)
+    known = len(diagram.spots.latecomers)
     rewrite()
-    if len(diagram.latecomers) > known:
+    if len(diagram.spots.latecomers) > known:
         separate(diagram, known)
+
+
+def _public_face() -> Any:
+    """Users call a rule's methods for graphs and pictures, which only the top floor can make."""
+    return import_module("..api.rule_examples", __package__)
 
 
 class Rule(Rewrite[int, Wire]):
     """A rewrite rule in one direction. `reverse` is the other. Calling it is the same as `simp`."""
 
-    # Set by the floor that defines the public graph.
-    _as_public_graph: ClassVar[Callable[[Diagram], Any]]
-    _as_svg: ClassVar[Callable[["Rule"], str]]
     # A plain PyZX graph is written back only if it shrinks, so most rules have no use for one.
     _takes_qubit_graphs = False
     _is_distinct = True
@@ -101,7 +104,7 @@ class Rule(Rewrite[int, Wire]):
         return f"<rule {self.name}>"
 
     def _repr_svg_(self) -> str:
-        return Rule._as_svg(self)
+        return str(_public_face().rule_svg(self))
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self
@@ -113,15 +116,8 @@ class Rule(Rewrite[int, Wire]):
 
     def example(self, dim: int) -> tuple[Any, Any]:
         """Two graphs: a left side that this rule matches, and what it becomes."""
-        assert self._equation is not None
-        try:
-            sides = self._equation(Terms(as_dimension(dim)))
-        except Mismatch as reason:
-            raise TooLargeError(f"{self.name} has no example at d = {dim:,}: {reason}.") from None
-        for side in sides:
-            separate(side.diagram)
-        left, right = (Rule._as_public_graph(side.diagram) for side in sides)
-        return (right, left) if self._is_reverse else (left, right)
+        left, right = _public_face().example_graphs(self, dim)
+        return left, right
 
     def matches(self, graph: AnyGraph, **options: Any) -> list[Match]:
         """Each tuple of vertices that `apply` would rewrite now, given these keyword arguments."""
@@ -214,6 +210,52 @@ class Rule(Rewrite[int, Wire]):
             self._simp_if(diagram, match) and self._try(diagram, match, {})
             for match in self._finder(diagram, (u,))
         )
+
+
+# What the floors above may ask of a rule. They work on diagrams, and pass only what is well formed.
+
+
+def checked_arguments(
+    rule: Rule, diagram: Diagram, vertices: Sequence[Any], options: Options
+) -> tuple[Match, Options]:
+    return rule._arguments(diagram, vertices, options)
+
+
+def prepare(rule: Rule, diagram: Diagram, match: Match, options: Options) -> Rewriting | str:
+    """The rewrite, not yet made, or the condition that fails."""
+    return rule._prepare(diagram, match, options)
+
+
+def fire(rule: Rule, diagram: Diagram, match: Match, options: Options, rewrite: Rewriting) -> None:
+    rule._fire(diagram, match, options, rewrite)
+
+
+def try_rule(rule: Rule, diagram: Diagram, match: Match, options: Options) -> bool:
+    return rule._try(diagram, match, options)
+
+
+def exhaust_rule(rule: Rule, diagram: Diagram) -> bool:
+    return rule._exhaust(diagram)
+
+
+def is_reverse(rule: Rule) -> bool:
+    return rule._is_reverse
+
+
+def options_of(rule: Rule) -> tuple[str, ...]:
+    return rule._options
+
+
+def example_sides(rule: Rule, dim: int) -> tuple[Diagram, Diagram]:
+    assert rule._equation is not None
+    try:
+        sides = rule._equation(Terms(as_dimension(dim)))
+    except Mismatch as reason:
+        raise TooLargeError(f"{rule.name} has no example at d = {dim:,}: {reason}.") from None
+    left, right = (side.diagram for side in sides)
+    separate(left)
+    separate(right)
+    return (right, left) if rule._is_reverse else (left, right)
 
 
 R = TypeVar("R", bound=Rule)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import TypeAlias, TypeVar
 
 from ..algebra.labels import Label
-from ..diagram.generators import Generator, XSpider, ZBox
+from ..diagram.generators import Generator, XSpider, ZBox, label_of
 from ..diagram.wiring import Diagram, Leg, Side, Wire
 
 G = TypeVar("G", bound=Generator)
@@ -22,10 +22,10 @@ def require(value: T | None, condition: str) -> T:
     return value
 
 
-def label_of(diagram: Diagram, v: int) -> Label:
+def label_at(diagram: Diagram, v: int) -> Label:
     generator = diagram.generator(v)
     assert isinstance(generator, ZBox)
-    return generator._label
+    return label_of(generator)
 
 
 class Site:
@@ -61,7 +61,7 @@ class Site:
         return self.generators(kind)[0]
 
     def label(self) -> Label:
-        return self.generator(ZBox)._label
+        return label_of(self.generator(ZBox))
 
     def fan(self, kind: type[Generator]) -> int:
         """How many legs the first vertex of this type has, beside one."""

@@ -15,6 +15,7 @@ from ..progress import progress_bar
 Place = tuple[int, int]
 
 _REPORT_EVERY = 256
+_notes: dict[Diagram, dict[str, dict[int, int]]] = {}
 
 
 class LocalRule(Protocol):
@@ -23,6 +24,11 @@ class LocalRule(Protocol):
 
     def _rewrite_near(self, diagram: Diagram, u: int, v: int) -> bool:
         """Rewrite one match at vertex u, if u == v, or else at the wires between u and v."""
+
+
+def notes(diagram: Diagram, topic: str) -> dict[int, int]:
+    """What a finder remembers about vertices until the work list ends. Outside one, nothing is kept."""
+    return _notes.get(diagram, {}).setdefault(topic, {})
 
 
 def places(diagram: Diagram) -> list[Place]:
@@ -73,6 +79,7 @@ def exhaust(
     changed, done = False, 0
     vertices = diagram.vertices
     touched = diagram.touched = []
+    _notes[diagram] = {}
     try:
         with long_run() as pause, progress_bar("Rewriting", progress) as report:
             queue = deque(places(diagram) if start is None else start)
@@ -100,7 +107,7 @@ def exhaust(
             report(done, done)
     finally:
         diagram.touched = None
-        diagram.known_effects.clear()
+        _notes.pop(diagram, None)
     return separate_if(changed, diagram) if start is None else changed
 
 

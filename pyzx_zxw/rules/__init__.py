@@ -54,7 +54,7 @@ LEMMAS = _by_name(
     (nf_z_box, nf_w_node, nf_hadamard, nf_vertex, nf_tensor, nf_trace, nf_sort, redraw),
 )
 
-_BUILT_IN = _by_name(
+BUILT_IN = _by_name(
     *(
         (rule, rule.reverse)
         for table in (AXIOMS, DEFINITIONS, DERIVED, SHORTCUTS, CLIFFORD, LEMMAS)

@@ -10,14 +10,14 @@ from ..algebra.labels import Label
 from ..algebra.modular import is_unit
 from ..algebra.stabilisers import stabiliser_parts
 from ..diagram import composition
-from ..diagram.generators import PLAIN_GREEN, Hadamard, ZBox
+from ..diagram.generators import PLAIN_GREEN, Hadamard, ZBox, label_of
 from ..diagram.wiring import Diagram
-from ..forms.form import ONE, Form, is_tame
-from ..forms.patch import Patch, hadamard_edges, is_interior
-from ..forms.reading import is_spider
+from ..quadratic.form import ONE, QuadraticForm, is_tame
+from ..quadratic.patch import Patch, hadamard_edges, is_interior
+from ..quadratic.reading import is_spider
 from ..rewriting.finders import at_each, nowhere, path
 from ..rewriting.rule import Rewriting, Rule, always, two_way
-from ..rewriting.site import Match, Site, label_of, require
+from ..rewriting.site import Match, Site, label_at, require
 from ..rewriting.terms import Sides, Term, Terms
 
 
@@ -44,7 +44,7 @@ def _then_write(patch: Patch, move: Callable[[], object]) -> Rewriting:
 
 
 def _is_stabiliser(diagram: Diagram, v: int) -> bool:
-    return stabiliser_parts(label_of(diagram, v), diagram.dim) is not None
+    return stabiliser_parts(label_at(diagram, v), diagram.dim) is not None
 
 
 def _is_summable(diagram: Diagram, v: int) -> bool:
@@ -108,7 +108,7 @@ def _pivot(site: Site) -> Rewriting:
 
 def _unsum(site: Site, new: Sequence[tuple[ZBox, Sequence[int] | None]], weight: int = 0) -> Rewriting:
     """Add spiders with these labels and weights, and take away what summing them out would add."""
-    patch, scratch = _patch(site, ()), Form(site.dim)
+    patch, scratch = _patch(site, ()), QuadraticForm(site.dim)
     neighbours = [patch.variables[v] for v in site.vertices]
     for _ in neighbours:
         scratch.add_variable()
@@ -116,7 +116,7 @@ def _unsum(site: Site, new: Sequence[tuple[ZBox, Sequence[int] | None]], weight:
         block = [form.add_variable() for _ in new]
         form.matrix.add(block[0], block[-1], weight)
         for x, (label, weights) in zip(block, new, strict=True):
-            form.multiply(x, label._label)
+            form.multiply(x, label_of(label))
             require(x not in form.labels, "the new label is no stabiliser phase")
             require(weights is None or len(weights) == len(neighbours), "each vertex needs one weight")
             for y, value in zip(neighbours, weights or [1] * len(neighbours), strict=True):
@@ -295,15 +295,15 @@ def _split(site: Site, label: ZBox = PLAIN_GREEN) -> Rewriting:
         form.is_hub(x) and is_unit(form.matrix.entry(x, y), site.dim), "it needs a hub with a unit weight"
     )
     rest = require(
-        label_maps.quotient(form.label(y), label._label, site.dim), "label= is 0 where the leaf's is not"
+        label_maps.quotient(form.label(y), label_of(label), site.dim), "label= is 0 where the leaf's is not"
     )
-    require(is_tame(rest, site.dim) and is_tame(label._label, site.dim), "a new label would be extreme")
+    require(is_tame(rest, site.dim) and is_tame(label_of(label), site.dim), "a new label would be extreme")
     new_hub, new_leaf = form.add_variable(), form.add_variable()
     for u, weight in form.row(x).items():
         form.matrix.add(new_hub, new_leaf if u == y else u, weight)
     form.clear_label(y)
     form.multiply(y, rest)
-    form.multiply(new_leaf, label._label)
+    form.multiply(new_leaf, label_of(label))
     form.dim_power -= 2
     return patch.write
 

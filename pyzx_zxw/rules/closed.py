@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from ..algebra import labels
 from ..algebra.labels import Box
 from ..diagram import composition
-from ..diagram.generators import ZBox
+from ..diagram.generators import ZBox, is_open, label_of
 from ..diagram.wiring import Diagram
 from ..rewriting.equations import Readings, Way, rule_for
 from ..rewriting.finders import nowhere
@@ -25,7 +25,7 @@ def _scalar(q: Terms, a: labels.Label | None = None) -> Sides:
 
 
 def _choose_scalar(site: Site, label: ZBox | None = None) -> Readings:
-    yield {"a": Box(1) if label is None else label._label}
+    yield {"a": Box(1) if label is None else label_of(label)}
 
 
 def _piece(diagram: Diagram, start: int, limit: int) -> set[int]:
@@ -50,7 +50,7 @@ def _find_pieces(diagram: Diagram, anchors: Collection[int]) -> Iterator[Match]:
 def _fold(site: Site) -> Rewriting:
     diagram = site.diagram
     piece = sorted(_piece(diagram, site.expect(1)[0], MAX_VERTICES))
-    require(not any(diagram.generator(v)._is_open for v in piece), "the vertex is connected to a boundary")
+    require(not any(is_open(diagram.generator(v)) for v in piece), "the vertex is connected to a boundary")
     require(len(piece) <= MAX_VERTICES, f"the piece has over {MAX_VERTICES:,} vertices")
     value = closed_value(composition.subdiagram(diagram, piece))
     if isinstance(value, str):

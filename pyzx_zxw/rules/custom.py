@@ -15,7 +15,7 @@ from ..rewriting.site import Match, Site, require
 from ..rewriting.terms import Sides, Term, Terms
 from ..tensor.compare import difference
 from ..tensor.limits import memory_budget
-from . import _BUILT_IN
+from . import BUILT_IN
 
 MAX_NAME = 100
 MAX_VERTICES = 10_000
@@ -29,7 +29,7 @@ class CustomRule(Rule):
     _is_distinct = False
 
     def __init__(self, sides: tuple[Diagram, Diagram], start: int) -> None:
-        self._sides = sides
+        self.sides = sides
         self._pattern, self._other = Pattern(sides[start]), sides[1 - start]
         sizes = [len(side.vertices) + len(side.wires) for side in (sides[start], self._other)]
         super().__init__(self._find, self._plan_site, always if sizes[1] < sizes[0] else None)
@@ -57,7 +57,7 @@ def define(left: Diagram, right: Diagram, name: str) -> Rule:
     if not isinstance(name, str) or not name.isprintable() or not 0 < len(name) <= MAX_NAME:
         raise DiagramError(f"A rule's name must be 1 to {MAX_NAME} printable characters, not {name!r:.60}.")
     # A step that bears the name of an axiom must be that axiom.
-    if name.strip() in _BUILT_IN or name.endswith(".reverse"):
+    if name.strip() in BUILT_IN or name.endswith(".reverse"):
         raise DiagramError(f"The name {name!r} is that of a built-in rule or of a reverse. Choose another.")
     composition.check_same_dimension(left, right)
     types = [(len(side.inputs), len(side.outputs)) for side in (left, right)]

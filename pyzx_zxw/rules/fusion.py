@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from ..algebra import label_maps, labels
 from ..algebra.labels import Label, Phases
-from ..diagram.generators import PLAIN_GREEN, Generator, W, XSpider, ZBox, green
+from ..diagram.generators import PLAIN_GREEN, Generator, W, XSpider, ZBox, green, label_of
 from ..diagram.wiring import OPPOSITE, Diagram, Leg, Side, Wire
 from ..rewriting.direct import DirectRule, PairRule
 from ..rewriting.finders import path
 from ..rewriting.options import choice
 from ..rewriting.placing import beside
 from ..rewriting.rule import Rewriting, Rule, two_way
-from ..rewriting.site import Match, Site, label_of, require
+from ..rewriting.site import Match, Site, label_at, require
 from ..rewriting.terms import Sides, Terms, check_size
 
 OUT_OF_RANGE = "an entry of the new label would leave the range of floats, or be a variable times a number"
@@ -24,7 +24,7 @@ def can_multiply(a: Label, b: Label, dim: int) -> bool:
 
 def multiply_label(diagram: Diagram, v: int, factor: Label) -> None:
     if not factor.is_plain:
-        product = labels.product(label_of(diagram, v), factor, diagram.dim)
+        product = labels.product(label_at(diagram, v), factor, diagram.dim)
         assert product is not None
         diagram.set_generator(v, green(product))
 
@@ -59,11 +59,11 @@ def _green(q: Terms) -> Sides:
 def _check_green(diagram: Diagram, u: int, v: int) -> str | None:
     if reason := _check_neighbours(diagram, u, v, ZBox, "the vertices are not both green"):
         return reason
-    return None if can_multiply(label_of(diagram, u), label_of(diagram, v), diagram.dim) else OUT_OF_RANGE
+    return None if can_multiply(label_at(diagram, u), label_at(diagram, v), diagram.dim) else OUT_OF_RANGE
 
 
 def _fuse_green(diagram: Diagram, u: int, v: int) -> None:
-    multiply_label(diagram, u, label_of(diagram, v))
+    multiply_label(diagram, u, label_at(diagram, v))
     for wire in list(diagram.between(u, v)):
         diagram.disconnect(wire)
     diagram.move_legs(v, u)
@@ -76,12 +76,12 @@ def _unfuse_green(site: Site, legs: ChosenLegs = (), label: ZBox = PLAIN_GREEN, 
     require(wires > 0, "the two must be joined by one wire or more")
     check_size(wires)
     rest = require(
-        label_maps.quotient(site.label(), label._label, site.dim),
+        label_maps.quotient(site.label(), label_of(label), site.dim),
         f"label= is 0 where the label of vertex {v} is not, or {OUT_OF_RANGE}",
     )
 
     def rewrite() -> None:
-        if not label._label.is_plain:
+        if not label_of(label).is_plain:
             site.diagram.set_generator(v, green(rest))
         _split_off(site.diagram, v, label, moved, _usual_side(moved), wires)
 

@@ -13,7 +13,19 @@ from ..algebra.labels import Label
 from ..algebra.numbers import Number, Polar
 from ..algebra.scalar import Scalar
 from ..diagram import normal
-from ..diagram.generators import Boundary, Generator, Hadamard, Legs, Run, W, XSpider, ZBox
+from ..diagram.generators import (
+    Boundary,
+    Generator,
+    Hadamard,
+    Legs,
+    Run,
+    W,
+    XSpider,
+    ZBox,
+    accepts,
+    define,
+    is_open,
+)
 from ..diagram.normal import Entries, Found, Levels
 from ..diagram.wiring import Diagram, Leg, Port, Wire
 from ..errors import TooLargeError
@@ -43,7 +55,7 @@ class Lister:
         self.entries: Entries = {}
         self.scalar = Scalar(dim)
         inputs, outputs = ([i for i, x in enumerate(sides) if x == side] for side in ("in", "out"))
-        generator._define(self, inputs, outputs)
+        define(generator, self, inputs, outputs)
 
     def _fill(self, size: int, rows: Iterable[tuple[dict[int, int], Number]]) -> None:
         _check_size(size, self._count)
@@ -141,7 +153,7 @@ def _ends(*forms: Found) -> list[tuple[int, Leg]]:
 
 def _vertex_to_form(kind: type[Generator], site: Site) -> Rewriting:
     diagram, v = site.diagram, site.only(kind)
-    require(not diagram.generator(v)._is_open, "a boundary has no normal form")
+    require(not is_open(diagram.generator(v)), "a boundary has no normal form")
     legs = diagram.sorted_legs(v)
     listed = Lister(diagram.generator(v), [leg.side for leg in legs], site.dim)
 
@@ -164,7 +176,7 @@ def _form_to_vertex(
     require(isinstance(new, kind) and not isinstance(new, Boundary), f"{new!r} is no {kind.noun}")
     is_input = [not inputs.isdisjoint((adder, leg.neighbour, leg.wire)) for adder, leg in _ends(form)]
     require(
-        new._accepts(sum(is_input), is_input.count(False)), f"it takes {new.legs_wanted}; legs= names inputs"
+        accepts(new, sum(is_input), is_input.count(False)), f"it takes {new.legs_wanted}; legs= names inputs"
     )
     listed = Lister(new, ["in" if x else "out" for x in is_input], site.dim)
     require(_same(entries, listed.entries), f"the normal form is not that of {new!r}")

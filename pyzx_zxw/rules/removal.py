@@ -3,13 +3,23 @@
 from fractions import Fraction
 
 from ..algebra import labels
-from ..diagram.generators import PLAIN_GREEN, Dualiser, Generator, Hadamard, Multiplier, W, XSpider, ZBox
+from ..diagram.generators import (
+    PLAIN_GREEN,
+    Dualiser,
+    Generator,
+    Hadamard,
+    Multiplier,
+    W,
+    XSpider,
+    ZBox,
+    label_of,
+)
 from ..diagram.wiring import Diagram, Wire
 from ..rewriting.direct import VertexRule
 from ..rewriting.equations import Readings, Way, undoing
 from ..rewriting.finders import nowhere, path, wires
 from ..rewriting.rule import Rewriting, Rule, two_way
-from ..rewriting.site import Site, label_of, require
+from ..rewriting.site import Site, label_at, require
 from ..rewriting.terms import Sides, Terms
 from .fusion import OUT_OF_RANGE, can_multiply, multiply_label
 
@@ -32,7 +42,7 @@ def _is_identity(diagram: Diagram, v: int) -> bool:
     vertex, dim = diagram.vertices[v], diagram.dim
     match vertex.generator:
         case ZBox():
-            label = label_of(diagram, v)
+            label = label_at(diagram, v)
             if label.is_float and abs(complex(label.entry(1, dim)) - 1) < _ROUNDING:
                 return bool(abs(label.floats(dim) - 1).max() < _ROUNDING)
             return label.is_plain or (dim == 2 and label.entry(1, dim) == 1)
@@ -118,7 +128,7 @@ def _check_hadamard_loop(diagram: Diagram, box: int) -> str | None:
     spider, *others = diagram.vertices[box].links
     if others or not isinstance(diagram.generator(spider), ZBox):
         return "its two legs are not on one green vertex"
-    fits = can_multiply(label_of(diagram, spider), _loop_label(diagram, box), diagram.dim)
+    fits = can_multiply(label_at(diagram, spider), _loop_label(diagram, box), diagram.dim)
     return None if fits else OUT_OF_RANGE
 
 
@@ -138,7 +148,7 @@ def _check_legless(diagram: Diagram, v: int) -> str | None:
     if diagram.degree(v):
         return "the vertex has legs"
     generator = diagram.generator(v)
-    if isinstance(generator, XSpider) or (isinstance(generator, ZBox) and generator._label.is_plain):
+    if isinstance(generator, XSpider) or (isinstance(generator, ZBox) and label_of(generator).is_plain):
         return None
     return "the vertex is neither pink nor plain green"
 

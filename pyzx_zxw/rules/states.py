@@ -25,13 +25,14 @@ from ..diagram.generators import (
     XSpider,
     ZBox,
     green,
+    label_of,
 )
 from ..diagram.wiring import OPPOSITE, Diagram, Leg, Side
 from ..rewriting.direct import DirectRule
 from ..rewriting.equations import Readings, Way, rule_for
 from ..rewriting.finders import states, wires
 from ..rewriting.rule import Rule
-from ..rewriting.site import Match, Site, label_of, require
+from ..rewriting.site import Match, Site, label_at, require
 from ..rewriting.terms import Sides, Terms
 from .series import factor_towards
 from .zw_axioms import w_above
@@ -144,7 +145,7 @@ def _check_zero(diagram: Diagram, v: int) -> str | None:
     generator = diagram.generator(v)
     if not isinstance(generator, ZBox):
         return "the vertex is not green"
-    return None if label_maps.is_zero(generator._label) else "its label is not all zeros"
+    return None if label_maps.is_zero(label_of(generator)) else "its label is not all zeros"
 
 
 def count_vertices(site: Site) -> Readings:
@@ -168,11 +169,11 @@ def _basis_copy(q: Terms, k: int = 1, a: Label | None = None, n: int = 2) -> Sid
 def _through_green(diagram: Diagram, level: int, leg: Leg) -> _Outcome | str:
     if not isinstance(diagram.generator(leg.neighbour), ZBox):
         return f"vertex {leg.neighbour} is not green"
-    return _all(level, label_maps.entry(label_of(diagram, leg.neighbour), level, diagram.dim))
+    return _all(level, label_maps.entry(label_at(diagram, leg.neighbour), level, diagram.dim))
 
 
 def _gather_states(site: Site, label: ZBox = PLAIN_GREEN, k: int = 0) -> Readings:
-    return (reading | {"a": label._label} for reading in read_states(site, k))
+    return (reading | {"a": label_of(label)} for reading in read_states(site, k))
 
 
 basis_copy = rule_for(
@@ -247,7 +248,7 @@ def _through_w(diagram: Diagram, level: int, leg: Leg) -> _Outcome | str:
     if outputs == 2:
         for v in sorted(diagram.vertices[w].links):
             if w_above(diagram, v) == w:
-                result = _plus_zero(level, label_of(diagram, v).entry(level, diagram.dim), diagram.dim)
+                result = _plus_zero(level, label_at(diagram, v).entry(level, diagram.dim), diagram.dim)
                 return result if isinstance(result, str) else result._replace(absorbed=v)
     return "a W turns this state into an entangled one"
 
@@ -324,7 +325,7 @@ basis_push = rule_for(
 def _fourier_level(diagram: Diagram, v: int) -> int | None:
     generator = diagram.generator(v)
     is_state = isinstance(generator, ZBox) and diagram.degree(v) == 1
-    return label_maps.fourier_index(label_of(diagram, v), diagram.dim) if is_state else None
+    return label_maps.fourier_index(label_at(diagram, v), diagram.dim) if is_state else None
 
 
 def _fourier_through(diagram: Diagram, r: int, leg: Leg) -> _Outcome | str:

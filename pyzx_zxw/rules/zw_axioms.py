@@ -7,13 +7,14 @@ import numpy as np
 
 from ..algebra import label_maps
 from ..algebra.labels import Label
-from ..diagram.generators import PLAIN_GREEN, W, ZBox, green
+from ..diagram.generators import PLAIN_GREEN, W, ZBox, green, label_of
 from ..diagram.wiring import Diagram
 from ..rewriting.equations import Readings, Way, rule_for
 from ..rewriting.finders import around, at_each, bipartite, path, star, states
 from ..rewriting.rule import Rewriting, Rule, always
-from ..rewriting.site import Match, Site, label_of, require
+from ..rewriting.site import Match, Site, label_at, require
 from ..rewriting.terms import Sides, Terms
+from ..rewriting.worklist import notes
 from .fusion import OUT_OF_RANGE, ChosenLegs, outputs_of
 from .zx_axioms import has_over_two
 
@@ -31,7 +32,7 @@ def _read_pcy(site: Site) -> Readings:
 
 
 def _unread_pcy(site: Site, label: ZBox = PLAIN_GREEN) -> Readings:
-    yield {"a": site.label() if site.all(ZBox) else label._label, "n": site.fan(W)}
+    yield {"a": site.label() if site.all(ZBox) else label_of(label), "n": site.fan(W)}
 
 
 Pcy = rule_for("Pcy", _pcy, Way(path(ZBox, W), _read_pcy), Way(star(W, ZBox), _unread_pcy))
@@ -93,11 +94,11 @@ def _find_effects(diagram: Diagram, anchors: Collection[int]) -> Iterator[Match]
         if w is None:
             continue
         # A work list comes here for each new effect, and must not scan a large W each time.
-        is_known = w in diagram.known_effects and diagram.degree(w) > _SCANNED
-        near = {anchor, diagram.known_effects[w]} if is_known else diagram.vertices[w].links
+        known_effects = notes(diagram, "a green effect of each W")
+        is_known = w in known_effects and diagram.degree(w) > _SCANNED
+        near = {anchor, known_effects[w]} if is_known else diagram.vertices[w].links
         effects = sorted(v for v in near if v in diagram.vertices and w_above(diagram, v) == w)
-        if diagram.touched is not None:
-            diagram.known_effects[w] = effects[0]
+        known_effects[w] = effects[0]
         if len(effects) > 1:
             yield w, *effects
 
@@ -108,7 +109,7 @@ def _add_effects(site: Site) -> Rewriting:
     for v in effects:
         require(w_above(diagram, v) == w, f"vertex {v} is not a green effect on an output of the W")
     require(len(effects) > 1, "there must be two effects or more")
-    total = require(label_maps.added([label_of(diagram, v) for v in effects], site.dim), OUT_OF_RANGE)
+    total = require(label_maps.added([label_at(diagram, v) for v in effects], site.dim), OUT_OF_RANGE)
 
     def rewrite() -> None:
         diagram.set_generator(effects[0], green(total))
@@ -122,7 +123,7 @@ def _add_effects(site: Site) -> Rewriting:
 
 def _split_sum(site: Site, label: ZBox | None = None) -> Readings:
     total = site.label()
-    a = total if label is None else label._label
+    a = total if label is None else label_of(label)
     b = label_maps.ZERO if label is None else label_maps.added([total], site.dim, subtracted=[a])
     b = require(b, OUT_OF_RANGE)
     again = require(label_maps.added([a, b], site.dim), OUT_OF_RANGE)

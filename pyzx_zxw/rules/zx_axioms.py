@@ -4,7 +4,7 @@ from functools import partial
 
 from ..algebra import label_maps
 from ..algebra.labels import Label
-from ..diagram.generators import PLAIN_GREEN, Dualiser, Hadamard, Multiplier, XSpider, ZBox
+from ..diagram.generators import PLAIN_GREEN, Dualiser, Hadamard, Multiplier, XSpider, ZBox, label_of
 from ..diagram.wiring import Diagram
 from ..rewriting.equations import Readings, Way, choose_input, rule_for
 from ..rewriting.finders import any_of, bipartite, nowhere, path, star, states, wires
@@ -62,7 +62,7 @@ def read_label(site: Site) -> Readings:
 
 
 def _choose_ept(site: Site, label: ZBox = PLAIN_GREEN) -> Readings:
-    yield {"a": label._label}
+    yield {"a": label_of(label)}
 
 
 Ept = rule_for("Ept", _ept, Way(path(XSpider, ZBox), read_label, always), Way(nowhere, _choose_ept))

@@ -4,12 +4,12 @@ from collections.abc import Collection, Iterator, Sequence
 
 from ..algebra import label_maps, labels
 from ..algebra.labels import Box, Label
-from ..diagram.generators import Hadamard, Multiplier, VBox, W, XSpider, ZBox
+from ..diagram.generators import Hadamard, Multiplier, VBox, W, XSpider, ZBox, label_of
 from ..diagram.wiring import Diagram
 from ..rewriting.equations import Readings, Way, choose_input, rule_for
 from ..rewriting.finders import Kind, around, at_each, like, path, star, states
 from ..rewriting.rule import Finder, always
-from ..rewriting.site import Match, Site, label_of, require
+from ..rewriting.site import Match, Site, label_at, require
 from ..rewriting.terms import Sides, Term, Terms, check_size
 from .states import basis_level, count_vertices
 from .zw_axioms import greens_below
@@ -96,7 +96,7 @@ def _zv(q: Terms, a: Label | None = None) -> Sides:
 
 
 def _unread_zv(site: Site, label: ZBox | None = None) -> Readings:
-    yield {"a": site.label() if label is None else label._label}
+    yield {"a": site.label() if label is None else label_of(label)}
 
 
 ZV = rule_for("ZV", _zv, Way(path(ZBox, VBox), read_label, always), Way(states(ZBox, 1), _unread_zv))
@@ -119,7 +119,7 @@ def _read_va(site: Site) -> Readings:
     diagram, dim = site.diagram, site.dim
     site.expect(2 * dim)
     entries = {
-        -multiplier.m % dim: label_of(diagram, box).entry(dim - 1, dim)
+        -multiplier.m % dim: label_at(diagram, box).entry(dim - 1, dim)
         for v, multiplier in zip(site.all(Multiplier), site.generators(Multiplier), strict=True)
         for box in around(diagram, v, ZBox, "in")
     }

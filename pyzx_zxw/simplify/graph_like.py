@@ -4,10 +4,10 @@ from .. import rules
 from ..algebra.labels import Phases
 from ..algebra.modular import is_unit
 from ..diagram.arranging import separate_if
-from ..diagram.generators import Boundary, Dualiser, Hadamard, Multiplier, XSpider, ZBox
+from ..diagram.generators import Boundary, Dualiser, Hadamard, Multiplier, XSpider, ZBox, label_of
 from ..diagram.wiring import Diagram, Wire
-from ..forms.reading import Reading, is_spider
-from ..rewriting.rule import Rule
+from ..quadratic.reading import Reading, is_spider
+from ..rewriting.rule import Rule, try_rule
 from ..rewriting.worklist import exhaust, long_run
 
 _MERGES = (rules.green_fusion, rules.loop_removal, rules.hadamard_loop, rules.hadamard_sum)
@@ -16,7 +16,7 @@ _MERGES = (rules.green_fusion, rules.loop_removal, rules.hadamard_loop, rules.ha
 def has_boxes(diagram: Diagram) -> bool:
     """Whether a green label is not made of phases."""
     generators = (vertex.generator for vertex in diagram.vertices.values())
-    return any(isinstance(x, ZBox) and not isinstance(x._label, Phases) for x in generators)
+    return any(isinstance(x, ZBox) and not isinstance(label_of(x), Phases) for x in generators)
 
 
 def fuse_boxes(diagram: Diagram) -> bool:
@@ -26,7 +26,7 @@ def fuse_boxes(diagram: Diagram) -> bool:
 
 
 def _on_wire(rule: Rule, diagram: Diagram, wire: Wire) -> None:
-    rule.reverse._try(diagram, wire[:2], {"wire": wire})
+    try_rule(rule.reverse, diagram, wire[:2], {"wire": wire})
 
 
 def _pad(diagram: Diagram, kind: type) -> bool:
@@ -47,12 +47,12 @@ def convert_by_rules(diagram: Diagram) -> None:
     for v in list(diagram.vertices):
         generator = diagram.generator(v)
         if isinstance(generator, XSpider):
-            rules.HZ._try(diagram, (v,), {})
+            try_rule(rules.HZ, diagram, (v,), {})
         elif isinstance(generator, Dualiser):
-            rules.P1.reverse._try(diagram, (v,), {})
+            try_rule(rules.P1.reverse, diagram, (v,), {})
         elif isinstance(generator, Multiplier):
             _on_wire(rules.hadamard_inverse, diagram, _output(diagram, v)[0])
-            rules.box_merge._try(diagram, (v, _output(diagram, v)[1]), {})
+            try_rule(rules.box_merge, diagram, (v, _output(diagram, v)[1]), {})
     _pad(diagram, Hadamard)
     exhaust(diagram, _MERGES, False)
     # Again, for a spider that was fused into a box that cannot be a variable.
@@ -107,12 +107,12 @@ class _Unpadding:
         near = tuple(diagram.vertices[v].links)
         weights = [x.weight for x in map(diagram.generator, near) if isinstance(x, Hadamard)]
         if len(weights) < len(near):
-            return rules.identity_removal._try(diagram, (v,), {})
+            return try_rule(rules.identity_removal, diagram, (v,), {})
         cancel = len(near) == 2 and sum(weights) % diagram.dim == 0 and is_unit(weights[0], diagram.dim)
         return (
             cancel
-            and rules.identity_removal._try(diagram, (v,), {})
-            and rules.box_merge._try(diagram, near, {})
+            and try_rule(rules.identity_removal, diagram, (v,), {})
+            and try_rule(rules.box_merge, diagram, near, {})
         )
 
 

@@ -6,14 +6,14 @@ from .. import rules
 from ..algebra.stabilisers import stabiliser_parts
 from ..diagram import composition
 from ..diagram.arranging import separate_if
-from ..diagram.generators import Boundary, Hadamard, ZBox
+from ..diagram.generators import Boundary, Hadamard, ZBox, label_of
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
-from ..forms.elimination import Fusion, reduce
-from ..forms.form import ONE
-from ..forms.reading import LINEAR, Reading
 from ..progress import progress_bar
-from ..rewriting.rule import AnyGraph, read_graph, rewrite_graph
+from ..quadratic.elimination import Fusion, reduce
+from ..quadratic.form import ONE
+from ..quadratic.reading import LINEAR, Reading
+from ..rewriting.rule import AnyGraph, exhaust_rule, read_graph, rewrite_graph, try_rule
 from ..rewriting.worklist import exhaust, long_run
 from . import graph_like
 from .strategies import BASIC
@@ -57,7 +57,7 @@ def full_reduce(g: AnyGraph, *, quiet: bool = True, progress: bool | None = None
 
 def count_non_stabilisers(diagram: Diagram) -> int:
     found = (x.generator for x in diagram.vertices.values())
-    return sum(isinstance(x, ZBox) and stabiliser_parts(x._label, diagram.dim) is None for x in found)
+    return sum(isinstance(x, ZBox) and stabiliser_parts(label_of(x), diagram.dim) is None for x in found)
 
 
 def _others(diagram: Diagram) -> list[int]:
@@ -92,7 +92,7 @@ def _run_passes(diagram: Diagram, fusion: Fusion, progress: bool | None) -> bool
         changed |= _eliminate(diagram, fusion, progress)
         changed |= graph_like.tidy(diagram)
         if fusion == "all" and any(burden):
-            changed |= rules.closed_piece._exhaust(diagram) | _basic_if_it_helps(diagram, progress)
+            changed |= exhaust_rule(rules.closed_piece, diagram) | _basic_if_it_helps(diagram, progress)
         if not any(burden) or burden == (burden := _burden(diagram)):
             return changed
 
@@ -128,6 +128,6 @@ def _eliminate(diagram: Diagram, fusion: Fusion, progress: bool | None) -> bool:
             report(done, len(reading.form.moves))
             match = tuple(v for x in variables if x != ONE and isinstance(v := reading.origins[x], int))
             options = {"weights": numbers} if name == rules.change_of_variable.name else {}
-            if not rules.CLIFFORD[name]._try(diagram, match, options):
+            if not try_rule(rules.CLIFFORD[name], diagram, match, options):
                 break
         return True

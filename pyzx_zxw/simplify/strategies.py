@@ -4,7 +4,7 @@ from .. import rules
 from ..diagram.arranging import separate_if
 from ..diagram.wiring import Diagram
 from ..rewriting.direct import either
-from ..rewriting.rule import AnyGraph, rewrite_graph
+from ..rewriting.rule import AnyGraph, exhaust_rule, rewrite_graph
 from ..rewriting.worklist import exhaust
 
 _FUSION = (rules.green_fusion, rules.pink_fusion, rules.w_fusion)
@@ -44,4 +44,4 @@ def basic_simp(g: AnyGraph, *, progress: bool | None = None) -> bool:
 
 
 def simplify_basically(diagram: Diagram, progress: bool | None) -> bool:
-    return separate_if(exhaust(diagram, BASIC, progress) | rules.closed_piece._exhaust(diagram), diagram)
+    return separate_if(exhaust(diagram, BASIC, progress) | exhaust_rule(rules.closed_piece, diagram), diagram)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..algebra.labels import Box, Entries, Label
+from ..algebra.labels import Box, Label, VectorLabel
 from ..algebra.modular import is_unit
 from ..algebra.numbers import ComplexArray, IntArray
 from ..diagram.generators import Run
@@ -52,7 +52,7 @@ class Domains:
             for label in labels:
                 if isinstance(label, Box):
                     self._narrow(v, np.array([0] if label.last == 0 else [0, model.dim - 1]))
-                elif isinstance(label, Entries):
+                elif isinstance(label, VectorLabel):
                     self._narrow(v, np.flatnonzero(label.vector(model.dim)))
         if model.linears or model.tables:
             self._propagate()

@@ -12,7 +12,7 @@ from ..diagram.wiring import Diagram
 from ..progress import progress_bar
 from . import arrays, routes
 from .limits import ENTRY_BYTES, check_memory, size_text
-from .listing import Entries
+from .listing import NonZeroEntries
 from .running import contract
 from .slicing import Slices
 from .spreading import Workers
@@ -97,7 +97,7 @@ def cost(diagram: Diagram, optimize: Any, max_memory: Any) -> Cost:
     else:
         _check_result(diagram, workers.budget)
         route = routes.fitted(diagram, optimize, workers, routes.MAX_SPREAD_TIME)
-    if isinstance(route, Entries):
+    if isinstance(route, NonZeroEntries):
         return Cost(route.work, route.memory + _result_bytes(diagram))
     return Cost(route.count * route.plan.flops, route.memory(1), route.count)
 
@@ -113,11 +113,11 @@ def _check_result(diagram: Diagram, budget: int) -> None:
 
 def _run(diagram: Diagram, route: routes.Route, workers: Workers | None, progress: bool | None) -> _Raw:
     shape = (diagram.dim,) * (len(diagram.outputs) + len(diagram.inputs))
-    scalar = route.scalar if isinstance(route, Entries) else route.network.scalar
+    scalar = route.scalar if isinstance(route, NonZeroEntries) else route.network.scalar
     if scalar.is_zero:
         return _Raw(np.zeros(shape, complex), 1, 0, False)
     mantissa, exponent = scalar.frexp()
-    if isinstance(route, Entries):
+    if isinstance(route, NonZeroEntries):
         array, kept = np.zeros(shape, complex), route.values != 0
         values, exponents = arrays.split_exponents(route.values[kept])
         exponents += route.exponents[kept]

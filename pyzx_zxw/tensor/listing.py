@@ -25,7 +25,7 @@ _OPERATION_COST = 2_000
 _SORT_COST = 20
 
 
-class Entries(NamedTuple):
+class NonZeroEntries(NamedTuple):
     """Entry i is scalar · values[i] · 2^exponents[i], at the levels[:, i] of the open variables.
 
     `sizes` is, on the scale of `values`, the root of the sum of its squared terms.
@@ -41,7 +41,7 @@ class Entries(NamedTuple):
     memory: int
 
 
-def listed_entries(domains: Domains, max_work: float, budget: int) -> Entries | None:
+def listed_entries(domains: Domains, max_work: float, budget: int) -> NonZeroEntries | None:
     """None if there are too many terms."""
     try:
         return _Listing(domains, max_work, budget).run()
@@ -80,7 +80,7 @@ class _Listing:
             if not linear.terms:
                 self._keep(np.full(len(self._values), not linear.constant))
 
-    def run(self) -> Entries:
+    def run(self) -> NonZeroEntries:
         while self._agenda and len(self._values):
             _, _, item = heapq.heappop(self._agenda)
             if isinstance(item, Linear):
@@ -95,7 +95,7 @@ class _Listing:
         count = len(self._values)
         levels = np.array([self._columns[v] if count else () for v in self._model.open], np.int64)
         found = levels.reshape(len(self._model.open), count), self._values, self._sizes, self._exponents
-        return Entries(self._model.scalar.copy(), *found, self._work, self._memory)
+        return NonZeroEntries(self._model.scalar.copy(), *found, self._work, self._memory)
 
     def _offer(self, cases: float, item: int | Linear | Table) -> None:
         self._offered += 1

@@ -14,7 +14,7 @@ from .arrays import shifted
 from .domains import Domains
 from .evaluate import scaled
 from .limits import ENTRY_BYTES, check_memory
-from .listing import Entries, listed_entries
+from .listing import NonZeroEntries, listed_entries
 from .model import model_of
 from .noise import term_size
 from .stabiliser import summed_out
@@ -92,7 +92,7 @@ def listed(diagram: Diagram, budget: int, max_work: int, may_reduce: bool) -> Me
     return None
 
 
-def _from_entries(entries: Entries) -> Measured:
+def _from_entries(entries: NonZeroEntries) -> Measured:
     mantissa, exponent = entries.scalar.frexp()
     return Measured(
         entries.levels, entries.values * mantissa, entries.sizes * abs(mantissa), entries.exponents + exponent

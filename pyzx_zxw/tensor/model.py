@@ -15,7 +15,7 @@ from ..algebra.modular import is_unit
 from ..algebra.scalar import Scalar
 from ..algebra.symbolic import check_bound
 from ..diagram import normal
-from ..diagram.generators import Legs, Run, ZBox
+from ..diagram.generators import Legs, Run, ZBox, define, label_of
 from ..diagram.wiring import Diagram
 from .ordering import ranks
 
@@ -100,7 +100,7 @@ class Model:
 
 def model_of(diagram: Diagram, reads_forms: bool = False) -> Model:
     """If it `reads_forms`, each normal form becomes one table."""
-    check_bound(x.generator._label for x in diagram.vertices.values() if isinstance(x.generator, ZBox))
+    check_bound(label_of(x.generator) for x in diagram.vertices.values() if isinstance(x.generator, ZBox))
     return _Reader(diagram, _forms(diagram) if reads_forms else []).model
 
 
@@ -135,7 +135,7 @@ class _Reader:
                 legs[v, v_side].append(variable)
         for v, self._place in places.items():
             if v not in inner:
-                vertices[v].generator._define(self, legs.get((v, "in"), ()), legs.get((v, "out"), ()))
+                define(vertices[v].generator, self, legs.get((v, "in"), ()), legs.get((v, "out"), ()))
         for form in forms:
             self._place = places[form.vertices[0]]
             runs = [Run(levels, complex(value)) for levels, value in form.terms if value != 0]

@@ -5,7 +5,7 @@ import numpy as np
 from ..algebra.label_maps import label_sizes
 from ..algebra.labels import Box, Phases
 from ..diagram import composition
-from ..diagram.generators import PLAIN_GREEN, Generator, Hadamard, Triangle, XSpider, ZBox
+from ..diagram.generators import PLAIN_GREEN, Generator, Hadamard, Triangle, XSpider, ZBox, label_of
 from ..diagram.wiring import Diagram
 from .evaluate import Scaled, scaled
 
@@ -39,7 +39,7 @@ def term_size(diagram: Diagram, budget: int, in_fourier_form: bool, reduces: boo
 
 
 def is_moderate(diagram: Diagram) -> bool:
-    found = (x.generator._label for x in diagram.vertices.values() if isinstance(x.generator, ZBox))
+    found = (label_of(x.generator) for x in diagram.vertices.values() if isinstance(x.generator, ZBox))
     sizes = (label_sizes(label, diagram.dim) for label in found if not isinstance(label, Phases))
     return all(((x == 0) | ((x > _SMALL) & (x < _LARGE))).all() for x in sizes)
 
@@ -47,8 +47,8 @@ def is_moderate(diagram: Diagram) -> bool:
 def _squared(generator: Generator, dim: int) -> Generator:
     if not isinstance(generator, ZBox):
         return {Hadamard: Hadamard(0), Triangle: Triangle()}.get(type(generator), generator)
-    if isinstance(generator._label, Phases):
+    if isinstance(label_of(generator), Phases):
         return PLAIN_GREEN
-    sizes = label_sizes(generator._label, dim)
+    sizes = label_sizes(label_of(generator), dim)
     squares = np.where(sizes < _SMALL, 0, np.minimum(sizes, _LARGE) ** 2)
-    return ZBox(squares[0] if isinstance(generator._label, Box) else squares)
+    return ZBox(squares[0] if isinstance(label_of(generator), Box) else squares)

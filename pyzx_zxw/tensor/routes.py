@@ -6,14 +6,14 @@ from ..diagram.wiring import Diagram
 from ..errors import TooLargeError, ZXWError
 from .exporting import plain_network
 from .limits import size_text, too_large
-from .listing import Entries
+from .listing import NonZeroEntries
 from .model import model_of
 from .plan import Plan
 from .search import Search
 from .slicing import Slices, sliced
 from .spreading import TASKS_PER_WORKER, Workers
 
-Route: TypeAlias = Entries | Slices
+Route: TypeAlias = NonZeroEntries | Slices
 
 _PASSES_PER_HOUR = 18 * 10**11
 # Slices that would take longer need an executor.
@@ -31,13 +31,13 @@ class _Option(NamedTuple):
 def whole(diagram: Diagram, optimize: Any, budget: int, reduces: bool, is_careful: bool = False) -> Route:
     """Without slices, whether or not it fits."""
     found = _search(diagram, optimize, budget, reduces, is_careful)
-    return found if isinstance(found, Entries) else Slices(found[0].plan.network, (), found[0].plan)
+    return found if isinstance(found, NonZeroEntries) else Slices(found[0].plan.network, (), found[0].plan)
 
 
 def fitted(diagram: Diagram, optimize: Any, workers: Workers, max_time: int | None = None) -> Route:
     budget = workers.budget
     found = _search(diagram, optimize, budget, reduces=True)
-    if isinstance(found, Entries):
+    if isinstance(found, NonZeroEntries):
         return found
     max_time = max_time or (_MAX_TIME if workers.executor is None else MAX_SPREAD_TIME)
     best, prices = found[0].plan, dict[Slices, float]()
@@ -67,7 +67,7 @@ def fitted(diagram: Diagram, optimize: Any, workers: Workers, max_time: int | No
 
 def _search(
     diagram: Diagram, optimize: Any, budget: int, reduces: bool, is_careful: bool = False
-) -> Entries | list[_Option]:
+) -> NonZeroEntries | list[_Option]:
     """The result itself, or the best plan and then one that may be better once sliced."""
     if isinstance(optimize, list | tuple) or hasattr(optimize, "get_ssa_path"):
         return [_Option(_along(diagram, optimize, budget), 1)]

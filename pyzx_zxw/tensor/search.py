@@ -14,7 +14,7 @@ from ..algebra.scalar import Scalar
 from ..errors import TooLargeError, ZXWError
 from .domains import Domains
 from .limits import ENTRY_BYTES, check_dimension
-from .listing import Entries, listed_entries
+from .listing import NonZeroEntries, listed_entries
 from .model import Model
 from .network import Network, Sums, network_of
 from .ordering import elimination_order, ranks
@@ -53,7 +53,7 @@ class Search:
     def __init__(self, model: Model, budget: int, reduces: bool, is_careful: bool = False) -> None:
         self._is_careful = is_careful
         self._model, self._budget, self._reduces = model, budget, reduces
-        self.entries: Entries | None = None
+        self.entries: NonZeroEntries | None = None
         self.plans: list[Plan] = []
         self._owners: dict[Plan, _Candidate] = {}
         self._candidates: list[_Candidate] = []

@@ -3,8 +3,8 @@
 from ..algebra import labels
 from ..algebra.labels import Phases
 from ..errors import TooLargeError
-from ..forms.elimination import reduce, sum_out
-from ..forms.form import ONE, Form
+from ..quadratic.elimination import reduce, sum_out
+from ..quadratic.form import ONE, QuadraticForm
 from .model import Character, Linear, Model, Table
 
 # Floats count as a stabiliser phase only if that changes the tensor no more than rounding does.
@@ -28,14 +28,14 @@ def summed_out(model: Model, max_work: float, budget: int) -> Model | None:
     return _model_of(form, model, ids)
 
 
-def _form_of(model: Model) -> tuple[Form, dict[int | Linear, int]]:
+def _form_of(model: Model) -> tuple[QuadraticForm, dict[int | Linear, int]]:
     """A variable is numbered by its last place, and a linear equation is a variable too."""
     places: dict[int | Linear, float] = dict([*model.starts.items(), *((x, x.place) for x in model.linears)])
     constraints: list[Linear | Character] = [*model.linears, *model.characters]
     for constraint in constraints:
         for v in constraint.variables:
             places[v] = max(places[v], constraint.place - 0.5)
-    form = Form(model.dim, _TOLERANCE)
+    form = QuadraticForm(model.dim, _TOLERANCE)
     ids = {origin: form.add_variable() for origin in sorted(places, key=places.__getitem__)}
     form.pinned = {ids[v] for legs in (model.open, *(x.variables for x in model.tables)) for v in legs}
     for v, some in model.labels.items():
@@ -55,7 +55,7 @@ def _form_of(model: Model) -> tuple[Form, dict[int | Linear, int]]:
     return form, ids
 
 
-def _model_of(form: Form, original: Model, ids: dict[int | Linear, int]) -> Model:
+def _model_of(form: QuadraticForm, original: Model, ids: dict[int | Linear, int]) -> Model:
     model = Model(form.dim, form.scalar())
     model.scalar.mult_with_scalar(original.scalar)
     model.open = [ids[v] for v in original.open]

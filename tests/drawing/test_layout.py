@@ -7,7 +7,7 @@ import pytest
 import pyzx as zx
 
 import pyzx_zxw as zxw
-from pyzx_zxw.diagram import wiring
+from pyzx_zxw.diagram import spots
 from pyzx_zxw.drawing import layout
 from tests import randoms
 
@@ -90,7 +90,7 @@ def test_simplifiers_separate_a_graph_without_positions(simplify):
 
 
 def test_each_rule_leaves_vertices_apart():
-    for rule in zxw.rules._BUILT_IN.values():
+    for rule in zxw.rules.BUILT_IN.values():
         g = rule.example(3)[0]
         assert is_apart(g), rule
         for match in rule.matches(g)[:1]:
@@ -115,7 +115,7 @@ def test_a_pile_is_separated_in_near_linear_time(monkeypatch):
     for _ in range(count):
         g.add_edge((g.add_vertex(zxw.ZBox([2, 3])), g.add_vertex(zxw.W())))
     monkeypatch.setattr(
-        "pyzx_zxw.diagram.arranging.spot_of", lambda *at: looks.append(at) or wiring.spot_of(*at)
+        "pyzx_zxw.diagram.arranging.spot_of", lambda *at: looks.append(at) or spots.spot_of(*at)
     )
     assert is_apart(g @ q.identity())
     assert len(looks) < 40 * count

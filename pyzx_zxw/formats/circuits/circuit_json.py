@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ...circuit.gate_list import GateList
-from ...circuit.gates import KINDS, OPTIONS, Gate, check_gate
-from ...diagram.generators import PLAIN_GREEN, ZSpider
+from ...circuit.gate_list import GateList, checked_gates
+from ...circuit.gates import KINDS, OPTIONS, Gate, check_gate, spider_of
+from ...diagram.generators import PLAIN_GREEN, ZSpider, label_of
 from ...errors import FormatError
 from .. import files, parts
 from ..values import brief, decode_number, encode_number, expect, located, record
@@ -14,7 +14,7 @@ VERSION = "zxw-circuit-1"
 
 
 def to_text(circuit: GateList) -> str:
-    gates = [_encode(gate) for gate in circuit._checked_gates()]
+    gates = [_encode(gate) for gate in checked_gates(circuit)]
     content = {"version": VERSION, "name": str(circuit.name), "qudits": circuit.qudits, "dim": circuit.dim}
     return files.json_lines(content | {"gates": gates}, ("gates",))
 
@@ -22,14 +22,14 @@ def to_text(circuit: GateList) -> str:
 def _encode(gate: Gate) -> dict[str, Any]:
     entry: dict[str, Any] = {"name": gate.name, "wires": gate.wires}
     entry |= {"power": encode_number(gate.power)} if gate.power != 1 else {}
-    if gate._spider is not None:
-        entry["angles"] = parts.encode_generator(gate._spider)
+    if (spider := spider_of(gate)) is not None:
+        entry["angles"] = parts.encode_generator(spider)
     elif gate.matrix is not None:
         entry["matrix"] = [[[z.real, z.imag] for z in row] for row in gate.matrix.tolist()]
     else:
         values = {option: getattr(gate, option) for option in KINDS[gate.name].options}
         entry |= {option: x if isinstance(x, tuple) else encode_number(x) for option, x in values.items()}
-    return entry | ({"controls": gate._controls} if gate._controls else {})
+    return entry | ({"controls": tuple(gate.controls.items())} if gate.controls else {})
 
 
 def from_dict(content: Any) -> Contents:
@@ -63,7 +63,7 @@ def _decode(entry: Any, dim: int) -> Gate:
             options[key] = parts.decode_generator(expect(value, dict, '"angles"'), dim)
             if not isinstance(options[key], ZSpider) and options[key] != PLAIN_GREEN:
                 raise FormatError('"angles" must be a ZSpider.')
-            options[key] = options[key]._label
+            options[key] = label_of(options[key])
         elif key == "matrix":
             rows = (expect(row, list, "A row") for row in expect(value, list, '"matrix"'))
             options[key] = [[decode_number(expect(z, list, "An entry")) for z in row] for row in rows]

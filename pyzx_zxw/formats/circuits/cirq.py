@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...circuit.assembling import Assembly, NotUnitaryError, check_side, gate_matrix
-from ...circuit.gate_list import GateList
-from ...circuit.gates import Gate
+from ...circuit.gate_list import GateList, checked_gates
+from ...circuit.gates import Gate, all_wires, uncontrolled
 from ...circuit.recognising import ROUNDING
 from ...errors import FormatError
 from ..extras import imported
@@ -104,14 +104,14 @@ def export_circuit(source: GateList) -> Any:
         cirq.LineQubit.range(source.qudits) if dim == 2 else cirq.LineQid.range(source.qudits, dimension=dim)
     )
     # A wire without a gate would vanish.
-    idle = {*range(source.qudits)}.difference(*(gate._all_wires for gate in source._checked_gates()))
+    idle = {*range(source.qudits)}.difference(*(all_wires(gate) for gate in checked_gates(source)))
     operations = [cirq.IdentityGate(qid_shape=(dim,)).on(qids[wire]) for wire in sorted(idle)]
     for gate in source.gates:
-        theirs = _cirq_gate(gate._with(_controls=()), dim)
+        theirs = _cirq_gate(uncontrolled(gate), dim)
         if controls := gate.controls:
             shape = [dim] * len(controls)
             theirs = cirq.ControlledGate(theirs, control_values=[*controls.values()], control_qid_shape=shape)
-        operations.append(theirs.on(*(qids[wire] for wire in gate._all_wires)))
+        operations.append(theirs.on(*(qids[wire] for wire in all_wires(gate))))
     return cirq.Circuit(operations)
 
 

@@ -11,7 +11,7 @@ from pyzx.circuit.qasmparser import QASMParser
 from ...algebra import labels
 from ...algebra.modular import is_prime
 from ...circuit.assembling import Assembly, check_side
-from ...circuit.gates import Gate
+from ...circuit.gates import Gate, moved
 from ...errors import FormatError
 from .parameters import Value
 from .pyzx_gates import translated
@@ -73,7 +73,7 @@ def openqasm(call: Call, assembly: Assembly) -> list[Gate]:
         gates = _qubit_gates(call.name, len(call.wires), angles)
     except (TypeError, ValueError, LookupError):
         raise call.unknown("OpenQASM") from None
-    return [gate._moved(call.wires) for gate in gates]
+    return [moved(gate, call.wires) for gate in gates]
 
 
 @functools.lru_cache(maxsize=1024)

@@ -10,8 +10,8 @@ import numpy as np
 from ...algebra import labels
 from ...algebra.numbers import Angle, ComplexArray
 from ...circuit.assembling import MAX_GATES, Assembly, NotUnitaryError, gate_matrix
-from ...circuit.gate_list import GateList
-from ...circuit.gates import Gate, diagonal
+from ...circuit.gate_list import GateList, checked_gates
+from ...circuit.gates import Gate, all_wires, diagonal, uncontrolled
 from ...circuit.lowering import lowered
 from ...circuit.recognising import ROUNDING, snapped
 from ...errors import FormatError
@@ -50,12 +50,12 @@ def import_circuit(source: Any, pad: bool) -> Assembly:
 def export_circuit(source: GateList) -> Any:
     package = imported("mqt.qudits.quantum_circuit", "mqt")
     target = package.QuantumCircuit(source.qudits, [source.dim] * source.qudits, 0)
-    for gate in source._checked_gates():
+    for gate in checked_gates(source):
         if (operations := _operations(gate, source)) is None:
-            order = np.argsort(gate._all_wires)
+            order = np.argsort(all_wires(gate))
             tensor = gate_matrix(gate, source.dim).reshape([source.dim] * 2 * len(order))
             matrix = tensor.transpose(*order, *(order + len(order))).reshape(source.dim ** len(order), -1)
-            (target.cu_two if len(order) == 2 else target.cu_multi)(sorted(gate._all_wires), matrix.copy())
+            (target.cu_two if len(order) == 2 else target.cu_multi)(sorted(all_wires(gate)), matrix.copy())
         for tag, wires, integers, angles, controls in operations or ():
             parameters = [*integers, *(math.pi * float(angle) for angle in angles)]
             method = getattr(target, "r" if tag == "rxy" else tag)
@@ -68,7 +68,7 @@ def export_circuit(source: GateList) -> Any:
 def to_ditqasm(source: GateList) -> str:
     dims = ",".join([str(source.dim)] * source.qudits)
     lines = ["DITQASM 2.0;", *[f"qreg q [{source.qudits}][{dims}];"] * bool(dims)]
-    for number, gate in enumerate(source._checked_gates()):
+    for number, gate in enumerate(checked_gates(source)):
         with located(f"Gate {number}, {gate!r:.100}"):
             if (operations := _operations(gate, source)) is None:
                 raise FormatError("DITQASM cannot express it. Save the circuit as JSON.")
@@ -100,16 +100,14 @@ def _check_count(count: int) -> int:
 
 def _operations(gate: Gate, circuit: GateList) -> list[_Operation] | None:
     """None for a gate on several wires that is not made of basic ones."""
-    dim, bare = circuit.dim, gate._with(_controls=())
+    dim, bare = circuit.dim, uncontrolled(gate)
     parts = None if gate.name in ("ROT", "PERM") else lowered(bare, dim)
     if parts is None and len(gate.wires) > 1:
         return None
-    found = [
-        x for part in (parts.gates if parts else [bare]) for x in _basic(part, dim, bool(gate._controls))
-    ]
-    found = [x._replace(controls=tuple(sorted(x.controls + gate._controls))) for x in found]
-    if parts and parts.phase and gate._controls:
-        (wire, level), *others = gate._controls
+    found = [x for part in (parts.gates if parts else [bare]) for x in _basic(part, dim, bool(gate.controls))]
+    found = [x._replace(controls=tuple(sorted([*x.controls, *gate.controls.items()]))) for x in found]
+    if parts and parts.phase and gate.controls:
+        (wire, level), *others = gate.controls.items()
         found.append(_Operation("virtrz", (wire,), (level,), (-parts.phase,), tuple(others)))
     elif parts and parts.phase:
         if not circuit.qudits:

@@ -11,8 +11,8 @@ from pyzx.symbolic import Poly
 
 from ...algebra.numbers import Angle
 from ...algebra.symbolic import SymbolicAngles
-from ...circuit.gate_list import GateList
-from ...circuit.gates import Gate, check_gate, diagonal
+from ...circuit.gate_list import GateList, checked_gates
+from ...circuit.gates import Gate, all_wires, check_gate, diagonal, moved, uncontrolled
 from ...circuit.lifting import analogues
 from ...circuit.lowering import lowered
 from ...errors import CircuitError, ZXWError
@@ -129,7 +129,7 @@ def _parts(gate: Any) -> list[qubit.Gate]:
 def export_circuit(source: GateList) -> pyzx.Circuit:
     check_qubits(source.dim)
     target = pyzx.Circuit(source.qudits, name=source.name)
-    for gate in (part for whole in source._checked_gates() for part in _basic_qubit_gates(whole)):
+    for gate in (part for whole in checked_gates(source) for part in _basic_qubit_gates(whole)):
         if isinstance(label := diagonal(gate, 2), SymbolicAngles):
             target.add_gate(qubit.ZPhase(gate.wires[0], cast(Poly, label.given_angles()[0])))
         elif label is not None:
@@ -143,11 +143,11 @@ def _basic_qubit_gates(gate: Gate) -> Iterator[Gate]:
     """With the same matrix. PyZX's circuits have no global phase, so that is made of gates too."""
     if (whole := lowered(gate, 2)) is not None:
         yield from whole.gates
-        turn = Gate("PHASE", (*gate._all_wires, 0)[0], angles=[whole.phase])
+        turn = Gate("PHASE", (*all_wires(gate), 0)[0], angles=[whole.phase])
         yield from [turn, Gate("X", *turn.wires)] * 2 if whole.phase else ()
         return
-    bare = lowered(gate._with(_controls=()), 2)
-    if bare is None or len(gate._all_wires) > _MAX_CONTROLLED:
+    bare = lowered(uncontrolled(gate), 2)
+    if bare is None or len(all_wires(gate)) > _MAX_CONTROLLED:
         raise CircuitError(f"PyZX has no gates for {gate!r}. Convert c.to_graph() instead.")
     yield from _phase_where(gate.controls, bare.phase)
     for part in bare.gates:
@@ -162,7 +162,7 @@ def _basic_qubit_gates(gate: Gate) -> Iterator[Gate]:
             before = {"CZ": [], "H": _FROM_H, "SWAP": [Gate("SUM", 1, 0), Gate("H", 1)]}.get(
                 part.name, [Gate("H", 1)]
             )
-            before = [x._moved([part.wires[0], target]) for x in before]
+            before = [moved(x, [part.wires[0], target]) for x in before]
             yield from [
                 *before,
                 *_phase_where(controls, Fraction(1)),

@@ -9,7 +9,7 @@ from ...algebra.polynomials import Polynomial
 from ...algebra.scalar import Scalar
 from ...algebra.symbolic import SymbolicAngles, SymbolicBox
 from ...diagram import generators as types
-from ...diagram.generators import Generator
+from ...diagram.generators import Generator, label_of
 from ...errors import FormatError
 
 _MAX_ENTRIES, _MAX_TERMS, _MAX_NAME = 6, 4, 32
@@ -93,7 +93,7 @@ def scalar(value: Scalar) -> str:
 
 
 def _green(generator: types.ZBox, dim: int) -> tuple[str, str]:
-    label = generator._label
+    label = label_of(generator)
     if label.is_plain:
         return "gn", ""
     if isinstance(label, SymbolicBox):

@@ -7,7 +7,7 @@ from itertools import pairwise
 from ...algebra.scalar import Scalar
 from ...diagram import generators as types
 from ...diagram.backend import as_position
-from ...diagram.generators import Generator
+from ...diagram.generators import Generator, accepts
 from ...diagram.wiring import Diagram, Side
 from ...errors import FormatError
 from .. import files
@@ -63,7 +63,7 @@ def from_text(text: str | bytes, dim: int | None, direction: str | None) -> Diag
         _add_wire(diagram, wire, ids, flow)
     for node, generator in generators.items():
         vertex = diagram.vertices[ids[node]]
-        if not generator._accepts(vertex.inputs, vertex.outputs):
+        if not accepts(generator, vertex.inputs, vertex.outputs):
             raise node.error(
                 f"A {generator.noun} takes {generator.legs_wanted}, but as drawn it has {vertex.inputs} in "
                 f"and {vertex.outputs} out."

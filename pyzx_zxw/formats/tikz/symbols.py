@@ -6,7 +6,7 @@ from typing import Literal
 from ...algebra.labels import check_fits
 from ...algebra.scalar import Scalar
 from ...diagram import generators as types
-from ...diagram.generators import Generator, ZBox, ZSpider
+from ...diagram.generators import Generator, ZBox, ZSpider, label_of
 from ...errors import FormatError, ZXWError
 from .. import parts
 from ..values import expect
@@ -48,7 +48,7 @@ def generator(node: Node, dim: int) -> Generator:
     if exact := notes.read(node.options).get("exact"):
         noted = parts.decode_generator(expect(notes.unpacked(exact), dict, "Its note"), dim)
         if isinstance(noted, ZBox):
-            check_fits(noted._label, dim, "It")
+            check_fits(label_of(noted), dim, "It")
         style, label = lettering.vertex(noted, dim)
         if node.label == label and node.style in (style, lettering.UPSIDE_DOWN.get(style)):
             return noted
@@ -64,7 +64,7 @@ def as_drawn(style: str, label: str, dim: int) -> Generator:
             f"The label {label!r:.60} cannot be read on a node of style {style}. {_wanted(style, dim)}"
         ) from None
     if isinstance(result, ZBox):
-        check_fits(result._label, dim, "It")
+        check_fits(label_of(result), dim, "It")
     return result
 
 

@@ -10,13 +10,13 @@ import math
 from collections.abc import Iterator
 
 from ..algebra.modular import prime_powers
-from .form import Form
+from .form import QuadraticForm
 from .matrix import Vector
 
 Block = tuple[int, ...]
 
 
-def compress(form: Form, summable: list[int]) -> None:
+def compress(form: QuadraticForm, summable: list[int]) -> None:
     """Leave a cluster as it is unless it loses a variable."""
     for cluster in list(_clusters(form, summable)):
         trial, names = _copy_of_rows(form, cluster)
@@ -28,7 +28,7 @@ def compress(form: Form, summable: list[int]) -> None:
                 form.drop(*(names[v] for v in block))
 
 
-def _clusters(form: Form, summable: list[int]) -> Iterator[list[int]]:
+def _clusters(form: QuadraticForm, summable: list[int]) -> Iterator[list[int]]:
     """Those that are linked, directly or by a common neighbour."""
     edges = {v: form.edges(v) for v in summable}
     links: dict[int, list[int]] = {v: [] for v in summable}
@@ -46,8 +46,8 @@ def _clusters(form: Form, summable: list[int]) -> Iterator[list[int]]:
             yield sorted(cluster)
 
 
-def _copy_of_rows(form: Form, cluster: list[int]) -> tuple[Form, dict[int, int]]:
-    trial, rows = Form(form.dim), {v: form.edges(v) for v in cluster}
+def _copy_of_rows(form: QuadraticForm, cluster: list[int]) -> tuple[QuadraticForm, dict[int, int]]:
+    trial, rows = QuadraticForm(form.dim), {v: form.edges(v) for v in cluster}
     outside = sorted({u for row in rows.values() for u in row} - rows.keys())
     ids = {v: trial.add_variable() for v in (*cluster, *outside)}
     for v, row in rows.items():
@@ -58,7 +58,7 @@ def _copy_of_rows(form: Form, cluster: list[int]) -> tuple[Form, dict[int, int]]
     return trial, {new: v for v, new in ids.items()}
 
 
-def _separate(form: Form, cluster: list[int]) -> list[Block]:
+def _separate(form: QuadraticForm, cluster: list[int]) -> list[Block]:
     """Shear, and return the blocks that are then cut off from everything."""
     parts = [_Part(form, prime, power, cluster) for prime, power in prime_powers(form.dim)]
     # Only the first prime can be 2, which has blocks of two. The others make way for its blocks.
@@ -75,7 +75,7 @@ def _separate(form: Form, cluster: list[int]) -> list[Block]:
 class _Part:
     """Sorts the variables, as far as Z_q is concerned, into `chained` ones and `blocks`."""
 
-    def __init__(self, form: Form, prime: int, power: int, cluster: list[int]) -> None:
+    def __init__(self, form: QuadraticForm, prime: int, power: int, cluster: list[int]) -> None:
         self._form, self._prime, self._power = form, prime, power
         self._idempotent = form.dim // power * pow(form.dim // power, -1, power)
         self._open = set(cluster)

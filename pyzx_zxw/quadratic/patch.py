@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from statistics import fmean
 
 from ..algebra import labels
-from ..diagram.generators import Hadamard, ZBox, green
+from ..diagram.generators import Hadamard, ZBox, green, label_of
 from ..diagram.wiring import Diagram
-from .form import Form
+from .form import QuadraticForm
 from .reading import is_spider
 
 
@@ -29,7 +29,7 @@ class Patch:
     """The form holds the labels and edges of the `centres`. For the others, it holds only what is added."""
 
     def __init__(self, diagram: Diagram, centres: Sequence[int], others: Iterable[int] = ()) -> None:
-        self.diagram, self.form = diagram, Form(diagram.dim)
+        self.diagram, self.form = diagram, QuadraticForm(diagram.dim)
         self._centres = centres
         self._boxes = {v: hadamard_edges(diagram, v) for v in centres}
         near = {*centres, *others}.union(*self._boxes.values())
@@ -38,7 +38,7 @@ class Patch:
             x for v, x in self.variables.items() if not (v in centres and is_interior(diagram, v))
         }
         for v, edges in self._boxes.items():
-            self.form.multiply(self.variables[v], self._green(v)._label)
+            self.form.multiply(self.variables[v], label_of(self._green(v)))
             for u, boxes in edges.items():
                 if u > v or u not in centres:
                     self.form.matrix.add(self.variables[u], self.variables[v], self._weight(boxes))
@@ -75,7 +75,7 @@ class Patch:
                 count += 1
             elif label.key() != self._labels[x]:
                 if (v := vertices[x]) not in self._centres:
-                    label = labels.product(self._green(v)._label, label, form.dim) or label
+                    label = labels.product(label_of(self._green(v)), label, form.dim) or label
                 diagram.set_generator(v, green(label))
         known: dict[int, dict[int, list[int]]] = {}
         for x, y in sorted(self._before.keys() | after.keys()):

@@ -11,7 +11,7 @@ from typing import Literal, TypeAlias
 
 from ..algebra.modular import is_prime, is_unit
 from .euclid import compress
-from .form import Form
+from .form import QuadraticForm
 
 # Which labels move: none, those that meet another label, or also those that can leave the interior.
 Fusion: TypeAlias = Literal["none", "meeting", "all"]
@@ -19,7 +19,7 @@ Report: TypeAlias = Callable[[int, int], None]
 _MAX_HELD = 2
 
 
-def reduce(form: Form, fusion: Fusion, report: Report = lambda done, total: None) -> None:
+def reduce(form: QuadraticForm, fusion: Fusion, report: Report = lambda done, total: None) -> None:
     """It ends because every round but the last two removes a variable or a label, and none adds any."""
     is_field = is_prime(form.dim)
     total = len(form.matrix.variables)
@@ -40,17 +40,19 @@ def reduce(form: Form, fusion: Fusion, report: Report = lambda done, total: None
     report(total, total)
 
 
-def _is_wide_sum(form: Form, v: int) -> bool:
+def _is_wide_sum(form: QuadraticForm, v: int) -> bool:
     """As in a normal form. Eliminating along such hubs would join every W node's legs to every later hub."""
     return len(form.held) > _MAX_HELD and len(form.held.intersection(form.edges(v))) > _MAX_HELD
 
 
-def sum_out(form: Form) -> list[int]:
+def sum_out(form: QuadraticForm) -> list[int]:
     """The first part of `reduce`, which makes no leaves. Returns the summable variables that are left."""
     return _sweep(form, (), is_prime(form.dim), lambda: None)
 
 
-def _sweep(form: Form, first: Collection[int], is_field: bool, tick: Callable[[], None]) -> list[int]:
+def _sweep(
+    form: QuadraticForm, first: Collection[int], is_field: bool, tick: Callable[[], None]
+) -> list[int]:
     """Take the variables in order, which in a circuit keeps about two for each wire entangled at a time."""
     waiting: set[int] = set()
     pending = sorted(filter(form.is_summable, form.variables()), key=lambda v: (v in first, -v))
@@ -79,7 +81,7 @@ def _sweep(form: Form, first: Collection[int], is_field: bool, tick: Callable[[]
 
 
 def _give_leaves(
-    form: Form, waiting: list[int], known: dict[int, int] | None, makes_gadgets: bool
+    form: QuadraticForm, waiting: list[int], known: dict[int, int] | None, makes_gadgets: bool
 ) -> dict[int, int]:
     """Gaussian elimination on the hubs. Returns the leaf of each. A leaf that is there already stays."""
 
@@ -114,7 +116,7 @@ def _give_leaves(
     return {hub: leaf for hub, leaf in leaves.items() if form.is_hub(hub)}
 
 
-def _fuse_labels(form: Form, leaves: dict[int, int], empties_interior: bool) -> None:
+def _fuse_labels(form: QuadraticForm, leaves: dict[int, int], empties_interior: bool) -> None:
     def can_take(target: int, leaf: int) -> bool:
         is_way_out = empties_interior and target in form.pinned and leaf not in form.pinned
         return target in form.labels or is_way_out

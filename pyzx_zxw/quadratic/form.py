@@ -40,7 +40,7 @@ def is_tame(label: Label, dim: int) -> bool:
     return bool(((sizes == 0) | ((sizes > 1e-300) & (sizes < 1e300))).all())
 
 
-class Form:
+class QuadraticForm:
     def __init__(self, dim: int, tolerance: float | None = None) -> None:
         self.dim = dim
         # How far floats may be from a stabiliser phase that they are taken for; None is the usual.

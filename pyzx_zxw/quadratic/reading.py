@@ -6,9 +6,20 @@ from typing import Any, cast
 
 from ..algebra.labels import Phases
 from ..diagram.arranging import separate
-from ..diagram.generators import Boundary, Dualiser, Hadamard, Multiplier, Semantics, XSpider, ZBox, green
+from ..diagram.generators import (
+    Boundary,
+    Dualiser,
+    Hadamard,
+    Multiplier,
+    Semantics,
+    XSpider,
+    ZBox,
+    define,
+    green,
+    label_of,
+)
 from ..diagram.wiring import OPPOSITE, Diagram, Port, Wire
-from .form import ONE, Form, is_tame
+from .form import ONE, QuadraticForm, is_tame
 from .matrix import check_edges
 
 LINEAR = (XSpider, Dualiser, Multiplier)
@@ -19,20 +30,20 @@ def is_spider(diagram: Diagram, v: int) -> bool:
     generator = diagram.vertices[v].generator
     if not isinstance(generator, ZBox):
         return False
-    if isinstance(generator._label, Phases):
+    if isinstance(label_of(generator), Phases):
         return True
     near = (diagram.generator(u) for u in diagram.vertices[v].links if u != v)
     is_alone = not any(
-        isinstance(x, ZBox) and (x._label.variables or not isinstance(x._label, Phases)) for x in near
+        isinstance(x, ZBox) and (label_of(x).variables or not isinstance(label_of(x), Phases)) for x in near
     )
-    return is_alone and is_tame(generator._label, diagram.dim)
+    return is_alone and is_tame(label_of(generator), diagram.dim)
 
 
 class Reading:
     """The variables are numbered from left to right. Positions steer only the order of elimination."""
 
     def __init__(self, diagram: Diagram) -> None:
-        self.diagram, self.form = diagram, Form(diagram.dim)
+        self.diagram, self.form = diagram, QuadraticForm(diagram.dim)
         vertices = diagram.vertices
         self._roots = {v: v for v in vertices if is_spider(diagram, v)}
         self._boxes = {v: x for v, x in vertices.items() if isinstance(x.generator, (Hadamard, *LINEAR))}
@@ -56,14 +67,14 @@ class Reading:
         self.form.pinned.update(variable for _, variable in self.pins)
         self.form.held.update(x for (v, _), x in self.pins if not isinstance(vertices[v].generator, Boundary))
         for v in self._roots:
-            label = cast(ZBox, vertices[v].generator)._label
+            label = label_of(cast(ZBox, vertices[v].generator))
             if not label.is_plain:
                 self.form.multiply(self.variable_of[v], label)
         # These vertex types define themselves by `linear` and `hadamard` alone.
         semantics = cast(Semantics, self)
         for v, vertex in self._boxes.items():
             self._current = v
-            vertex.generator._define(semantics, legs.get((v, "in"), ()), legs.get((v, "out"), ()))
+            define(vertex.generator, semantics, legs.get((v, "in"), ()), legs.get((v, "out"), ()))
 
     def _root(self, v: int) -> int:
         roots = self._roots
