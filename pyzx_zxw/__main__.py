@@ -10,6 +10,7 @@ import numpy as np
 
 from . import Circuit, Derivation, FormatError, Graph, ZXWError, __version__, basic_simp, draw
 from .formats import files
+from .formats.circuits.reading import file_text
 from .formats.values import located
 
 
@@ -31,7 +32,7 @@ def _example(dim: int) -> Graph:
 
 def _load(path: Path, dim: int | None, pad: bool) -> Graph:
     with located(str(path)):
-        text = files.decode(files.read_bytes(path), is_lenient=True)
+        text = file_text(path)
         if "\\begin{tikzpicture}" in text and not files.is_json(text):
             return Graph.from_tikz(text, dim)
         if dim is not None:

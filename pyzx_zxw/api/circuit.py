@@ -9,13 +9,14 @@ from ..circuit.gate_list import GateList
 from ..drawing.picture import circuit_svg
 from ..errors import FormatError
 from ..formats import files
-from ..formats.circuits import circuit_json, cirq, mqt, reading
+from ..formats.circuits import circuit_json, cirq, mqt, qasm_writing, reading
 from ..formats.files import FilePath
 from ..formats.values import located
 from ..guards import closed_to_pyzx
 from .graph import Graph
 
-_EXTENSIONS = ("qasm", "ditqasm", "chp", "qc", "qsim", "quipper", "quip", "tikz", "tex")
+_QASM_VERSIONS = {"qasm": None, "ditqasm": None, "qasm2": 2, "qasm3": 3}
+_EXTENSIONS = (*_QASM_VERSIONS, "chp", "qc", "tfc", "qsim", "quipper", "quip", "tikz", "tex")
 
 
 class Circuit(GateList):
@@ -80,9 +81,23 @@ class Circuit(GateList):
     def from_json(cls, js: str | bytes | dict[str, Any]) -> Self:
         return cls._of(circuit_json.from_dict(files.as_content(js)))
 
-    def to_qasm(self) -> str:
-        """DITQASM with the same matrix. Raises `FormatError` for a gate that it cannot express."""
-        return mqt.to_ditqasm(self)
+    def to_qasm(self, version: int | None = None) -> str:
+        """Write the circuit as text that other tools read, with the same matrix.
+
+        A gate that the format cannot express raises `FormatError`.
+
+        Args:
+            version: 2 or 3 for that version of OpenQASM, which needs d = 2. The default is DITQASM.
+
+        >>> c = Circuit(2, 2)
+        >>> c.add_gate("CNOT", 0, 1)
+        >>> print(c.to_qasm(version=3), end="")
+        OPENQASM 3.0;
+        include "stdgates.inc";
+        qubit[2] q;
+        cx q[0], q[1];
+        """
+        return mqt.to_ditqasm(self) if version is None else qasm_writing.to_openqasm(self, version)
 
     @classmethod
     def from_qasm(cls, s: str, pad: bool = False) -> Self:
@@ -93,15 +108,15 @@ class Circuit(GateList):
         return cls.from_json(s) if files.is_json(s) else cls._of(reading.read_text(s, pad))
 
     def save(self, filename: FilePath, fmt: str | None = None) -> None:
-        """Write "json", or "qasm" (DITQASM), by default as the extension says."""
+        """Write "json", "qasm" (DITQASM), "qasm2" or "qasm3" (OpenQASM), by default as the extension says."""
         files.check_not_picture(filename)
         suffix = Path(filename).suffix.lower()[1:]
         fmt = (fmt or (suffix if suffix in _EXTENSIONS else "json")).lower()
-        if fmt not in ("json", "qasm", "ditqasm"):
+        if fmt != "json" and fmt not in _QASM_VERSIONS:
             raise FormatError(
-                f"The format {fmt!r:.40} cannot be written. Circuits are saved as JSON or DITQASM."
+                f"The format {fmt!r:.40} cannot be written. Circuits are saved as JSON, DITQASM or OpenQASM."
             )
-        files.write_text(filename, self.to_json() if fmt == "json" else self.to_qasm())
+        files.write_text(filename, self.to_json() if fmt == "json" else self.to_qasm(_QASM_VERSIONS[fmt]))
 
     @classmethod
     def load(cls, circuitfile: FilePath, pad: bool = False) -> Self:
@@ -110,4 +125,4 @@ class Circuit(GateList):
         With `pad`, wires of different dimensions all get the largest, and gates leave the extra levels alone.
         """
         with located(str(circuitfile)):
-            return cls.from_qasm(files.decode(files.read_bytes(circuitfile), is_lenient=True), pad)
+            return cls.from_qasm(reading.file_text(circuitfile), pad)

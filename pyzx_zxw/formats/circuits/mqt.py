@@ -17,6 +17,7 @@ from ...circuit.recognising import ROUNDING, snapped
 from ...errors import FormatError
 from ..extras import imported
 from ..values import located
+from .qasm_writing import radians
 
 
 class _Operation(NamedTuple):
@@ -79,17 +80,11 @@ def to_ditqasm(source: GateList) -> str:
 
 def _line(operation: _Operation) -> str:
     tag, wires, integers, angles, controls = operation
-    parameters = ", ".join([*map(str, integers), *map(_radians, angles)])
+    parameters = ", ".join([*map(str, integers), *map(radians, angles)])
     text = f"{tag} {f'({parameters}) ' * bool(parameters)}{', '.join(f'q[{wire}]' for wire in wires)}"
     if controls:
         text += f" ctl {' '.join(f'q[{wire}]' for wire, _ in controls)} {[level for _, level in controls]}"
     return text + ";"
-
-
-def _radians(angle: Angle) -> str:
-    if isinstance(angle, float) or angle.denominator > 10**9:
-        return repr(math.pi * float(angle))
-    return f"{angle.numerator}*pi" + f"/{angle.denominator}" * (angle.denominator > 1)
 
 
 def _check_count(count: int) -> int:
@@ -160,7 +155,7 @@ def _rotations(given: ComplexArray, wires: tuple[int, ...]) -> Iterator[_Operati
             matrix[[a, b]] = np.array([[c, -1j * s / turn], [-1j * s * turn, c]]) @ matrix[[a, b]]
             angles = snapped(float(-2 * half / np.pi)), snapped(float(phi / np.pi))
             undone.append(_Operation("rxy", wires, (a, b), angles))
-    for level, radians in enumerate(np.angle(matrix.diagonal()).tolist()):
-        if angle := snapped(radians / np.pi):
+    for level, phase in enumerate(np.angle(matrix.diagonal()).tolist()):
+        if angle := snapped(phase / np.pi):
             yield _Operation("virtrz", wires, (level,), (-angle,))
     yield from reversed(undone)

@@ -129,7 +129,7 @@ def _parts(gate: Any) -> list[qubit.Gate]:
 def export_circuit(source: GateList) -> pyzx.Circuit:
     check_qubits(source.dim)
     target = pyzx.Circuit(source.qudits, name=source.name)
-    for gate in (part for whole in checked_gates(source) for part in _basic_qubit_gates(whole)):
+    for gate in (part for whole in checked_gates(source) for part in basic_qubit_gates(whole)):
         if isinstance(label := diagonal(gate, 2), SymbolicAngles):
             target.add_gate(qubit.ZPhase(gate.wires[0], cast(Poly, label.given_angles()[0])))
         elif label is not None:
@@ -139,7 +139,7 @@ def export_circuit(source: GateList) -> pyzx.Circuit:
     return target
 
 
-def _basic_qubit_gates(gate: Gate) -> Iterator[Gate]:
+def basic_qubit_gates(gate: Gate) -> Iterator[Gate]:
     """With the same matrix. PyZX's circuits have no global phase, so that is made of gates too."""
     if (whole := lowered(gate, 2)) is not None:
         yield from whole.gates

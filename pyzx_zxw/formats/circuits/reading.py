@@ -10,6 +10,7 @@ from pyzx.circuit.qsimparser import parse_qsim
 from ...circuit.assembling import Assembly
 from ...circuit.gates import Gate
 from ...errors import FormatError, ZXWError
+from .. import files
 from . import chp, qasm
 from .pyzx_gates import import_gates
 
@@ -21,6 +22,13 @@ class Contents(NamedTuple):
     dim: int
     gates: list[Gate]
     name: str = ""
+
+
+def file_text(path: files.FilePath) -> str:
+    """A code page is guessed only where it can touch nothing but comments. JSON holds names."""
+    data = files.read_bytes(path)
+    text = files.decode(data, is_lenient=True)
+    return files.decode(data) if files.is_json(text) else text
 
 
 def read_text(text: str, pad: bool) -> Contents:
