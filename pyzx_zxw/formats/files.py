@@ -6,6 +6,7 @@ import os
 import re
 import secrets
 import shutil
+import sys
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -22,7 +23,19 @@ def check_size(size: int) -> None:
         raise FormatError(f"The limit for a file is {MAX_FILE_BYTES:,} bytes, and this has {size:,}.")
 
 
+def check_not_empty(text: str) -> None:
+    if re.fullmatch(r"[\ufeff\s]*+", text):
+        raise FormatError("The file or text is empty: from line 1 on, it has nothing to read. Save it again.")
+
+
+def _check_path(path: FilePath) -> None:
+    """`open` would take a number for a file descriptor."""
+    if not isinstance(path, str | bytes | os.PathLike) or "\0" in os.fsdecode(path):
+        raise FormatError(f"Expected the name of a file, not {path!r:.60}.")
+
+
 def read_bytes(path: FilePath) -> bytes:
+    _check_path(path)
     with open(path, "rb") as file:
         check_size(os.fstat(file.fileno()).st_size)
         # A pipe or device reports no size.
@@ -53,6 +66,7 @@ def decode(data: bytes, is_lenient: bool = False) -> str:
 
 def parse_json(text: str) -> Any:
     check_size(len(text))
+    check_not_empty(text)
     try:
         return json.loads(text.lstrip("\ufeff"), object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -64,8 +78,10 @@ def parse_json(text: str) -> Any:
         raise FormatError(f"The JSON is nested too deeply; the limit is {MAX_NESTING} levels.") from None
     except FormatError:
         raise
-    except ValueError as error:  # An integer with too many digits.
-        raise FormatError(f"The JSON cannot be read: {error}") from None
+    except ValueError:
+        raise FormatError(
+            f"The JSON cannot be read: it has an integer of over {sys.get_int_max_str_digits():,} digits."
+        ) from None
 
 
 def is_json(text: str) -> bool:
@@ -101,6 +117,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def check_not_picture(filename: FilePath) -> None:
+    _check_path(filename)
     if (suffix := Path(filename).suffix.lower()) in (".png", ".svg", ".pdf"):
         raise FormatError(f"A {suffix} file holds a picture. Save one with zxw.draw(...).save(filename).")
 
@@ -111,6 +128,7 @@ def write_text(path: FilePath, text: str) -> None:
 
 def write_bytes(path: FilePath, data: bytes) -> None:
     """Replace the file in one step, so that a failure leaves the old one."""
+    _check_path(path)
     check_size(len(data))
     target = Path(path).resolve()
     temporary = target.with_name(f".{secrets.token_hex(8)}.tmp")

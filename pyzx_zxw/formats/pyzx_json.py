@@ -4,28 +4,26 @@ PyZX's own reader merges parallel edges and then overwrites the scalar that this
 """
 
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from fractions import Fraction
 from typing import Any
 
-import pyzx
-from pyzx.symbolic import Poly
 from pyzx.utils import EdgeType, VertexType
 
-from ..algebra.polynomials import Variable, collected, to_pyzx
 from ..diagram.backend import as_position
 from ..diagram.wiring import Diagram
 from ..errors import FormatError
 from ..qubits.importing import QubitGraph, import_graph
-from .values import MAX_POWER, boundary_ids, brief, checked_data, expect, located, vertex_entries
+from . import files, pyzx_parts
+from .pyzx_parts import angle, reading
+from .values import MAX_POWER, boundary_ids, brief, checked_data, expect, record, vertex_entries
 
-_PHASE = re.compile(r"([+-]?)((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?)?\*?(π|\\?pi)?(?:/(\d+))?(π|\\?pi)?")
-_POWER = re.compile(r"([^\W\d][\w\[\]]*)(?:\^(\d{1,4}))?")
-_MAX_PHASE_LENGTH = 2000
+_KEYS = ("backend", "name", "auto_simplify", "variable_types", "scalar", "inputs", "outputs", "edata")
+_SCALAR_KEYS = ("power2", "phase", "floatfactor", "phasenodes", "sum_of_phases", "is_zero", "is_unknown")
+# A Python tuple. The type is there in a multigraph, and earlier versions of PyZX spell it out.
+_EDGE = re.compile(r"\((-?\d{1,200}), ?(-?\d{1,200})(?:, ?(?:<EdgeType\.\w+: )?(\d)>?)?\)")
 
 
-def read_pyzx(content: dict[str, Any]) -> Diagram:
+def read_pyzx(content: dict[str, Any], direction: str | None = None) -> Diagram:
+    """`direction` is that of the layout, for a file that lists no inputs or outputs."""
     if "wire_vertices" in content or "node_vertices" in content:
         raise FormatError(
             "This is PyZX's old .qgraph format. Open it with PyZX 0.10.7 or earlier and save it again."
@@ -35,96 +33,93 @@ def read_pyzx(content: dict[str, Any]) -> Diagram:
             'This is not a diagram of pyzx_zxw, PyZX or ZXLive: it has no "vertices", or its "version" '
             f"is {brief(content.get('version'))}. From a ZXLive proof, save the one diagram you want."
         )
-    graph: QubitGraph = pyzx.Graph("multigraph")
-    graph.set_auto_simplify(False)
-    kinds = expect(content.get("variable_types", {}), dict, '"variable_types"')
+    graph = pyzx_parts.empty_graph()
+    with reading("The diagram"):
+        record(content, ("version", "vertices", "edges"), _KEYS)
+        kinds = pyzx_parts.variable_kinds(content.get("variable_types", {}))
     for v, entry in vertex_entries(content):
-        with _reading(f"Vertex {v}"):
+        with reading(f"Vertex {v}"):
             _read_vertex(graph, v, entry, kinds)
-    for number, entry in enumerate(expect(content.get("edges"), list, '"edges"')):
-        with _reading(f"Edge number {number}"):
-            u, v, kind = (expect(x, int, "Each of its parts") for x in expect(entry, list, "It"))
-            if u not in graph.vertices() or v not in graph.vertices():
-                raise FormatError(f"It joins {u} and {v}, which are not both vertices.")
-            graph.add_edge((u, v), EdgeType(kind))
-    with _reading("The scalar"):
-        _read_scalar(graph.scalar, expect(content.get("scalar", {}), dict, "It"), kinds)
-    with _reading("The diagram"):
+    edges = set()
+    for number, entry in enumerate(expect(content["edges"], list, '"edges"')):
+        with reading(f"Edge number {number}"):
+            edges.add(_read_edge(graph, entry))
+    for key, data in expect(content.get("edata", {}), dict, '"edata"').items():
+        with reading(f"The data of the edge {key!r:.40}"):
+            # PyZX can leave the data of an edge behind when it removes the edge.
+            for edge in _edges_named(key) & edges:
+                graph.set_edata_dict(edge, checked_data(data))
+    with reading("The scalar"):
+        _read_scalar(graph.scalar, content.get("scalar", {}), kinds)
+    with reading("The diagram"):
         inputs, outputs = (boundary_ids(content, key) for key in ("inputs", "outputs"))
         graph.set_inputs(inputs)
         graph.set_outputs(outputs)
         if not inputs and not outputs:  # ZXLive leaves them to the layout.
-            graph.auto_detect_io()
+            pyzx_parts.find_boundaries(graph, direction, "Vertex {}".format)
         return import_graph(graph)
 
 
-@contextmanager
-def _reading(where: str) -> Iterator[None]:
-    with located(where):
-        try:
-            yield
-        except (ValueError, TypeError, OverflowError) as error:  # PyZX's checks raise these.
-            raise FormatError(str(error)) from None
+def _sequence(value: Any, names: tuple[str, ...], what: str) -> list[Any]:
+    """`to_dict` has tuples where JSON has lists."""
+    if not isinstance(value, list | tuple) or len(value) != len(names):
+        raise FormatError(f"{what} must be [{', '.join(names)}], not {brief(value)}.")
+    return list(value)
 
 
-def _read_vertex(graph: QubitGraph, v: int, entry: dict[str, Any], kinds: dict[str, Any]) -> None:
-    row, qubit = map(as_position, expect(entry.get("pos"), list, '"pos"'))
-    kind = VertexType(expect(entry.get("t"), int, 'Its type "t"'))
-    graph.add_vertex(kind, qubit, row, _angle(entry.get("phase", ""), kinds), bool(entry.get("is_ground")), v)
+def _member(kind: type[VertexType] | type[EdgeType], value: Any) -> Any:
+    if not isinstance(value, kind) and expect(value, int, "Its type") not in [*kind]:
+        raise FormatError(f"Its type is {brief(value)}, which is no {kind.__name__} of PyZX.")
+    return kind(value)
+
+
+def _read_vertex(graph: QubitGraph, v: int, entry: dict[str, Any], kinds: dict[str, bool]) -> None:
+    record(entry, ("id", "t", "pos"), ("phase", "data", "is_ground"))
+    if v in graph.vertices():
+        raise FormatError("Its id is used twice.")
+    row, qubit = map(as_position, _sequence(entry["pos"], ("row", "qubit"), '"pos"'))
+    kind, phase = _member(VertexType, entry["t"]), angle(entry.get("phase", ""), kinds)
+    if kind == VertexType.BOUNDARY and phase != 0:
+        raise FormatError("A boundary cannot have a phase. Put it on a spider.")
+    graph.add_vertex(kind, qubit, row, phase, expect(entry.get("is_ground", False), bool, '"is_ground"'), v)
     data = checked_data(entry.get("data", {}))
     if isinstance(data.get("label"), str) and kind in (VertexType.Z_BOX, VertexType.H_BOX):
-        data["label"] = _polynomial(data["label"], kinds, _label) or _label(data["label"])
+        data["label"] = pyzx_parts.label(data["label"], kinds)
     graph.set_vdata_dict(v, data)
 
 
-def _angle(value: Any, kinds: dict[str, Any]) -> Fraction | Poly:
-    return _polynomial(expect(value, str, "A phase"), kinds, _phase) or _phase(value)
+def _read_edge(graph: QubitGraph, entry: Any) -> tuple[int, int, EdgeType]:
+    u, v, kind = _sequence(entry, ("vertex", "vertex", "type"), "It")
+    if any(expect(end, int, "A vertex") not in graph.vertices() for end in (u, v)):
+        raise FormatError(f"It joins {brief(u)} and {brief(v)}, which are not both vertices.")
+    graph.add_edge((u, v), kind := _member(EdgeType, kind))
+    return min(u, v), max(u, v), kind
 
 
-def _polynomial(text: str, kinds: dict[str, Any], number: Callable[[str], complex | Fraction]) -> Poly | None:
-    """What PyZX prints for a `Poly`, such as "-2/3⋅t^2⋅s + 1/4". None if it has no variable."""
-    terms = []
-    for term in text.split(" + ") if len(text) <= _MAX_PHASE_LENGTH else ():
-        words = term.strip().split("⋅")
-        found = [match for word in words if (match := _POWER.fullmatch(word)) and not _PHASE.fullmatch(word)]
-        powers = [(Variable(x[1], kinds.get(x[1]) is True), int(x[2] or 1)) for x in found]
-        terms.append((powers, words[: len(words) - len(found)], words))
-    if not any(powers for powers, _, _ in terms):
-        return None
-    if not all(len(rest) <= 1 and all(words) for _, rest, words in terms):
-        raise FormatError(f"{text!r:.40} is no polynomial as PyZX writes them.")
-    return to_pyzx(collected((powers, number(rest[0]) if rest else 1) for powers, rest, _ in terms))
+def _edges_named(key: Any) -> set[tuple[int, int, EdgeType]]:
+    if not (match := _EDGE.fullmatch(expect(key, str, "Its key"))):
+        raise FormatError('Expected a key such as "(0, 1)" or "(0, 1, 2)".')
+    u, v = sorted((int(match[1]), int(match[2])))
+    return {(u, v, kind) for kind in ([_member(EdgeType, int(match[3]))] if match[3] else EdgeType)}
 
 
-def _label(text: str) -> complex | Fraction:
-    try:
-        return complex(text)
-    except ValueError:  # PyZX writes a fraction as if it were a phase.
-        return _phase(text)
-
-
-def _phase(value: Any) -> Fraction:
-    text = expect(value, str, "A phase").lower().replace(" ", "")
-    match = _PHASE.fullmatch(text) if len(text) <= _MAX_PHASE_LENGTH else None
-    if not text:
-        return Fraction(0)
-    if match is None or not (match[2] or match[3]) or int(match[4] or 1) == 0:
-        raise FormatError(
-            f"{value!r:.40} is neither a number nor a polynomial. Correct it in PyZX, and save again."
-        )
-    return Fraction(match[1] + (match[2] or "1")) / int(match[4] or 1)
-
-
-def _read_scalar(scalar: Any, fields: dict[str, Any], kinds: dict[str, Any]) -> None:
+def _read_scalar(scalar: Any, given: Any, kinds: dict[str, bool]) -> None:
+    # PyZX also takes the scalar as JSON text of its own.
+    fields = record(files.parse_json(given) if isinstance(given, str) else given, (), _SCALAR_KEYS)
     scalar.power2 = expect(fields.get("power2", 0), int, "power2")
     if abs(scalar.power2) > MAX_POWER:
         raise FormatError(f"The limit for power2 is {MAX_POWER:,}.")
-    scalar.phase = _angle(fields.get("phase", ""), kinds)
-    scalar.floatfactor = complex(fields.get("floatfactor", 1))
+    scalar.phase = angle(fields.get("phase", ""), kinds)
+    factor = fields.get("floatfactor", 1)
+    try:
+        scalar.floatfactor = complex(factor if type(factor) in (str, int, float) else "")
+    except (ValueError, OverflowError):
+        raise FormatError(f'floatfactor must be a number such as "(1+2j)", not {brief(factor)}.') from None
     scalar.phasenodes = [
-        _angle(node, kinds) for node in expect(fields.get("phasenodes", []), list, "phasenodes")
+        angle(node, kinds) for node in expect(fields.get("phasenodes", []), list, "phasenodes")
     ]
     for phase, count in expect(fields.get("sum_of_phases", {}), dict, "sum_of_phases").items():
-        angle = _phase(phase)
-        scalar.sum_of_phases[angle] = scalar.sum_of_phases.get(angle, 0) + expect(count, int, "A count")
-    scalar.is_zero, scalar.is_unknown = bool(fields.get("is_zero")), bool(fields.get("is_unknown"))
+        turn = pyzx_parts.fraction(phase)
+        scalar.sum_of_phases[turn] = scalar.sum_of_phases.get(turn, 0) + expect(count, int, "A count")
+    scalar.is_zero = expect(fields.get("is_zero", False), bool, "is_zero")
+    scalar.is_unknown = bool(fields.get("is_unknown"))  # PyZX writes [true].

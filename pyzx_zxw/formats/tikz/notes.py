@@ -17,6 +17,7 @@ KEY = "zxw"
 DECLARATION = {f"{KEY}/.code": r"{\relax}"}
 # TeX reads lines of up to 200,000 characters.
 MAX_PACKED = 80_000
+_WORDS = {"dim", "direction", "qubit", "row", "x", "y", "exact", "scalar", "data", "from", "to"}
 
 
 def written(**words: object) -> Options:
@@ -28,7 +29,12 @@ def read(options: Options) -> dict[str, str]:
     words = options.get(KEY, "").split()
     if len(words) % 2:
         raise FormatError(f"The option {KEY} is damaged. Remove it.")
-    return dict(zip(words[::2], words[1::2], strict=True))
+    noted = dict(zip(words[::2], words[1::2], strict=True))
+    if 2 * len(noted) < len(words) or not noted.keys() <= _WORDS:
+        raise FormatError(
+            f"The option {KEY} has a word twice, or an unknown one. Upgrade pyzx_zxw, or remove it."
+        )
+    return noted
 
 
 def packed(content: Any) -> str:

@@ -1,6 +1,5 @@
 """From a picture to a diagram. Our own figures are read like any other: the drawing gives the tensor."""
 
-import re
 from collections import defaultdict
 from itertools import pairwise
 
@@ -11,8 +10,9 @@ from ...diagram.generators import Generator, accepts
 from ...diagram.wiring import Diagram, Side
 from ...errors import FormatError
 from .. import files
+from ..pyzx_parts import check_direction
 from ..values import checked_data, located
-from . import notes, strands, symbols, syntax
+from . import notes, qubits, strands, symbols, syntax
 from .geometry import DOWN, ON, RIGHT, Grid, along
 from .strands import End
 from .syntax import Edge, Node, Options, Picture
@@ -21,7 +21,6 @@ DIRECTIONS = {"down": DOWN, "right": RIGHT}
 # A leg within 10° of square to the flow has no side. One within 20° of an axis runs along it.
 _SLANTED, _PARALLEL = 0.17, 0.94
 _MARK_REACH = 0.9
-_ID = re.compile(r"0|-?[1-9][0-9]{0,199}")
 # Any other option might turn, move, hide or relabel what is drawn.
 _HARMLESS = frozenset({notes.KEY, "thick", "thin", "line width", "font"})
 _PICTURE_OPTIONS = _HARMLESS | {*notes.DECLARATION, "baseline", "tikzfig", "scale", "transform shape"}
@@ -32,20 +31,29 @@ _EDGE_OPTIONS = _HARMLESS | {"style", "-", "in", "out", "bend left", "bend right
 def from_text(text: str | bytes, dim: int | None, direction: str | None) -> Diagram:
     if not isinstance(text, str | bytes):
         raise FormatError(f"Expected the text of a figure, not {text!r:.60}. A path goes to load().")
-    picture = syntax.parse(syntax.decode(text) if isinstance(text, bytes) else text)
-    with located("The picture"):
+    text = syntax.decode(text) if isinstance(text, bytes) else text
+    picture = syntax.parse(text)
+    with located(picture.place):
         noted = notes.read(picture.options)
-    diagram, direction = _empty(dim, noted.get("dim")), direction or noted.get("direction")
-    if direction not in (None, *DIRECTIONS):
-        raise FormatError(f'The direction must be "down" or "right", not {direction!r:.40}.')
+        check_direction(noted.get("direction"))
+    check_direction(direction := direction or noted.get("direction"))
     _check_options(picture)
-    edges = [edge for edge in picture.edges if _is_wire(edge)]
-    wires = strands.follow(edges)
+    if dim is None and picture.is_generated and qubits.is_for_pyzx(picture, None):
+        dim = 2
+    diagram = _empty(dim, noted.get("dim"), picture)
+    is_for_pyzx = qubits.is_for_pyzx(picture, diagram.dim)
+    wires = strands.follow([edge for edge in picture.edges if _is_wire(edge, is_for_pyzx)])
+    if is_for_pyzx:
+        return qubits.read(picture, wires, text, direction)
+    return _read(picture, wires, diagram, direction)
+
+
+def _read(picture: Picture, wires: list[strands.Strand], diagram: Diagram, direction: str | None) -> Diagram:
     ends = {end.node for wire in wires for end in wire.ends or ()}
     vertices = [node for node in picture.nodes if node.style != "none" or node in ends]
     generators: dict[Node, Generator] = {}
     for node in vertices:
-        with located(f"Node ({node.name})"):
+        with located(node.place):
             generators[node] = (
                 types.BOUNDARY if node.style == "none" else symbols.generator(node, diagram.dim)
             )
@@ -55,7 +63,7 @@ def from_text(text: str | bytes, dim: int | None, direction: str | None) -> Diag
     legs: dict[Node, list[End]] = defaultdict(list)
     for end in (end for wire in wires for end in wire.ends or ()):
         legs[end.node].append(end)
-    flow = DIRECTIONS[direction] if direction else _flow(generators, legs)
+    flow = DIRECTIONS[direction] if direction else _flow(generators, legs, diagram.dim)
     if len(places) < len(vertices):
         places = _drawn_places(vertices, flow)
     ids = _add_vertices(diagram, generators, places)
@@ -76,15 +84,15 @@ def from_text(text: str | bytes, dim: int | None, direction: str | None) -> Diag
     return diagram
 
 
-def _empty(dim: int | None, noted: str | None) -> Diagram:
+def _empty(dim: int | None, noted: str | None, picture: Picture) -> Diagram:
     if dim is not None:
         diagram = Diagram(dim)
         if noted not in (None, str(diagram.dim)):
             raise FormatError(f"The figure was written for d = {noted:.30}, not {dim}. Leave dim out.")
         return diagram
-    if noted is None or not _ID.fullmatch(noted):
+    if noted is None or not symbols.INTEGER.fullmatch(noted):
         raise FormatError("The figure does not say its dimension. Pass dim=.")
-    with located("The picture"):
+    with located(picture.place):
         return Diagram(int(noted))
 
 
@@ -95,24 +103,33 @@ def _unknown(options: Options, known: frozenset[str]) -> str:
 
 def _check_options(picture: Picture) -> None:
     if reason := _unknown(picture.options, _PICTURE_OPTIONS):
-        raise FormatError(f"The picture: {reason}")
+        raise FormatError(f"{picture.place}: {reason}")
     if (syntax.decimal(picture.options.get("scale", "1")) or 0) <= 0:
-        raise FormatError("The picture's scale must be a positive number.")
+        raise FormatError(f"{picture.place}: Its scale must be a positive number.")
+    known = {*symbols.STYLES, *symbols.CAPTION_STYLES, *qubits.STYLES}
     for node in picture.nodes:
         if not node.style:
-            node.style = next((key for key in node.options if key in symbols.STYLES), "none")
+            node.style = next(
+                (key for key, value in node.options.items() if key in known and not value), "none"
+            )
             node.options.pop(node.style, None)
-        if node.style not in symbols.STYLES:
-            raise node.error(f"The style {node.style!r:.40} is none of {', '.join(symbols.STYLES)}.")
+        if node.style not in known:
+            raise node.error(
+                f"The style {node.style!r:.40} is none of ours ({', '.join(symbols.STYLES)}), "
+                f"of the captions' ({', '.join(symbols.CAPTION_STYLES)}) "
+                f"or of PyZX's ({', '.join(qubits.STYLES)})."
+            )
+        if node.style in symbols.CAPTION_STYLES:
+            node.caption, node.style = node.style, "none"
         if reason := _unknown(node.options, _NODE_OPTIONS):
             raise node.error(reason)
 
 
-def _is_wire(edge: Edge) -> bool:
-    style = edge.options.get("style", "none")
+def _is_wire(edge: Edge, is_for_pyzx: bool) -> bool:
+    style = edge.style
     if style == "braceedge":
         return False
-    if style != "none":
+    if style not in (qubits.EDGE_STYLES if is_for_pyzx else ("none",)):
         raise edge.error(f"The style {style!r:.40} is not that of a plain wire. Draw any H as an hbox.")
     if reason := _unknown(
         edge.options,
@@ -130,7 +147,7 @@ def _read_texts(
     """Multiply the factors in, and invert the triangles that have a −1 beside them. Returns the captions."""
     grid, has_scalar, captions = None, False, []
     for node in (node for node in picture.nodes if node.style == "none" and node.label.strip()):
-        with located(f"Node ({node.name})"):
+        with located(node.place):
             meaning = symbols.free_text(node, diagram.dim)
         if meaning != "caption" and node in ends:
             raise node.error("The end of a wire cannot carry a factor or an exponent.")
@@ -149,14 +166,14 @@ def _read_texts(
             generators[nearest] = types.Triangle(True)
         elif near and near[0][0] < 2 * ON:
             raise node.error(f"Its text lies on node ({near[0][1]}). Make it that node's label, or move it.")
-        elif node not in ends:
+        elif node not in ends and not node.caption:
             captions.append(node)
     return captions
 
 
 def _noted_place(node: Node) -> tuple[float, float] | None:
     """Its qubit and row, if it is still where we drew it."""
-    with located(f"Node ({node.name})"):
+    with located(node.place):
         noted = notes.read(node.options)
         x, y = (syntax.decimal(noted.get(key, "")) for key in "xy")
         if x is None or y is None or abs(complex(x, y) - node.at) > 0.01:
@@ -174,12 +191,17 @@ def _drawn_places(vertices: list[Node], flow: complex) -> dict[Node, tuple[float
     return {node: (_across(node, flow) - side, along(node.at, flow) - start) for node in vertices}
 
 
-def _flow(generators: dict[Node, Generator], legs: dict[Node, list[End]]) -> complex:
+def _has_sides(generator: Generator, dim: int) -> bool:
+    """Modulo 2, a pink spider's inputs and outputs count alike."""
+    return generator.sided and not (dim == 2 and isinstance(generator, types.XSpider))
+
+
+def _flow(generators: dict[Node, Generator], legs: dict[Node, list[End]], dim: int) -> complex:
     """The direction of reading: by the open ends, or without any, by the legs whose side depends on it."""
     telling = [end for node in generators if node.style == "none" for end in legs[node]] or [
         end
         for node, generator in generators.items()
-        if generator.sided and node.style not in symbols.INPUT_AT
+        if _has_sides(generator, dim) and node.style not in symbols.INPUT_AT
         for end in legs[node]
     ]
     if not telling:
@@ -217,12 +239,11 @@ def _in_order(nodes: list[Node], flow: complex) -> list[Node]:
 def _add_vertices(
     diagram: Diagram, generators: dict[Node, Generator], places: dict[Node, tuple[float, float]]
 ) -> dict[Node, int]:
-    """A node whose name is a number has that id."""
-    ids = {node: int(node.name) for node in generators if _ID.fullmatch(node.name)}
+    ids = symbols.vertex_ids(list(generators))
     diagram.next_vertex = max([-1, *ids.values()]) + 1
     for node, generator in generators.items():
-        with located(f"Node ({node.name})"):
-            ids[node] = v = diagram.add(generator, *places[node], ids.get(node))
+        with located(node.place):
+            v = diagram.add(generator, *places[node], ids[node])
             if data := notes.read(node.options).get("data"):
                 diagram.vertices[v].data = checked_data(notes.unpacked(data))
     return ids
@@ -232,7 +253,7 @@ def _add_wire(diagram: Diagram, strand: strands.Strand, ids: dict[Node, int], fl
     if strand.ends is None:
         diagram.scalar.add_dim_power(2)
         return
-    with located(f"The wire from node ({strand.ends[0].node.name})"):
+    with located((strand.edge or strand.ends[0].node).place):
         noted = notes.read(strand.edge.options) if strand.edge else {}
         data = checked_data(notes.unpacked(noted["data"])) if "data" in noted else None
     ports: list[tuple[int, Side]] = []
@@ -243,7 +264,7 @@ def _add_wire(diagram: Diagram, strand: strands.Strand, ids: dict[Node, int], fl
         side: Side
         if isinstance(generator, types.W) and end.direction and abs(slope) < 1e-6:
             side = "out"  # The outputs of a wide W leave level with its base.
-        elif generator.sided:
+        elif _has_sides(generator, diagram.dim):
             side = _side(end, axis)
         else:
             side = "in" if noted.get(key, "in" if slope < 0 else "out") == "in" else "out"

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -26,6 +26,8 @@ class Strand:
     points: list[complex]
     edge: Edge | None = None
     has_bends: bool = False
+    # Its edges that are no plain wires.
+    styled: list[Edge] = field(default_factory=list)
 
 
 class _Stop(NamedTuple):
@@ -53,19 +55,19 @@ def follow(edges: list[Edge]) -> list[Strand]:
     seen: set[Edge] = set()
 
     def walk(first: Edge, forwards: bool) -> Strand:
-        edge, points, ends = first, list[complex](), list[End]()
+        edge, points, ends, styled = first, list[complex](), list[End](), list[Edge]()
         while edge not in seen:
             seen.add(edge)
             curve, step = geometry.curve(edge), 1 if forwards else -1
             near, far = (End(edge.source, curve.leaving), End(edge.target, curve.arriving))[::step]
             points += curve.points[::step]
             ends.append(near)
+            styled += [edge] * (edge.style != "none")
             if not is_bend(far.node):
-                return Strand(
-                    (ends[0], far), points, first if first.source is ends[0].node else None, edge is not first
-                )
+                own = first if first.source is ends[0].node else None
+                return Strand((ends[0], far), points, own, edge is not first, styled)
             edge, forwards = next(x for x in meeting[far.node] if x != (edge, not forwards))
-        return Strand(None, points)
+        return Strand(None, points, styled=styled)
 
     strands = []
     for edge in edges:
@@ -137,6 +139,10 @@ def check_clear(strands: list[Strand], captions: list[Node]) -> None:
 
 
 def _cut(strand: Strand, stops: list[_Stop]) -> Iterator[Strand]:
+    if strand.styled:
+        raise stops[0].node.error(
+            f"It lies on a wire of style {strand.styled[0].style!r}. Connect it, or move it."
+        )
     for a, b in pairwise(stops):
         if b.distance - a.distance < ON:
             raise b.node.error(f"It lies on top of node ({a.node.name}). Move it along the wire.")

@@ -1,6 +1,7 @@
 """What a node's style and label mean."""
 
 import re
+from itertools import count
 from typing import Literal
 
 from ...algebra.labels import check_fits
@@ -23,6 +24,8 @@ INPUT_AT = {
     for shape in ("w", "triang", "mat")
 }
 STYLES = ("none", "gn", "gn_phase", "gbox", "rn", "rn_phase", "hbox", "box", *INPUT_AT)
+CAPTION_STYLES = ("label", "left label", "right label", "wire label", "text")
+INTEGER = re.compile(r"0|-?[1-9][0-9]{0,199}")
 
 _INVERSE = ("^{-1}", "^-1")
 _NAMED: dict[tuple[str, str], Generator] = {
@@ -43,6 +46,13 @@ _RELATION = re.compile(r"[=≈∝]|\\(?:approx|propto|sim|equiv|neq|mapsto|colon
 _OPERATOR = re.compile(r"\\(?:sum|prod|ket|bra|[lr]angle|sqrt|frac|dagger|top|otimes|oplus)|[⟨⟩|]|^\^|^K_")
 
 
+def vertex_ids(nodes: list[Node]) -> dict[Node, int]:
+    """A node whose name is a number has that id."""
+    ids = {node: int(node.name) for node in nodes if INTEGER.fullmatch(node.name)}
+    fresh = count(max([-1, *ids.values()]) + 1)
+    return {node: ids[node] if node in ids else next(fresh) for node in nodes}
+
+
 def generator(node: Node, dim: int) -> Generator:
     """The exact value in its note, if the node still shows it; otherwise what it shows."""
     if exact := notes.read(node.options).get("exact"):
@@ -56,7 +66,7 @@ def generator(node: Node, dim: int) -> Generator:
 
 
 def as_drawn(style: str, label: str, dim: int) -> Generator:
-    found = _tokens(label)
+    found = tokens_of(label)
     try:
         result = _read(style[1:] if style in INPUT_AT else style, found, dim)
     except (ValueError, ArithmeticError):
@@ -68,7 +78,7 @@ def as_drawn(style: str, label: str, dim: int) -> Generator:
     return result
 
 
-def _tokens(label: str) -> list[str]:
+def tokens_of(label: str) -> list[str]:
     if len(label) > MAX_LABEL:
         raise FormatError(f"The limit for a label is {MAX_LABEL:,} characters.")
     found = arithmetic.tokens(label)
@@ -123,11 +133,13 @@ def free_text(node: Node, dim: int) -> Scalar | Literal["inverse", "caption"]:
         noted = parts.decode_scalar(notes.unpacked(exact), dim)
         if lettering.scalar(noted) == node.label:
             return noted
-    found = _tokens(node.label)
+    found = tokens_of(node.label)
     found = found[:-2] if found[-2:] == ["{", "}"] else found
     text, is_factor = "".join(found), found[-1:] == [r"\cdot"]
     if text in _INVERSE:
         return "inverse"
+    if node.caption == "wire label" and text in ("d", str(dim)):  # The wire's dimension.
+        return "caption"
     if _RELATION.search(text):
         raise FormatError(f"The text {node.label!r:.60} joins several diagrams. Read one at a time.")
     scalar = Scalar(dim)

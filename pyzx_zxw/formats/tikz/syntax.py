@@ -21,6 +21,7 @@ _BRACES = re.compile(r"\\.|[{}]", re.DOTALL)
 _OPTION_MARKS = re.compile(r"[{,=\]]")
 _NAME = re.compile(r"\(([^(){};]{0,200}+)\)")
 _DECIMAL = re.compile(r"[-+]?(?:[0-9]{1,20}(?:\.[0-9]{0,30})?|\.[0-9]{1,30})")
+_GENERATED = re.compile(r"-?[0-9]+\.[0-9]{2},\s*-?[0-9]+\.[0-9]{2}")
 _LAYER = re.compile(r"\\begin\{pgfonlayer\}\s*+\{\w{1,40}\}|\\end\{pgfonlayer\}")
 _BOUNDING_BOX = re.compile(r"\\path\s*+\[use as bounding box\][-+0-9.,()\s]*+rectangle[-+0-9.,()\s]*+;")
 
@@ -32,9 +33,16 @@ class Node:
     style: str
     label: str = ""
     options: Options = field(default_factory=dict)
+    line: int = 0
+    # The caption style that it was drawn in, if any. Its `style` is then "none".
+    caption: str = ""
+
+    @property
+    def place(self) -> str:
+        return f"Line {self.line}: Node ({self.name})"
 
     def error(self, reason: str) -> FormatError:
-        return FormatError(f"Node ({self.name}): {reason}")
+        return FormatError(f"{self.place}: {reason}")
 
 
 @dataclass(eq=False)
@@ -42,9 +50,18 @@ class Edge:
     source: Node
     target: Node
     options: Options
+    line: int = 0
+
+    @property
+    def style(self) -> str:
+        return self.options.get("style", "none")
+
+    @property
+    def place(self) -> str:
+        return f"Line {self.line}: The edge from node ({self.source.name}) to node ({self.target.name})"
 
     def error(self, reason: str) -> FormatError:
-        return FormatError(f"The edge from node ({self.source.name}) to node ({self.target.name}): {reason}")
+        return FormatError(f"{self.place}: {reason}")
 
 
 @dataclass
@@ -52,6 +69,13 @@ class Picture:
     options: Options
     nodes: list[Node]
     edges: list[Edge]
+    line: int = 0
+    # Whether it is set out as PyZX writes: with two decimals in each position, and no anchors or bends.
+    is_generated: bool = False
+
+    @property
+    def place(self) -> str:
+        return f"Line {self.line}: The picture"
 
 
 def decode(data: bytes) -> str:
@@ -110,7 +134,9 @@ def to_text(picture: Picture) -> str:
 def parse(text: str) -> Picture:
     check_size(len(text), 0)
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    return _Parser(_COMMENT.sub(lambda match: match[1] or "", text)).picture()
+    text = _COMMENT.sub(lambda match: match[1] or "", text)
+    files.check_not_empty(text)
+    return _Parser(text).picture()
 
 
 class _Parser:
@@ -118,10 +144,16 @@ class _Parser:
         self.text, self.place = text, 0
         self.nodes: dict[str, Node] = {}
         self.edges: list[Edge] = []
+        self.counted, self.lines, self.is_generated = 0, 1, True
+
+    def line(self) -> int:
+        self.lines += self.text.count("\n", self.counted, self.place)
+        self.counted = self.place
+        return self.lines
 
     def fail(self, reason: str) -> NoReturn:
-        line, found = self.text.count("\n", 0, self.place) + 1, self.text[self.place : self.place + 30]
-        raise FormatError(f"Line {line}, at {repr(found) if found else 'the end'}: {reason}")
+        found = self.text[self.place : self.place + 30]
+        raise FormatError(f"Line {self.line()}, at {repr(found) if found else 'the end'}: {reason}")
 
     def match(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
         if pattern is not _SPACE:
@@ -179,7 +211,7 @@ class _Parser:
 
     def picture(self) -> Picture:
         self.expect(r"\begin{tikzpicture}")
-        options = self.options()
+        line, options = self.line(), self.options()
         while not self.take(r"\end{tikzpicture}"):
             if self.take(r"\node"):
                 self.node()
@@ -191,29 +223,36 @@ class _Parser:
         self.take("")
         if self.place < len(self.text):
             self.fail("Only comments may follow the picture. Read one figure at a time.")
-        return Picture(options, list(self.nodes.values()), self.edges)
+        is_generated = self.is_generated and bool(self.nodes) and not options
+        return Picture(options, list(self.nodes.values()), self.edges, line, is_generated)
 
     def node(self) -> None:
-        options, name = self.options(), self.bracketed()
+        line, options, name = self.line(), self.options(), self.bracketed()
         if name in self.nodes or not name:
             self.fail(f"Node ({name}) needs a name of its own.")
         self.expect("at")
-        given = [decimal(part) for part in self.bracketed().split(",")]
+        position = self.bracketed()
+        self.is_generated &= bool(_GENERATED.fullmatch(position)) and name.isdigit()
+        given = [decimal(part) for part in position.split(",")]
         at = [x for x in given if x is not None and abs(x) <= MAX_COORDINATE]
         if not len(at) == len(given) == 2:
             self.fail(f"Node ({name}) needs a position of two plain numbers, up to {MAX_COORDINATE:,}.")
         self.expect("{")
-        self.nodes[name] = Node(name, complex(*at), options.pop("style", ""), self.group(), options)
+        self.nodes[name] = Node(name, complex(*at), options.pop("style", ""), self.group(), options, line)
         self.expect(";")
 
     def end(self, previous: Node | None) -> Node:
-        name = self.bracketed().removesuffix(".center")
+        anchored = self.bracketed()
+        name = anchored.removesuffix(".center")
+        self.is_generated &= name == anchored
         node = self.nodes.get(name) if name else previous
         return node or self.fail(f"There is no node ({name}). A wire ends at a node, or at its .center.")
 
     def path(self) -> None:
         shared, source = self.options(), self.end(None)
+        first = source
         while not self.take(";"):
+            line = self.line()
             if self.take("--"):
                 options = {key: x for key, x in shared.items() if key.split(" ")[0] not in _CURVING}
             elif self.take("to"):
@@ -222,7 +261,10 @@ class _Parser:
                 self.fail(f"Expected `to` or `;` after node ({source.name}).")
             if self.take("node"):
                 self.fail(f"The wire from node ({source.name}) carries a label, which cannot be read.")
-            self.edges.append(Edge(source, source := self.end(source), options))
+            target = first if self.take("cycle") else self.end(source)
+            self.edges.append(Edge(source, target, options, line))
+            self.is_generated &= options.keys() <= {"style"}
+            source = target
             check_size(0, len(self.edges))
 
 
