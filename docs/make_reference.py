@@ -8,13 +8,15 @@ from pyzx.graph.base import BaseGraph
 import pyzx_zxw as zxw
 
 PAGE = Path(__file__).parent / "api.md"
+PROBLEMS = "Error", "Warning"
 # Each section has its page in the manual, and its names.
 SECTIONS = {
     "Diagrams": (
         "diagrams",
-        "Graph Calculus Scalar Polar ZBox ZSpider XSpider W Hadamard Dualiser Multiplier Triangle VBox MBox "
+        "Graph Calculus Scalar ZBox ZSpider XSpider W Hadamard Dualiser Multiplier Triangle VBox MBox "
         "Boundary",
     ),
+    "Exact numbers": ("exact", "Exact Polar omega sqrt"),
     "Circuits": ("circuits", "Circuit Gate embed generalise"),
     "PyZX": ("pyzx", "from_pyzx to_pyzx"),
     "Rewriting": (
@@ -38,15 +40,24 @@ SECTIONS = {
     "Evaluation": ("evaluation", "tensorfy amplitude expectation contraction_cost to_quimb_tensor"),
     "Pictures": ("pictures", "draw Picture layout pretty"),
     "TikZ": ("tikz", "tikz_styles"),
-    "Errors": ("errors", " ".join(name for name in zxw.__all__ if name.endswith("Error"))),
+    "Errors": ("errors", " ".join(name for name in zxw.__all__ if name.endswith(PROBLEMS))),
 }
-WITH_METHODS = zxw.Graph, zxw.Calculus, zxw.Scalar, zxw.Circuit, zxw.Rule, zxw.Derivation, zxw.Picture
+WITH_METHODS = (
+    zxw.Exact,
+    zxw.Graph,
+    zxw.Calculus,
+    zxw.Scalar,
+    zxw.Circuit,
+    zxw.Rule,
+    zxw.Derivation,
+    zxw.Picture,
+)
 # Users get these from other calls.
 NOT_CALLED = zxw.Rule, zxw.Step, zxw.Picture, zxw.Scalar
 
 
 def call(name, thing):
-    if not callable(thing) or isinstance(thing, zxw.Rule) or thing in NOT_CALLED or name.endswith("Error"):
+    if not callable(thing) or isinstance(thing, zxw.Rule) or thing in NOT_CALLED or name.endswith(PROBLEMS):
         return name
     parameters = [x.replace(annotation=x.empty) for x in inspect.signature(thing).parameters.values()]
     text = str(inspect.Signature([x for x in parameters if x.name != "self"]))

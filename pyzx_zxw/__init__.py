@@ -4,7 +4,7 @@ The names in `__all__`, here and in `rules` and `generate`, are the public API. 
 """
 
 from . import generate, rules
-from .algebra.numbers import Polar
+from .algebra.exact import Exact, Polar, omega, sqrt
 from .algebra.scalar import Scalar
 from .api.calculus import Calculus
 from .api.circuit import Circuit
@@ -48,6 +48,7 @@ from .errors import (
     ExtractionError,
     FormatError,
     NotEqualError,
+    PrecisionWarning,
     QubitOnlyError,
     TooLargeError,
     UnboundError,
@@ -89,6 +90,7 @@ __all__ = [
     "DiagramError",
     "DimensionError",
     "Dualiser",
+    "Exact",
     "ExtractionError",
     "FormatError",
     "Gate",
@@ -99,6 +101,7 @@ __all__ = [
     "NotEqualError",
     "Picture",
     "Polar",
+    "PrecisionWarning",
     "QubitOnlyError",
     "Rule",
     "Scalar",
@@ -143,6 +146,7 @@ __all__ = [
     "new_var",
     "normal_form",
     "normalise",
+    "omega",
     "optimize",
     "pivot_boundary_simp",
     "pivot_gadget_simp",
@@ -152,6 +156,7 @@ __all__ = [
     "remove_self_loop_simp",
     "rules",
     "spider_simp",
+    "sqrt",
     "tcount",
     "tensorfy",
     "tikz_styles",

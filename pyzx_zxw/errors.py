@@ -54,3 +54,9 @@ class ExtractionError(ZXWError, ValueError):
 
 class TooLargeError(ZXWError):
     """A result does not fit in memory, in a float or in a stated limit."""
+
+
+class PrecisionWarning(RuntimeWarning):
+    """A result in floats may have lost digits. Its `error` is estimated as a share of the largest entry."""
+
+    error: float | None = None

@@ -10,14 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import TooLargeError
 from . import labels, numbers
-from .cyclotomic import total
 from .labels import PLAIN, Box, Label, PhasePolynomial, Phases
-from .numbers import Number
+from .numbers import Number, total
 from .symbolic import SymbolicAngles
+from .tolerances import ROUNDING
 
-# Floats that differ by less, relative to their size, count as the same.
-ROUNDING = 1e-12
 ZERO = Box(0)
 
 
@@ -103,7 +102,10 @@ def _divided(dim: int, top: Callable[[int], Number], bottom: Callable[[int], Num
         ratio = numbers.divide(x, y)
         return ratio if numbers.is_normal(ratio) else np.inf
 
-    return listed(dim, value)
+    try:
+        return listed(dim, value)
+    except TooLargeError:
+        return None
 
 
 def added(terms: Sequence[Label], dim: int, subtracted: Sequence[Label] = ()) -> Label | None:
@@ -125,9 +127,8 @@ def added(terms: Sequence[Label], dim: int, subtracted: Sequence[Label] = ()) ->
 
 
 def same_number(x: Number, y: Number) -> bool:
-    left, right = numbers.exact(x), numbers.exact(y)
-    if left is not None and right is not None and not isinstance(x, float) and not isinstance(y, float):
-        return left == right
+    if numbers.is_exact(x) and numbers.is_exact(y) and not isinstance(x, float) and not isinstance(y, float):
+        return x == y
     a, b = complex(x) / 4, complex(y) / 4
     return x == y or 0 < ROUNDING * max(abs(a), abs(b)) >= abs(a - b)
 

@@ -213,7 +213,7 @@ class VectorLabel(_Listed):
         """The same label as angles, if every entry is an exact phase."""
         angles = []
         for j in range(1, self.dim):
-            polar = numbers.exact(self.entry(j, self.dim))
+            polar = numbers.polar(self.entry(j, self.dim))
             if polar is None or polar.modulus != 1:
                 return None
             angles.append(polar.angle)
@@ -352,4 +352,4 @@ def _as_array(given: Any, what: str, convert: Callable[[Any, str], Any], floats:
 
 def _all_whole(array: NDArray[Any]) -> bool:
     """Whether a short array holds only floats such as 2.0 and 1j, which count as exact."""
-    return len(array) <= 64 and all(numbers.exact(value) is not None for value in array.tolist())
+    return len(array) <= 64 and all(numbers.is_exact(value) for value in array.tolist())

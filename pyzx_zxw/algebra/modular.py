@@ -5,11 +5,13 @@ import operator
 from functools import lru_cache
 from typing import Any
 
-from ..errors import DimensionError, ZXWError
+from ..errors import DimensionError, TooLargeError, ZXWError
 
 MAX_DIM = 2**63 - 1
 # Miller-Rabin with these bases is exact below 2**64.
 _WITNESSES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37)
+# Larger numbers are only tried for small factors.
+_FACTORED, _TRIED = 2**66, 2**17
 
 
 def as_integer(value: Any, what: str, error: type[ZXWError]) -> int:
@@ -50,6 +52,28 @@ def prime_powers(n: int) -> tuple[tuple[int, int], ...]:
             factor = _proper_factor(m)
             pending += [factor, m // factor]
     return tuple((p, math.gcd(n, p ** n.bit_length())) for p in sorted(primes))
+
+
+def split_square(n: int) -> tuple[int, int]:
+    """(s, r) with n = s²·r, and no square in r."""
+    size = radicand = 1
+    prime = 2
+    while n >= _FACTORED and prime < _TRIED:  # Factorials have small factors only.
+        power = 0
+        while not n % prime:
+            n, power = n // prime, power + 1
+        size, radicand, prime = size * prime ** (power // 2), radicand * prime ** (power % 2), prime + 1
+    if (root := math.isqrt(n)) ** 2 == n:
+        return size * root, radicand
+    if n >= _FACTORED:
+        raise TooLargeError(
+            f"A square root needs the factors of its number, and this has a part of {n.bit_length():,} "
+            f"bits with none below {_TRIED:,}. Multiply the roots of its factors, or use a float."
+        )
+    for prime, power in prime_powers(n):
+        odd = 1 if math.isqrt(power) ** 2 == power else prime
+        size, radicand = size * math.isqrt(power // odd), radicand * odd
+    return size, radicand
 
 
 def _proper_factor(n: int) -> int:

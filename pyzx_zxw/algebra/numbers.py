@@ -1,12 +1,12 @@
 """The numbers in labels: exact where they were given exactly, floats otherwise.
 
-Angles are in units of π. An exact number is a rational modulus at a rational angle.
+Angles are in units of π.
 """
 
 import cmath
 import math
 import numbers
-from dataclasses import dataclass
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 from pyzx.symbolic import Poly
 
 from ..errors import DiagramError
+from .exact import Exact, add_up, as_integers, as_polar, as_rational, is_whole_float, of_float
+from .exact import Polar as Polar
 
 Angle: TypeAlias = Fraction | float
 ComplexArray: TypeAlias = NDArray[np.complex128]
@@ -22,42 +24,13 @@ IntArray: TypeAlias = NDArray[np.int64]
 
 HALF = Fraction(1, 2)
 _QUARTER_TURNS = np.array([1, 1j, -1, -1j])
-_LARGEST_WHOLE_FLOAT = 2**53
 # A float that is a multiple of 1/1024 was meant exactly: 0.25 is π/4.
 DYADIC = 1024
 # Below this a float starts to lose digits.
 SMALLEST = float(np.finfo(float).tiny)
 
 
-@dataclass(frozen=True, slots=True)
-class Polar:
-    """The exact number modulus · e^{iπ·angle}, for labels and scalars that are not rational.
-
-    >>> complex(Polar(2, Fraction(1, 2)))
-    2j
-    """
-
-    modulus: Fraction
-    angle: Fraction
-
-    def __init__(self, modulus: int | Fraction, angle: int | Fraction) -> None:
-        if not (isinstance(modulus, numbers.Rational) and isinstance(angle, numbers.Rational)):
-            raise DiagramError(
-                f"Polar takes integers or fractions, not {modulus!r:.40} and {angle!r:.40}. "
-                "For floats, use a complex number."
-            )
-        turned = as_fraction(angle) + int(modulus < 0)
-        object.__setattr__(self, "modulus", abs(as_fraction(modulus)))
-        object.__setattr__(self, "angle", turned % 2 if modulus else Fraction(0))
-
-    def __complex__(self) -> complex:
-        return float(self.modulus) * unit(self.angle)
-
-    def conjugate(self) -> "Polar":
-        return Polar(self.modulus, -self.angle)
-
-
-Number: TypeAlias = int | Fraction | float | complex | Polar
+Number: TypeAlias = int | Fraction | float | complex | Exact
 
 
 def as_fraction(value: Any) -> Fraction:
@@ -67,8 +40,8 @@ def as_fraction(value: Any) -> Fraction:
 
 def as_number(value: Any, what: str) -> Number:
     """A user's number, checked, in its simplest type."""
-    if isinstance(value, Polar):
-        return _simplest(value)
+    if isinstance(value, Exact):
+        return simplest(value)
     if isinstance(value, numbers.Rational):
         return int(value.numerator) if value.denominator == 1 else as_fraction(value)
     if isinstance(value, Poly):
@@ -89,7 +62,9 @@ def as_number(value: Any, what: str) -> Number:
 
 def as_angle(value: Any, what: str) -> Angle:
     number = as_number(value, what)
-    if isinstance(number, complex | Polar):
+    if isinstance(number, Exact) and number == number.conjugate():
+        number = float(number)
+    if isinstance(number, complex | Exact):
         raise DiagramError(f"{what} must be a real number in units of π, not {value!r:.60}.")
     return reduced(number)
 
@@ -119,35 +94,57 @@ def units(angles: NDArray[np.float64]) -> ComplexArray:
 
 def phase_number(angle: Angle) -> Number:
     """e^{iπ·angle}, as exact as the angle."""
-    return _simplest(Polar(1, angle)) if isinstance(angle, Fraction) else unit(angle)
+    return simplest(Polar(1, angle)) if isinstance(angle, Fraction) else unit(angle)
 
 
-def exact(number: Number) -> Polar | None:
-    """The exact form of a number, if it has one. Whole floats such as 2.0 and 1j do."""
-    if isinstance(number, Polar):
+def is_exact(number: Number) -> bool:
+    """Whole floats such as 2.0 and 1j count as exact."""
+    return not isinstance(number, float | complex) or is_whole_float(number)
+
+
+def exact(number: Number) -> Exact | None:
+    """The exact form of a number, if it has one."""
+    if isinstance(number, Exact):
         return number
-    if isinstance(number, int | Fraction):
-        return Polar(number, 0)
-    size = number.real + number.imag
-    if (number.real and number.imag) or not size.is_integer() or abs(size) >= _LARGEST_WHOLE_FLOAT:
-        return None
-    return Polar(int(size), HALF if number.imag else 0)
+    return Exact(number) if is_exact(number) else None
+
+
+def polar(number: Number) -> Polar | None:
+    """The number, if it is exactly a rational times a root of unity."""
+    return None if (value := exact(number)) is None else as_polar(value)
 
 
 def multiply(a: Number, b: Number) -> Number:
-    left, right = exact(a), exact(b)
-    if left is not None and right is not None:
-        return _simplest(Polar(left.modulus * right.modulus, left.angle + right.angle))
+    if type(a) is int and type(b) is int:
+        return a * b
+    if is_exact(a) and is_exact(b):
+        return simplest(Exact(a) * Exact(b))
     product = complex(a) * complex(b)
     return product if product.imag else product.real
 
 
 def divide(a: Number, b: Number) -> Number:
-    left, right = exact(a), exact(b)
-    if left is not None and right is not None:
-        return _simplest(Polar(left.modulus / right.modulus, left.angle - right.angle))
+    """It raises `TooLargeError` for an exact sum whose inverse is too long."""
+    if is_exact(a) and is_exact(b):
+        return simplest(Exact(a) / Exact(b))
     ratio = complex(a) / complex(b)
     return ratio if ratio.imag else ratio.real
+
+
+def total(values: Iterable[Number]) -> Number:
+    """The sum: exact if the values are, and otherwise rounded once, to infinity if need be."""
+    values = [value for value in values if value != 0]
+    if len(values) < 2:
+        return values[0] if values else 0
+    if all(type(value) is int for value in values):
+        return sum(values)
+    whole = add_up(of_float(x) if isinstance(x, float | complex) else Exact(x) for x in values)
+    if all(map(is_exact, values)):
+        return simplest(whole)
+    if not fits_float(whole):
+        return math.inf if whole.frexp()[1] > 0 else 0.0
+    rounded = complex(whole)
+    return rounded if rounded.imag else rounded.real
 
 
 def is_normal(number: Number) -> bool:
@@ -164,13 +161,14 @@ def fits_float(number: Number) -> bool:
     return cmath.isfinite(rounded) and (rounded != 0 or number == 0)
 
 
-def _simplest(number: Polar) -> Number:
-    """One representation for each exact number, so that `==` and `hash` compare values."""
-    modulus, angle = number.modulus, number.angle
-    whole = modulus.denominator == 1
-    if angle.denominator == 1:
-        signed = -modulus if angle else modulus
-        return int(signed) if whole else signed
-    if angle.denominator == 2 and whole and modulus < _LARGEST_WHOLE_FLOAT:
-        return complex(0, modulus if angle == HALF else -modulus)
-    return number
+def simplest(number: Exact) -> Number:
+    """In Python's own type, if one holds it exactly, or else as a `Polar` if it is one."""
+    if (rational := as_rational(number)) is not None:
+        return rational.numerator if rational.denominator == 1 else rational
+    (terms, half), denominator = as_integers(number)
+    is_gaussian = (
+        all(r == 1 for r, _, _ in terms) if half == 2 else (half, len(terms), terms[0][0]) == (4, 1, 2)
+    )
+    if is_gaussian and denominator == 1 and all(abs(c) < 2**53 for _, _, c in terms):
+        return complex(number) + 0
+    return as_polar(number) or number

@@ -9,7 +9,7 @@ from pyzx.symbolic import Poly, Term, Var
 
 from ..errors import DiagramError
 from . import numbers
-from .numbers import Polar
+from .exact import Exact
 
 MAX_POWER = 1000
 _MAX_TERMS = 10**5
@@ -20,7 +20,7 @@ class Variable(NamedTuple):
     is_bool: bool
 
 
-Coefficient: TypeAlias = int | Fraction | float | complex
+Coefficient: TypeAlias = numbers.Number
 Monomial: TypeAlias = tuple[tuple[Variable, int], ...]
 # Sorted, with the constant last and no coefficient 0.
 Polynomial: TypeAlias = tuple[tuple[Monomial, Coefficient], ...]
@@ -36,7 +36,8 @@ def collected(terms: Iterable[tuple[Iterable[tuple[Variable, int]], Any]]) -> Po
             if not isinstance(variable.name, str) or not 0 < power <= powers[variable] <= MAX_POWER:
                 raise DiagramError(f"The powers of {variable.name!r:.40} must be 1 to {MAX_POWER:,}.")
         try:
-            sums[tuple(sorted(powers.items()))] += _as_coefficient(coefficient)
+            monomial = tuple(sorted(powers.items()))
+            sums[monomial] = numbers.total([sums[monomial], _as_coefficient(coefficient)])
         except OverflowError:
             raise DiagramError("A coefficient is outside the range of floats. Rescale it.") from None
     ordered = sorted(sums, key=lambda monomial: (not monomial, monomial))
@@ -47,7 +48,7 @@ def _as_coefficient(value: Any) -> Coefficient:
     number = numbers.as_number(value, "A coefficient")
     if isinstance(number, float) and abs(number) < 2**40 and (number * numbers.DYADIC).is_integer():
         number = numbers.as_number(Fraction(number), "A coefficient")
-    return complex(number) if isinstance(number, Polar) else number
+    return number
 
 
 def from_pyzx(value: Any) -> Polynomial:
@@ -58,7 +59,13 @@ def from_pyzx(value: Any) -> Polynomial:
 
 
 def to_pyzx(polynomial: Polynomial) -> Poly:
-    return Poly([(c, Term([(Var(*x), power) for x, power in monomial])) for monomial, c in polynomial])
+    """PyZX's coefficients are rationals or floats."""
+    return Poly(
+        [
+            (complex(c) if isinstance(c, Exact) else c, Term([(Var(*x), power) for x, power in monomial]))
+            for monomial, c in polynomial
+        ]
+    )
 
 
 def split(polynomial: Polynomial) -> tuple[Polynomial, Coefficient]:
@@ -72,13 +79,15 @@ def names(polynomials: Iterable[Polynomial]) -> frozenset[str]:
 
 def combined(*parts: tuple[Coefficient, Polynomial]) -> Polynomial:
     """Σ factor · polynomial."""
-    return collected((monomial, factor * c) for factor, terms in parts for monomial, c in terms)
+    return collected(
+        (monomial, numbers.multiply(factor, c)) for factor, terms in parts for monomial, c in terms
+    )
 
 
 def product(a: Polynomial, b: Polynomial) -> Polynomial:
     if len(a) * len(b) > _MAX_TERMS:
         raise DiagramError(f"A polynomial would have over {_MAX_TERMS:,} terms. Substitute numbers instead.")
-    return collected((m + n, c * d) for m, c in a for n, d in b)
+    return collected((m + n, numbers.multiply(c, d)) for m, c in a for n, d in b)
 
 
 def derivative(polynomial: Polynomial, name: str) -> Polynomial:

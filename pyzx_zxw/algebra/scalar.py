@@ -6,15 +6,29 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NoReturn
 
-from ..errors import DiagramError, DimensionError, TooLargeError
+from ..errors import DiagramError, DimensionError, QubitOnlyError, TooLargeError
 from ..guards import closed_to_pyzx, qubit_only
-from . import numbers
-from .modular import as_integer, prime_powers
+from . import cyclotomic, numbers, tolerances
+from .exact import (
+    ONE,
+    ZERO,
+    Exact,
+    Polar,
+    as_integers,
+    as_product,
+    split_exponent,
+    sqrt,
+    term_count,
+    whole_root,
+)
+from .modular import as_integer
 from .numbers import Number
 from .text import angle_text, number_text
 
 # Decimals have room for exponents that floats lack.
 _WIDE = decimal.Context(prec=40, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
+# Two sums are multiplied out if that takes at most this many products.
+_MULTIPLIED_OUT = 2**10
 _PYZX_NAMES = frozenset(
     {
         *("power2", "phase", "phasenodes", "sum_of_phases", "floatfactor", "is_unknown", "set_unknown"),
@@ -24,51 +38,72 @@ _PYZX_NAMES = frozenset(
 _REMEDY = "to_number(), add_float(z), add_phase(angle) or add_dim_power(n), which counts in √d"
 
 
-class Scalar:
-    """rational · √radicand · √d^dim_power · e^{iπ·angle} · mantissa · 2^exponent.
+class _QubitOnlyAttributeError(QubitOnlyError, AttributeError):
+    """So that `hasattr` answers False."""
 
-    The first four are exact. The last two collect whatever came as a float, and never overflow. `radicand` is
-    a product of some of the primes in d. It comes from Gauss sums, and is 1 unless d is composite.
+
+class Scalar:
+    """The number that a diagram is multiplied by. It stays exact until a float goes in, and never overflows.
+
+    It is rational · √radicand · e^{iπ·angle} · √d^dim_power, times each of the `sums` to its power, times
+    mantissa · 2^exponent. Only the last two hold floats.
     """
 
-    __slots__ = ("angle", "dim", "dim_power", "exponent", "mantissa", "radicand", "rational")
+    __slots__ = ("_term", "dim", "dim_power", "exponent", "mantissa", "sums")
 
     def __init__(self, dim: int) -> None:
         self.dim = dim
-        self.rational = Fraction(1)
-        self.radicand = 1
+        self._term = ONE
+        # Long sums are not multiplied out or inverted until they must be, which would cost d² for each.
+        self.sums: tuple[tuple[Exact, int], ...] = ()
         self.dim_power = 0
-        self.angle = Fraction(0)
         self.mantissa: complex = 1
         self.exponent = 0
 
     @property
+    def rational(self) -> Fraction:
+        """The rational factor, which is not negative."""
+        return as_product(self._term)[0]
+
+    @rational.setter
+    def rational(self, value: Fraction) -> None:
+        self._term = Polar(value, self.angle) * whole_root(self.radicand)
+
+    @property
+    def radicand(self) -> int:
+        """The number under the root, beside the powers of √d. It holds no square."""
+        return as_product(self._term)[1]
+
+    @radicand.setter
+    def radicand(self, value: int) -> None:
+        self._term = Polar(self.rational, self.angle) * whole_root(value)
+
+    @property
+    def angle(self) -> Fraction:
+        """The exact phase in units of π, from 0 up to 2, beside that of the sums and the mantissa."""
+        return as_product(self._term)[2]
+
+    @angle.setter
+    def angle(self, value: Fraction) -> None:
+        self._term *= Polar(1, value - self.angle)
+
+    @property
     def is_zero(self) -> bool:
-        return not self.rational
+        """Whether it is exactly 0."""
+        return not self._term
 
     @property
     def is_exact(self) -> bool:
         """Whether no float has gone into it."""
-        return self.is_zero or (self.mantissa == 1 and not self.exponent)
+        return (self.mantissa == 1 and not self.exponent) or self.is_zero
 
     def add_dim_power(self, n: int) -> None:
         """Multiply by √d^n."""
         self.dim_power += as_integer(n, "A power of √d", DiagramError)
 
     def add_root(self, square: int) -> None:
-        """Multiply by the square root of 0, or of a product of primes that divide d."""
-        square, self.radicand = square * self.radicand, 1
-        if not square:
-            self.rational = Fraction(0)
-            return
-        for prime, _ in prime_powers(self.dim):
-            while not square % prime**2:
-                square //= prime**2
-                self.rational *= prime
-        if square == self.dim:
-            self.dim_power += 1
-        else:
-            self.radicand = square
+        """Multiply by the square root of an integer."""
+        self._multiply(sqrt(square))
 
     @closed_to_pyzx()
     def add_phase(self, phase: Fraction | float) -> None:
@@ -77,33 +112,53 @@ class Scalar:
 
     @closed_to_pyzx()
     def add_float(self, f: Number) -> None:
-        """Multiply by any number. Integers, fractions and `Polar`s stay exact."""
-        number = numbers.as_number(f, "A scalar")
-        polar = numbers.exact(number)
-        if polar is None:
+        """Multiply by any number. Integers, fractions and `Exact` numbers stay exact."""
+        number = f if isinstance(f, Exact) else numbers.as_number(f, "A scalar")
+        if (value := numbers.exact(number)) is None:
             self.add_scaled(complex(number), 0)
         else:
-            self.rational *= polar.modulus
-            self.angle = (self.angle + polar.angle) % 2
+            self._multiply(value)
+
+    def _multiply(self, value: Exact, power: int = 1) -> None:
+        """`power` is for a long sum."""
+        if term_count(value) > 1:
+            sums = dict(self.sums)
+            # The latest sum takes short ones in, so that those which cancel do.
+            last, count = self.sums[-1] if self.sums else (value, 0)
+            if power == count == 1 and term_count(last) * term_count(value) <= _MULTIPLIED_OUT:
+                del sums[last]
+                value *= last
+            if term_count(value) > 1:
+                sums[value] = sums.get(value, 0) + power
+                value = ONE
+            self.sums = tuple(pair for pair in sums.items() if pair[1])
+        term = self._term * value
+        terms = as_integers(term)[0].terms
+        if terms and not terms[0][0] % self.dim:
+            term /= whole_root(self.dim)
+            self.dim_power += 1
+        self._term = term
 
     def mult_with_scalar(self, other: "Scalar") -> None:
+        """Multiply by the scalar of another diagram with the same d."""
         if not isinstance(other, Scalar) or other.dim != self.dim:
             raise DimensionError(f"Expected the scalar of a diagram with d = {self.dim}. Use add_float(z).")
-        self.rational *= other.rational
+        other = other.copy() if other is self else other
         self.dim_power += other.dim_power
-        if other.radicand > 1:
-            self.add_root(other.radicand)
-        self.angle = (self.angle + other.angle) % 2
+        if other._term is not ONE:
+            self._multiply(other._term)
+        for value, power in other.sums:
+            self._multiply(value, power)
         if not other.is_exact:
             self.add_scaled(other.mantissa, other.exponent)
 
     def add_scaled(self, mantissa: complex, exponent: int) -> None:
         """Multiply by mantissa · 2^exponent, as `frexp` gives them."""
-        mantissa, size = _split(mantissa)
+        mantissa, size = split_exponent(mantissa)
         if not mantissa:
-            self.rational = Fraction(0)
+            self._term = ZERO
             return
-        self.mantissa, shift = _split(self.mantissa * mantissa)
+        self.mantissa, shift = split_exponent(self.mantissa * mantissa)
         self.exponent += exponent + size + shift
 
     def inverse(self) -> "Scalar":
@@ -111,35 +166,55 @@ class Scalar:
         if self.is_zero:
             raise DiagramError("The scalar is 0, so it has no inverse.")
         scalar = Scalar(self.dim)
-        scalar.rational, scalar.dim_power, scalar.angle = 1 / self.rational, -self.dim_power, -self.angle % 2
-        scalar.rational, scalar.radicand = scalar.rational / self.radicand, self.radicand
+        scalar._term, scalar.dim_power = 1 / self._term, -self.dim_power
+        scalar.sums = tuple((value, -power) for value, power in self.sums)
         if not self.is_exact:
             scalar.add_scaled(1 / self.mantissa, -self.exponent)
         return scalar
 
     def copy(self, conjugate: bool = False) -> "Scalar":
+        """An independent copy, or that of the complex conjugate."""
         scalar = Scalar(self.dim)
-        scalar.rational, scalar.dim_power, scalar.exponent = self.rational, self.dim_power, self.exponent
-        scalar.radicand = self.radicand
-        scalar.angle = -self.angle % 2 if conjugate else self.angle
+        scalar.dim_power, scalar.exponent = self.dim_power, self.exponent
+        scalar._term = self._term.conjugate() if conjugate else self._term
+        scalar.sums = tuple((x.conjugate(), power) for x, power in self.sums) if conjugate else self.sums
         scalar.mantissa = self.mantissa.conjugate() if conjugate else self.mantissa
         return scalar
 
     def conjugate(self) -> "Scalar":
+        """The complex conjugate."""
         return self.copy(conjugate=True)
 
     def frexp(self) -> tuple[complex, int]:
         """(m, e) with the scalar equal to m · 2^e and |m| near 1, or (0, 0). It works at any size."""
         if self.is_zero:
             return 0j, 0
-        top, bottom = self.rational.numerator, self.rational.denominator
-        shift = top.bit_length() - bottom.bit_length()
-        ratio = (top << max(-shift, 0)) / (bottom << max(shift, 0))
-        twos = round(self.dim_power * math.log2(self.dim) / 2)
-        with decimal.localcontext(_WIDE):
-            root = float((self.radicand * Decimal(self.dim) ** self.dim_power / Decimal(4) ** twos).sqrt())
-        mantissa, extra = _split(ratio * root * self.mantissa * numbers.unit(self.angle))
-        return mantissa, self.exponent + shift + twos + extra
+        mantissa, exponent = self._term.frexp()
+        if self.dim_power:
+            twos = round(self.dim_power * math.log2(self.dim) / 2)
+            with decimal.localcontext(_WIDE):
+                mantissa *= float((Decimal(self.dim) ** self.dim_power / Decimal(4) ** twos).sqrt())
+            exponent += twos
+        for value, power in self.sums:
+            factor, size = _rounded_power(value, power)
+            mantissa, shift = split_exponent(mantissa * factor)
+            exponent += size + shift
+        mantissa, shift = split_exponent(mantissa * self.mantissa)
+        return mantissa, exponent + shift + self.exponent
+
+    def to_exact(self) -> Exact:
+        """The scalar as a `zxw.Exact`. It is an error if a float has gone into it."""
+        if not self.is_exact:
+            raise DiagramError(
+                "The scalar holds a float, so it has no exact value. Give factors as integers, fractions or "
+                "zxw.Exact numbers, or use to_number()."
+            )
+        if self.is_zero:
+            return self._term
+        value: Exact = self._term * whole_root(self.dim) ** self.dim_power
+        for factor, power in self.sums:
+            value *= factor**power
+        return value
 
     def to_number(self) -> complex:
         """The scalar as a complex number. Raises `TooLargeError` rather than return inf or a false 0."""
@@ -155,19 +230,29 @@ class Scalar:
             return NotImplemented
         if self.is_zero or other.is_zero:
             return self.is_zero == other.is_zero
-        if not (self.is_exact and other.is_exact and self.dim == other.dim):
+        if not (self.is_exact and other.is_exact):
             return self.frexp() == other.frexp()
-        ratio = (self.rational / other.rational) ** 2 * self.radicand / other.radicand
-        gap = other.dim_power - self.dim_power
-        digits = ratio.numerator.bit_length() + ratio.denominator.bit_length()
-        return self.angle == other.angle and abs(gap) <= digits and ratio == Fraction(self.dim) ** gap
+        if self.dim != other.dim:
+            return self._is_near(other) and self.to_exact() == other.to_exact()
+        if (self.dim_power, self.sums) == (other.dim_power, other.sums):
+            return self._term == other._term
+        if not self._is_near(other):
+            return False
+        ratio, below = other.inverse(), Scalar(self.dim)
+        ratio.mult_with_scalar(self)
+        below.sums = tuple((value, -power) for value, power in ratio.sums if power < 0)
+        ratio.sums = tuple(pair for pair in ratio.sums if pair[1] > 0)
+        return ratio.to_exact() == below.to_exact()
 
     def is_close(self, other: "Scalar") -> bool:
-        """Whether the two are equal: exactly if both are exact, and otherwise to eleven digits."""
+        """Whether the two are equal: exactly if both are exact, and otherwise up to rounding."""
         if self.is_zero or other.is_zero or (self.is_exact and other.is_exact):
             return self == other
+        return self._is_near(other)
+
+    def _is_near(self, other: "Scalar") -> bool:
         (a, e), (b, f) = self.frexp(), other.frexp()
-        return abs(e - f) < 3 and abs(a * 2.0 ** (e - f) - b) < 1e-11
+        return abs(e - f) < 3 and abs(a * 2.0 ** (e - f) - b) < tolerances.EQUAL * abs(b)
 
     def to_unicode(self) -> str:
         if self.is_zero:
@@ -176,7 +261,7 @@ class Scalar:
         short = max(self.rational.numerator, self.rational.denominator) < 10**12
         if not (self.is_exact and short):
             rest = self.copy()
-            rest.dim_power, rest.radicand, rest.angle = 0, 1, Fraction(0)
+            rest.dim_power, rest.radicand, rest.angle, rest.sums = 0, 1, Fraction(0), ()
             factors.append(_scaled_text(*rest.frexp()))
         elif self.rational != 1:
             factors.append(str(self.rational))
@@ -184,6 +269,7 @@ class Scalar:
             factors.append(f"√{self.radicand}")
         if self.dim_power:
             factors.append(f"√{self.dim}" + (f"^{self.dim_power}" if self.dim_power != 1 else ""))
+        factors += [f"({value})" + f"^{power}" * (power != 1) for value, power in self.sums]
         if self.angle not in (0, 1):
             factors.append(f"exp(i·{angle_text(self.angle)})")
         return ("-" if self.angle == 1 else "") + ("·".join(factors) or "1")
@@ -199,13 +285,39 @@ class Scalar:
 
     def __getattr__(self, name: str) -> NoReturn:
         if name in _PYZX_NAMES:
-            raise qubit_only(f"scalar.{name}", _REMEDY)
+            raise _QubitOnlyAttributeError(*qubit_only(f"scalar.{name}", _REMEDY).args)
         raise AttributeError(f"'Scalar' object has no attribute {name!r}")
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in _PYZX_NAMES:
             raise qubit_only(f"scalar.{name}", _REMEDY)
         object.__setattr__(self, name, value)
+
+
+def multiply_by_power(scalar: Scalar, value: Exact, power: int) -> None:
+    """A sum is not multiplied out, or inverted."""
+    if term_count(value) > 1:
+        scalar._multiply(value, power)
+    else:
+        scalar._multiply(value**power)
+
+
+def as_label(scalar: Scalar) -> Number:
+    """The scalar as an entry of a label: exact if it is."""
+    if scalar.is_zero:
+        return 0
+    check_float_range(scalar.frexp()[1], "An entry", "No box holds it. Scale the diagram first.")
+    number = scalar.to_exact() if scalar.is_exact else scalar.to_number()
+    # A whole float is written as the integer, so that equal forms have equal files.
+    return numbers.as_number(numbers.exact(number) or number, "An entry")
+
+
+def in_dimension(scalar: Scalar, dim: int) -> Scalar:
+    """The same number, as the scalar of a diagram with another d."""
+    moved = scalar.copy()
+    moved.dim, moved.dim_power = dim, 0
+    moved.add_float(whole_root(scalar.dim) ** scalar.dim_power)
+    return moved
 
 
 def in_float_range(exponent: int) -> bool:
@@ -219,9 +331,19 @@ def check_float_range(exponent: int, what: str, remedy: str) -> None:
         raise TooLargeError(f"{what} is of the order of 1e{digits}, outside the range of floats. {remedy}")
 
 
-def _split(z: complex) -> tuple[complex, int]:
-    _, exponent = math.frexp(max(abs(z.real), abs(z.imag)))
-    return complex(math.ldexp(z.real, -exponent), math.ldexp(z.imag, -exponent)), exponent
+def _rounded_power(value: Exact, power: int) -> tuple[complex, int]:
+    """As `frexp`. A high power would multiply the rounding of its base, so that is taken with more bits."""
+    if power == 1:
+        return value.frexp()
+    import mpmath
+
+    total, denominator = as_integers(value)
+    lost = cyclotomic.error_bits(total) - value.frexp()[1] - denominator.bit_length()
+    bits = cyclotomic.whole_words(max(lost, 0) + power.bit_length() + 64)
+    with mpmath.workprec(bits):
+        result = (mpmath.mpc(*cyclotomic.fixed_point(total, bits)) / denominator) ** power
+        exponent = int(mpmath.mag(result))
+        return complex(result * mpmath.ldexp(1, -exponent)), exponent - bits * power
 
 
 def _scaled_text(mantissa: complex, exponent: int) -> str:

@@ -101,7 +101,7 @@ def _with_parts(base: Phases, parts: Sequence[Polynomial]) -> Phases:
 
 
 def angles(given: Sequence[Polynomial]) -> Phases:
-    if any(isinstance(coefficient, complex) for terms in given for _, coefficient in terms):
+    if any(coefficient != coefficient.conjugate() for terms in given for _, coefficient in terms):
         raise DiagramError("An angle must be real, in units of π, but this one has a complex coefficient.")
     pairs = [polynomials.split(terms) for terms in given]
     return _with_parts(labels.from_angles([constant for _, constant in pairs]), [part for part, _ in pairs])

@@ -1,9 +1,8 @@
 """A qubit diagram on levels 0 and 1 of qudits."""
 
-from fractions import Fraction
-
 from ..algebra import symbolic
 from ..algebra.labels import Box
+from ..algebra.scalar import in_dimension
 from ..algebra.symbolic import SymbolicAngles
 from ..diagram.arranging import separate
 from ..diagram.generators import Boundary, Dualiser, Generator, Hadamard, Triangle, ZBox, ZSpider, label_of
@@ -37,15 +36,9 @@ def embedded(qubits: Diagram, dim: int) -> Diagram:
     for v, vertex in qubits.vertices.items():
         if _is_symbolic(vertex.generator) and not vertex.links:
             diagram.chain(v, diagram.add(ZBox(1), vertex.qubit, vertex.row + 0.5))
-    scalar = qubits.scalar
-    halves, odd = divmod(
-        scalar.dim_power - sum(isinstance(x.generator, Hadamard) for x in qubits.vertices.values()), 2
-    )
-    diagram.scalar.add_float(scalar.rational * Fraction(2) ** halves)
-    diagram.scalar.add_float(2**0.5 if odd else 1)
-    diagram.scalar.add_phase(scalar.angle)
-    if not scalar.is_exact:
-        diagram.scalar.add_scaled(scalar.mantissa, scalar.exponent)
+    scalar = qubits.scalar.copy()
+    scalar.dim_power -= sum(isinstance(x.generator, Hadamard) for x in qubits.vertices.values())
+    diagram.scalar.mult_with_scalar(in_dimension(scalar, dim))
     separate(diagram)
     return diagram
 

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from ..algebra.numbers import Number
-from ..algebra.scalar import Scalar
+from ..algebra.scalar import Scalar, as_label
 from ..diagram import composition
 from ..diagram.generators import BOUNDARY, PLAIN_GREEN, Hadamard, Multiplier, W, XSpider, ZBox
 from ..diagram.wiring import Diagram
 from ..errors import DimensionError, TooLargeError
-from ..proofs.redrawing import as_label
 from .switches import Switch, selector
 
 # The binary exponent that the label of one switch may have.

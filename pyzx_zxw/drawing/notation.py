@@ -165,7 +165,7 @@ def polynomial_text(polynomial: Polynomial, dim: int, is_angle: bool) -> str:
     """An angle's variables are in units of π, so it reads πt + π/2."""
     text = ""
     for monomial, coefficient in polynomial:
-        if is_angle and not isinstance(coefficient, complex):
+        if is_angle and isinstance(coefficient, int | Fraction | float):
             factor = angle_text(coefficient if isinstance(coefficient, float) else Fraction(coefficient))
         else:
             factor = number_text(coefficient, dim)

@@ -13,9 +13,10 @@ from ..rewriting.options import checked
 from ..rewriting.rule import Rule, is_reverse, options_of
 from ..rules import custom
 from . import diagram_json, parts
-from .values import brief, encode_number, expect, located, record
+from .values import brief, encode_number, expect, has_sums, located, record
 
-VERSION = "zxw-derivation-1"
+# The second adds exact sums and roots. A file has the first that can hold it.
+VERSIONS = ("zxw-derivation-1", "zxw-derivation-2")
 
 _PART_KEYS = ("vertices", "wires")
 
@@ -32,13 +33,13 @@ def to_dict(chain: Chain) -> dict[str, Any]:
         if isinstance(rule, custom.CustomRule)
         for left, right in [rule.sides]
     ]
-    return {
-        "version": VERSION,
+    content = {
         "rules": definitions,
         "start": diagram_json.to_dict(chain.start),
         "steps": steps,
         "result": diagram_json.to_dict(chain.result),
     }
+    return {"version": VERSIONS[has_sums(content)], **content}
 
 
 def _encode_step(step: Step, own: dict[Rule, int]) -> dict[str, Any]:
@@ -80,9 +81,9 @@ def _encode_part(part: Part) -> dict[str, Any]:
 
 def from_dict(content: Any) -> Chain:
     version = expect(content, dict, "A derivation").get("version")
-    if isinstance(version, str) and version.startswith("zxw-derivation-") and version != VERSION:
-        raise FormatError(f"The format {version!r:.40} is newer than our {VERSION!r}. Upgrade pyzx_zxw.")
-    if version != VERSION:
+    if isinstance(version, str) and version.startswith("zxw-derivation-") and version not in VERSIONS:
+        raise FormatError(f"The format {version!r:.40} is newer than our {VERSIONS[-1]!r}. Upgrade pyzx_zxw.")
+    if version not in VERSIONS:
         raise FormatError(
             f"This is no derivation: its version is {brief(version)}. A diagram goes to Graph.load."
         )

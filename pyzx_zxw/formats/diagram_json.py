@@ -7,17 +7,16 @@ from ..diagram.wiring import Diagram, VertexState
 from ..errors import FormatError
 from . import files, parts
 from .pyzx_json import read_pyzx
-from .values import boundary_ids, brief, expect, located, record
+from .values import boundary_ids, brief, expect, has_sums, located, record
 
-# The second adds the scalar's radicand, and the third variables. A file has the first that can hold it, so
-# more readers can open it.
-VERSIONS = ("zxw-1", "zxw-2", "zxw-3")
+# The second adds the scalar's radicand, the third variables, and the fourth exact sums and roots. A file has
+# the first that can hold it, so more readers can open it.
+VERSIONS = ("zxw-1", "zxw-2", "zxw-3", "zxw-4")
 
 
 def to_dict(diagram: Diagram) -> dict[str, Any]:
     diagram.check()
-    return {
-        "version": VERSIONS[2 if variables_of(diagram) else diagram.scalar.radicand > 1],
+    content = {
         "dim": diagram.dim,
         "scalar": parts.encode_scalar(diagram.scalar),
         "inputs": list(diagram.inputs),
@@ -28,6 +27,8 @@ def to_dict(diagram: Diagram) -> dict[str, Any]:
         ],
         "wires": [parts.encode_wire(wire, diagram.wire_data.get(key)) for key, wire in diagram.wires.items()],
     }
+    version = 3 if has_sums(content) else 2 if variables_of(diagram) else diagram.scalar.radicand > 1
+    return {"version": VERSIONS[version], **content}
 
 
 def to_text(diagram: Diagram) -> str:

@@ -4,9 +4,10 @@ import dataclasses
 from typing import Any
 
 from ..algebra import labels, symbolic
+from ..algebra.exact import Exact, whole_root
 from ..algebra.labels import Box, PhasePolynomial, Phases
 from ..algebra.numbers import as_number
-from ..algebra.scalar import Scalar
+from ..algebra.scalar import Scalar, multiply_by_power
 from ..algebra.symbolic import SymbolicAngles, SymbolicBox
 from ..diagram import generators
 from ..diagram.backend import as_position
@@ -43,6 +44,7 @@ _TYPES: dict[str, Any] = {
         generators.MBox,
     )
 }
+_MAX_SUM_POWER = 10**6
 _PLACE_KEYS = ("id", "qubit", "row", "data")
 _LABEL_KEYS = {"ZBox": ("label", "last", "polynomial"), "ZSpider": ("angles", "differences", "polynomials")}
 
@@ -163,18 +165,24 @@ def _decode_green(entry: dict[str, Any], name: str, dim: int) -> ZBox:
 
 def encode_scalar(scalar: Scalar) -> dict[str, Any]:
     _check_powers(scalar)
-    return {
+    entry = {
         "rational": encode_number(scalar.rational),
         "dim_power": scalar.dim_power,
         "angle": encode_number(scalar.angle),
         "mantissa": encode_number(complex(scalar.mantissa)),
         "exponent": scalar.exponent,
-    } | ({"radicand": encode_number(scalar.radicand)} if scalar.radicand > 1 else {})
+    }
+    sums = list(scalar.sums)
+    if scalar.dim % scalar.radicand:
+        sums.append((whole_root(scalar.radicand), 1))
+    elif scalar.radicand > 1:
+        entry["radicand"] = encode_number(scalar.radicand)
+    return entry | ({"sums": [[encode_number(value), power] for value, power in sums]} if sums else {})
 
 
 def decode_scalar(value: Any, dim: int) -> Scalar:
     scalar = Scalar(dim)
-    fields = record(value, ("rational", "dim_power", "angle", "mantissa", "exponent"), ("radicand",))
+    fields = record(value, ("rational", "dim_power", "angle", "mantissa", "exponent"), ("radicand", "sums"))
     scalar.add_float(decode_rational(fields["rational"]))
     scalar.add_phase(decode_rational(fields["angle"]))
     scalar.dim_power = expect(fields["dim_power"], int, "dim_power")
@@ -183,6 +191,12 @@ def decode_scalar(value: Any, dim: int) -> Scalar:
         raise FormatError(f"The radicand must be a positive divisor of d = {dim}.")
     if radicand > 1:
         scalar.add_root(radicand)
+    for pair in expect(fields.get("sums", []), list, '"sums"'):
+        if [*map(type, expect(pair, list, "A sum"))] != [dict, int] or not 0 < abs(pair[1]) <= _MAX_SUM_POWER:
+            raise FormatError(
+                f"Each of the sums must be [number, power], with a power up to {_MAX_SUM_POWER:,}."
+            )
+        multiply_by_power(scalar, Exact(decode_number(pair[0])), pair[1])
     scalar.exponent = expect(fields["exponent"], int, "exponent")
     scalar.mantissa = complex(
         as_number(decode_number(expect(fields["mantissa"], list, "mantissa")), "mantissa")
@@ -196,3 +210,5 @@ def decode_scalar(value: Any, dim: int) -> Scalar:
 def _check_powers(scalar: Scalar) -> None:
     if max(abs(scalar.dim_power), abs(scalar.exponent)) > MAX_POWER:
         raise FormatError(f"The limit for the scalar's powers is {MAX_POWER:,}.")
+    if any(abs(power) > _MAX_SUM_POWER for _, power in scalar.sums):
+        raise FormatError(f"The limit for the powers of the scalar's sums is {_MAX_SUM_POWER:,}.")

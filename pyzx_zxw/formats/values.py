@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any, TypeVar
 
-from ..algebra.numbers import Number, Polar
+from ..algebra.exact import Exact, Polar, add_up, as_polar, whole_root
+from ..algebra.numbers import Number
 from ..algebra.polynomials import Polynomial, Variable, collected
 from ..errors import FormatError, ZXWError
 from .files import MAX_NESTING
@@ -15,6 +16,7 @@ from .files import MAX_NESTING
 T = TypeVar("T")
 
 MAX_INTEGER_BITS = 2**21
+MAX_TERMS, _MAX_RADICAND_BITS = 2**17, 2**14
 # For the powers of √d and of 2 in a scalar.
 MAX_POWER = 10**12
 # Larger integers go into strings: other programs round them, and Python limits decimal digits.
@@ -67,8 +69,15 @@ def boundary_ids(content: dict[str, Any], key: str) -> tuple[int, ...]:
 
 
 def encode_number(number: Number) -> Any:
-    if isinstance(number, Polar):
-        return {"modulus": encode_number(number.modulus), "angle": encode_number(number.angle)}
+    if isinstance(number, Exact):
+        if (polar := as_polar(number)) is None:
+            _check_terms(len(number.terms))
+            return {
+                "terms": [
+                    [encode_number(c), encode_number(r), encode_number(angle)] for c, r, angle in number.terms
+                ]
+            }
+        return {"modulus": encode_number(polar.modulus), "angle": encode_number(polar.angle)}
     if isinstance(number, complex):
         return [number.real, number.imag]
     if isinstance(number, float):
@@ -107,10 +116,42 @@ def decode_number(value: Any) -> Number:
         if len(value) != 2 or not all(type(x) in (int, float) and abs(x) < 2**1024 - 2**970 for x in value):
             raise FormatError("A complex number must be two finite numbers, [real, imaginary].")
         return complex(*value)
+    if isinstance(value, dict) and "terms" in value:
+        _check_terms(len(terms := expect(record(value, ("terms",))["terms"], list, '"terms"')))
+        return add_up(map(_decode_term, terms))
     if isinstance(value, dict):
         fields = record(value, ("modulus", "angle"))
         return Polar(decode_rational(fields["modulus"]), decode_rational(fields["angle"]))
     return decode_rational(value)
+
+
+def _check_terms(count: int) -> None:
+    if count > MAX_TERMS:
+        raise FormatError(f"An exact number has {count:,} terms; the limit in files is {MAX_TERMS:,}.")
+
+
+def _decode_term(term: Any) -> Exact:
+    if len(expect(term, list, "A term")) != 3:
+        raise FormatError("A term of an exact number must be [coefficient, radicand, angle].")
+    coefficient, radicand, angle = map(decode_rational, term)
+    if radicand < 1 or radicand.denominator > 1 or radicand.numerator.bit_length() > _MAX_RADICAND_BITS:
+        raise FormatError(f"A radicand must be a positive integer of at most {_MAX_RADICAND_BITS:,} bits.")
+    return Polar(coefficient, angle) * whole_root(radicand.numerator)
+
+
+def has_sums(content: Any) -> bool:
+    """Whether some encoded numbers include one that the first versions of the formats cannot hold."""
+    pending = [content]
+    for item in pending:
+        if type(item) is dict:
+            if "terms" in item or "sums" in item:
+                return True
+            pending += [
+                x for key, x in item.items() if type(x) in (dict, list) and key not in ("data", "wires")
+            ]
+        else:
+            pending += [x for x in item if type(x) in (dict, list)]
+    return False
 
 
 def encode_polynomial(polynomial: Polynomial) -> list[Any]:

@@ -2,12 +2,10 @@
 
 import itertools
 import math
-from fractions import Fraction
 
 from .. import rules
-from ..algebra import numbers
-from ..algebra.numbers import Number, Polar
-from ..algebra.scalar import Scalar, check_float_range
+from ..algebra.numbers import Number
+from ..algebra.scalar import Scalar, as_label
 from ..diagram import normal
 from ..diagram.changes import Change, Part
 from ..diagram.isomorphism import is_isomorphism
@@ -61,20 +59,6 @@ def _times(scalar: Scalar, number: Number) -> Scalar:
     product = scalar.copy()
     product.add_float(number)
     return product
-
-
-def as_label(scalar: Scalar) -> Number:
-    """Exact if a label can be."""
-    if scalar.is_zero:
-        return 0
-    check_float_range(scalar.frexp()[1], "An entry", "No box holds it. Scale the diagram first.")
-    square = scalar.radicand * scalar.dim ** (scalar.dim_power % 2)
-    if not scalar.is_exact or math.isqrt(square) ** 2 != square:
-        rounded = numbers.as_number(scalar.to_number(), "An entry")
-        # A whole float is written as the integer, so that equal forms have equal files.
-        return numbers.as_number(numbers.exact(rounded) or rounded, "An entry")
-    size = scalar.rational * math.isqrt(square) * Fraction(scalar.dim) ** (scalar.dim_power // 2)
-    return numbers.as_number(Polar(size, scalar.angle), "An entry")
 
 
 def unique_form(dim: int, entries: Entries, outputs: int, inputs: int, sparse: bool) -> Diagram:

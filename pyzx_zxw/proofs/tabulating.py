@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..algebra import labels
-from ..algebra.cyclotomic import total
-from ..algebra.numbers import Number
+from ..algebra.numbers import Number, total
+from ..algebra.scalar import as_label
 from ..diagram import normal
 from ..diagram.normal import Entries, Levels
 from ..diagram.wiring import Diagram
@@ -18,7 +18,7 @@ from ..errors import DiagramError, DimensionError, TooLargeError
 from ..tensor.exact import ExactSum
 from ..tensor.limits import memory_budget
 from ..tensor.measured import ZERO_BELOW, measure
-from .redrawing import as_label, unique_form
+from .redrawing import unique_form
 
 # For an exact sum. A small tensor gets more, since that may be a long diagram whose floats would cancel.
 _MAX_PRODUCTS, _FEW_ENTRIES = 50_000, 100

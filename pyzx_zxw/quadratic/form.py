@@ -10,6 +10,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..algebra import label_maps, labels
+from ..algebra.exact import Exact, as_product
 from ..algebra.labels import PLAIN, Box, Label, PhasePolynomial, Phases
 from ..algebra.modular import is_unit
 from ..algebra.scalar import Scalar
@@ -124,9 +125,11 @@ class QuadraticForm:
         scalar.add_phase(self._angle + tau_angle(self.dim) * self.matrix.entry(ONE, ONE))
         return scalar
 
-    def _scale(self, value: gauss.Sum) -> None:
-        self._angle += value.angle
-        square = value.square
+    def _scale(self, value: Exact) -> None:
+        """By a Gauss sum. Its powers of √d are counted, so that the rest stays short."""
+        size, radicand, angle = as_product(value)
+        self._angle += angle
+        square = size.numerator**2 * radicand
         while square and not square % self.dim:
             square //= self.dim
             self.dim_power += 1

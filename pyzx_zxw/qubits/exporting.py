@@ -132,7 +132,7 @@ class Exporter:
             self.place(v, VertexType.Z_BOX)
             return self.graph.set_vdata(v, "label", box.label)
         entry = label.entry(1, 2)
-        polar = numbers.exact(entry)
+        polar = numbers.polar(entry)
         if isinstance(label, Phases):
             self.place(v, VertexType.Z, Fraction(label.angle(1)))
         elif polar is not None and polar.modulus == 1:

@@ -156,7 +156,7 @@ class Importer:
             return Hadamard()
         # With a triangle on each leg, a box (1, b) gives 1 + b · Π legs. So b = label − 1.
         self._fanned.add(v)
-        polar = numbers.exact(label)
+        polar = numbers.polar(label)
         if polar is not None and polar.angle.denominator == 1:
             return ZBox([(-polar.modulus if polar.angle else polar.modulus) - 1])
         # An inverse triangle subtracts the 1 without rounding.

@@ -9,7 +9,7 @@ from ..diagram.generators import ZBox, is_open, label_of
 from ..diagram.wiring import Diagram
 from ..rewriting.equations import Readings, Way, rule_for
 from ..rewriting.finders import nowhere
-from ..rewriting.rule import Rewriting, Rule, always
+from ..rewriting.rule import Rewriting, Rule, always, try_rule
 from ..rewriting.site import Match, Mismatch, Site, require
 from ..rewriting.terms import Sides, Terms
 from ..rewriting.worklist import long_run
@@ -72,7 +72,7 @@ class _Folding(Rule):
         with long_run() as pause:
             for match in _find_pieces(diagram, diagram.vertices):
                 pause()
-                changed |= self._try(diagram, match, {})
+                changed |= try_rule(self, diagram, match, {})
         return changed
 
 

@@ -8,9 +8,8 @@ from fractions import Fraction
 from functools import partial
 
 from ..algebra import label_maps, labels, numbers
-from ..algebra.cyclotomic import total
 from ..algebra.labels import Label
-from ..algebra.numbers import Number, Polar
+from ..algebra.numbers import Number, Polar, total
 from ..algebra.scalar import Scalar
 from ..diagram import normal
 from ..diagram.generators import (
@@ -105,7 +104,7 @@ def added(terms: Iterable[tuple[Levels, Number]]) -> Entries:
     for levels, values in groups.items():
         value = total(values)
         require(numbers.fits_float(value), "a label would leave the range of floats")
-        if len(values) > 1 and any(numbers.exact(x) is None for x in values):
+        if len(values) > 1 and not all(map(numbers.is_exact, values)):
             size = math.hypot(*(abs(complex(x) * _CANCELLED) for x in values))
             value = value if abs(complex(value) / 2) > size / 2 else 0
         if value != 0:

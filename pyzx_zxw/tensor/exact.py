@@ -7,7 +7,7 @@ from itertools import product
 from typing import NamedTuple
 
 from ..algebra import labels, numbers
-from ..algebra.cyclotomic import Roots, Terms
+from ..algebra.exact import ONE, Exact, add_up, of_float, omega, term_count
 from ..algebra.label_maps import entry
 from ..algebra.scalar import Scalar
 from ..diagram.wiring import Diagram
@@ -19,7 +19,7 @@ _MAX_VARIABLES = 1000
 
 class _Factor(NamedTuple):
     variables: tuple[int, ...]
-    values: dict[tuple[int, ...], Terms]
+    values: dict[tuple[int, ...], Exact]
 
 
 class ExactSum:
@@ -36,10 +36,8 @@ class ExactSum:
         ]
         values = [number for _, some in self._entries for number in some]
         self.has_floats = any(numbers.exact(number) is None for number in values)
-        roots = Roots.holding(values, model.dim)
-        if roots is None or len(model.starts) > _MAX_VARIABLES:
+        if len(model.starts) > _MAX_VARIABLES:
             raise TooLargeError
-        self._roots = roots
 
     def _spend(self, work: int) -> None:
         self._work -= work
@@ -47,21 +45,29 @@ class ExactSum:
             raise TooLargeError
 
     def _factors(self) -> Iterator[_Factor]:
-        model, roots, dim = self._model, self._roots, self._model.dim
+        model, dim = self._model, self._model.dim
         for v in model.starts:
-            yield _Factor((v,), {(j,): {0: 1} for j in range(dim)})
+            yield _Factor((v,), {(j,): ONE for j in range(dim)})
         for v, entries in self._entries:
-            yield _Factor((v,), {(j,): roots.terms(x) for j, x in enumerate(entries) if x != 0})
+            yield _Factor(
+                (v,),
+                {(j,): (numbers.exact(x) or of_float(complex(x))) for j, x in enumerate(entries) if x != 0},
+            )
         for table in model.tables:
             values = {levels: run.value for run in table.runs for levels in run.places(dim)}
-            yield _Factor(table.variables, {levels: roots.terms(x) for levels, x in values.items()})
+            yield _Factor(
+                table.variables,
+                {levels: (numbers.exact(x) or of_float(complex(x))) for levels, x in values.items()},
+            )
         for character in model.characters:
             self._spend(dim * dim)
-            step = character.weight * (roots.order // dim)
             pairs = product(range(dim), repeat=2)
-            yield _Factor(character.variables, {(x, y): {x * y * step % roots.order: 1} for x, y in pairs})
+            yield _Factor(
+                character.variables,
+                {(x, y): omega(dim) ** (x * y * character.weight % dim) for x, y in pairs},
+            )
         for linear in model.linears:
-            yield _Factor(linear.variables, {xs: {0: 1} for xs in self._solutions(linear)})
+            yield _Factor(linear.variables, dict.fromkeys(self._solutions(linear), ONE))
 
     def _solutions(self, linear: Linear) -> list[tuple[int, ...]]:
         dim, factors = self._model.dim, [a for _, a in linear.terms]
@@ -97,8 +103,9 @@ class ExactSum:
         values = {tuple(xs[i] for i in places): self._value(terms) for xs, terms in whole.values.items()}
         return {levels: value for levels, value in values.items() if not value.is_zero}
 
-    def _value(self, terms: Terms) -> Scalar:
-        value = self._roots.scalar(terms, self._model.dim)
+    def _value(self, terms: Exact) -> Scalar:
+        value = Scalar(self._model.dim)
+        value.add_float(terms)
         if self.has_floats:
             # Floats were summed as fractions, but are no more exact for it.
             mantissa, exponent = value.frexp()
@@ -108,7 +115,7 @@ class ExactSum:
         return value
 
     def _product(self, factors: list[_Factor]) -> _Factor:
-        result = _Factor((), {(): {0: 1}})
+        result = _Factor((), {(): ONE})
         for factor in sorted(factors, key=lambda factor: len(factor.values)):
             shared = [i for i, v in enumerate(factor.variables) if v in result.variables]
             others = [i for i in range(len(factor.variables)) if i not in shared]
@@ -119,17 +126,17 @@ class ExactSum:
             values = {}
             for xs, terms in result.values.items():
                 for ys, more in index.get(tuple(xs[i] for i in places), ()):
-                    self._spend(len(terms) * len(more))
-                    values[xs + ys] = self._roots.times(terms, more)
+                    self._spend(term_count(terms) * term_count(more))
+                    values[xs + ys] = terms * more
             result = _Factor(result.variables + tuple(factor.variables[i] for i in others), values)
         return result
 
     def _sum(self, factor: _Factor, v: int) -> _Factor:
         i = factor.variables.index(v)
-        sums: dict[tuple[int, ...], Terms] = defaultdict(dict)
+        sums: dict[tuple[int, ...], list[Exact]] = defaultdict(list)
         for xs, terms in factor.values.items():
-            self._roots.add(sums[xs[:i] + xs[i + 1 :]], terms)
-        values = {xs: rest for xs, terms in sums.items() if (rest := self._roots.reduced(terms))}
+            sums[xs[:i] + xs[i + 1 :]].append(terms)
+        values = {xs: rest for xs, terms in sums.items() if (rest := add_up(terms))}
         return _Factor(factor.variables[:i] + factor.variables[i + 1 :], values)
 
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...algebra import numbers
+from ...algebra.exact import Exact
 from ...algebra.numbers import Angle, Number, Polar
 
 MAX_DEPTH = 20
@@ -56,7 +57,7 @@ class Value(NamedTuple):
 
     def angle(self) -> Angle:
         """In units of π. Without a π, the unit would be a guess."""
-        if isinstance(self.number, complex | Polar) or (self.pis != 1 and self.number != 0):
+        if isinstance(self.number, complex | Exact) or (self.pis != 1 and self.number != 0):
             raise ValueError
         return self.number if isinstance(self.number, float) else Fraction(self.number)
 
@@ -160,7 +161,7 @@ class _Parser:
                 raise ValueError
             exponent = self.atom(depth)
             turn = numbers.divide(exponent.number, 1j)
-            if exponent.pis == 1 and not isinstance(turn, complex | Polar):
+            if exponent.pis == 1 and not isinstance(turn, complex | Exact):
                 return Value(numbers.phase_number(numbers.reduced(turn)))
             return _checked(cmath.exp(complex(exponent.plain())))
         digits = []
