@@ -13,6 +13,7 @@ from ..extras import imported
 from . import cyclotomic
 from .cyclotomic import Combination, collected, scaled
 from .modular import as_dimension, as_integer, split_square
+from .spelling import Spelling
 
 # The inverse of a sum has about as many terms as the order of its roots of unity, and doubles with each √p.
 MAX_INVERTED_ORDER, MAX_INVERTED_RADICALS = 2**12, 10
@@ -264,10 +265,10 @@ class Exact:
         return format(complex(self), spec) if spec else str(self)
 
     def __str__(self) -> str:
-        parts = (
-            "·".join([str(c), *[f"√{r}"] * (r > 1), *[f"exp(iπ·{a})"] * bool(a)]) for c, r, a in self.terms
-        )
-        return " + ".join(parts) or "0"
+        """In full, or after ≈ if it has too many terms or digits."""
+        spelling = Spelling(digits=15)
+        text = spelling.terms(self.terms) if term_count(self) <= spelling.max_terms else None
+        return text or "≈" + spelling.scaled(*self.frexp())
 
     def __repr__(self) -> str:
         return f"Exact({self})"

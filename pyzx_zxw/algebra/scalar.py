@@ -23,7 +23,7 @@ from .exact import (
 )
 from .modular import as_integer
 from .numbers import Number
-from .text import angle_text, number_text
+from .text import scalar_text
 
 # Decimals have room for exponents that floats lack.
 _WIDE = decimal.Context(prec=40, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
@@ -255,24 +255,8 @@ class Scalar:
         return abs(e - f) < 3 and abs(a * 2.0 ** (e - f) - b) < tolerances.EQUAL * abs(b)
 
     def to_unicode(self) -> str:
-        if self.is_zero:
-            return "0"
-        factors = []
-        short = max(self.rational.numerator, self.rational.denominator) < 10**12
-        if not (self.is_exact and short):
-            rest = self.copy()
-            rest.dim_power, rest.radicand, rest.angle, rest.sums = 0, 1, Fraction(0), ()
-            factors.append(_scaled_text(*rest.frexp()))
-        elif self.rational != 1:
-            factors.append(str(self.rational))
-        if self.radicand > 1:
-            factors.append(f"√{self.radicand}")
-        if self.dim_power:
-            factors.append(f"√{self.dim}" + (f"^{self.dim_power}" if self.dim_power != 1 else ""))
-        factors += [f"({value})" + f"^{power}" * (power != 1) for value, power in self.sums]
-        if self.angle not in (0, 1):
-            factors.append(f"exp(i·{angle_text(self.angle)})")
-        return ("-" if self.angle == 1 else "") + ("·".join(factors) or "1")
+        """Short text with √d and ω. An exact scalar that is too long for that is rounded, after ≈."""
+        return scalar_text(self)
 
     def to_latex(self) -> str:
         """The text that `pyzx.draw` shows in matplotlib, which reads Unicode as it is."""
@@ -344,9 +328,3 @@ def _rounded_power(value: Exact, power: int) -> tuple[complex, int]:
         result = (mpmath.mpc(*cyclotomic.fixed_point(total, bits)) / denominator) ** power
         exponent = int(mpmath.mag(result))
         return complex(result * mpmath.ldexp(1, -exponent)), exponent - bits * power
-
-
-def _scaled_text(mantissa: complex, exponent: int) -> str:
-    if abs(exponent) < 1000:
-        return f"({number_text(mantissa * 2.0**exponent, digits=6)})"
-    return f"({number_text(mantissa, digits=6)})·2^{exponent}"

@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Iterable
+from numbers import Rational, Real
 from typing import Any
 
 import numpy as np
 import pyzx
 from pyzx.graph.base import BaseGraph
 
+from ..algebra.exact import Exact
 from ..algebra.modular import as_dimension, as_integer
+from ..diagram import composition
 from ..diagram.wiring import Diagram
 from ..drawing.circuits import circuit_card
-from ..drawing.diagrams import MAX_VERTICES, diagram_card, marking, too_large
+from ..drawing.diagrams import MAX_VERTICES, diagram_card, fits, marking, too_large
 from ..drawing.layout import arrange
 from ..drawing.matrices import PrettyMatrix
-from ..drawing.picture import Picture, derivation_picture, picture_of, rule_picture, show
+from ..drawing.picture import Picture, derivation_picture, picture_of, resize, rule_picture, show
 from ..drawing.scene import AMBER, card
 from ..errors import DerivationError, DiagramError, DimensionError
 from ..rewriting.rule import Rule, our_diagram
@@ -22,6 +25,9 @@ from .circuit import Circuit
 from .conversion import Evaluable, diagram_of, from_pyzx
 from .derivation import Derivation
 from .graph import Graph
+
+# Up to this size `pretty` works exactly, where it has the choice.
+_MAX_EXACT_ENTRIES = 2**12
 
 
 def draw(
@@ -31,11 +37,27 @@ def draw(
     *,
     dim: int | None = None,
     steps: range | None = None,
+    scale: float | None = None,
+    figsize: tuple[float, float] | None = None,
+    show_scalar: bool = True,
+    vdata: Iterable[str] | None = None,
+    auto_layout: bool = False,
+    **others: Any,
 ) -> Picture:
     """Draw a graph, circuit, rule or derivation. A notebook shows the picture at once.
 
-    `labels` shows the ids of vertices, and `highlight` marks some vertices of a graph, such as a match. `dim`
-    is for a rule, and `steps` picks a range of a derivation's steps.
+    Args:
+        x: What to draw, ours or PyZX's. It is not changed.
+        labels: Whether to show the ids of vertices.
+        highlight: Vertices of a graph to mark, such as a match.
+        dim: The dimension of a rule's example.
+        steps: The range of a derivation's steps to draw.
+        scale: The size, as in PyZX: 50 is the usual one, and 100 is twice that.
+        figsize: A width and a height in inches to fit the picture into, in place of `scale`.
+        show_scalar: Whether a graph's caption gives its scalar.
+        vdata: The keys of the data to write below a graph's vertices.
+        auto_layout: Whether to draw a graph as `layout` would place it.
+        others: PyZX's `h_edge_draw` and `auto_hbox`, which change nothing, since an H is always a box.
 
     >>> import pyzx_zxw as zxw
     >>> ">H†<" in zxw.draw(zxw.Calculus(3).hadamard(-1)).to_svg()
@@ -45,11 +67,13 @@ def draw(
         raise DiagramError(f"Expected a graph, a circuit, a rule or a derivation, not {x!r:.60}.")
     for name, value, kind, noun in (
         ("highlight", highlight, BaseGraph, "graph"),
+        ("vdata", vdata, BaseGraph, "graph"),
         ("dim", dim, Rule, "rule"),
         ("steps", steps, Derivation, "derivation"),
     ):
         if value is not None and not isinstance(x, kind):
             raise DiagramError(f"{name}= is only for a {noun}, not for {x!r:.60}.")
+    _check_style(scale, figsize, others)
     if isinstance(x, Rule):
         picture = rule_picture(x, dim, labels)
     elif isinstance(x, Derivation):
@@ -58,12 +82,47 @@ def draw(
         picture = picture_of(card(too_large(x.num_vertices(), x.num_edges()), "d = 2"))
     elif isinstance(x, BaseGraph):
         diagram = diagram_of(x)
+        if auto_layout and fits(diagram, MAX_VERTICES):
+            arrange(diagram := composition.copy(diagram))
         mark = marking(diagram, _checked_vertices(highlight, diagram), AMBER)
-        picture = picture_of(diagram_card(diagram, labels, [mark]))
+        picture = picture_of(diagram_card(diagram, labels, [mark], _checked_keys(vdata), bool(show_scalar)))
     else:
         picture = picture_of(circuit_card(x if isinstance(x, Circuit) else from_pyzx(x)))
+    resize(picture, scale, figsize)
     show(picture)
     return picture
+
+
+def _check_style(scale: Any, figsize: Any, others: dict[str, Any]) -> None:
+    for name in sorted(others.keys() - {"h_edge_draw", "auto_hbox"}):
+        if name == "rows":
+            raise DiagramError("zxw.draw shows the whole graph. For some rows, use pyzx.draw(g, rows=...).")
+        if name != "pauli_web":
+            raise TypeError(f"draw() got an unexpected keyword argument {name!r}")
+        if others[name] is not None:
+            raise DiagramError("Pauli webs are for PyZX's own graphs. Use pyzx.draw(g, pauli_web=...).")
+    if scale is not None and not (isinstance(scale, Real) and 1 <= float(scale) <= 1000):
+        raise DiagramError(f"scale= takes a number from 1 to 1,000, where 50 is usual, not {scale!r:.60}.")
+    if figsize is None:
+        return
+    is_pair = isinstance(figsize, tuple | list) and len(figsize) == 2
+    if not (is_pair and all(isinstance(x, Real) and 0.1 <= float(x) <= 200 for x in figsize)):
+        raise DiagramError(f"figsize= takes a width and a height of 0.1 to 200 inches, not {figsize!r:.60}.")
+    if scale is not None:
+        raise DiagramError("scale= and figsize= both set the size. Give one of them.")
+
+
+def _checked_keys(keys: Iterable[str] | None) -> list[str]:
+    listed = (
+        []
+        if keys is None
+        else [*keys]
+        if isinstance(keys, Iterable) and not isinstance(keys, str)
+        else [keys]
+    )
+    if not all(isinstance(key, str) for key in listed):
+        raise DiagramError(f"vdata= takes a list of keys, such as ['name'], not {keys!r:.60}.")
+    return listed
 
 
 def _checked_vertices(given: Iterable[int] | int | None, diagram: Diagram) -> set[int]:
@@ -112,7 +171,10 @@ def pretty(x: Any, dim: int | None = None) -> PrettyMatrix:
         array = np.asarray(x.toarray() if hasattr(x, "toarray") else x)
         if x is None or array.dtype.kind in "SU":
             raise TypeError
-        array = array.astype(complex, copy=False)
+        if array.dtype == object or (array.dtype.kind in "iu" and array.size <= _MAX_EXACT_ENTRIES):
+            array = np.vectorize(_entry, otypes=[object])(array.astype(object))
+        else:
+            array = array.astype(complex, copy=False)
     except (TypeError, ValueError, OverflowError):
         raise DiagramError(f"Expected a graph, a circuit or an array of numbers, not {x!r:.60}.") from None
     if array.ndim > 2 or not array.size:
@@ -121,6 +183,12 @@ def pretty(x: Any, dim: int | None = None) -> PrettyMatrix:
         )
     matrix = array.reshape(len(array) if array.ndim else 1, -1)
     return PrettyMatrix(matrix, _least_base(matrix.shape) if dim is None else as_dimension(dim))
+
+
+def _entry(value: Any) -> Exact | complex:
+    if isinstance(value, str | bytes):
+        raise TypeError
+    return Exact(value) if isinstance(value, Exact | Rational) else complex(value)
 
 
 def _least_base(shape: tuple[int, ...]) -> int:

@@ -53,16 +53,22 @@ def fits(diagram: Diagram, limit: int) -> bool:
     return len(diagram.vertices) <= limit and len(diagram.wires) <= 2 * limit
 
 
-def diagram_card(diagram: Diagram, labels: bool = False, marks: Sequence[Mark] = ()) -> Scene:
-    scene = Figure(diagram, is_term=False).scene(labels, marks)
-    return card(scene, f"d = {diagram.dim}, scalar {scalar_text(diagram.scalar)}")
+def diagram_card(
+    diagram: Diagram,
+    labels: bool = False,
+    marks: Sequence[Mark] = (),
+    keys: Sequence[str] = (),
+    show_scalar: bool = True,
+) -> Scene:
+    scene = Figure(diagram, is_term=False).scene(labels, marks, keys)
+    return card(scene, f"d = {diagram.dim}" + f", scalar {scalar_text(diagram.scalar)}" * show_scalar)
 
 
 class Figure:
     """A diagram as it was when the figure was made, ready to be drawn with different marks."""
 
     def __init__(self, diagram: Diagram, limit: int = MAX_VERTICES, is_term: bool = True) -> None:
-        self._scalar = scalar_text(diagram.scalar)
+        self._scalar = scalar_text(diagram.scalar, is_alone=False)
         self._routing = route(diagram, is_term) if fits(diagram, limit) else None
         self._summary = _summary(diagram, is_term) if self._routing is None else Scene()
         self._data = {v: x.data for v, x in diagram.vertices.items() if x.data} if self._routing else {}
@@ -73,7 +79,8 @@ class Figure:
         scene = self.scene(labels, marks)
         return scene if self._scalar == "1" else row([words(f"{self._scalar} ·", 12, INK), scene], 6)
 
-    def scene(self, labels: bool, marks: Sequence[Mark]) -> Scene:
+    def scene(self, labels: bool, marks: Sequence[Mark], keys: Sequence[str] = ()) -> Scene:
+        """The data under these `keys` is written below each vertex."""
         routing = self._routing
         if routing is None:
             return self._summary
@@ -92,6 +99,10 @@ class Figure:
             name = self._data.get(v, {}).get("name")
             text = str(v) if name is None else f"{v} {shorten(str(name), 24)}"
             shapes.append(Text(routing.points[v] - 1j * (glyph.height / 2 + 7), text, 9, _ID_COLOUR))
+        for v, own in self._data.items():
+            below = routing.points[v] + 1j * (routing.glyphs[v].height / 2 + 8)
+            lines = [shorten(f"{key}: {own[key]!s:.30}", 24) for key in keys if key in own]
+            shapes += [Text(below + 11j * i, text, 9, _ID_COLOUR) for i, text in enumerate(lines)]
         is_abridged = bool(self._data) or any(glyph.is_abridged for glyph in routing.glyphs.values())
         return fitted([*shapes, *self._ports], is_abridged)
 

@@ -1,11 +1,17 @@
 """Matrices, printed with ω and √d where their entries are exact."""
 
+from collections.abc import Callable
+from fractions import Fraction
 from functools import cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..algebra.exact import Exact, as_product, term_count, whole_root
 from ..algebra.numbers import ComplexArray
-from .notation import ROUNDING, decimal_text, exact_text
+from ..algebra.tolerances import ROUNDING
+from .notation import Printed, in_full
 from .svg import NO_MATH, markup
 
 # A larger matrix shows its corners.
@@ -14,30 +20,51 @@ _MAX_SHOWN, _CORNER = 32, 8
 _NOISE = 4e-15
 
 
+def _for_floats(matrix: ComplexArray, notation: Printed) -> tuple[str | None, Callable[[Any], str]]:
+    """A size that all the entries share, such as 1/√d, and the text of an entry without it."""
+    sizes = np.abs(matrix)
+    largest = float(sizes.max(initial=0, where=np.isfinite(sizes)))
+    noise = _NOISE * min(largest, 100)
+    smallest = float(sizes.min(initial=largest, where=sizes > noise))
+    is_shared = matrix.size > 1 and largest > 0 and largest - smallest <= ROUNDING * largest
+    factor = notation.guessed(largest) if is_shared and np.isfinite(sizes).all() else None
+    scale = largest if factor not in (None, "1") else 1
+
+    @cache
+    def text(entry: complex) -> str:
+        z = complex(entry.real / scale, entry.imag / scale)
+        return "0" if abs(entry) <= noise else notation.guessed(z) or notation.decimal(z)
+
+    return factor, text
+
+
+def _for_exact(matrix: NDArray[np.object_], notation: Printed) -> tuple[str | None, Callable[[Any], str]]:
+    """The same for `Exact` entries, with perhaps some floats among them."""
+    sizes = (
+        as_product(x)[:2] if isinstance(x, Exact) and term_count(x) == 1 else None for x in matrix.flat if x
+    )
+    first = next(sizes, None)
+    is_shared = matrix.size > 1 and all(size == first for size in sizes)
+    size, radicand = first if first and is_shared and notation.is_short(*first) else (Fraction(1), 1)
+    scale = size * whole_root(radicand)
+
+    def text(entry: Exact | complex) -> str:
+        if not isinstance(entry, Exact):
+            return notation.decimal(entry)
+        return notation.exact(entry / scale) or notation.about + notation.scaled(*(entry / scale).frexp())
+
+    return notation.exact(scale), text
+
+
 class PrettyMatrix:
     """What `zxw.pretty` returns: text when printed, and a table in a notebook."""
 
-    def __init__(self, matrix: ComplexArray, dim: int) -> None:
+    def __init__(self, matrix: NDArray[Any], dim: int) -> None:
         rows, columns = map(_shown, matrix.shape)
-        sizes = np.abs(matrix)
-        largest = float(sizes.max(initial=0, where=np.isfinite(sizes)))
-        noise = _NOISE * min(largest, 100)
-        smallest = float(sizes.min(initial=largest, where=sizes > noise))
-        # A size that all the entries share, such as 1/√d, goes in front.
-        is_shared = matrix.size > 1 and largest > 0 and largest - smallest <= ROUNDING * largest
-        factor = exact_text(largest, dim) if is_shared and np.isfinite(sizes).all() else None
+        factor, text = (_for_exact if matrix.dtype == object else _for_floats)(matrix, in_full(dim, 4))
         self._factor = "" if factor in (None, "1") else f"{factor} ×"
-        scale = largest if self._factor else 1
-
-        @cache
-        def text(z: complex) -> str:
-            if abs(z) <= noise:
-                return "0"
-            z = complex(z.real / scale, z.imag / scale)
-            return exact_text(z, dim) or decimal_text(z, 4)
-
         self._cells = [
-            ["⋮" if i is None else "…" if j is None else text(complex(matrix[i, j])) for j in columns]
+            ["⋮" if i is None else "…" if j is None else text(matrix.item(i, j)) for j in columns]
             for i in rows
         ]
         notes = [f"ω = e^(2πi/{dim})"] * any("ω" in cell for cells in self._cells for cell in cells)

@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
@@ -22,19 +23,22 @@ from .svg import to_html, to_svg
 
 # A derivation with more steps, or a taller chain, gets the stepper.
 _MAX_CHAIN, _MAX_HEIGHT = 6, 900
+# What PyZX takes for a small graph, in pixels between its rows.
+_USUAL_SCALE = 50
 
 
 class Picture:
     """What `zxw.draw` returns. Later changes to what was drawn do not reach it."""
 
-    def __init__(self, scene: Callable[[], Scene], page: Callable[[], str] | None = None) -> None:
-        """`page` is the HTML for a notebook, if that is not just the scene."""
+    def __init__(self, scene: Callable[[], Scene], page: Callable[[float], str] | None = None) -> None:
+        """`page` is the HTML for a notebook at some zoom, if that is not just the scene."""
         self._make_scene, self._page = scene, page
         self._shown_in: int | None = None
+        self._zoom = 1.0
 
     @cached_property
     def _scene(self) -> Scene:
-        return self._make_scene()
+        return replace(self._make_scene(), zoom=self._zoom)
 
     def to_svg(self) -> str:
         """The text of an SVG file that needs nothing else."""
@@ -42,7 +46,7 @@ class Picture:
 
     def to_html(self) -> str:
         """A piece of HTML that needs nothing else. For a long derivation it is the stepper."""
-        return self._page() if self._page else to_html(self._scene)
+        return self._page(self._zoom) if self._page else to_html(self._scene)
 
     def save(self, filename: FilePath) -> None:
         """Write SVG, PNG or PDF, by the extension. If that fails, a file that was there is left as it was."""
@@ -64,7 +68,7 @@ class Picture:
         """More viewers show an image than inline HTML, so that comes only where it adds something."""
         if self._page:
             return {"text/html": self.to_html()}
-        needs_html = self._scene.is_abridged or self._scene.width > LINE_WIDTH + 100
+        needs_html = self._scene.is_abridged or self._scene.width * self._zoom > LINE_WIDTH + 100
         return {"image/svg+xml": self.to_svg()} | ({"text/html": self.to_html()} if needs_html else {})
 
     def _show(self) -> None:
@@ -92,6 +96,15 @@ def picture_of(scene: Scene) -> Picture:
     return Picture(lambda: scene)
 
 
+def resize(picture: Picture, scale: float | None, inches: tuple[float, float] | None) -> None:
+    """Before it is first shown. `scale` is PyZX's, and the picture keeps its shape within `inches`."""
+    if scale is not None:
+        picture._zoom = scale / _USUAL_SCALE
+    elif inches is not None:
+        scene = picture._make_scene()
+        picture._zoom = 72 * min(inches[0] / scene.width, inches[1] / scene.height)
+
+
 def show(picture: Picture) -> None:
     picture._show()
 
@@ -111,7 +124,7 @@ def derivation_picture(chain: Chain, shown: range, labels: bool = False) -> Pict
     scene = cache(lambda: chain_card(start, links, labels))
     if len(links) < 2 or (len(links) <= _MAX_CHAIN and scene().height <= _MAX_HEIGHT):
         return Picture(scene)
-    return Picture(scene, lambda: stepper(links, start.dim, total, labels))
+    return Picture(scene, lambda zoom: stepper(links, start.dim, total, labels, zoom))
 
 
 def circuit_svg(circuit: GateList) -> str:

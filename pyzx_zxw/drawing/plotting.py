@@ -30,16 +30,17 @@ def render(scene: Scene, fmt: str) -> bytes:
     from matplotlib.path import Path
     from matplotlib.transforms import Affine2D
 
+    width, height = scene.width * scene.zoom, scene.height * scene.zoom
     with style.context("default"):
         # One pixel of the scene is one point.
-        figure = Figure((scene.width / 72, scene.height / 72))
+        figure = Figure((width / 72, height / 72))
         to_figure = Affine2D().scale(1 / scene.width, -1 / scene.height).translate(0, 1) + figure.transFigure
         for order, (shape, offset) in enumerate(_flattened(scene.shapes, 0)):
             artist: patches.Patch | text.Text
             if isinstance(shape, Text):
                 at = shape.centre + offset + 0.36j * shape.size
                 artist = text.Text(at.real, at.imag, printable(shape.text), parse_math=False)
-                artist.set(size=shape.size, color=shape.fill, ha="center", va="baseline")
+                artist.set(size=shape.size * scene.zoom, color=shape.fill, ha="center", va="baseline")
             elif isinstance(shape, Box):
                 corners = [((point + offset).real, (point + offset).imag) for point in _outline(shape)]
                 codes = [Path.LINETO, *[Path.CURVE4] * 3] * 4
@@ -56,11 +57,11 @@ def render(scene: Scene, fmt: str) -> bytes:
                     path = Path(points, [Path.MOVETO] + [Path.CURVE4] * (len(points) - 1))
                     artist = patches.PathPatch(path, fill=False, capstyle="round")
                     artist.set(edgecolor=shape.stroke, linewidth=shape.width)
+            if isinstance(artist, patches.Patch):
+                artist.set_linewidth(artist.get_linewidth() * scene.zoom)
             artist.set(transform=to_figure, zorder=order)
             figure.add_artist(artist)
-        zoom = min(
-            2, (_MAX_PIXELS / scene.width / scene.height) ** 0.5, _MAX_SIDE / max(scene.width, scene.height)
-        )
+        zoom = min(2, (_MAX_PIXELS / width / height) ** 0.5, _MAX_SIDE / max(width, height))
         file = io.BytesIO()
         figure.savefig(file, format=fmt, dpi=72 * zoom, transparent=True)
     return file.getvalue()

@@ -62,6 +62,8 @@ class Scene:
     height: float = 0
     # Whether hovering tells something that the picture leaves out.
     is_abridged: bool = False
+    # How much larger a whole picture is shown than it is drawn.
+    zoom: float = 1
 
     def place(self, part: "Scene", corner: complex) -> None:
         self.shapes.append(Group(part.shapes, corner))

@@ -38,7 +38,7 @@ _BUTTONS = '<span class="zxw-back">â€¹ Back</span><span class="zxw-next">Next â€
 _KEY = f'<mark style="background:{AMBER}">taken out</mark> <mark style="background:{BLUE}">put in</mark>'
 
 
-def stepper(links: Sequence[Link], dim: int, total: int, labels: bool) -> str:
+def stepper(links: Sequence[Link], dim: int, total: int, labels: bool, zoom: float) -> str:
     frames: list[str] = []
     for link in links:
         first, last = link.numbers[0], link.numbers[-1]
@@ -48,7 +48,8 @@ def stepper(links: Sequence[Link], dim: int, total: int, labels: bool) -> str:
         parts = link.before.term(labels, [link.taken]), after
         frames.append(
             f'<label><input type="radio" name="step"{" checked" * (not frames)}>{first}{_BUTTONS}</label>'
-            f"<div><b>{heading}</b>: {markup(link.detail)}<div>{''.join(map(_padded, parts))}</div>"
+            f"<div><b>{heading}</b>: {markup(link.detail)}"
+            f"<div>{''.join(_padded(part, zoom) for part in parts)}</div>"
             f"<small>{_KEY} d = {dim}; {total:,} steps in all{hint}</small></div>"
         )
     # An untrusted notebook drops the style sheet and the pictures. The note then shows instead of the debris.
@@ -59,7 +60,7 @@ def stepper(links: Sequence[Link], dim: int, total: int, labels: bool) -> str:
     )
 
 
-def _padded(scene: Scene) -> str:
-    whole = Scene(width=scene.width // 1 + 7, height=scene.height // 1 + 7)
+def _padded(scene: Scene, zoom: float) -> str:
+    whole = Scene(width=scene.width // 1 + 7, height=scene.height // 1 + 7, zoom=zoom)
     whole.place(scene, 3 + 3j)
     return to_svg(whole)

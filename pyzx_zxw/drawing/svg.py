@@ -17,7 +17,8 @@ def markup(text: str) -> str:
 def to_svg(scene: Scene) -> str:
     width, height = _number(scene.width), _number(scene.height)
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{_number(scene.width * scene.zoom)}" '
+        f'height="{_number(scene.height * scene.zoom)}" '
         f'viewBox="0 0 {width} {height}" font-family="{FONTS}" font-size="{FONT_SIZE}" text-anchor="middle" '
         f'fill="{INK}" stroke="{INK}" stroke-linejoin="round" stroke-linecap="round">'
         f"{_elements(scene.shapes)}</svg>"
@@ -26,7 +27,7 @@ def to_svg(scene: Scene) -> str:
 
 def to_html(scene: Scene) -> str:
     """Inline, where titles show on hover and a wide picture scrolls. Neither is so in an image."""
-    inner = f'<div style="width:{_number(scene.width)}px">{to_svg(scene)}</div>'
+    inner = f'<div style="width:{_number(scene.width * scene.zoom)}px">{to_svg(scene)}</div>'
     return f'<div class="{NO_MATH}" style="overflow:auto;max-width:100%">{inner}</div>'
 
 

@@ -1,7 +1,6 @@
 """A PyZX graph as a diagram."""
 
 from collections import Counter
-from fractions import Fraction
 from typing import Any, TypeAlias
 
 from pyzx.graph.base import BaseGraph
@@ -11,7 +10,7 @@ from pyzx.utils import EdgeType, VertexType
 
 from ..algebra import numbers
 from ..algebra.labels import as_entry, from_entries
-from ..algebra.numbers import Angle, Number, Polar
+from ..algebra.numbers import Angle, Number
 from ..diagram.backend import as_position
 from ..diagram.generators import (
     BOUNDARY,
@@ -215,13 +214,8 @@ def _import_scalar(source: Any, diagram: Diagram) -> None:
         angle = as_angle(node, what)
         if isinstance(angle, Poly):
             diagram.add(ZSpider([angle]), -1, 1)
-        elif angle in (Fraction(1, 2), Fraction(3, 2)):  # 1 ± i
-            scalar.add_dim_power(1)
-            scalar.add_float(Polar(1, Fraction(1 if angle < 1 else -1, 4)))
         else:
-            scalar.add_float(1 + numbers.unit(angle))
+            scalar.add_float(numbers.total([1, numbers.phase_number(angle)]))
     if source.sum_of_phases:
-        terms = source.sum_of_phases.items()
-        scalar.add_float(
-            sum(count * numbers.unit(numbers.as_angle(_constant(phase), what)) for phase, count in terms)
-        )
+        phases = (numbers.phase_number(numbers.as_angle(_constant(x), what)) for x in source.sum_of_phases)
+        scalar.add_float(numbers.total(map(numbers.multiply, source.sum_of_phases.values(), phases)))

@@ -3,15 +3,19 @@
 import cmath
 import math
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from ...algebra import numbers
-from ...algebra.exact import Exact
-from ...algebra.numbers import Angle, Number, Polar
+from ...algebra.exact import Exact, as_integers, as_rational, sqrt, term_count
+from ...algebra.numbers import Angle, Number
+from ...errors import TooLargeError
+from ..arithmetic import MAX_BITS, Parser, is_too_long
 
-MAX_DEPTH = 20
-_MAX_BITS = 4000
+# A longer sum is rounded, and so is a quotient by a sum whose roots of unity have a higher order.
+MAX_TERMS, MAX_ORDER = 256, 256
 _TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|\S", re.DOTALL)
 _SIZES = ("tiny", "scriptsize", "footnotesize", "small", "normalsize", "large", "scriptstyle", "textstyle")
 _SILENT = {
@@ -57,8 +61,10 @@ class Value(NamedTuple):
 
     def angle(self) -> Angle:
         """In units of π. Without a π, the unit would be a guess."""
-        if isinstance(self.number, complex | Exact) or (self.pis != 1 and self.number != 0):
+        if self.pis != 1 and self.number != 0:
             raise ValueError
+        if isinstance(self.number, complex | Exact):
+            return numbers.as_angle(self.number, "An angle")
         return self.number if isinstance(self.number, float) else Fraction(self.number)
 
     def integer(self) -> int:
@@ -69,25 +75,19 @@ class Value(NamedTuple):
 
 def values(found: list[str], dim: int) -> list[Value]:
     """Numbers between commas. Raises `ValueError` or `ArithmeticError` for anything else."""
-    parser = _Parser(found, dim)
-    result = [parser.sum(0)]
-    while parser.take(","):
-        result.append(parser.sum(0))
-    if parser.rest:
-        raise ValueError
-    return result
+    return _Tex(found, dim).values()
 
 
 def value(found: list[str], dim: int) -> Value:
-    (only,) = values(found, dim)
-    return only
+    return _Tex(found, dim).value()
 
 
 def _checked(number: Number, pis: int = 0) -> Value:
     number = numbers.as_number(number, "A number")
-    parts = (number.modulus, number.angle) if isinstance(number, Polar) else (number,)
-    exact = [x for x in parts if isinstance(x, int | Fraction)]
-    if any(max(abs(x.numerator), x.denominator).bit_length() > _MAX_BITS for x in exact):
+    if isinstance(number, Exact) and term_count(number) > MAX_TERMS:
+        return _checked(complex(number), pis)
+    parts = [x for term in number.terms for x in term] if isinstance(number, Exact) else [number]
+    if any(is_too_long(x) for x in parts if isinstance(x, int | Fraction)):
         raise OverflowError
     return Value(number, pis)
 
@@ -100,92 +100,72 @@ def _times(a: Value, b: Value) -> Value:
 
 
 def _over(a: Value, b: Value) -> Value:
-    return _times(a, _checked(numbers.divide(1, b.number), -b.pis))
+    divisor = b.number
+    if isinstance(divisor, Exact) and term_count(divisor) > 1:
+        terms, half = as_integers(divisor)[0]
+        # Each further root doubles the inverse.
+        if half * 2 ** len({r for r, _, _ in terms} - {1}) > MAX_ORDER:
+            divisor = complex(divisor)
+    return _times(a, _checked(numbers.divide(1, divisor), -b.pis))
 
 
 def _plus(a: Value, b: Value) -> Value:
     x, y, pis = (a.number, b.number, a.pis) if a.pis == b.pis else (a.plain(), b.plain(), 0)
-    if isinstance(x, int | Fraction) and isinstance(y, int | Fraction):
-        return _checked(x + y, pis)
-    return _checked(complex(x) + complex(y), pis)
+    return _checked(numbers.total([x, y]), pis)
 
 
-def _power(base: Value, exponent: int) -> Value:
-    if abs(exponent) > _MAX_BITS:
+def _power(base: Value, exponent: Value) -> Value:
+    if abs(count := exponent.integer()) > MAX_BITS:
         raise OverflowError
     result = Value(1)
-    for bit in f"{abs(exponent):b}":
+    for bit in f"{abs(count):b}":
         result = _times(result, result)
         result = _times(result, base) if bit == "1" else result
-    return result if exponent >= 0 else _over(Value(1), result)
+    return result if count >= 0 else _over(Value(1), result)
 
 
-class _Parser:
-    """It recurses `MAX_DEPTH` brackets deep at most."""
+def _root(square: Value) -> Value:
+    exact = numbers.exact(square.plain())
+    if exact is not None and as_rational(exact) is not None:
+        with suppress(TooLargeError):  # It cannot be factored.
+            return _checked(sqrt(exact))
+    return _checked(cmath.sqrt(complex(square.plain())))
+
+
+def _exponential(exponent: Value) -> Value:
+    turn = numbers.divide(exponent.number, 1j)
+    if exponent.pis == 1 and not isinstance(turn, complex | Exact):
+        return Value(numbers.phase_number(numbers.reduced(turn)))
+    return _checked(cmath.exp(complex(exponent.plain())))
+
+
+_OPERATIONS: dict[str, Callable[..., Value]] = {
+    "+": _plus,
+    "-": lambda a, b: _plus(a, _times(Value(-1), b)),
+    "negate": lambda a: _times(Value(-1), a),
+    "*": _times,
+    "/": _over,
+    "^": _power,
+    r"\frac": _over,
+    r"\sqrt": _root,
+}
+
+
+class _Tex(Parser[Value]):
+    """Each digit is a token, since TeX takes one token or one group as an argument."""
+
+    brackets: ClassVar = {"{": "}", "(": ")"}
+    times = (r"\cdot",)
+    functions: ClassVar = {r"\frac": 2, r"\sqrt": 1}
 
     def __init__(self, found: list[str], dim: int) -> None:
-        self.rest, self.dim = found[::-1], dim
+        super().__init__(found)
+        self.dim = dim
 
-    def peek(self) -> str:
-        return self.rest[-1] if self.rest else ""
+    def apply(self, operation: str, *operands: Value) -> Value:
+        return _OPERATIONS[operation](*operands)
 
-    def take(self, token: str) -> bool:
-        return self.peek() == token and bool(self.rest.pop())
-
-    def sum(self, depth: int) -> Value:
-        total = None
-        while total is None or self.peek() in ("+", "-"):
-            sign = 1 if self.take("+") or not self.take("-") else -1
-            term = _times(Value(sign), self.product(depth))
-            total = term if total is None else _plus(total, term)
-        return total
-
-    def product(self, depth: int) -> Value:
-        after_digit = self.peek() in _DIGITS
-        result, divided = self.factor(depth), False
-        while self.peek() not in ("", "+", "-", ",", *_CLOSING.values()):
-            if self.take("/"):
-                result, divided = _over(result, self.factor(depth)), True
-                continue
-            # 1/2π, 2½ and √2 3 each have two readings.
-            unclear = divided or self.peek() in _DIGITS or (after_digit and self.peek() in (r"\frac", "{"))
-            if not self.take(r"\cdot") and unclear:
-                raise ValueError
-            after_digit = self.peek() in _DIGITS
-            result = _times(result, self.factor(depth))
-        return result
-
-    def factor(self, depth: int) -> Value:
-        if self.take("e"):
-            if not self.take("^"):
-                raise ValueError
-            exponent = self.atom(depth)
-            turn = numbers.divide(exponent.number, 1j)
-            if exponent.pis == 1 and not isinstance(turn, complex | Exact):
-                return Value(numbers.phase_number(numbers.reduced(turn)))
-            return _checked(cmath.exp(complex(exponent.plain())))
-        digits = []
-        while self.peek() in _DIGITS:
-            digits.append(self.rest.pop())
-        if len(text := "".join(digits)) > 400:
-            raise OverflowError
-        base = _checked(float(text) if "." in text else int(text)) if text else self.atom(depth)
-        return _power(base, self.atom(depth).integer()) if self.take("^") else base
-
-    def atom(self, depth: int) -> Value:
-        """One token or one bracket, as TeX takes an argument."""
-        if depth > MAX_DEPTH or not self.rest:
-            raise ValueError
-        token = self.rest.pop()
-        if token in ("{", "("):
-            inner = self.sum(depth + 1)
-            if not self.take(_CLOSING[token]):
-                raise ValueError
-            return inner
-        if token == r"\frac":
-            return _over(self.atom(depth + 1), self.atom(depth + 1))
-        if token == r"\sqrt":
-            return _checked(cmath.sqrt(complex(self.atom(depth + 1).plain())))
+    def leaf(self, token: str) -> Value:
         if token in _DIGITS:
             return Value(int(token))
         if token == r"\omega":
@@ -193,3 +173,25 @@ class _Parser:
         if token not in ("i", "d", r"\pi"):
             raise ValueError
         return Value(1, 1) if token == r"\pi" else Value(1j if token == "i" else self.dim)
+
+    def implies_product(self, first: str, is_divided: bool) -> bool:
+        # 1/2π, 2½ and √2 3 each have two readings.
+        following = self.peek()
+        return not (is_divided or following in _DIGITS or (first in _DIGITS and following in (r"\frac", "{")))
+
+    def base(self) -> Value:
+        if self.take("e"):
+            self.expect("^")
+            return _exponential(self.nested(self.atom))
+        digits = []
+        while self.peek() in _DIGITS:
+            digits.append(self.pop())
+        if len(text := "".join(digits)) > 400:
+            raise OverflowError
+        return _checked(float(text) if "." in text else int(text)) if text else self.atom()
+
+    def exponent(self) -> Value:
+        return self.atom()
+
+    def arguments(self, count: int) -> list[Value]:
+        return [self.nested(self.atom) for _ in range(count)]

@@ -1,13 +1,15 @@
 """The style and TeX label that a vertex or a scalar is drawn with."""
 
 import re
+from dataclasses import dataclass
 from fractions import Fraction
 
-from ...algebra.labels import Box, PhasePolynomial, Phases
-from ...algebra.numbers import Angle, Number, Polar
-from ...algebra.polynomials import Polynomial
+from ...algebra.labels import Phases
+from ...algebra.numbers import Number
+from ...algebra.polynomials import Monomial, Polynomial
 from ...algebra.scalar import Scalar
-from ...algebra.symbolic import SymbolicAngles, SymbolicBox
+from ...algebra.spelling import FLOAT_RANGE
+from ...algebra.text import Notation
 from ...diagram import generators as types
 from ...diagram.generators import Generator, label_of
 from ...errors import FormatError
@@ -49,13 +51,76 @@ def width(label: str) -> float:
     return 0.3 + 0.15 * len(re.sub(r"\\[a-z]+ ?", "xx", seen))
 
 
-def vertex(generator: Generator, dim: int) -> tuple[str, str]:
+@dataclass(frozen=True)
+class Tex(Notation):
+    digits: int = 4
+    too_large: int = _LONG
+    max_terms: int = 8
+    space: str = ""
+
+    dot, pi, omega, ellipsis, about = r"\cdot ", r"\pi", r"\omega", r"\ldots", ""
+
+    def power(self, base: str, exponent: int) -> str:
+        return base if exponent == 1 else f"{base}^{{{exponent}}}"
+
+    def root(self, radicand: int) -> str:
+        return rf"\sqrt{{{radicand}}}"
+
+    def fraction(self, top: str, bottom: str) -> str:
+        return rf"\frac{{{top}}}{{{bottom}}}"
+
+    def exponential(self, angle: Fraction) -> str:
+        if not self.is_short(angle):
+            return f"e^{{{self.angle(angle)} i}}"
+        return rf"e^{{{str(angle.numerator) * (angle.numerator != 1)}\pi i/{angle.denominator}}}"
+
+    def real(self, x: float) -> str:
+        digits, _, exponent = super().real(x).partition("e")
+        return self.times_ten(digits, int(exponent)) if exponent else digits
+
+    def times_ten(self, factor: str, exponent: int) -> str:
+        return rf"{factor}\cdot 10^{{{exponent}}}"
+
+    def fourier(self, index: int) -> str:
+        return f"K_{{{index}}}"
+
+    def rounded_factor(self, mantissa: complex, exponent: int) -> str:
+        if abs(exponent) < FLOAT_RANGE:
+            return self.factor(mantissa * 2.0**exponent)
+        return self.scaled(mantissa, exponent)
+
+    def scalar_phase(self, angle: Fraction) -> tuple[bool, str]:
+        """Without ω, as in the first version, so that most figures need no version mark."""
+        return angle == 1, "" if angle in (0, 1) else self.exponential(angle)
+
+    def polynomial(self, polynomial: Polynomial, is_angle: bool) -> str:
+        text = super().polynomial(polynomial[:_MAX_TERMS], is_angle) + r"+\cdots" * (
+            len(polynomial) > _MAX_TERMS
+        )
+        if not is_angle:
+            return text
+        return rf"({text})\pi" if len(polynomial) > 1 else text + r"\pi" * bool(polynomial)
+
+    def monomial(self, monomial: Monomial, coefficient: Number, is_angle: bool) -> str:
+        factor = self.factor(coefficient)
+        return (factor[:-1] if monomial and coefficient in (1, -1) else factor) + self.names(monomial)
+
+    def names(self, monomial: Monomial) -> str:
+        # The box keeps a variable called i or d from being read as that number.
+        names = [self.power(rf"\mbox{{\itshape {escaped(x.name)}}}", n) for x, n in monomial[:_MAX_TERMS]]
+        return r"\,".join(names + [r"\cdots"] * (len(monomial) > _MAX_TERMS))
+
+
+def vertex(generator: Generator, dim: int, notation: type[Tex] = Tex) -> tuple[str, str]:
     def short(value: int) -> int:
         return value if abs(value) < _LONG else value % dim
 
     if isinstance(generator, types.ZBox):
-        style, label = _green(generator, dim)
-        return style, label and f"${label}$"
+        label = label_of(generator)
+        if label.is_plain:
+            return "gn", ""
+        style = "gn_phase" if isinstance(label, Phases) else "gbox"
+        return style, f"${notation(dim).label(label, dim, True, _MAX_ENTRIES)}$"
     if isinstance(generator, types.XSpider):
         return ("rn_phase", f"$K_{{{short(generator.k)}}}$") if generator.k else ("rn", "")
     if isinstance(generator, types.Hadamard):
@@ -68,106 +133,6 @@ def vertex(generator: Generator, dim: int) -> tuple[str, str]:
     return _FIXED[generator]
 
 
-def scalar(value: Scalar) -> str:
+def scalar(value: Scalar, notation: type[Tex] = Tex) -> str:
     """The factors, each followed by a dot: the last one marks the text as a factor of the diagram."""
-    factors = []
-    if value.is_zero:
-        return r"$0\cdot{}$"
-    if not value.is_exact or not _is_short(value.rational):
-        rest = value.copy()
-        rest.dim_power, rest.radicand, rest.angle = 0, 1, Fraction(0)
-        mantissa, exponent = rest.frexp()
-        if abs(exponent) < 1000:
-            factors.append(_factor(mantissa * 2.0**exponent))
-        else:
-            factors += [_factor(mantissa), f"2^{{{exponent}}}"]
-    elif value.rational != 1:
-        factors.append(_number(value.rational))
-    if value.radicand > 1:
-        factors.append(rf"\sqrt{{{value.radicand}}}")
-    if value.dim_power:
-        factors.append(rf"\sqrt{{{value.dim}}}" + f"^{{{value.dim_power}}}" * (value.dim_power != 1))
-    if value.angle not in (0, 1):
-        factors.append(_phase(value.angle))
-    return "$" + "-" * (value.angle == 1) + r"\cdot ".join(factors or ["1"]) + r"\cdot{}$"
-
-
-def _green(generator: types.ZBox, dim: int) -> tuple[str, str]:
-    label = label_of(generator)
-    if label.is_plain:
-        return "gn", ""
-    if isinstance(label, SymbolicBox):
-        return "gbox", _polynomial(label.last)
-    if isinstance(label, Box):
-        return "gbox", _number(label.last)
-    if dim > 2 and isinstance(label, PhasePolynomial) and (r := label.fourier_index(dim)) is not None:
-        return "gn_phase", f"K_{{{r}}}"
-    shown = range(1, min(dim, _MAX_ENTRIES + 1))
-    if isinstance(label, SymbolicAngles):
-        parts = [_symbolic_angle(label.polynomial(j)) for j in shown]
-    elif isinstance(label, Phases):
-        parts = [_angle(label.angle(j)) for j in shown]
-    else:
-        parts = [_number(label.entry(j, dim)) for j in shown]
-    text = ",".join(parts + [r"\ldots"] * (dim - 1 > _MAX_ENTRIES))
-    return "gn_phase" if isinstance(label, Phases) else "gbox", f"({text})" if dim > 2 else text
-
-
-def _is_short(number: int | Fraction) -> bool:
-    return max(abs(number.numerator), number.denominator) < _LONG
-
-
-def _real(number: float) -> str:
-    digits, _, exponent = f"{number:.4g}".partition("e")
-    return rf"{digits}\cdot 10^{{{int(exponent)}}}" if exponent else digits
-
-
-def _number(number: Number) -> str:
-    if isinstance(number, Polar):
-        return _number(number.modulus) * (number.modulus != 1) + _phase(number.angle)
-    if isinstance(number, int | Fraction) and _is_short(number):
-        top, bottom = number.numerator, number.denominator
-        return str(top) if bottom == 1 else "-" * (top < 0) + rf"\frac{{{abs(top)}}}{{{bottom}}}"
-    try:
-        z = complex(number)
-    except OverflowError:
-        return r"\ldots"
-    if not z.imag:
-        return _real(z.real)
-    imaginary = ("-" if z.imag < 0 else "+") + _real(abs(z.imag)) * (abs(z.imag) != 1) + "i"
-    return _real(z.real) + imaginary if z.real else imaginary.removeprefix("+")
-
-
-def _factor(number: Number) -> str:
-    return f"({_number(number)})" if isinstance(number, complex) and number.imag else _number(number)
-
-
-def _angle(angle: Angle) -> str:
-    if not angle:
-        return "0"
-    if isinstance(angle, float) or not _is_short(angle):
-        return _real(float(angle)) + r"\pi"
-    top = str(angle.numerator) * (angle.numerator != 1) + r"\pi"
-    return top if angle.denominator == 1 else rf"\frac{{{top}}}{{{angle.denominator}}}"
-
-
-def _phase(angle: Fraction) -> str:
-    if not _is_short(angle):
-        return f"e^{{{_angle(angle)} i}}"
-    return rf"e^{{{str(angle.numerator) * (angle.numerator != 1)}\pi i/{angle.denominator}}}"
-
-
-def _symbolic_angle(polynomial: Polynomial) -> str:
-    text = _polynomial(polynomial)
-    return rf"({text})\pi" if len(polynomial) > 1 else text + r"\pi" * bool(polynomial)
-
-
-def _polynomial(polynomial: Polynomial) -> str:
-    terms = []
-    for monomial, coefficient in polynomial[:_MAX_TERMS]:
-        # The box keeps a variable called i or d from being read as that number.
-        names = [rf"\mbox{{\itshape {escaped(x.name)}}}" + f"^{{{n}}}" * (n > 1) for x, n in monomial]
-        factor = _factor(coefficient)
-        factor = factor[:-1] if monomial and coefficient in (1, -1) else factor
-        terms.append(factor + r"\,".join(names[:_MAX_TERMS] + [r"\cdots"] * (len(names) > _MAX_TERMS)))
-    return "+".join(terms + [r"\cdots"] * (len(polynomial) > _MAX_TERMS)).replace("+-", "-") or "0"
+    return rf"${notation(value.dim).scalar(value, is_alone=False)}\cdot{{}}$"

@@ -6,6 +6,7 @@ rounded label, which counts only while the label is still the one that was writt
 
 import base64
 import json
+import zlib
 from typing import Any
 
 from ...errors import FormatError
@@ -15,9 +16,13 @@ from .syntax import Options
 KEY = "zxw"
 # Each picture declares the key itself, so it compiles with anybody's style file.
 DECLARATION = {f"{KEY}/.code": r"{\relax}"}
+# A figure has this option only if the first version's reader would misread it, which it then refuses to try.
+VERSION_KEY, VERSION = f"{KEY} version", "2"
+VERSION_MARK = {f"{VERSION_KEY}/.code": r"{\relax}", VERSION_KEY: VERSION}
 # TeX reads lines of up to 200,000 characters.
 MAX_PACKED = 80_000
-_WORDS = {"dim", "direction", "qubit", "row", "x", "y", "exact", "scalar", "data", "from", "to"}
+_DAMAGED = f"The option {KEY} is damaged. Remove it, and the figure is read as drawn."
+_WORDS = {"dim", "direction", "qubit", "row", "x", "y", "exact", "scalar", "for", "data", "from", "to"}
 
 
 def written(**words: object) -> Options:
@@ -28,13 +33,26 @@ def written(**words: object) -> Options:
 def read(options: Options) -> dict[str, str]:
     words = options.get(KEY, "").split()
     if len(words) % 2:
-        raise FormatError(f"The option {KEY} is damaged. Remove it.")
+        raise FormatError(_DAMAGED)
     noted = dict(zip(words[::2], words[1::2], strict=True))
     if 2 * len(noted) < len(words) or not noted.keys() <= _WORDS:
         raise FormatError(
             f"The option {KEY} has a word twice, or an unknown one. Upgrade pyzx_zxw, or remove it."
         )
     return noted
+
+
+def seal(label: str, exact: str) -> str:
+    """Checksums of what a node shows and of the exact value behind it. They tell an edit from damage."""
+    shown = "".join(label.split())
+    return ".".join(f"{zlib.crc32(text.encode(errors='replace')):08x}" for text in (shown, exact))
+
+
+def is_unedited(sealed: str, label: str, exact: str) -> bool:
+    (shown, _, value), (shown_now, _, value_now) = (x.partition(".") for x in (sealed, seal(label, exact)))
+    if value != value_now:
+        raise FormatError(_DAMAGED)
+    return shown == shown_now
 
 
 def packed(content: Any) -> str:
@@ -53,4 +71,4 @@ def unpacked(text: str) -> Any:
             return files.parse_json(base64.b64decode(text + "=" * (-len(text) % 4), b"-.", True).decode())
     except ValueError:
         pass
-    raise FormatError(f"The option {KEY} is damaged. Remove it, and the figure is read as drawn.")
+    raise FormatError(_DAMAGED)

@@ -10,7 +10,7 @@ from pyzx.utils import EdgeType, VertexType
 from ...algebra.scalar import Scalar
 from ...diagram.variables import multiply_by_phase
 from ...diagram.wiring import Diagram
-from ...errors import FormatError
+from ...errors import FormatError, TooLargeError
 from ...qubits.importing import QubitGraph, as_angle, import_graph
 from .. import files, pyzx_parts
 from ..pyzx_parts import reading
@@ -119,7 +119,7 @@ def _typed(node: Node, found: list[str], is_entry: bool) -> Any:
             return Fraction(value.angle())
         if not value.pis:  # PyZX writes the label 1/2 as π/2.
             return value.plain()
-    except (ValueError, ArithmeticError):
+    except (ValueError, ArithmeticError, TooLargeError):
         pass
     wanted = r"a number without \pi" if is_entry else r"a multiple of \pi"
     raise FormatError(

@@ -23,7 +23,14 @@ _SLANTED, _PARALLEL = 0.17, 0.94
 _MARK_REACH = 0.9
 # Any other option might turn, move, hide or relabel what is drawn.
 _HARMLESS = frozenset({notes.KEY, "thick", "thin", "line width", "font"})
-_PICTURE_OPTIONS = _HARMLESS | {*notes.DECLARATION, "baseline", "tikzfig", "scale", "transform shape"}
+_PICTURE_OPTIONS = _HARMLESS | {
+    *notes.DECLARATION,
+    *notes.VERSION_MARK,
+    "baseline",
+    "tikzfig",
+    "scale",
+    "transform shape",
+}
 _NODE_OPTIONS = _HARMLESS | {"inner sep", "minimum size", "minimum width", "minimum height"}
 _EDGE_OPTIONS = _HARMLESS | {"style", "-", "in", "out", "bend left", "bend right", "looseness", "loop"}
 
@@ -34,6 +41,10 @@ def from_text(text: str | bytes, dim: int | None, direction: str | None) -> Diag
     text = syntax.decode(text) if isinstance(text, bytes) else text
     picture = syntax.parse(text)
     with located(picture.place):
+        if (version := picture.options.get(notes.VERSION_KEY, notes.VERSION)) != notes.VERSION:
+            raise FormatError(
+                f"Its version {version!r:.40} is newer than our {notes.VERSION}. Upgrade pyzx_zxw."
+            )
         noted = notes.read(picture.options)
         check_direction(noted.get("direction"))
     check_direction(direction := direction or noted.get("direction"))

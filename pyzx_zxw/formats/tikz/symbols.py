@@ -12,6 +12,7 @@ from ...errors import FormatError, ZXWError
 from .. import parts
 from ..values import expect
 from . import arithmetic, lettering, notes
+from .first_version import FirstTex
 from .geometry import DOWN, LEFT, RIGHT, UP
 from .syntax import Node
 
@@ -55,21 +56,30 @@ def vertex_ids(nodes: list[Node]) -> dict[Node, int]:
 
 def generator(node: Node, dim: int) -> Generator:
     """The exact value in its note, if the node still shows it; otherwise what it shows."""
-    if exact := notes.read(node.options).get("exact"):
+    words = notes.read(node.options)
+    if exact := words.get("exact"):
         noted = parts.decode_generator(expect(notes.unpacked(exact), dict, "Its note"), dim)
         if isinstance(noted, ZBox):
             check_fits(label_of(noted), dim, "It")
-        style, label = lettering.vertex(noted, dim)
-        if node.label == label and node.style in (style, lettering.UPSIDE_DOWN.get(style)):
+        style, label = lettering.vertex(noted, dim, FirstTex)
+        if node.style in (style, lettering.UPSIDE_DOWN.get(style)) and _is_unedited(
+            node, words, exact, label
+        ):
             return noted
     return as_drawn(node.style, node.label, dim)
+
+
+def _is_unedited(node: Node, words: dict[str, str], exact: str, first_label: str) -> bool:
+    if "for" in words:
+        return notes.is_unedited(words["for"], node.label, exact)
+    return "".join(node.label.split()) == "".join(first_label.split())
 
 
 def as_drawn(style: str, label: str, dim: int) -> Generator:
     found = tokens_of(label)
     try:
         result = _read(style[1:] if style in INPUT_AT else style, found, dim)
-    except (ValueError, ArithmeticError):
+    except (ValueError, ArithmeticError, ZXWError):
         raise FormatError(
             f"The label {label!r:.60} cannot be read on a node of style {style}. {_wanted(style, dim)}"
         ) from None
@@ -129,9 +139,10 @@ def _read(kind: str, found: list[str], dim: int) -> Generator:
 
 def free_text(node: Node, dim: int) -> Scalar | Literal["inverse", "caption"]:
     """What the text of a `none` node is. Text that may be part of the formula is refused."""
-    if exact := notes.read(node.options).get("scalar"):
+    words = notes.read(node.options)
+    if exact := words.get("scalar"):
         noted = parts.decode_scalar(notes.unpacked(exact), dim)
-        if lettering.scalar(noted) == node.label:
+        if _is_unedited(node, words, exact, lettering.scalar(noted, FirstTex)):
             return noted
     found = tokens_of(node.label)
     found = found[:-2] if found[-2:] == ["{", "}"] else found

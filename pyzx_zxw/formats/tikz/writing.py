@@ -1,15 +1,17 @@
 """The text of a diagram's figure, and of a derivation's."""
 
+import re
 from typing import Any
 
 from ...diagram import composition
-from ...diagram.generators import Boundary
+from ...diagram.generators import Boundary, Generator, ZBox
 from ...diagram.wiring import Diagram
 from ...errors import FormatError
 from ...proofs.steps import Chain, advance
 from .. import parts
-from ..values import checked_data, located
+from ..values import checked_data, has_sums, located
 from . import layout, lettering, notes, symbols, syntax
+from .first_version import FirstTex
 from .layout import Figure
 from .syntax import Node, Picture, decimal_text
 
@@ -21,20 +23,32 @@ _GAP = 0.4
 
 
 def diagram_text(diagram: Diagram) -> str:
-    figure = layout.draw(diagram)
+    figure, is_first_version = layout.draw(diagram), True
     for v, node in figure.vertices.items():
         vertex, x, y = diagram.vertices[v], decimal_text(node.at.real), decimal_text(node.at.imag)
         with located(f"Vertex {v}"):
             exact, data = _exact(diagram, v, node), _data(vertex.data)
-        node.options = notes.written(qubit=vertex.qubit, row=vertex.row, x=x, y=y, exact=exact, data=data)
+            is_first_version = is_first_version and _is_first_version(
+                vertex.generator, node, exact, diagram.dim
+            )
+        sealed = {"for": exact and notes.seal(node.label, exact)}
+        node.options = notes.written(
+            qubit=vertex.qubit, row=vertex.row, x=x, y=y, exact=exact, **sealed, data=data
+        )
     for (edge, *_), wire in zip(figure.routes, diagram.wires.values(), strict=True):
         with located(f"The wire from {wire.source} to {wire.target}"):
             sides = {"from": wire.source_side, "to": wire.target_side}
             edge.options |= notes.written(**sides, data=_data(diagram.wire_data.get(wire.key)))
     if figure.scalar:
         with located("The scalar"):
-            figure.scalar.options = notes.written(scalar=notes.packed(parts.encode_scalar(diagram.scalar)))
+            label, exact = figure.scalar.label, notes.packed(content := parts.encode_scalar(diagram.scalar))
+            figure.scalar.options = notes.written(scalar=exact, **{"for": notes.seal(label, exact)})
+        is_as_before = label == lettering.scalar(diagram.scalar, FirstTex)
+        # Folded into a rational and a phase, it is read exactly as drawn.
+        is_plain = diagram.scalar.is_exact and not re.search(r"sqrt|10\^|[.(]", label)
+        is_first_version = is_first_version and not has_sums(content) and (is_as_before or is_plain)
     options = notes.DECLARATION | notes.written(dim=diagram.dim, direction="down")
+    options |= {} if is_first_version else notes.VERSION_MARK
     return syntax.to_text(Picture(options, figure.nodes(), figure.edges()))
 
 
@@ -52,6 +66,15 @@ def _exact(diagram: Diagram, v: int, node: Node) -> str | None:
     except FormatError:
         return exact
     return None if notes.packed(parts.encode_generator(drawn)) == exact else exact
+
+
+def _is_first_version(generator: Generator, node: Node, exact: str | None, dim: int) -> bool:
+    """Whether that version's reader gets this vertex exactly. It rounds sums and roots."""
+    if not isinstance(generator, ZBox):
+        return True
+    if has_sums(parts.encode_generator(generator)):
+        return False
+    return exact is None or node.label == lettering.vertex(generator, dim, FirstTex)[1]
 
 
 def chain_text(chain: Chain, start: int, stop: int) -> str:
