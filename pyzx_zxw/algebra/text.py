@@ -56,7 +56,10 @@ class Notation(Spelling):
         if isinstance(number, float | complex):
             return self.inexact(number)
         value = Exact(number)
-        return self.exact(value) or self.scaled(*value.frexp())
+        return self.exact(value) or self.rounded(value)
+
+    def rounded(self, value: Exact) -> str:
+        return self.scaled(*value.frexp())
 
     def inexact(self, number: float | complex) -> str:
         return self.decimal(number)

@@ -49,9 +49,7 @@ def _for_exact(matrix: NDArray[np.object_], notation: Printed) -> tuple[str | No
     scale = size * whole_root(radicand)
 
     def text(entry: Exact | complex) -> str:
-        if not isinstance(entry, Exact):
-            return notation.decimal(entry)
-        return notation.exact(entry / scale) or notation.about + notation.scaled(*(entry / scale).frexp())
+        return notation.number(entry / scale) if isinstance(entry, Exact) else notation.decimal(entry)
 
     return notation.exact(scale), text
 

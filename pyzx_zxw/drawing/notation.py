@@ -69,6 +69,10 @@ class Printed(Notation):
         )
         return super().angle(angle if guess is None else guess)
 
+    def rounded(self, value: Exact) -> str:
+        """Trailing zeros cannot mark this rounding, which may lie far below that of a float."""
+        return self.about + super().rounded(value)
+
     def inexact(self, number: float | complex) -> str:
         # 0.3 was typed so, and is no clearer as 3/10.
         if isinstance(number, float) and float(f"{number:.{self.digits}g}") == number:

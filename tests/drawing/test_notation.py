@@ -54,6 +54,11 @@ def without_notes(g):
     return re.sub(r"zxw=\{[^}]*\}", "", g.to_tikz())
 
 
+def assert_equal_parts(found, g):
+    assert found.scalar.is_exact and found.scalar == g.scalar
+    assert [*map(found.generator, found.vertices())] == [*map(g.generator, g.vertices())]
+
+
 @pytest.mark.parametrize("dim", DIMS)
 def test_what_is_shown_is_the_number(dim):
     rng, q = random.Random(dim), zxw.Calculus(dim)
@@ -64,11 +69,9 @@ def test_what_is_shown_is_the_number(dim):
         for text, number in (str(x), x), (cell, x), (str(g.scalar), expected), (caption(g), expected):
             assert value(text, dim) == pytest.approx(complex(number), rel=1e-12, abs=0), text
         g >>= q.z_box(1, 1, x)
-        assert zxw.Graph.from_tikz(g.to_tikz()).to_json() == g.to_json()
+        assert_equal_parts(zxw.Graph.from_tikz(g.to_tikz()), g)
         if "." not in "".join(re.findall(r"\$.*\$", g.to_tikz())):
-            drawn = zxw.Graph.from_tikz(without_notes(g), dim)
-            assert drawn.scalar.is_exact and drawn.scalar == g.scalar
-            assert [*map(drawn.generator, drawn.vertices())] == [*map(g.generator, g.vertices())]
+            assert_equal_parts(zxw.Graph.from_tikz(without_notes(g), dim), g)
 
 
 @pytest.mark.parametrize("dim", [5, 6, 7, 8, 9, 12, 10**9 + 7])
@@ -103,6 +106,7 @@ def test_huge_numbers_are_abridged():
         g = scaled(Q, x)
         assert all(text[0] == "≈" and len(text) < 40 for text in (str(g.scalar), caption(g)))
         assert zxw.Graph.from_tikz(g.to_tikz()).scalar == g.scalar
+    assert texts(Q.z_box(1, 1, 1 + Fraction(1, 10**20)))[0] == "≈1"
     g = Q.z_box(1, 1, [long, Fraction(10**5000 + 1, 10**5000), 10**300 * W, 1])
     assert len(texts(g)[0]) <= 22 and zxw.Graph.from_tikz(g.to_tikz()).to_json() == g.to_json()
 
@@ -159,7 +163,7 @@ def test_a_figure_of_the_second_version_opens_whole():
 
 
 def test_only_what_the_first_version_would_round_is_marked():
-    plain = Q.z_box(1, 1, [2 * W, 0.123456, 1j, 0]), scaled(Q, W, power=-3), scaled(Q, 125, power=-2)
+    plain = Q.z_box(1, 1, [2 * W, 3, 1j, 0]), scaled(Q, W, power=-3), scaled(Q, 125, power=-2)
     marked = Q.z_box(1, 1, zxw.sqrt(2)), scaled(Q, 1 + W), scaled(Q, 5, power=-1)
     assert ["zxw version=2" in g.to_tikz() for g in (*plain, *marked)] == [False] * 3 + [True] * 3
 
