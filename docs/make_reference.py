@@ -1,6 +1,7 @@
 """Write docs/api.md from the signatures and the first paragraphs of the docstrings."""
 
 import inspect
+from operator import attrgetter
 from pathlib import Path
 
 from pyzx.graph.base import BaseGraph
@@ -18,7 +19,7 @@ SECTIONS = {
     ),
     "Exact numbers": ("exact", "Exact Polar omega sqrt"),
     "Circuits": ("circuits", "Circuit Gate embed generalise"),
-    "PyZX": ("pyzx", "from_pyzx to_pyzx"),
+    "PyZX": ("pyzx", "from_pyzx to_pyzx simplify compare_tensors qasm VertexType EdgeType"),
     "Rewriting": (
         "rewriting",
         "Rule define_rule basic_simp spider_simp to_generators fuse_simp id_simp hopf_simp "
@@ -28,11 +29,13 @@ SECTIONS = {
     "Reduction": (
         "reduction",
         "to_graph_like is_graph_like clifford_simp full_reduce tcount lcomp_simp pivot_simp "
-        "pivot_boundary_simp pivot_gadget_simp gadget_simp",
+        "pivot_boundary_simp pivot_gadget_simp gadget_simp to_gh reduce_scalar "
+        "simplify.interior_clifford_simp",
     ),
     "The pipeline": (
         "pipeline",
-        "extract_circuit optimize " + " ".join(f"generate.{x}" for x in zxw.generate.__all__),
+        "extract_circuit optimize full_optimize basic_optimization teleport_reduce "
+        + " ".join(f"generate.{x}" for x in zxw.generate.__all__),
     ),
     "Completeness": ("completeness", "from_matrix normal_form normalise equal prove_equal"),
     "Sums": ("sums", "controlled linear_combination hamiltonian evolution"),
@@ -53,7 +56,7 @@ WITH_METHODS = (
     zxw.Picture,
 )
 # Users get these from other calls.
-NOT_CALLED = zxw.Rule, zxw.Step, zxw.Picture, zxw.Scalar
+NOT_CALLED = zxw.Rule, zxw.Step, zxw.Picture, zxw.Scalar, zxw.VertexType, zxw.EdgeType
 
 
 def call(name, thing):
@@ -95,7 +98,7 @@ def reference():
     for title, (page, names) in SECTIONS.items():
         lines += ["", f"## [{title}]({page}.md)", "", "| Name | What it is |", "|---|---|"]
         for name in names.split():
-            thing = getattr(zxw.generate if "." in name else zxw, name.removeprefix("generate."))
+            thing = attrgetter(name)(zxw)
             lines += [row(name, thing), *(methods(thing) if thing in WITH_METHODS else ())]
     return "\n".join(lines) + "\n"
 

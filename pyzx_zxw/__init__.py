@@ -1,9 +1,15 @@
 """The qudit ZXW-calculus for PyZX.
 
-The names in `__all__`, here and in `rules` and `generate`, are the public API. The other modules are private.
+The names in `__all__`, here and in `rules`, `simplify` and `generate`, are the public API. The other
+modules are private.
 """
 
-from . import generate, rules
+from typing import TYPE_CHECKING, NoReturn
+
+import pyzx as _pyzx
+from pyzx.utils import EdgeType, VertexType
+
+from . import generate, guards, rules, simplify
 from .algebra.exact import Exact, Polar, omega, sqrt
 from .algebra.scalar import Scalar
 from .api.calculus import Calculus
@@ -24,7 +30,8 @@ from .api.drawing import draw, layout, pretty
 from .api.evaluation import amplitude, contraction_cost, expectation, tensorfy, to_quimb_tensor
 from .api.graph import Graph
 from .api.lifting import embed, generalise
-from .api.pipeline import extract_circuit, optimize, tcount
+from .api.pipeline import basic_optimization, extract_circuit, full_optimize, optimize
+from .api.pyzx_names import compare_tensors, qasm
 from .circuit.gates import Gate
 from .diagram.generators import (
     Boundary,
@@ -57,24 +64,26 @@ from .errors import (
 from .formats.tikz.styles import tikz_styles
 from .proofs.steps import Step
 from .rewriting.rule import Rule
-from .simplify.reduction import (
+from .simplify import (
+    basic_simp,
     clifford_simp,
     full_reduce,
+    fuse_simp,
     gadget_simp,
+    hopf_simp,
+    id_simp,
     is_graph_like,
     lcomp_simp,
     pivot_boundary_simp,
     pivot_gadget_simp,
     pivot_simp,
-    to_graph_like,
-)
-from .simplify.strategies import (
-    basic_simp,
-    fuse_simp,
-    hopf_simp,
-    id_simp,
+    reduce_scalar,
     remove_self_loop_simp,
     spider_simp,
+    tcount,
+    teleport_reduce,
+    to_gh,
+    to_graph_like,
 )
 from .simplify.unfolding import to_generators
 
@@ -90,6 +99,7 @@ __all__ = [
     "DiagramError",
     "DimensionError",
     "Dualiser",
+    "EdgeType",
     "Exact",
     "ExtractionError",
     "FormatError",
@@ -110,6 +120,7 @@ __all__ = [
     "Triangle",
     "UnboundError",
     "VBox",
+    "VertexType",
     "W",
     "XSpider",
     "ZBox",
@@ -117,8 +128,10 @@ __all__ = [
     "ZXWError",
     "amplitude",
     "average",
+    "basic_optimization",
     "basic_simp",
     "clifford_simp",
+    "compare_tensors",
     "contraction_cost",
     "controlled",
     "define_rule",
@@ -131,6 +144,7 @@ __all__ = [
     "extract_circuit",
     "from_matrix",
     "from_pyzx",
+    "full_optimize",
     "full_reduce",
     "fuse_simp",
     "gadget_simp",
@@ -153,15 +167,25 @@ __all__ = [
     "pivot_simp",
     "pretty",
     "prove_equal",
+    "qasm",
+    "reduce_scalar",
     "remove_self_loop_simp",
     "rules",
+    "simplify",
     "spider_simp",
     "sqrt",
     "tcount",
+    "teleport_reduce",
     "tensorfy",
     "tikz_styles",
     "to_generators",
+    "to_gh",
     "to_graph_like",
     "to_pyzx",
     "to_quimb_tensor",
 ]
+
+if not TYPE_CHECKING:  # So that misspelt names stay type errors.
+
+    def __getattr__(name: str) -> NoReturn:
+        raise guards.missing_attribute("pyzx_zxw", name, _pyzx)

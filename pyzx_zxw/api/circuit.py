@@ -5,7 +5,11 @@ from pathlib import Path
 from typing import Any, Self
 
 from ..algebra.numbers import ComplexArray
-from ..circuit.gate_list import GateList
+from ..circuit.extraction import extract
+from ..circuit.gate_list import GateList, checked_gates
+from ..circuit.gates import Gate, diagonal
+from ..circuit.tracing import traced
+from ..diagram.backend import Backend, diagram_in
 from ..drawing.picture import circuit_svg
 from ..errors import FormatError
 from ..formats import files
@@ -13,7 +17,10 @@ from ..formats.circuits import circuit_json, cirq, mqt, qasm_writing, reading
 from ..formats.files import FilePath
 from ..formats.values import located
 from ..guards import closed_to_pyzx
+from ..qubits.importing import import_graph
+from ..rewriting.rule import AnyGraph, as_graph
 from .graph import Graph
+from .pyzx_gates import as_basic_gates, gates_of_pyzx, is_for_pyzx
 
 _QASM_VERSIONS = {"qasm": None, "ditqasm": None, "qasm2": 2, "qasm3": 3}
 _EXTENSIONS = (*_QASM_VERSIONS, "chp", "qc", "tfc", "qsim", "quipper", "quip", "tikz", "tex")
@@ -41,6 +48,49 @@ class Circuit(GateList):
     def to_matrix(self, preserve_scalar: bool = True, strategy: str = "auto") -> ComplexArray:
         """The unitary, with the first wire most significant."""
         return self.to_graph().to_matrix(preserve_scalar)
+
+    @classmethod
+    def from_graph(cls, g: AnyGraph, split_phases: bool = True) -> Self:
+        """Read the gates off a graph that has the shape of a circuit, such as one from `teleport_reduce`.
+
+        The matrix is the graph's up to a global phase. A graph of another shape goes to `extract_circuit`.
+
+        Args:
+            g: A graph, ours or PyZX's. It is not changed.
+            split_phases: Whether phases become powers of Z, S and T where they can, or always PHASE gates.
+
+        >>> c = Circuit(2, 6)
+        >>> c.add_gate("SUM", 1, 0, power=2)
+        >>> Circuit.from_graph(c.to_graph()) == c
+        True
+        """
+        diagram = diagram_in(g) if isinstance(g, Backend) else import_graph(as_graph(g))
+        circuit = cls(len(diagram.inputs), diagram.dim)
+        gates = traced(diagram)
+        for gate in extract(diagram, None) if gates is None else gates:
+            label = None if split_phases else diagonal(gate, diagram.dim)
+            circuit.gates.append(gate if label is None else Gate("PHASE", *gate.wires, angles=label))
+        return circuit
+
+    @closed_to_pyzx()
+    def to_basic_gates(self) -> Self:
+        """A circuit with the same matrix and only the basic gates, X to PHASE, without controls.
+
+        It raises `CircuitError` for a gate whose decomposition is not known.
+
+        >>> c = Circuit(1, 3)
+        >>> c.add_gate("PERM", 0, images=[1, 2, 0])
+        >>> c.to_basic_gates().gates
+        [Gate('X', 0)]
+        """
+        circuit = self.copy()
+        circuit.gates = [part for gate in checked_gates(self) for part in as_basic_gates(gate, self)]
+        return circuit
+
+    def _gates_for(self, gate: Any, arguments: Sequence[Any], options: dict[str, Any]) -> list[Gate]:
+        if is_for_pyzx(gate, options):
+            return gates_of_pyzx(gate, arguments, options, self)
+        return super()._gates_for(gate, arguments, options)
 
     def _repr_svg_(self) -> str:
         return circuit_svg(self)

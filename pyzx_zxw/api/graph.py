@@ -18,7 +18,7 @@ from ..formats import diagram_json, files
 from ..formats.files import FilePath
 from ..formats.tikz import reading, syntax, writing
 from ..formats.values import located
-from ..guards import qubit_only
+from ..guards import closed_to_pyzx, qubit_only
 from ..rules.removal import legless_removal
 from ..tensor.evaluate import evaluate
 
@@ -184,7 +184,7 @@ class Graph(Backend):
         """Line up the inputs and outputs, and close the gaps between rows. Only positions change."""
         arranging.normalize(self._diagram)
 
-    @ours
+    @closed_to_pyzx("pyzx.rewrite")
     def remove_isolated_vertices(self) -> None:
         """Move legless pink and plain green spiders into the scalar."""
         legless_removal.simp(self)

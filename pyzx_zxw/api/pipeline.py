@@ -1,56 +1,113 @@
 """From a diagram back to a circuit, and from a circuit to a better one."""
 
-from typing import Any, overload
+from collections.abc import Callable
+from typing import Any, TypeVar, overload
 
 import pyzx
 
 from ..circuit.extraction import extract
 from ..circuit.gate_list import checked_gates
+from ..circuit.gates import Gate
 from ..circuit.optimizing import optimized
-from ..errors import CircuitError
+from ..circuit.peephole import merge_gates
+from ..errors import CircuitError, ExtractionError
 from ..qubits.importing import QubitGraph
-from ..rewriting.rule import AnyGraph, as_graph
-from ..simplify.reduction import count_non_stabilisers
+from ..rewriting.rule import as_graph
 from .circuit import Circuit
 from .conversion import from_pyzx, to_pyzx
 from .graph import Graph
 
+C = TypeVar("C", Circuit, pyzx.Circuit)
+
 
 @overload
-def extract_circuit(g: Graph, *, quiet: bool = ..., progress: bool | None = ...) -> Circuit: ...
+def extract_circuit(
+    g: Graph,
+    optimize_czs: bool = ...,
+    optimize_cnots: int = ...,
+    up_to_perm: bool = ...,
+    quiet: bool = ...,
+    *,
+    progress: bool | None = ...,
+) -> Circuit: ...
 @overload
-def extract_circuit(g: QubitGraph, *, quiet: bool = ..., progress: bool | None = ...) -> pyzx.Circuit: ...
-def extract_circuit(g: Any, *, quiet: bool = True, progress: bool | None = None) -> Circuit | pyzx.Circuit:
+def extract_circuit(
+    g: QubitGraph,
+    optimize_czs: bool = ...,
+    optimize_cnots: int = ...,
+    up_to_perm: bool = ...,
+    quiet: bool = ...,
+    *,
+    progress: bool | None = ...,
+) -> pyzx.Circuit: ...
+def extract_circuit(
+    g: Any,
+    optimize_czs: bool = True,
+    optimize_cnots: int = 2,
+    up_to_perm: bool = False,
+    quiet: bool = True,
+    *,
+    progress: bool | None = None,
+) -> Circuit | pyzx.Circuit:
     """A circuit with the diagram's matrix, up to a global phase, for prime d. The graph is left as it is.
+
+    Args:
+        optimize_czs, optimize_cnots: They tune PyZX's algorithm, so only their defaults are taken.
+        up_to_perm: It allows a permutation of the wires to be left out. None is, so either value is met.
 
     >>> import pyzx_zxw as zxw
     >>> zxw.extract_circuit(zxw.Calculus(5).hadamard(2)).gates
     [Gate('MUL', 0, factor=2), Gate('H', 0)]
     """
+    if (optimize_czs, optimize_cnots) != (True, 2):
+        raise ExtractionError(
+            "optimize_czs= and optimize_cnots= tune PyZX's extraction, and ours has no such steps. Leave "
+            "them out, and pass the circuit to zxw.optimize."
+        )
     graph = from_pyzx(as_graph(g))
     circuit = Circuit(graph.num_inputs(), graph.dim)
     circuit.gates = extract(graph._diagram, progress if quiet else True)
     return circuit if isinstance(g, Graph) else to_pyzx(circuit)
 
 
-@overload
-def optimize(c: Circuit, *, progress: bool | None = ...) -> Circuit: ...
-@overload
-def optimize(c: pyzx.Circuit, *, progress: bool | None = ...) -> pyzx.Circuit: ...
-def optimize(c: Any, *, progress: bool | None = None) -> Circuit | pyzx.Circuit:
+def optimize(c: C, *, progress: bool | None = None) -> C:
     """A new circuit, equal up to a global phase, with no more non-Clifford gates.
 
     If it has as many, it has no more two-qudit gates.
     """
+    return _rewritten(c, lambda ours: optimized(checked_gates(ours), ours.qudits, ours.dim, progress))
+
+
+def full_optimize(circuit: C, quiet: bool = True) -> C:
+    """PyZX's name for `optimize`. `quiet=False` shows the progress."""
+    return optimize(circuit, progress=None if quiet else True)
+
+
+def basic_optimization(circuit: C, do_swaps: bool = True, quiet: bool = True) -> C:
+    """Tidy a circuit quickly, by cancelling and merging gates that commute into each other.
+
+    The new circuit has the same matrix, and joins no pair of wires that the old one does not.
+
+    Args:
+        circuit: A circuit, ours or PyZX's. It is not changed.
+        do_swaps: It allows SWAPs to be brought in. None are, so either value is met.
+        quiet: There is no progress to show.
+
+    >>> c = Circuit(1, 5)
+    >>> c.add_gates("X H H H H X", 0)
+    >>> basic_optimization(c).gates
+    [Gate('X', 0, power=2)]
+    """
+    return _rewritten(circuit, lambda ours: merge_gates(checked_gates(ours), ours.dim))
+
+
+def _rewritten(c: C, rewrite: Callable[[Circuit], list[Gate]]) -> C:
     if not isinstance(c, Circuit | pyzx.Circuit):
         raise CircuitError(f"Expected a circuit, not {c!r:.60}. A graph goes to zxw.full_reduce.")
     circuit = from_pyzx(c)
-    circuit.gates = optimized(checked_gates(circuit), circuit.qudits, circuit.dim, progress)
+    circuit.gates = rewrite(circuit)
     return circuit if isinstance(c, Circuit) else to_pyzx(circuit)
 
 
-def tcount(g: AnyGraph | Circuit | pyzx.Circuit) -> int:
-    """A circuit's gates that are not Clifford, or a graph's green labels that are no stabiliser phases."""
-    if isinstance(g, Circuit | pyzx.Circuit):
-        return g.tcount()
-    return count_non_stabilisers(g._diagram) if isinstance(g, Graph) else pyzx.tcount(as_graph(g))
+# In PyZX `optimize` is a module, and its users write `zx.optimize.full_optimize(c)`.
+vars(optimize).update(basic_optimization=basic_optimization, full_optimize=full_optimize)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..algebra.modular import is_prime
+from ..algebra.scalar import Scalar
 from ..algebra.stabilisers import as_phases
 from ..diagram import composition
 from ..diagram.generators import Boundary, ZBox, is_open, label_of
@@ -49,12 +50,17 @@ def extract(original: Diagram, progress: bool | None) -> list[Gate]:
     extraction.run(progress)
     scalar = extraction.form.scalar()
     scalar.mult_with_scalar(diagram.scalar)
+    check_is_phase(scalar)
+    return merge_gates(reversed(extraction.gates), diagram.dim)
+
+
+def check_is_phase(scalar: Scalar) -> None:
+    """For the factor between a diagram and its circuit. The warning points at the user's call."""
     if scalar.is_zero:
         raise ExtractionError("The diagram is 0, which no circuit is.")
     mantissa, exponent = scalar.frexp()
     if abs(math.log2(abs(mantissa)) + exponent) > 1e-8:
-        warnings.warn(f"The diagram is {scalar} times the circuit, and that is no phase.", stacklevel=3)
-    return merge_gates(reversed(extraction.gates), diagram.dim)
+        warnings.warn(f"The diagram is {scalar} times the circuit, and that is no phase.", stacklevel=4)
 
 
 def _check_vertices(diagram: Diagram) -> None:

@@ -1,30 +1,22 @@
 """A circuit as a list of gates."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NoReturn, Self
+from typing import TYPE_CHECKING, Any, NoReturn, Self
+
+import pyzx
 
 from ..algebra.modular import as_count, as_dimension, as_integer
 from ..algebra.polynomials import checked_values
 from ..diagram.generators import label_of
 from ..diagram.wiring import Diagram
 from ..errors import CircuitError, DimensionError
-from ..guards import qubit_only
+from ..guards import missing_attribute
 from .diagrams import draw
 from .equality import is_identity
 from .gates import OPTIONS, Gate, check_gate
 from .lowering import is_clifford
 
 MAX_WIRES = 10**7
-# What PyZX's routines look for first in a circuit or a graph.
-_PYZX_NAMES = {
-    "qubits": "c.qudits",
-    "to_basic_gates": None,
-    "split_phase_gates": None,
-    "vertices": "c.to_graph()",
-    "phases": "c.to_graph()",
-    "types": "c.to_graph()",
-    "is_hybrid": "c.to_graph()",
-}
 
 
 def _check_circuit(value: object) -> None:
@@ -35,8 +27,17 @@ def _check_circuit(value: object) -> None:
         )
 
 
-class GateList:
-    def __init__(self, qudits: int, dim: int, name: str = "") -> None:
+class _NamesCounterparts(type):
+    """For PyZX's static methods, such as `Circuit.from_qasm_file`."""
+
+    if not TYPE_CHECKING:  # So that misspelt attributes stay type errors.
+
+        def __getattr__(cls, name: str) -> NoReturn:
+            raise missing_attribute("zxw.Circuit", name, pyzx.Circuit)
+
+
+class GateList(metaclass=_NamesCounterparts):
+    def __init__(self, qudits: int, dim: int = 2, name: str = "") -> None:
         self._qudits = as_count(qudits, "The number of qudits", MAX_WIRES)
         self._dim = as_dimension(dim)
         self.name = name
@@ -63,16 +64,23 @@ class GateList:
         check_gate(gate, self.qudits, self.dim)
         return gate.to_adjoint() if is_adjoint else gate
 
-    def add_gate(self, gate: Gate | str, *wires: int, **options: Any) -> None:
-        """Append a gate: `add_gate("SUM", 0, 1, power=2)`, or a `Gate`. `adjoint=True` inverts it."""
-        self.gates.append(self._checked(gate, wires, options))
+    def _gates_for(self, gate: Any, arguments: Sequence[Any], options: dict[str, Any]) -> list[Gate]:
+        """What `add_gate` adds. `Circuit` extends it to PyZX's gates, which may be several of ours."""
+        return [self._checked(gate, arguments, options)]
 
-    def prepend_gate(self, gate: Gate | str, *wires: int, **options: Any) -> None:
-        self.gates.insert(0, self._checked(gate, wires, options))
+    def add_gate(self, gate: Gate | pyzx.gates.Gate | str, *wires: Any, **options: Any) -> None:
+        """Append a gate: `add_gate("SUM", 0, 1, power=2)`, or a `Gate`. `adjoint=True` inverts it.
+
+        At d = 2 it takes PyZX's gates too, with their arguments: `add_gate("ZPhase", 0, phase=0.75)`.
+        """
+        self.gates += self._gates_for(gate, wires, options)
+
+    def prepend_gate(self, gate: Gate | pyzx.gates.Gate | str, *wires: Any, **options: Any) -> None:
+        self.gates[:0] = self._gates_for(gate, wires, options)
 
     def add_gates(self, gates: str, qubit: int) -> None:
         """Append gates on one wire, by their names: `add_gates("H S H", 0)`."""
-        self.gates += [self._checked(name, [qubit], {}) for name in gates.split()]
+        self.gates += [gate for name in gates.split() for gate in self._gates_for(name, [qubit], {})]
 
     def add_circuit(self, circ: "GateList", mask: Sequence[int] | None = None) -> None:
         """Append another circuit's gates, with its wire i on wire `mask[i]`."""
@@ -148,10 +156,12 @@ class GateList:
     def __repr__(self) -> str:
         return f"Circuit({self.qudits} qudits, dim={self.dim}, {len(self.gates)} gates)"
 
-    def __getattr__(self, name: str) -> NoReturn:
-        if name in _PYZX_NAMES:
-            raise qubit_only(f"c.{name}", _PYZX_NAMES[name])
-        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> NoReturn:
+            # PyZX's routines take what is not one of their circuits for a graph.
+            as_graph = [pyzx.Graph()] * (name in ("vertices", "phases", "types", "is_hybrid"))
+            raise missing_attribute("A zxw.Circuit", name, pyzx.Circuit(0), *as_graph)
 
     def tcount(self) -> int:
         """The number of gates that are not Clifford."""

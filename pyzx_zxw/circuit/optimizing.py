@@ -5,15 +5,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
-from ..algebra import label_maps, labels
-from ..algebra.labels import Label, Phases
 from ..algebra.modular import is_prime
 from ..errors import TooLargeError
-from ..quadratic.elimination import reduce
-from ..quadratic.reading import Reading
+from ..simplify.teleporting import teleported_phases
 from .diagrams import draw
 from .extraction import extract
-from .gates import Gate, diagonal
+from .gates import Gate
 from .lowering import is_clifford, lowered
 from .peephole import merge_gates
 from .phases import phase_gates
@@ -60,28 +57,9 @@ def _best(gates: Sequence[Gate], qudits: int, dim: int, progress: bool | None) -
 def _teleported(gates: list[Gate], qudits: int, dim: int) -> list[Gate]:
     """Fuse the phases that reduction brings together, each pair at the place of one. All else stays."""
     diagram, vertices = draw(gates, qudits, dim)
-    reading = Reading(diagram)
-    totals: dict[int, Label] = {}
-    homes: dict[int, int] = {}
-    replaced: dict[int, list[Gate]] = {}
-
-    def multiply(variable: int, label: Label | None) -> None:
-        product = label and labels.product(totals.get(variable, labels.PLAIN), label, dim)
-        assert product is not None
-        totals[variable] = product
-
-    for number, gate in enumerate(gates):
-        if not is_clifford(gate, dim):
-            variable = reading.variable_of[vertices[number]]
-            multiply(variable, diagonal(gate, dim))
-            homes[variable], replaced[number] = number, []
-    reduce(reading.form, "meeting")
-    for name, (leaf, *others), relation in reading.form.moves:
-        if name == "gadget_fusion":
-            label = totals.pop(leaf)
-            if len(others) > 1:
-                multiply(others[1], label_maps.reindexed(label, dim, *relation))
-    for variable, total in totals.items():
-        assert isinstance(total, Phases)
-        replaced[homes[variable]] = phase_gates(total, gates[homes[variable]].wires[0], dim)
-    return [part for number, gate in enumerate(gates) for part in replaced.get(number, [gate])]
+    phases, _ = teleported_phases(diagram)
+    return [
+        part
+        for gate, v in zip(gates, vertices, strict=True)
+        for part in ([gate] if is_clifford(gate, dim) else phase_gates(phases[v], gate.wires[0], dim))
+    ]

@@ -2,15 +2,23 @@
 
 import numbers
 from collections.abc import Collection, Iterable
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
+import pyzx
 from pyzx.graph.base import BaseGraph
 from pyzx.utils import EdgeType, VertexType
 
 from ..algebra.modular import as_integer
 from ..algebra.scalar import Scalar
 from ..errors import DiagramError, DimensionError
-from ..guards import NEUTRAL, called_by_drawing, closed_to_pyzx, qubit_only
+from ..guards import (
+    NEUTRAL,
+    called_by_drawing,
+    closed_to_pyzx,
+    missing_attribute,
+    qubit_only,
+    qubit_only_attribute,
+)
 from .display import PhaseText, harmless, vertex_text
 from .generators import BOUNDARY, PLAIN_GREEN, Generator, Hadamard
 from .wiring import Diagram, Side, Vertex, Wire
@@ -49,7 +57,7 @@ class Backend(BaseGraph[int, Wire]):
     backend = "zxw"
     track_phases = False
 
-    def __init__(self, dim: int) -> None:
+    def __init__(self, dim: int = 2) -> None:
         # BaseGraph.__init__ only sets up qubit bookkeeping.
         self._diagram = Diagram(dim)
 
@@ -390,7 +398,13 @@ class Backend(BaseGraph[int, Wire]):
     vertex_from_phase_index = _refused("vertex_from_phase_index()")
     rebind_variables_to_registry = _refused("rebind_variables_to_registry()")
     to_graphml = _refused("to_graphml()", "g.to_json()")
-    var_registry = property(_refused("var_registry", "g.free_vars()"))
+
+    if not TYPE_CHECKING:  # So that misspelt attributes stay type errors.
+
+        def __getattr__(self, name: str) -> NoReturn:
+            if name == "var_registry":
+                raise qubit_only_attribute("g.var_registry", "g.free_vars()")
+            raise missing_attribute("A zxw.Graph", name, pyzx.Graph())
 
 
 def diagram_in(graph: Backend) -> Diagram:

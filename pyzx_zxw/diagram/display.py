@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 from pyzx.symbolic import Poly
 
 from ..algebra.text import shorten
-from ..guards import called_by_drawing, qubit_only
+from ..guards import called_by_drawing, qubit_only_attribute
 from .generators import DirectedBox, W
 from .wiring import Diagram
 
@@ -70,7 +70,7 @@ class PhaseText(Fraction, Poly):  # type: ignore[misc]
 
 
 def _refuse(*_: Any) -> NoReturn:
-    raise qubit_only("Computing with g.phase(v)", "g.generator(v), which holds the label")
+    raise qubit_only_attribute("Computing with g.phase(v)", "g.generator(v), which holds the label")
 
 
 for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "divmod", "pow"):
@@ -82,7 +82,7 @@ for _name in (
 ):
     setattr(PhaseText, f"__{_name}__", _refuse)
 for _name in (
-    *("numerator", "denominator", "real", "imag", "terms", "is_pauli", "is_clifford"),
+    *("numerator", "denominator", "real", "imag", "terms", "degree", "is_pauli", "is_clifford"),
     *("limit_denominator", "as_integer_ratio", "is_integer", "conjugate"),
 ):
     setattr(PhaseText, _name, property(_refuse))

@@ -4,8 +4,9 @@ PyZX's own rules lose scalars around Z boxes and W nodes, so the graph is conver
 written back. Every spider is green meanwhile, which lets X spiders of any phase fuse.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 import pyzx
 from pyzx.symbolic import Poly
@@ -17,9 +18,12 @@ from ..errors import DiagramError
 from .exporting import Exporter, multiply_scalar
 from .importing import Importer, QubitGraph, as_angle
 
+# When a rewritten graph is written back. "in green" is always, and X spiders do not get their colour back.
+WriteBack: TypeAlias = Literal["if smaller", "always", "in green"]
+
 
 @dataclass(frozen=True)
-class _Untouched(Generator):
+class Untouched(Generator):
     """Stands in for a vertex that no rule matches: an H-box, a ground, a symbolic phase."""
 
     sided = False
@@ -33,16 +37,25 @@ class _Untouched(Generator):
 
 
 class _Reader(Importer):
+    def __init__(self, graph: QubitGraph, held: Collection[int]) -> None:
+        self._held = held
+        super().__init__(graph)
+
+    def _w_partners(self) -> dict[int, int]:
+        pairs = super()._w_partners().items()
+        return {u: v for u, v in pairs if u not in self._held and v not in self._held}
+
     def convert(self, v: int) -> Generator | None:
         graph, kind = self.graph, self.graph.type(v)
         is_w = kind in (VertexType.W_INPUT, VertexType.W_OUTPUT)
         if (
             kind in (VertexType.H_BOX, VertexType.DUMMY)
+            or v in self._held
             or (is_w and v not in self.paired)
             or graph.is_ground(v)
             or any(isinstance(value, Poly) for value in (graph.phase(v), graph.vdata(v, "label")))
         ):
-            return _Untouched()
+            return Untouched()
         if kind == VertexType.X:
             self.rotated.add(v)
             return ZSpider([as_angle(graph.phase(v), f"The phase of vertex {v}")])
@@ -56,7 +69,7 @@ class _Writer(Exporter):
 
     def convert(self, v: int) -> None:
         graph, original = self.graph, self._original
-        if isinstance(self.diagram.generator(v), _Untouched):
+        if isinstance(self.diagram.generator(v), Untouched):
             self.place(v, original.type(v), original.phase(v))
             graph.set_ground(v, original.is_ground(v))
             graph.set_vdata_dict(v, original.vdata_dict(v))
@@ -67,19 +80,18 @@ class _Writer(Exporter):
             self.rotated.add(v)
 
 
-def read_qubit_graph(graph: QubitGraph) -> Diagram:
-    """The diagram that rules see."""
-    diagram = _Reader(graph).diagram
+def read_qubit_graph(graph: QubitGraph, held: Collection[int] = ()) -> Diagram:
+    """The diagram that rules see. None of them matches the `held` vertices."""
+    diagram = _Reader(graph, held).diagram
     diagram.inputs = dict.fromkeys(graph.inputs())
     return diagram
 
 
-def rewrite_qubit_graph(graph: QubitGraph, rewrite: Callable[[Diagram], bool], as_green: bool) -> bool:
-    """Apply `rewrite`. The graph changes, and True is returned, only if that makes it smaller.
-
-    With `as_green` it changes in any case, and X spiders do not get their colour back.
-    """
-    diagram = read_qubit_graph(graph)
+def rewrite_qubit_graph(
+    graph: QubitGraph, rewrite: Callable[[Diagram], bool], write_back: WriteBack, held: Collection[int]
+) -> bool:
+    """Apply `rewrite`, and return whether the graph changed."""
+    diagram, as_green = read_qubit_graph(graph, held), write_back == "in green"
     diagram.check_legs(diagram.vertices)
     pink = {v for v in graph.vertices() if graph.type(v) == VertexType.X}
     if not rewrite(diagram) and not (
@@ -90,7 +102,7 @@ def rewrite_qubit_graph(graph: QubitGraph, rewrite: Callable[[Diagram], bool], a
     result.set_auto_simplify(False)
     writer = _Writer(diagram, result, graph, set() if as_green else pink)
     writer.add_edges(keep_parallel=graph.backend == "multigraph")
-    if not as_green and _size(result) >= _size(graph):
+    if write_back == "if smaller" and _size(result) >= _size(graph):
         return False
 
     inputs, outputs, auto_simplify = graph.inputs(), graph.outputs(), graph.get_auto_simplify()

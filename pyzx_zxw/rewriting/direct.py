@@ -13,7 +13,7 @@ from pyzx.rewrite import RewriteSimpDoubleVertex, RewriteSimpSingleVertex
 from ..diagram.wiring import Diagram, Wire
 from ..errors import DiagramError, UnboundError
 from .options import Options
-from .rule import UNKNOWN, AnyGraph, Rewriting, Rule, always
+from .rule import UNKNOWN, Rewriting, Rule, always
 from .site import Match, Mismatch, Site
 from .worklist import exhaust, places
 
@@ -71,7 +71,7 @@ class DirectRule(Rule):
 class _PyZXShaped(DirectRule):
     """It has what PyZX's rule classes are expected to have, and takes plain PyZX graphs."""
 
-    _takes_qubit_graphs = True
+    _write_back = "if smaller"
     _arity: int
 
     def __init__(
@@ -99,15 +99,9 @@ class _PyZXShaped(DirectRule):
 class VertexRule(_PyZXShaped, RewriteSimpSingleVertex[int, Wire]):  # type: ignore[misc]
     _arity = 1
 
-    def find_all_matches(self, graph: AnyGraph) -> set[int]:
-        return {v for (v,) in self.matches(graph)}
-
 
 class PairRule(_PyZXShaped, RewriteSimpDoubleVertex[int, Wire]):  # type: ignore[misc]
     _arity = 2
-
-    def find_all_matches(self, graph: AnyGraph) -> set[tuple[int, int]]:
-        return {(u, v) for u, v in self.matches(graph)}
 
 
 R = TypeVar("R", bound=_PyZXShaped)

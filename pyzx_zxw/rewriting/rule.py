@@ -19,11 +19,12 @@ from ..diagram.backend import Backend, diagram_in
 from ..diagram.generators import Generator
 from ..diagram.wiring import Diagram, Wire
 from ..errors import DiagramError, TooLargeError, UnboundError
-from ..qubits.in_place import read_qubit_graph, rewrite_qubit_graph
+from ..qubits.in_place import WriteBack, read_qubit_graph, rewrite_qubit_graph
+from .holding import VertexFilter, holding, rejected_by
 from .options import Options, checked, option_names
 from .site import Match, Mismatch, Site
 from .terms import Equation, Terms
-from .worklist import exhaust
+from .worklist import exhaust, long_run
 
 AnyGraph: TypeAlias = BaseGraph[Any, Any]
 Rewriting: TypeAlias = Callable[[], None]
@@ -36,11 +37,18 @@ MAX_CANDIDATES = 2_000_000
 UNKNOWN = "it depends on the value of a variable"
 
 
-def rewrite_graph(graph: AnyGraph, rewrite: Callable[[Diagram], bool], as_green: bool = False) -> bool:
-    """Run `rewrite` in place, on one of our graphs or on a plain PyZX graph."""
-    if isinstance(graph, Backend):
+def rewrite_graph(
+    graph: AnyGraph,
+    rewrite: Callable[[Diagram], bool],
+    write_back: WriteBack = "if smaller",
+    matchf: VertexFilter | None = None,
+) -> bool:
+    """Run `rewrite` in place, on our graph or a plain PyZX graph, but for what `matchf` rejects."""
+    held = rejected_by(matchf, as_graph(graph))
+    if not isinstance(graph, Backend):
+        return rewrite_qubit_graph(graph, rewrite, write_back, held)
+    with holding(diagram_in(graph), held):
         return rewrite(diagram_in(graph))
-    return rewrite_qubit_graph(as_graph(graph), rewrite, as_green)
 
 
 def read_graph(graph: AnyGraph) -> Diagram:
@@ -80,8 +88,8 @@ def _public_face() -> Any:
 class Rule(Rewrite[int, Wire]):
     """A rewrite rule in one direction. `reverse` is the other. Calling it is the same as `simp`."""
 
-    # A plain PyZX graph is written back only if it shrinks, so most rules have no use for one.
-    _takes_qubit_graphs = False
+    # None refuses a plain PyZX graph. All its spiders are read as green, so most rules have no use for one.
+    _write_back: WriteBack | None = None
     _is_distinct = True
 
     reverse: "Rule"
@@ -105,6 +113,9 @@ class Rule(Rewrite[int, Wire]):
 
     def _repr_svg_(self) -> str:
         return str(_public_face().rule_svg(self))
+
+    def __call__(self, graph: AnyGraph, matchf: VertexFilter | None = None) -> bool:
+        return self.simp(graph, matchf)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self
@@ -131,6 +142,10 @@ class Rule(Rewrite[int, Wire]):
             )
         return [match for match in dict.fromkeys(found) if callable(self._prepare(diagram, match, given))]
 
+    def find_all_matches(self, graph: AnyGraph) -> set[Any]:
+        """`matches` as PyZX gives them: a set, in which a match of one vertex is that vertex and no tuple."""
+        return {match[0] if len(match) == 1 else match for match in self.matches(graph)}
+
     def why_not(self, graph: AnyGraph, *vertices: int, **options: Any) -> str | None:
         """The condition that fails at these vertices, or None if the rule matches."""
         diagram = self._read(graph)
@@ -144,11 +159,28 @@ class Rule(Rewrite[int, Wire]):
         """Rewrite at these vertices. If the rule does not match, return False and change nothing."""
         return self._rewrite(graph, lambda at: self._try(at, *self._arguments(at, vertices, options)))
 
-    def simp(self, graph: AnyGraph) -> bool:
-        """Rewrite until nothing matches. Returns whether anything changed."""
+    def simp(self, graph: AnyGraph, matchf: VertexFilter | None = None) -> bool:
+        """Rewrite until nothing matches. Returns whether anything changed.
+
+        With `matchf`, a function of a vertex id, a match is taken only if it accepts all its vertices.
+        """
         if not self.terminates:
             raise DiagramError(f"{self.name} has no simp, since it could run for ever. Use apply.")
-        return self._rewrite(graph, self._exhaust)
+        rejected = rejected_by(matchf, as_graph(graph))
+        return self._rewrite(graph, partial(self._exhaust_outside, rejected) if rejected else self._exhaust)
+
+    def _exhaust_outside(self, rejected: set[int], diagram: Diagram) -> bool:
+        assert self._simp_if is not None
+        diagram.check_legs(diagram.vertices)
+        rounds, is_changing = 0, True
+        with long_run() as pause:
+            while is_changing:
+                rounds, is_changing = rounds + 1, False
+                for match in list(self._finder(diagram, diagram.vertices)):
+                    pause()
+                    is_free = all(v in diagram.vertices and v not in rejected for v in match)
+                    is_changing |= is_free and self._simp_if(diagram, match) and self._try(diagram, match, {})
+        return rounds > 1
 
     def _exhaust(self, diagram: Diagram) -> bool:
         # A rewrite can complete a match whose anchor is further off than the work list looks.
@@ -158,10 +190,14 @@ class Rule(Rewrite[int, Wire]):
         return rounds > 0
 
     def _read(self, graph: AnyGraph) -> Diagram:
-        return read_graph(graph) if self._takes_qubit_graphs else our_diagram(graph, self.name)
+        return read_graph(graph) if self._write_back else our_diagram(graph, self.name)
 
     def _rewrite(self, graph: AnyGraph, rewrite: Callable[[Diagram], bool]) -> bool:
-        return rewrite_graph(graph, rewrite) if self._takes_qubit_graphs else rewrite(self._read(graph))
+        return (
+            rewrite_graph(graph, rewrite, self._write_back)
+            if self._write_back
+            else rewrite(self._read(graph))
+        )
 
     def _arguments(
         self, diagram: Diagram, vertices: Sequence[Any], options: Options
@@ -236,6 +272,12 @@ def try_rule(rule: Rule, diagram: Diagram, match: Match, options: Options) -> bo
 
 def exhaust_rule(rule: Rule, diagram: Diagram) -> bool:
     return rule._exhaust(diagram)
+
+
+def taking_qubit_graphs(rule: Rule) -> Rule:
+    """Let a rule on green spiders rewrite plain PyZX graphs, even where that makes them larger."""
+    rule._write_back = "always"
+    return rule
 
 
 def is_reverse(rule: Rule) -> bool:

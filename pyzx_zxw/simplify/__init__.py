@@ -1,1 +1,52 @@
-"""Strategies: lists of rules, run until none matches."""
+"""The simplifiers, under the names that they have in `pyzx.simplify`. The modules in here are private."""
+
+from typing import TYPE_CHECKING, NoReturn
+
+import pyzx
+
+from ..guards import missing_attribute
+from .reduction import (
+    clifford_simp,
+    full_reduce,
+    gadget_simp,
+    interior_clifford_simp,
+    is_graph_like,
+    lcomp_simp,
+    pivot_boundary_simp,
+    pivot_gadget_simp,
+    pivot_simp,
+    reduce_scalar,
+    tcount,
+    to_gh,
+    to_graph_like,
+)
+from .strategies import basic_simp, fuse_simp, hopf_simp, id_simp, remove_self_loop_simp, spider_simp
+from .teleporting import teleport_reduce
+
+__all__ = [
+    "basic_simp",
+    "clifford_simp",
+    "full_reduce",
+    "fuse_simp",
+    "gadget_simp",
+    "hopf_simp",
+    "id_simp",
+    "interior_clifford_simp",
+    "is_graph_like",
+    "lcomp_simp",
+    "pivot_boundary_simp",
+    "pivot_gadget_simp",
+    "pivot_simp",
+    "reduce_scalar",
+    "remove_self_loop_simp",
+    "spider_simp",
+    "tcount",
+    "teleport_reduce",
+    "to_gh",
+    "to_graph_like",
+]
+
+if not TYPE_CHECKING:  # So that misspelt names stay type errors.
+
+    def __getattr__(name: str) -> NoReturn:
+        raise missing_attribute("zxw.simplify", name, pyzx.simplify)

@@ -1,28 +1,55 @@
 """The strategies that sum out stabiliser spiders."""
 
 from functools import partial
+from typing import Any, Literal
+
+import pyzx
 
 from .. import rules
 from ..algebra.stabilisers import stabiliser_parts
 from ..diagram import composition
 from ..diagram.arranging import separate_if
+from ..diagram.backend import Backend, diagram_in
 from ..diagram.generators import Boundary, Hadamard, ZBox, label_of
 from ..diagram.wiring import Diagram
-from ..errors import TooLargeError
+from ..errors import DiagramError, TooLargeError
 from ..progress import progress_bar
-from ..quadratic.elimination import Fusion, reduce
-from ..quadratic.form import ONE
+from ..quadratic.elimination import Fusion, reduce, sum_out
+from ..quadratic.form import ONE, QuadraticForm
 from ..quadratic.reading import LINEAR, Reading
-from ..rewriting.rule import AnyGraph, exhaust_rule, read_graph, rewrite_graph, try_rule
+from ..rewriting.holding import VertexFilter
+from ..rewriting.rule import (
+    AnyGraph,
+    as_graph,
+    exhaust_rule,
+    read_graph,
+    rewrite_graph,
+    taking_qubit_graphs,
+    try_rule,
+)
 from ..rewriting.worklist import exhaust, long_run
 from . import graph_like
 from .strategies import BASIC
 
-lcomp_simp = rules.lcomp
-pivot_simp = rules.pivot
-pivot_boundary_simp = rules.pivot_boundary
-pivot_gadget_simp = rules.pivot_gadget
-gadget_simp = rules.gadget_fusion
+# Which labels move. "interior" is less than "none": it makes no pivots at the boundary either.
+Depth = Fusion | Literal["interior"]
+
+lcomp_simp = taking_qubit_graphs(rules.lcomp)
+pivot_simp = taking_qubit_graphs(rules.pivot)
+pivot_boundary_simp = taking_qubit_graphs(rules.pivot_boundary)
+pivot_gadget_simp = taking_qubit_graphs(rules.pivot_gadget)
+gadget_simp = taking_qubit_graphs(rules.gadget_fusion)
+
+
+def to_gh(g: AnyGraph) -> bool:
+    """Turn every pink spider green, with Hadamards on its legs. Returns whether anything changed.
+
+    >>> import pyzx_zxw as zxw
+    >>> g = zxw.Calculus(3).x_spider(1, 2)
+    >>> zxw.to_gh(g), zxw.to_gh(g)
+    (True, False)
+    """
+    return rewrite_graph(g, partial(exhaust_rule, rules.HZ), "in green")
 
 
 def to_graph_like(g: AnyGraph) -> bool:
@@ -30,7 +57,7 @@ def to_graph_like(g: AnyGraph) -> bool:
 
     W nodes, triangles, V and M stay, with spiders on their legs. Returns whether anything changed.
     """
-    return rewrite_graph(g, graph_like.make_graph_like, as_green=True)
+    return rewrite_graph(g, graph_like.make_graph_like, "in green")
 
 
 def is_graph_like(g: AnyGraph, strict: bool = False) -> bool:
@@ -38,21 +65,70 @@ def is_graph_like(g: AnyGraph, strict: bool = False) -> bool:
     return graph_like.check_graph_like(read_graph(g), strict)
 
 
-def clifford_simp(g: AnyGraph, *, quiet: bool = True, progress: bool | None = None) -> bool:
-    """Go to graph-like form, and sum out interior stabiliser spiders. Returns whether anything changed."""
-    return rewrite_graph(
-        g, partial(simplify, fusion="none", progress=progress if quiet else True), as_green=True
-    )
+def interior_clifford_simp(g: AnyGraph, matchf: VertexFilter | None = None) -> bool:
+    """`clifford_simp` without the pivots at the boundary. Returns whether anything changed."""
+    return _reduce_graph(g, "interior", matchf)
 
 
-def full_reduce(g: AnyGraph, *, quiet: bool = True, progress: bool | None = None) -> bool:
+def clifford_simp(
+    g: AnyGraph,
+    matchf: VertexFilter | None = None,
+    quiet: bool = True,
+    stats: None = None,
+    *,
+    progress: bool | None = None,
+) -> bool:
+    """Go to graph-like form, and sum out interior stabiliser spiders. Returns whether anything changed.
+
+    The arguments are those of `full_reduce`.
+    """
+    return _reduce_graph(g, "none", matchf, progress if quiet else True, stats)
+
+
+def full_reduce(
+    g: AnyGraph,
+    matchf: VertexFilter | None = None,
+    quiet: bool = True,
+    stats: None = None,
+    *,
+    progress: bool | None = None,
+) -> bool:
     """`clifford_simp`, with phase gadgets made and fused, and `basic_simp` wherever that removes something.
 
-    Returns whether anything changed. A progress bar shows after two seconds, or as `progress` says.
+    Returns whether anything changed.
+
+    Args:
+        g: A graph, ours or PyZX's. It is changed in place.
+        matchf: A function of a vertex id. The vertices that it rejects stay, with their labels.
+        quiet: False is the same as `progress=True`.
+        stats: PyZX's counter of rewrites, which is refused. A `Derivation` lists them.
+        progress: Whether to show a progress bar; by default after two seconds.
     """
-    return rewrite_graph(
-        g, partial(simplify, fusion="all", progress=progress if quiet else True), as_green=True
-    )
+    return _reduce_graph(g, "all", matchf, progress if quiet else True, stats)
+
+
+def reduce_scalar(g: AnyGraph, quiet: bool = True, stats: None = None) -> bool:
+    """PyZX's name for `full_reduce` on a diagram without inputs and outputs."""
+    return full_reduce(g, None, quiet, stats)
+
+
+def _reduce_graph(
+    g: AnyGraph,
+    fusion: Depth,
+    matchf: VertexFilter | None,
+    progress: bool | None = None,
+    stats: object = None,
+) -> bool:
+    if stats is not None:
+        raise DiagramError("Rewrites are not counted in stats=. Leave it out; a zxw.Derivation lists them.")
+    return rewrite_graph(g, partial(simplify, fusion=fusion, progress=progress), "in green", matchf)
+
+
+def tcount(g: Any) -> int:
+    """A circuit's gates that are not Clifford, or a graph's green labels that are no stabiliser phases."""
+    if isinstance(g, Backend):
+        return count_non_stabilisers(diagram_in(g))
+    return int(g.tcount()) if hasattr(g, "tcount") else pyzx.tcount(as_graph(g))
 
 
 def count_non_stabilisers(diagram: Diagram) -> int:
@@ -71,7 +147,7 @@ def _burden(diagram: Diagram) -> tuple[int, int, int]:
     return len(others), sum(map(diagram.degree, others)), count_non_stabilisers(diagram)
 
 
-def simplify(diagram: Diagram, fusion: Fusion, progress: bool | None) -> bool:
+def simplify(diagram: Diagram, fusion: Depth, progress: bool | None) -> bool:
     diagram.check_legs(diagram.vertices)
     # Without a burden there is one pass, which is refused before it touches the diagram.
     saved = composition.copy(diagram) if diagram.observer is None and any(_burden(diagram)) else None
@@ -83,7 +159,7 @@ def simplify(diagram: Diagram, fusion: Fusion, progress: bool | None) -> bool:
         raise
 
 
-def _run_passes(diagram: Diagram, fusion: Fusion, progress: bool | None) -> bool:
+def _run_passes(diagram: Diagram, fusion: Depth, progress: bool | None) -> bool:
     """It ends because it goes round again only if the burden has fallen."""
     changed = fusion == "all" and _basic_if_it_helps(diagram, progress)
     burden = _burden(diagram)
@@ -106,15 +182,18 @@ def _basic_if_it_helps(diagram: Diagram, progress: bool | None) -> bool:
     return helps and exhaust(diagram, BASIC, progress)
 
 
-def _eliminate(diagram: Diagram, fusion: Fusion, progress: bool | None) -> bool:
+def _eliminate(diagram: Diagram, fusion: Depth, progress: bool | None) -> bool:
     with long_run() as pause, progress_bar("Reducing", progress) as show:
 
         def report(done: int, total: int) -> None:
             pause()
             show(done, total)
 
+        def make_moves(form: QuadraticForm) -> None:
+            sum_out(form) if fusion == "interior" else reduce(form, fusion, report)
+
         reading = Reading(diagram)
-        reduce(reading.form, fusion, report)
+        make_moves(reading.form)
         if reading.is_graph_like and not reading.form.moves:
             return False
         if diagram.observer is None:
@@ -122,7 +201,7 @@ def _eliminate(diagram: Diagram, fusion: Fusion, progress: bool | None) -> bool:
             return True
         graph_like.convert_by_rules(diagram)
         reading = Reading(diagram)
-        reduce(reading.form, fusion)
+        make_moves(reading.form)
         # The same moves again, as rules. Each checks its own conditions.
         for done, (name, variables, numbers) in enumerate(reading.form.moves):
             report(done, len(reading.form.moves))

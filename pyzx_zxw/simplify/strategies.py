@@ -4,6 +4,7 @@ from .. import rules
 from ..diagram.arranging import separate_if
 from ..diagram.wiring import Diagram
 from ..rewriting.direct import either
+from ..rewriting.holding import VertexFilter
 from ..rewriting.rule import AnyGraph, exhaust_rule, rewrite_graph
 from ..rewriting.worklist import exhaust
 
@@ -30,17 +31,17 @@ remove_self_loop_simp = either("remove_self_loop_simp", *_LOOPS)
 id_simp = rules.identity_removal
 
 
-def spider_simp(g: AnyGraph) -> bool:
+def spider_simp(g: AnyGraph, matchf: VertexFilter | None = None) -> bool:
     """Fuse green vertices, pink spiders and W nodes, and remove loops. Returns whether anything changed."""
-    return rewrite_graph(g, lambda diagram: exhaust(diagram, (*_FUSION, *_LOOPS)))
+    return rewrite_graph(g, lambda diagram: exhaust(diagram, (*_FUSION, *_LOOPS)), matchf=matchf)
 
 
-def basic_simp(g: AnyGraph, *, progress: bool | None = None) -> bool:
+def basic_simp(g: AnyGraph, matchf: VertexFilter | None = None, *, progress: bool | None = None) -> bool:
     """Fuse and cancel, push states through, and fold closed pieces into the scalar.
 
     Returns whether anything changed. A progress bar shows after two seconds, or as `progress` says.
     """
-    return rewrite_graph(g, lambda diagram: simplify_basically(diagram, progress))
+    return rewrite_graph(g, lambda diagram: simplify_basically(diagram, progress), matchf=matchf)
 
 
 def simplify_basically(diagram: Diagram, progress: bool | None) -> bool:
