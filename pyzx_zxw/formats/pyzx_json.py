@@ -52,7 +52,8 @@ def read_pyzx(content: dict[str, Any], direction: str | None = None) -> Diagram:
     with reading("The scalar"):
         _read_scalar(graph.scalar, content.get("scalar", {}), kinds)
     with reading("The diagram"):
-        inputs, outputs = (boundary_ids(content, key) for key in ("inputs", "outputs"))
+        listed = {key: list(x) if isinstance(x, tuple) else x for key, x in content.items()}
+        inputs, outputs = (boundary_ids(listed, key) for key in ("inputs", "outputs"))
         graph.set_inputs(inputs)
         graph.set_outputs(outputs)
         if not inputs and not outputs:  # ZXLive leaves them to the layout.

@@ -222,6 +222,10 @@ def test_data_in_pyzx_json(backend):
         assert found == expected
 
 
+def test_the_dict_of_a_pyzx_graph():
+    assert_matrix(zxw.Graph.from_json(every_kind().to_dict()), every_kind().to_matrix())
+
+
 def test_pyzx_json_drawn_top_to_bottom():
     g = every_kind()
     content = json.loads(g.to_json()) | {"inputs": [], "outputs": []}
