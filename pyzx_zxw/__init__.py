@@ -4,12 +4,12 @@ The names in `__all__`, here and in `rules`, `simplify` and `generate`, are the 
 modules are private.
 """
 
-from typing import TYPE_CHECKING, NoReturn
+import sys
 
 import pyzx as _pyzx
 from pyzx.utils import EdgeType, VertexType
 
-from . import generate, guards, rules, simplify
+from . import generate, rules, simplify
 from .algebra.exact import Exact, Polar, omega, sqrt
 from .algebra.scalar import Scalar
 from .api.calculus import Calculus
@@ -62,6 +62,7 @@ from .errors import (
     ZXWError,
 )
 from .formats.tikz.styles import tikz_styles
+from .guards import name_counterparts_in
 from .proofs.steps import Step
 from .rewriting.rule import Rule
 from .simplify import (
@@ -185,7 +186,7 @@ __all__ = [
     "to_quimb_tensor",
 ]
 
-if not TYPE_CHECKING:  # So that misspelt names stay type errors.
-
-    def __getattr__(name: str) -> NoReturn:
-        raise guards.missing_attribute("pyzx_zxw", name, _pyzx)
+# These have the names of modules of PyZX, so its users will look in them, the private ones too.
+for _name in "circuit", "drawing", "generate", "simplify", "tensor":
+    name_counterparts_in(sys.modules[f"{__name__}.{_name}"], getattr(_pyzx, _name))
+name_counterparts_in(sys.modules[__name__], _pyzx)

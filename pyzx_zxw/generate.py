@@ -3,7 +3,7 @@
 import random
 from fractions import Fraction
 from numbers import Real
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any
 
 import pyzx
 from pyzx.utils import VertexType
@@ -17,7 +17,7 @@ from .api.graph import Graph
 from .circuit.gates import Gate
 from .diagram.backend import as_position
 from .errors import CircuitError, DiagramError
-from .guards import missing_attribute, qubit_only
+from .guards import qubit_only
 
 __all__ = [
     "CNOT_HAD_PHASE_circuit",
@@ -125,9 +125,11 @@ def CNOT_HAD_PHASE_circuit(
         raise CircuitError("SUM needs two wires. Ask for more, or let p_had and p_t add up to 1.")
     if p_t and not clifford and not is_prime(circuit.dim):
         raise CircuitError(f"T is defined for prime d only, not d = {dim}. Pass clifford=True.")
+    if sigma is not None and not (isinstance(sigma, Real) and float(sigma) >= 0):
+        raise CircuitError(f"sigma must be a number that is not negative, not {sigma!r:.60}.")
     seed = None if seed is None else as_integer(seed, "The seed", CircuitError)
     # Not every PyZX that we support has `sigma`.
-    spread = {} if sigma is None else {"sigma": sigma}
+    spread: dict[str, Any] = {} if sigma is None else {"sigma": sigma}
     theirs = pyzx.generate.CNOT_HAD_PHASE_circuit(circuit.qudits, depth, p_had, p_t, clifford, seed, **spread)
     # Each of these gates is in our set for any d.
     circuit.gates = from_pyzx(theirs).gates
@@ -191,9 +193,3 @@ def spider(typ: str | VertexType, inputs: int, outputs: int, phase: Any = None, 
     before.gates = [Gate("H", wire, power=-1) for wire in range(inputs)]
     after.gates = [Gate("H", wire) for wire in range(outputs)]
     return before.to_graph() >> graph >> after.to_graph()
-
-
-if not TYPE_CHECKING:  # So that misspelt names stay type errors.
-
-    def __getattr__(name: str) -> NoReturn:
-        raise missing_attribute("zxw.generate", name, pyzx.generate)

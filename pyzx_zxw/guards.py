@@ -7,8 +7,8 @@ import functools
 import re
 import sys
 from collections.abc import Callable
-from types import FrameType
-from typing import ParamSpec, TypeVar
+from types import FrameType, ModuleType
+from typing import NoReturn, ParamSpec, TypeVar
 
 import pyzx
 
@@ -23,6 +23,19 @@ _HELPERS = ("pyzx.utils", "pyzx.graph.base")
 # These modules assume nothing about the dimension.
 NEUTRAL = (DRAWING, "pyzx.graph.base", "pyzx.rewrite")
 
+_NEAREST_BY_MODULE = {
+    "drawing": "zxw.draw(c), or pyzx.draw on a graph such as c.to_graph()",
+    "simplify": "zxw.full_reduce(g)",
+    "optimize": "zxw.optimize(c)",
+    "hsimplify": "zxw.basic_simp(g)",
+    "ft_simplify": "zxw.basic_simp(g)",
+    "rewrite": "the rules in zxw.rules",
+    "rewrite_rules": "the rules in zxw.rules",
+    "tensor": "zxw.tensorfy(g)",
+    "rank_width": "zxw.tensorfy(g)",
+    "simulation": "zxw.amplitude(g, ...)",
+    "simulate": "zxw.amplitude(g, ...)",
+}
 _SAME_NAME = """basic_simp clifford_simp full_reduce to_graph_like is_graph_like lcomp_simp pivot_simp
     pivot_boundary_simp pivot_gadget_simp gadget_simp extract_circuit tcount spider_simp fuse_simp
     id_simp hopf_simp remove_self_loop_simp tensorfy to_quimb_tensor to_gh reduce_scalar"""
@@ -41,12 +54,14 @@ _NAMES_BY_COUNTERPART = {f"zxw.{name}(g)": name for name in _SAME_NAME.split()} 
     "zxw.tensorfy(g >> g.adjoint())": "is_unitary",
     "zxw.amplitude(g, ...)": "simulate simulation",
     "zxw.to_quimb_tensor": "quimb",
-    "zxw.draw": "draw_matplotlib draw_d3 draw_3d graphs_to_gif to_emoji",
+    "zxw.Circuit": "Circuit",
+    _NEAREST_BY_MODULE["drawing"]: "draw",
+    "zxw.draw(g)": "draw_matplotlib draw_d3 draw_3d graphs_to_gif to_emoji",
     "zxw.layout(g)": "arrange_scalar_diagram",
     "zxw.pretty(g)": "print_matrix matrix_to_latex",
     "zxw.new_var": "symbolic",
     "zxw.Graph": "graph",
-    "zxw.Gate, or c.add_gate with a gate's name": "gates",
+    "zxw.Gate, or c.add_gate with a gate's name": "gates Gate",
     "zxw.Rule and zxw.rules": "rewrite rewrite_rules",
     "zxw.VertexType and zxw.EdgeType": "utils",
     "zxw.Circuit(n, dim)": "id",
@@ -103,19 +118,6 @@ _COUNTERPARTS |= dict.fromkeys(
     ("compose", "tensor", "merge", "__add__", "__iadd__", "__mul__", "__matmul__"),
     "zxw.from_pyzx on PyZX's operand first",
 )
-_NEAREST_BY_MODULE = {
-    "drawing": "zxw.draw(c), or pyzx.draw on a graph such as c.to_graph()",
-    "simplify": "zxw.full_reduce(g)",
-    "optimize": "zxw.optimize(c)",
-    "hsimplify": "zxw.basic_simp(g)",
-    "ft_simplify": "zxw.basic_simp(g)",
-    "rewrite": "the rules in zxw.rules",
-    "rewrite_rules": "the rules in zxw.rules",
-    "tensor": "zxw.tensorfy(g)",
-    "rank_width": "zxw.tensorfy(g)",
-    "simulation": "zxw.amplitude(g, ...)",
-    "simulate": "zxw.amplitude(g, ...)",
-}
 
 
 def qubit_only(what: str, remedy: str | None = None) -> QubitOnlyError:
@@ -151,6 +153,15 @@ def missing_attribute(owner: str, name: str, *theirs: object) -> Exception:
         return AttributeError(f"{owner} has no attribute {name!r}")
     remedy = _COUNTERPARTS.get(name) or _COUNTERPARTS.get(_AFFIXES.sub("", name))
     return qubit_only_attribute(f"{owner} has no attribute {name!r}. PyZX's {name}", remedy)
+
+
+def name_counterparts_in(ours: ModuleType, theirs: ModuleType) -> None:
+    """Make a module of ours raise `missing_attribute`."""
+
+    def missing(name: str) -> NoReturn:
+        raise missing_attribute(ours.__name__, name, theirs)
+
+    vars(ours)["__getattr__"] = missing
 
 
 def closed_to_pyzx(*allowed: str) -> Callable[[Callable[P, R]], Callable[P, R]]:

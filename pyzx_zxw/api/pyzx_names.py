@@ -86,7 +86,8 @@ def qasm(s: str) -> Circuit:
     >>> qasm("qreg q[2]; h q[0]; cx q[0], q[1];").gates
     [Gate('H', 0), Gate('SUM', 0, 1)]
     """
-    if isinstance(s, str) and not re.search(r"(OPEN|DIT)QASM", s) and re.search(r"\bqreg\s", s):
+    if isinstance(s, str) and not re.search(r"(OPEN|DIT)QASM", s):
+        register = re.search(r"(?:^|;)\s*(qreg|qubit)\b", s, re.MULTILINE)
         # On the first line, so that errors name the user's lines.
-        s = "OPENQASM 2.0; " + 'include "qelib1.inc"; ' * ("qelib1.inc" not in s) + s
+        s = s if register is None else f"OPENQASM {2 if register[1] == 'qreg' else 3}.0; {s}"
     return Circuit.from_qasm(s)

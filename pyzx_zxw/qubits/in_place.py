@@ -87,24 +87,35 @@ def read_qubit_graph(graph: QubitGraph, held: Collection[int] = ()) -> Diagram:
     return diagram
 
 
-def rewrite_qubit_graph(
+def _rewritten(
     graph: QubitGraph, rewrite: Callable[[Diagram], bool], write_back: WriteBack, held: Collection[int]
-) -> bool:
-    """Apply `rewrite`, and return whether the graph changed."""
+) -> Exporter | None:
+    """The new graph and the scalar that it lacks, or None if the old one is to stay."""
     diagram, as_green = read_qubit_graph(graph, held), write_back == "in green"
     diagram.check_legs(diagram.vertices)
     pink = {v for v in graph.vertices() if graph.type(v) == VertexType.X}
     if not rewrite(diagram) and not (
         as_green and any(isinstance(diagram.generator(v), ZSpider) for v in pink)
     ):
-        return False
+        return None
     result: QubitGraph = pyzx.Graph(graph.backend)
     result.set_auto_simplify(False)
     writer = _Writer(diagram, result, graph, set() if as_green else pink)
     writer.add_edges(keep_parallel=graph.backend == "multigraph")
-    if write_back == "if smaller" and _size(result) >= _size(graph):
-        return False
+    return None if write_back == "if smaller" and _size(result) >= _size(graph) else writer
 
+
+def would_shrink(graph: QubitGraph, rewrite: Callable[[Diagram], bool]) -> bool:
+    return _rewritten(graph, rewrite, "if smaller", ()) is not None
+
+
+def rewrite_qubit_graph(
+    graph: QubitGraph, rewrite: Callable[[Diagram], bool], write_back: WriteBack, held: Collection[int]
+) -> bool:
+    """Apply `rewrite`, and return whether the graph changed."""
+    if (writer := _rewritten(graph, rewrite, write_back, held)) is None:
+        return False
+    result = writer.graph
     inputs, outputs, auto_simplify = graph.inputs(), graph.outputs(), graph.get_auto_simplify()
     graph.set_auto_simplify(False)
     graph.remove_edges(list(graph.edges()))

@@ -19,7 +19,7 @@ from ..diagram.backend import Backend, diagram_in
 from ..diagram.generators import Generator
 from ..diagram.wiring import Diagram, Wire
 from ..errors import DiagramError, TooLargeError, UnboundError
-from ..qubits.in_place import WriteBack, read_qubit_graph, rewrite_qubit_graph
+from ..qubits.in_place import WriteBack, read_qubit_graph, rewrite_qubit_graph, would_shrink
 from .holding import VertexFilter, holding, rejected_by
 from .options import Options, checked, option_names
 from .site import Match, Mismatch, Site
@@ -149,8 +149,14 @@ class Rule(Rewrite[int, Wire]):
     def why_not(self, graph: AnyGraph, *vertices: int, **options: Any) -> str | None:
         """The condition that fails at these vertices, or None if the rule matches."""
         diagram = self._read(graph)
-        outcome = self._prepare(diagram, *self._arguments(diagram, vertices, options))
-        return outcome if isinstance(outcome, str) else None
+        match, given = self._arguments(diagram, vertices, options)
+        if isinstance(outcome := self._prepare(diagram, match, given), str):
+            return outcome
+        # PyZX's loops go on while `is_match` holds, so it must not hold where `apply` does nothing.
+        must_shrink = self._write_back == "if smaller" and not isinstance(graph, Backend)
+        if must_shrink and not would_shrink(graph, lambda at: self._try(at, match, given)):
+            return "the PyZX graph would get no smaller, since plain spiders keep its parallel edges apart"
+        return None
 
     def is_match(self, graph: AnyGraph, *vertices: int, **options: Any) -> bool:
         return self.why_not(graph, *vertices, **options) is None

@@ -1,10 +1,5 @@
 """The simplifiers, under the names that they have in `pyzx.simplify`. The modules in here are private."""
 
-from typing import TYPE_CHECKING, NoReturn
-
-import pyzx
-
-from ..guards import missing_attribute
 from .reduction import (
     clifford_simp,
     full_reduce,
@@ -45,8 +40,3 @@ __all__ = [
     "to_gh",
     "to_graph_like",
 ]
-
-if not TYPE_CHECKING:  # So that misspelt names stay type errors.
-
-    def __getattr__(name: str) -> NoReturn:
-        raise missing_attribute("zxw.simplify", name, pyzx.simplify)

@@ -94,6 +94,7 @@ def test_building_by_hand_and_from_text():
 
     for ours, theirs in zip(build(zxw), build(zx), strict=True):
         assert_close(matrix(ours), theirs.to_matrix())
+    assert zxw.qasm("qubit[2] q; h q[1];").gates == [zxw.Gate("H", 1)]
     with pytest.raises(zxw.FormatError, match="ine 2"):
         zxw.qasm("qreg q[1];\nnonsense q[0];")
 
@@ -362,10 +363,31 @@ def test_our_rules_run_in_pyzxs_classes():
     assert_close(matrix(g), expected)
 
 
+@pytest.mark.parametrize("name", ["fuse_simp", "id_simp"])
+@given(rng=rngs)
+def test_is_match_holds_on_pyzxs_graphs_just_where_apply_rewrites(name, rng):
+    rule, g = getattr(zxw, name), randoms.qubit_graph(rng, "simple")
+    for match in rule.matches(g):
+        assert rule.is_match(g, *match) == rule.apply(g.clone(), *match)
+
+
+def test_derivations_record_the_new_strategies():
+    g = zxw.generate.cliffordT(2, 15, 3, seed=1)
+    proof = zxw.Derivation(g)
+    with pytest.raises(zxw.DerivationError, match="matchf"):
+        proof.run(zxw.full_reduce, matchf=lambda v: v % 2)
+    assert proof.run(zxw.fuse_simp, matchf=lambda v: v > 5) and proof.run(zxw.to_gh)
+    assert proof.run(zxw.simplify.interior_clifford_simp) and proof.check()
+    assert not zxw.lcomp_simp.matches(proof.result) and not zxw.pivot_simp.matches(proof.result)
+
+
 PAIRS = [
     (zx, zxw),
     (zx.simplify, zxw.simplify),
     (zx.generate, zxw.generate),
+    (zx.tensor, zxw.tensor),
+    (zx.drawing, zxw.drawing),
+    (zx.circuit, zxw.circuit),
     (zx.Circuit, zxw.Circuit),
     (zx.Circuit(1), zxw.Circuit(1, 3)),
     (zx.Graph(), zxw.Graph(3)),
