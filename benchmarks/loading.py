@@ -1,13 +1,15 @@
 """Reading circuit files of two sizes, beside PyZX on the same OpenQASM.
 
-python benchmarks/loading.py
+python benchmarks/loading.py [GATES]
+
+The smaller files have 100,000 gates, unless GATES says otherwise, and the larger ten times as many.
 """
 
 import random
-from functools import partial
+import sys
+import time
 
 import pyzx as zx
-from peers import best_time
 
 import pyzx_zxw as zxw
 
@@ -23,6 +25,14 @@ def texts(count):
     )
     yield "DITQASM, all angles different", ditqasm
     yield "chp", f"#\nd 3 qudits={WIRES}\n" + "".join(f"CNOT {a} {b}\nP {a}\n" for a, b in pairs)
+    yield "qsim", f"{WIRES}\n" + "".join(f"{i} cz {a} {b}\n{i} t {a}\n" for i, (a, b) in enumerate(pairs))
+    names = " ".join(f"q{wire}" for wire in range(WIRES))
+    yield "qc", f".v {names}\nBEGIN\n" + "".join(f"tof q{a} q{b}\nT q{a}\n" for a, b in pairs) + "END\n"
+    ends = ", ".join(f"{wire}:Qbit" for wire in range(WIRES))
+    gates = "".join(f'QGate["not"]({b}) with controls=[+{a}]\nQGate["T"]({a})\n' for a, b in pairs)
+    yield "Quipper", f"Inputs: {ends}\n{gates}Outputs: {ends}\n"
+    gates = "".join(f"cx q[{a}], q[{b}];\nrz({rng.random():.12f}) q[{a}];\n" for a, b in pairs)
+    yield "OpenQASM, all angles different", f"OPENQASM 2.0;\nqreg q[{WIRES}];\n{gates}"
     qasm = f"OPENQASM 2.0;\nqreg q[{WIRES}];\n" + "".join(
         f"cx q[{a}], q[{b}];\nt q[{a}];\n" for a, b in pairs
     )
@@ -30,8 +40,16 @@ def texts(count):
     yield "OpenQASM", qasm
 
 
+def seconds(read, text):
+    start = time.process_time()
+    read(text)
+    return time.process_time() - start
+
+
 if __name__ == "__main__":
-    for (name, small), (_, large) in zip(texts(10**5), texts(10**6), strict=True):
-        a, b = (best_time(partial(zxw.Circuit.from_qasm, text), 1)[0] for text in (small, large))
-        print(f"{name:30}{a:6.2f} s for 100,000 gates {b:6.1f} s for a million, {b / a:.1f} x", flush=True)
-    print(f"PyZX on the last: {best_time(partial(zx.Circuit.from_qasm, large), 1)[0]:.1f} s")
+    count = int(sys.argv[1]) if sys.argv[1:] else 10**5
+    print(f"CPU seconds for {count:,} and {10 * count:,} gates")
+    for (name, small), (_, large) in zip(texts(count), texts(10 * count), strict=True):
+        a, b = (seconds(zxw.Circuit.from_qasm, text) for text in (small, large))
+        print(f"{name:32}{a:6.2f} {b:7.2f}  {b / a:4.1f} x", flush=True)
+    print(f"PyZX on the last: {seconds(zx.Circuit.from_qasm, large):.2f}")

@@ -35,7 +35,7 @@ def _load(path: Path, dim: int | None, pad: bool) -> Graph:
         text = file_text(path)
         if "\\begin{tikzpicture}" in text and not files.is_json(text):
             return Graph.from_tikz(text, dim)
-        if dim is not None:
+        if dim is not None and text.strip():
             raise FormatError(
                 "--dim is for the example and for figures drawn by hand. This file has its own."
             )

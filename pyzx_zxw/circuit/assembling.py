@@ -6,16 +6,17 @@ import sys
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 
 import numpy as np
 
 from ..algebra.modular import as_dimension
-from ..algebra.numbers import Angle, ComplexArray
+from ..algebra.numbers import Angle, ComplexArray, reduced, unit
 from ..errors import CircuitError, DimensionError, FormatError
 from ..tensor.evaluate import evaluate
 from .diagrams import draw
 from .gates import MAX_MATRIX_SIDE, Gate, check_gate
-from .recognising import named_gate
+from .recognising import named_gate, snapped
 
 MAX_GATES = 10**7
 # For all the labels and matrices together.
@@ -28,6 +29,30 @@ class _MixedError(FormatError, DimensionError):
 
 class NotUnitaryError(FormatError, CircuitError):
     pass
+
+
+def not_unitary(what: str) -> NotUnitaryError:
+    """Every reader refuses resets, noise and conditions with this. Measurements go to `Assembly.measure`."""
+    return NotUnitaryError(
+        f"{what} is not unitary, and no unitary circuit can hold it. Remove resets, noise and classical "
+        "conditions, or cut the circuit before them."
+    )
+
+
+def check_gate_count(count: int) -> None:
+    if count > MAX_GATES:
+        raise FormatError(f"The circuit is past the limit of {MAX_GATES:,} gates.")
+
+
+def phase_sum(a: Angle, b: Angle) -> Angle:
+    """A sum of many fractions is rounded before its denominator makes adding slow."""
+    total = reduced(a + b)
+    return float(total) if isinstance(total, Fraction) and total.denominator.bit_length() > 4000 else total
+
+
+def controlled_by(gate: Gate, controls: Iterable[tuple[int, int]]) -> Gate:
+    """With more wires as controls, each with its level. They are not checked."""
+    return gate._with(_controls=tuple(sorted((*gate._controls, *controls))))
 
 
 def check_side(dims: Iterable[int]) -> int:
@@ -52,6 +77,10 @@ def _matrix(gate: Gate, dim: int) -> ComplexArray:
     return matrix
 
 
+def _is_recognised(phase: Fraction) -> bool:
+    return isinstance(found := snapped(float(phase)), Fraction) and found == phase
+
+
 def _callers_level() -> int:
     """The `stacklevel` of the first frame outside this package."""
     frame, level = sys._getframe(1), 1
@@ -68,6 +97,8 @@ class Assembly:
         self.gates: list[Gate] = []
         self._names = names or range(len(dims))
         self._entries = 0
+        self._phase: Angle = Fraction(0)
+        self._warnings: dict[str, None] = {}
         self._measured: dict[int, str] = {}
         self._left_out: dict[str, int] = defaultdict(int)
         if as_dimension(min(dims, default=2)) < self.dim and not pad:
@@ -96,21 +127,39 @@ class Assembly:
                     "Only final measurements can be left out: cut the circuit there."
                 )
         self.gates += gates
-        if len(self.gates) > MAX_GATES:
-            raise FormatError(f"The circuit is past the limit of {MAX_GATES:,} gates.")
+        check_gate_count(len(self.gates))
+
+    def add_phase(self, angle: Angle) -> None:
+        """Global phases are collected, and come last."""
+        self._phase = phase_sum(self._phase, angle)
 
     def measure(self, wires: Iterable[int], where: str) -> None:
+        """It is left out, and `extend` refuses any later gate on its wires."""
         self._measured.update(dict.fromkeys(wires, where))
-        self._left_out["final measurement"] += 1
+        self.leave_out("final measurement")
 
-    def barrier(self) -> None:
-        self._left_out["barrier"] += 1
+    def leave_out(self, what: str) -> None:
+        self._left_out[what] += 1
+
+    def warn(self, sentence: str) -> None:
+        """`finish` gives one warning for everything."""
+        self._warnings[sentence] = None
 
     def finish(self) -> list[Gate]:
+        sentences = [*self._warnings]
         if self._left_out:
             counts = " and ".join(f"{n:,} {what}{'s' * (n > 1)}" for what, n in self._left_out.items())
-            warnings.warn(f"Left out {counts}: a circuit here is a unitary.", stacklevel=_callers_level())
-        return self.gates
+            sentences.insert(0, f"Left out {counts}: a circuit here is a unitary.")
+        if sentences:
+            warnings.warn(" ".join(sentences), stacklevel=_callers_level())
+        return self.gates + self._global_phase()
+
+    def _global_phase(self) -> list[Gate]:
+        phase = self._phase
+        if isinstance(phase, Fraction) and not _is_recognised(phase) and self.dim == 2 and self.dims:
+            # A matrix would round this one.
+            return [Gate("PHASE", 0, angles=[phase]), Gate("X", 0)] * 2
+        return [Gate("UNITARY", matrix=[[unit(phase)]])] if phase else []
 
     def named(self, gate: Gate, controls: Mapping[int, int] | None = None) -> Gate:
         """A gate of ours, meant in the dimension of its wires."""
@@ -156,6 +205,6 @@ class Assembly:
             for wire, level in controls.items():
                 if wire in gate._all_wires or not 0 <= level < self.dims[wire]:
                     raise CircuitError(f"Wire {self._names[wire]} cannot control this gate at level {level}.")
-            gate = gate._with(_controls=tuple(sorted((*gate._controls, *controls.items()))))
+            gate = controlled_by(gate, controls.items())
         check_gate(gate, len(self.dims), self.dim)
         return gate

@@ -1,4 +1,5 @@
 import random
+import re
 import warnings
 from fractions import Fraction
 from pathlib import Path
@@ -12,6 +13,7 @@ from pyzx.circuit.qsimparser import parse_qsim
 import pyzx_zxw as zxw
 from pyzx_zxw.__main__ import main
 from tests import oracle, randoms
+from tests.formats import test_nothing_is_skipped
 from tests.oracle import assert_close
 from tests.randoms import rngs
 
@@ -76,6 +78,7 @@ SAMPLES = {
         *(("H", [w], {}) for w in range(3)),
         ("SUM", [2, 0], {}),
         ("PHASE", [0], {"angles": [0.1 / np.pi + 1]}),
+        ("UNITARY", [], {"matrix": [[np.exp(-0.5j * (0.1 + np.pi))]]}),
     ],
     QC: [("H", [0], {}), ("SUM", [0, 2], {}), ("T", [1], {"power": -1})],
 }
@@ -103,7 +106,7 @@ def test_the_other_formats_of_pyzx():
     for text in theirs.to_quipper(), theirs.to_qasm(version=3), theirs.to_qc():
         oracle.assert_same_up_to_phase(zxw.Circuit.from_qasm(text).to_matrix(), theirs.to_matrix())
     qsim = "2\n0 x_1_2 0\n1 rz 1 0.5\n"
-    assert_close(zxw.Circuit.from_qasm(qsim).to_matrix(), parse_qsim(qsim).to_matrix())
+    oracle.assert_same_up_to_phase(zxw.Circuit.from_qasm(qsim).to_matrix(), parse_qsim(qsim).to_matrix())
 
 
 def test_final_measurements_and_barriers_give_one_warning():
@@ -160,7 +163,7 @@ def test_what_cannot_be_read_names_its_line(start, last, reason):
         zxw.Circuit.from_qasm(start + last)
 
 
-def test_a_line_that_pyzx_refuses_is_named():
+def test_a_line_of_a_qc_file_is_named():
     with pytest.raises(zxw.FormatError, match="Line 5"):
         zxw.Circuit.from_qasm(QC.replace("tof a", "foo a"))
 
@@ -215,11 +218,12 @@ def test_the_stored_file_opens():
 @settings(max_examples=10 * settings().max_examples)
 @given(rng=rngs)
 def test_a_mutated_file_gives_a_circuit_or_a_format_error(rng):
-    text = rng.choice([*SAMPLES, STORED.read_text(), WIDE])
+    others = [re.sub("[«»]", "", text) for text in test_nothing_is_skipped.SAMPLES.values()]
+    text = rng.choice([*SAMPLES, *others, STORED.read_text(), WIDE])
     for _ in range(rng.randint(1, 3)):
         i, j = sorted(rng.choices(range(len(text)), k=2))
         insert = rng.choice(
-            [*'0129-.,;[](){}^\n"\0é²٣', "", "pi", "1e999", "null", "9" * 30, "[]", text[i:j]]
+            [*'0129-.,;[](){}^@$:*\n"\0é²٣', "", "pi", "1e999", "null", "9" * 30, "[]", text[i:j]]
         )
         text = text[:i] + insert + text[rng.choice([i, i + 1, i + 1, j]) :] + " "
     with warnings.catch_warnings():
@@ -266,3 +270,36 @@ def test_the_command_line_speaks_of_its_own_options(tmp_path, capsys):
     circuit.to_graph().save(tmp_path / "g.json")
     assert main([str(tmp_path / "g.json"), *output]) == 0
     assert "Not evaluated: it has the variables t." in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("text", ["", "\ufeff \r\n", "// nothing\n", "# nothing", "Only a title\n#\n"])
+def test_an_empty_file_is_called_empty(text, tmp_path, capsys):
+    (path := tmp_path / "c.qasm").write_text(text, encoding="utf-8")
+    with pytest.raises(zxw.FormatError, match="is empty"):
+        zxw.Circuit.load(path)
+    assert main([str(path)]) == 1 and "is empty" in capsys.readouterr().err
+
+
+def test_a_code_page_is_not_guessed_for_a_name(tmp_path):
+    text = zxw.Circuit(1, 3, name="x").to_json().replace('"x"', '"схема"')
+    (tmp_path / "c.json").write_bytes(text.encode("cp1251"))
+    with pytest.raises(zxw.FormatError, match="UTF-8"):
+        zxw.Circuit.load(tmp_path / "c.json")
+
+
+@pytest.mark.parametrize("option", ["scalar=2", 'a="2"', "Scalar = '2'"])
+def test_sdims_spellings_of_mul(option):
+    assert zxw.Circuit.from_qasm(CHP.replace("a=2", option)) == zxw.Circuit.from_qasm(CHP)
+
+
+def test_mqts_programs_end_on_a_register_that_they_never_declare():
+    text = DITQASM + "barrier q[0], q[1]; measure q[0] -> m[0];"
+    with pytest.warns(UserWarning, match="1 barrier and 1 final measurement"):
+        assert zxw.Circuit.from_qasm(text) == zxw.Circuit.from_qasm(DITQASM)
+    with pytest.raises(zxw.FormatError, match="measured"):
+        zxw.Circuit.from_qasm(text + "h b[1];")
+
+
+def test_a_rotation_of_two_levels_holds_no_variable():
+    with pytest.raises(zxw.FormatError, match=r"Line 11: The variable 't'"):
+        zxw.Circuit.from_qasm(DITQASM + "input float t; rxy (0, 1, t, 0) a[0];")

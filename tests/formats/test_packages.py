@@ -188,3 +188,20 @@ def test_mqts_noise_is_refused():
     source.noisex(0, [0, 1])
     with pytest.raises(zxw.FormatError, match="noise"):
         zxw.Circuit.from_mqt(source)
+
+
+def test_no_error_of_mqt_or_cirq_leaks_out():
+    theirs = QuantumCircuit()
+    theirs.from_qasm("DITQASM 2.0;\nqreg a [1][3];\nh a[0];\nrxy (0, 2, 0.4, 0.1) a[0];\n")
+    with pytest.raises(zxw.FormatError, match=r"Gate 1, rxy.*AssertionError.*Circuit\.load"):
+        zxw.Circuit.from_mqt(theirs)
+
+    class Broken(Plus):
+        def _unitary_(self):
+            raise KeyError("oh")
+
+    broken = cirq.Circuit(Broken().on(*cirq.LineQid.range(2, dimension=3)))
+    with pytest.raises(zxw.FormatError, match=r"Moment 0, Broken.*KeyError"):
+        zxw.Circuit.from_cirq(broken)
+    with pytest.raises(zxw.FormatError, match="Cirq fails"):
+        zxw.Circuit.from_cirq(broken, qubit_order=3)

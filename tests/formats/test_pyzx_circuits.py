@@ -78,3 +78,11 @@ def test_a_circuit_that_is_not_unitary_is_refused(gate):
     c.add_gate(gate)
     with pytest.raises(zxw.CircuitError, match=f"Gate 1, {gate.name}: it is not unitary"):
         zxw.from_pyzx(c)
+
+
+def test_no_error_of_pyzx_leaks_out():
+    for gate in zx.gates.U3(0, "a", 1, 1), "H":
+        theirs = zx.Circuit(1)
+        theirs.gates.append(gate)
+        with pytest.raises(zxw.CircuitError, match="Gate 0"):
+            zxw.from_pyzx(theirs)

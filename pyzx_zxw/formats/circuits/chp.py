@@ -5,52 +5,59 @@ from collections.abc import Sequence
 
 from ...algebra import labels
 from ...algebra.modular import as_dimension, is_prime
-from ...circuit.assembling import Assembly, NotUnitaryError
+from ...circuit.assembling import Assembly, not_unitary
 from ...circuit.gates import Gate, check_gate
-from ...errors import FormatError, ZXWError
-from .qasm import check_wires
+from ...errors import FormatError
+from .reader import Lines, StatementReader, check_wires, statements, uncommented
 
 _NAMES = {name: name for name in ("I", "X", "Z", "H", "CZ", "SWAP", "MUL")}
 _NAMES |= dict.fromkeys(("R", "DFT"), "H") | dict.fromkeys(("P", "PHASE", "S"), "S")
 _NAMES |= dict.fromkeys(("CNOT", "C", "CX", "SUM"), "SUM") | dict.fromkeys(("MULT", "MULTIPLY"), "MUL")
 _MEASUREMENTS = ("M", "MZ", "MEASURE", "COLLAPSE", "M_X", "MX", "MEASURE_X")
+_NOT_UNITARY = re.compile(r"RESET|MR|N\d|NOISE|DETECTOR|LOGICAL_OBSERVABLE")
 _INTEGER = re.compile(r"[+-]?\d{1,18}")
+_FACTOR = re.compile(r"(?:A|SCALAR)=([\"']?)([+-]?\d{1,18})\1")
 _SIZES = re.compile(r"d (\d{1,18})(?: qudits=(\d{1,18}))?", re.IGNORECASE)
 
 
-def read(lines: Sequence[str]) -> Assembly:
-    """The lines have single spaces between their words. Those up to the one with only # are free text."""
-    start = lines.index("#") + 1
-    numbered = [
-        (number, part.strip().replace(" =", "=").replace("= ", "="))
-        for number, line in enumerate(lines[start:], start + 1)
-        for part in line.partition("#")[0].split(";")
-        if part.strip()
-    ]
-    number, dim, count = start, 2, None
-    try:
-        if numbered and (sizes := _SIZES.fullmatch(numbered[0][1])):
-            number, dim, count = numbered.pop(0)[0], as_dimension(int(sizes[1])), sizes[2] and int(sizes[2])
+class ChpReader(StatementReader):
+    def __init__(self, lines: Lines) -> None:
+        """The lines up to the one with only # are free text."""
+        start = [line for _, line in lines].index("#")
+        self.line = lines[start][0]
+        self._lines = [
+            (number, text.replace(" =", "=").replace("= ", "="))
+            for number, text in statements(uncommented(lines[start:]))
+        ]
+
+    def assemble(self) -> None:
+        lines, dim, count = self._lines, 2, None
+        if not lines:
+            raise FormatError(
+                "The circuit is empty: in sdim's format, all that stands above the # is free text."
+            )
+        self.line = lines[0][0]
+        if sizes := _SIZES.fullmatch(lines[0][1]):
+            lines, dim, count = lines[1:], as_dimension(int(sizes[1])), sizes[2]
         if count is None:
-            words = {word for _, text in numbered for word in text.split()[1:]}
-            count = 1 + max((int(word) for word in words if _INTEGER.fullmatch(word)), default=-1)
-        check_wires(int(count))
-        assembly, known = Assembly([dim] * int(count), pad=False), dict[str, list[Gate]]()
-        for number, text in numbered:
-            if text not in known:
-                name, wires, options = _parts(text, int(count))
-                if name in _MEASUREMENTS:
-                    assembly.measure(wires, f"on line {number}")
-                    continue
-                if name == "TICK":
-                    assembly.barrier()
-                    continue
-                known[text] = [_gate(name, wires, options, dim)]
-                check_gate(known[text][0], int(count), dim)
-            assembly.extend(known[text])
-    except ZXWError as error:
-        raise FormatError(f"Line {number}: {error}") from None
-    return assembly
+            words = {word for _, text in lines for word in text.split()[1:]}
+            count = 1 + max([-1, *(int(word) for word in words if _INTEGER.fullmatch(word))])
+        self.assembly = Assembly([dim] * check_wires(int(count)), pad=False)
+        self.add_statements(lines)
+
+    def steps(self, text: str) -> Sequence[Gate] | None:
+        count, dim = len(self.assembly.dims), self.assembly.dim
+        name, wires, options = _parts(text, count)
+        if name in _MEASUREMENTS and wires and all("=" in option for option in options):
+            self.measure(wires)
+        elif name == "TICK" and not options:
+            self.assembly.leave_out("barrier")
+        elif name in (*_MEASUREMENTS, "TICK"):
+            raise FormatError(f"{name} takes wires, and nothing else.")
+        else:
+            check_gate(gate := _gate(name, wires, options, dim), count, dim)
+            return [gate]
+        return None
 
 
 def _parts(text: str, count: int) -> tuple[str, list[int], list[str]]:
@@ -63,14 +70,14 @@ def _parts(text: str, count: int) -> tuple[str, list[int], list[str]]:
 
 def _gate(given: str, wires: list[int], options: list[str], dim: int) -> Gate:
     name, power = (_NAMES.get(given[:-4]), -1) if given.endswith(("_INV", "_DAG")) else (_NAMES.get(given), 1)
+    if name is None and _NOT_UNITARY.match(given):
+        raise not_unitary(f"{given!r:.40}")
     if name is None:
-        raise NotUnitaryError(
-            f"{given!r:.40} is no unitary gate of sdim's. Remove resets, noise and detectors."
-        )
-    if name == "MUL" and len(options) == 1 and options[0][:2] == "A=" and _INTEGER.fullmatch(options[0][2:]):
-        return Gate(name, *wires, power=power, factor=int(options[0][2:]))
+        raise FormatError(f"{given!r:.40} is no unitary gate of sdim's. Those are {', '.join(_NAMES)}.")
+    if name == "MUL" and len(options) == 1 and (factor := _FACTOR.fullmatch(options[0])):
+        return Gate(name, *wires, power=power, factor=int(factor[2]))
     if options or name == "MUL":
-        raise FormatError(f"{given} takes wires, and {'a=' if name == 'MUL' else 'nothing else'}.")
+        raise FormatError(f"{given} takes wires, and {'a= or scalar=' if name == 'MUL' else 'nothing else'}.")
     if name == "S" and dim > 2 and is_prime(dim):  # ω^{k(k−1)/2}
         return Gate("PHASE", *wires, power=power, angles=labels.stabiliser(dim, (dim - 1) // 2, 1))
     return Gate("X", *wires, power=0) if name == "I" else Gate(name, *wires, power=power)

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ...circuit.assembling import Assembly, NotUnitaryError, check_side, gate_matrix
+from ...circuit.assembling import Assembly, check_side, gate_matrix, not_unitary
 from ...circuit.gate_list import GateList, checked_gates
 from ...circuit.gates import Gate, all_wires, uncontrolled
 from ...circuit.recognising import ROUNDING
 from ...errors import FormatError
-from ..extras import imported
+from ..extras import errors_of, imported
 from ..values import located
 
 # An operation with a larger matrix is taken apart, if Cirq can do that. A dense matrix has a large diagram.
@@ -20,6 +20,7 @@ _MAX_WHOLE, _MAX_DENSE = 256, 8
 _MAX_COMPARED = 1024
 
 
+@errors_of("Cirq")
 def import_circuit(source: Any, pad: bool, order: Sequence[Any] | None) -> Assembly:
     cirq = imported("cirq", "cirq")
     if not isinstance(source, cirq.AbstractCircuit):
@@ -39,9 +40,8 @@ def import_circuit(source: Any, pad: bool, order: Sequence[Any] | None) -> Assem
         ]
         while pending:
             operation, controls = pending.pop()
-            with located(
-                f"Moment {number}, {type(operation.gate or operation).__name__} on {operation.qubits}"
-            ):
+            where = f"Moment {number}, {type(operation.gate or operation).__name__} on {operation.qubits}"
+            with located(where), errors_of("Cirq"):
                 pending += reversed(
                     _add(operation.untagged, controls, wires, assembly, f"in moment {number}")
                 )
@@ -62,7 +62,7 @@ def _add(
     if cirq.is_parameterized(operation):
         raise FormatError("It has parameters. Give them values with cirq.resolve_parameters.")
     if not cirq.has_unitary(operation):
-        raise NotUnitaryError("It is not unitary. Remove noise, resets and classical controls.")
+        raise not_unitary("It")
     if isinstance(gate, cirq.IdentityGate):
         return []
     if isinstance(gate, cirq.ControlledGate):
@@ -98,6 +98,7 @@ def _parts(operation: Any, dim: int) -> list[Any] | None:
     return parts + [cirq.global_phase_operation(phase)] * bool(abs(phase - 1) > ROUNDING)
 
 
+@errors_of("Cirq")
 def export_circuit(source: GateList) -> Any:
     cirq, dim = imported("cirq", "cirq"), source.dim
     qids = (

@@ -1,28 +1,29 @@
 """What the gates of each QASM dialect mean."""
 
-import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from pyzx.circuit.qasmparser import QASMParser
 
 from ...algebra import labels
 from ...algebra.modular import is_prime
-from ...circuit.assembling import Assembly, check_side
-from ...circuit.gates import Gate, moved
+from ...circuit.assembling import Assembly, check_side, not_unitary
+from ...circuit.gates import Gate
 from ...errors import FormatError
 from .parameters import Value
-from .pyzx_gates import translated
+from .qubit_gates import GATES
+from .turns import Step
 
-REFUSED = dict.fromkeys(("noisex", "noisey"), "is noise, which a circuit here cannot hold. Remove it")
-REFUSED |= dict.fromkeys(
-    ("cuone", "cutwo", "cumulti", "rdu"), "has its matrix outside the file. Use Circuit.from_mqt"
+# The gates whose global phase is in doubt, which a control or a root brings to light.
+DISPUTED = dict.fromkeys(
+    ("U", "u2", "u3"),
+    "U, u2 and u3 have Qiskit's global phase. The text of OpenQASM 3 gives them another, which under "
+    "ctrl @ or pow @ is another gate.",
 )
-REFUSED |= dict.fromkeys(
-    ("opaque", "include"), "refers to gates outside the file. Paste their definitions in"
-)
+# With the number of parameters of each, or None for any.
+_ON_ONE_WIRE = {"h": 0, "x": 0, "z": 0, "s": 0, "rxy": 4, "rh": 2, "rz": 3, "virtrz": 2, "pm": None}
+_ON_TWO_WIRES = ("csum", "cx", "ls", "ms")
 _DIZX = {"x": "X", "z": "Z", "s": "S", "h": "H", "cx": "SUM", "cz": "CZ", "swap": "SWAP"}
 
 
@@ -46,65 +47,41 @@ class Call(NamedTuple):
         )
 
 
-def dizx(call: Call, assembly: Assembly) -> list[Gate]:
+class Dialect(NamedTuple):
+    name: str
+    gates: Collection[str]
+    steps: Callable[[Call, Assembly], Sequence[Step]]
+
+    def check_name(self, name: str) -> None:
+        if name in self.gates:
+            return
+        if name in ("noisex", "noisey", "measure"):
+            raise not_unitary(f"{name} in this place" if name == "measure" else f"The noise {name}")
+        if name in ("cuone", "cutwo", "cumulti", "rdu"):
+            raise FormatError(f"{name} has its matrix outside the file. Use Circuit.from_mqt.")
+        raise FormatError(f"{self.name} has no gate {name!r:.40}. Define it with `gate` before its use.")
+
+
+def _dizx(call: Call, assembly: Assembly) -> list[Gate]:
     name = call.name.removesuffix("dg")
-    if name not in _DIZX or call.controls or call.parameters:
+    if call.parameters:
         raise call.unknown("DiZX's QASM")
     return [Gate(_DIZX[name], *call.wires, power=call.power if name == call.name else -call.power)]
 
 
-class _QubitParser(QASMParser):
-    """PyZX knows the gates. It rounds and misreads parameters, so it is handed their values."""
-
-    angles: Sequence[Fraction]
-
-    def parse_phase_arg(self, val: str) -> Fraction:
-        return self.angles[int(val)]
-
-
-def openqasm(call: Call, assembly: Assembly) -> list[Gate]:
-    if call.name == "gphase" and not call.controls and call.power == 1:
-        call.expect(0, 1)
-        return [Gate("UNITARY", matrix=[[np.exp(1j * float(call.parameters[0]))]])]
-    if call.controls or call.power != 1 or not call.wires:
+def _openqasm(call: Call, assembly: Assembly) -> Sequence[Step]:
+    if call.power != 1:
         raise call.unknown("OpenQASM")
-    angles = tuple(value.angle() for value in call.parameters)
-    try:
-        gates = _qubit_gates(call.name, len(call.wires), angles)
-    except (TypeError, ValueError, LookupError):
-        raise call.unknown("OpenQASM") from None
-    return [moved(gate, call.wires) for gate in gates]
+    return GATES[call.name].on(call.name, call.wires, [x.angle_or_variable() for x in call.parameters])
 
 
-@functools.lru_cache(maxsize=1024)
-def _qubit_gates(name: str, count: int, angles: tuple[Any, ...]) -> list[Gate]:
-    parser = _QubitParser()
-    parser.angles = [*map(Fraction, angles)]
-    places = f"({','.join(map(str, range(len(angles))))})" if angles else ""
-    wires = ",".join(f"q[{i}]" for i in range(count))
-    circuit = parser.parse(f"OPENQASM 2.0;\nqreg q[{count}];\n{name}{places} {wires};")
-    gates = [ours for gate in circuit.gates for ours in translated(gate)]
-    if {wire for gate in gates for wire in gate.wires} != {*range(count)} and (name, count) != ("id", 1):
-        raise ValueError
-    is_rounded = any(isinstance(angle, float) for angle in angles)
-    return [_rounded(gate) if is_rounded else gate for gate in gates]
-
-
-def _rounded(gate: Gate) -> Gate:
-    """An angle that came from a float must not pass for exact."""
-    return Gate("PHASE", *gate.wires, angles=[float(x) for x in gate.angles]) if gate.angles else gate  # type: ignore[arg-type]
-
-
-def ditqasm(call: Call, assembly: Assembly) -> list[Gate]:
+def _ditqasm(call: Call, assembly: Assembly) -> list[Gate]:
     if call.power != 1:
         raise call.unknown("DITQASM")
-    if len(call.wires) == 2 and call.name in ("csum", "cx", "ls", "ms"):
+    if call.name in _ON_TWO_WIRES:
         return _on_two_wires(call, assembly)
     name, values, controls = call.name, call.parameters, call.controls
-    counts = {"h": 0, "x": 0, "z": 0, "s": 0, "rxy": 4, "rh": 2, "rz": 3, "virtrz": 2, "pm": len(values)}
-    if name not in counts:
-        raise call.unknown("DITQASM")
-    call.expect(1, counts[name])
+    call.expect(1, len(values) if (count := _ON_ONE_WIRE[name]) is None else count)
     (wire,) = call.wires
     if name in ("rz", "virtrz"):
         *levels, angle = *sorted(x.integer() for x in values[:-1]), values[-1].angle()
@@ -139,9 +116,10 @@ def _mqt_phase(wire: int, dim: int) -> Gate:
 
 
 def _on_two_wires(call: Call, assembly: Assembly) -> list[Gate]:
-    (first, second), values = call.wires, call.parameters
-    m, n = assembly.dims[first], assembly.dims[second]
+    values = call.parameters
     call.expect(2, {"csum": 0, "cx": 4 if values else 0}.get(call.name, 1))
+    first, second = call.wires
+    m, n = assembly.dims[first], assembly.dims[second]
     if call.name == "cx":
         a, b, level = (x.integer() for x in values[:3]) if values else (0, 1, 1)
         gate = Gate(
@@ -161,3 +139,8 @@ def _on_two_wires(call: Call, assembly: Assembly) -> list[Gate]:
         spins, basis = np.linalg.eigh(np.kron(flips[0], np.eye(n)) + np.kron(np.eye(m), flips[1]))
         matrix = (basis * np.exp(-1j * float(values[0]) * spins.round() ** 2 / 4)) @ basis.T
     return [assembly.from_matrix(matrix, call.wires, call.controls)]
+
+
+OPENQASM = Dialect("OpenQASM", GATES, _openqasm)
+DITQASM = Dialect("DITQASM", {*_ON_ONE_WIRE, *_ON_TWO_WIRES}, _ditqasm)
+DIZX = Dialect("DiZX's QASM", {name + end for name in _DIZX for end in ("", "dg")}, _dizx)

@@ -9,15 +9,17 @@ import numpy as np
 
 from ...algebra import labels
 from ...algebra.numbers import Angle, ComplexArray
-from ...circuit.assembling import MAX_GATES, Assembly, NotUnitaryError, gate_matrix
+from ...circuit.assembling import MAX_GATES, Assembly, NotUnitaryError, gate_matrix, not_unitary
 from ...circuit.gate_list import GateList, checked_gates
 from ...circuit.gates import Gate, all_wires, diagonal, uncontrolled
 from ...circuit.lowering import lowered
 from ...circuit.recognising import ROUNDING, snapped
 from ...errors import FormatError
-from ..extras import imported
+from ..extras import errors_of, imported
 from ..values import located
 from .qasm_writing import radians
+
+_DROPPED = "MQT's own reader drops parameters: open a file with Circuit.load instead."
 
 
 class _Operation(NamedTuple):
@@ -29,16 +31,17 @@ class _Operation(NamedTuple):
     controls: tuple[tuple[int, int], ...] = ()
 
 
+@errors_of("MQT Qudits")
 def import_circuit(source: Any, pad: bool) -> Assembly:
     if not isinstance(source, imported("mqt.qudits.quantum_circuit", "mqt").QuantumCircuit):
         raise FormatError(f"Expected a QuantumCircuit of MQT Qudits, not {source!r:.60}.")
     assembly = Assembly(list(source.dimensions), pad)
     for number, gate in enumerate(source.instructions):
-        with located(f"Gate {number}, {gate.qasm_tag}"):
+        with located(f"Gate {number}, {gate.qasm_tag}"), errors_of("MQT Qudits", remedy=_DROPPED):
             if gate.qasm_tag == "rdu":
                 raise NotUnitaryError("It is another random matrix each time. Use cu_multi with a fixed one.")
             if gate.qasm_tag in ("noisex", "noisey"):
-                raise NotUnitaryError("It is noise, which a circuit here cannot hold. Remove it.")
+                raise not_unitary("This noise")
             matrix, control = np.asarray(gate.__array__()), gate.control_info["controls"]
             controls = dict(zip(control.indices, control.ctrl_states, strict=True)) if control else {}
             wires = sorted(np.atleast_1d(gate.target_qudits).tolist())
@@ -48,6 +51,7 @@ def import_circuit(source: Any, pad: bool) -> Assembly:
     return assembly
 
 
+@errors_of("MQT Qudits")
 def export_circuit(source: GateList) -> Any:
     package = imported("mqt.qudits.quantum_circuit", "mqt")
     target = package.QuantumCircuit(source.qudits, [source.dim] * source.qudits, 0)

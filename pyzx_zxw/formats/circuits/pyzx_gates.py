@@ -18,6 +18,7 @@ from ...circuit.lowering import lowered
 from ...errors import CircuitError, ZXWError
 from ...qubits.exporting import check_qubits
 from ...qubits.importing import as_angle
+from ..extras import errors_of
 
 _NOT_UNITARY = (
     qubit.Measurement,
@@ -44,13 +45,15 @@ def import_gates(source: pyzx.Circuit, dim: int | None = None) -> list[Gate]:
     gates: list[Gate] = []
     for number, gate in enumerate(source.gates):
         try:
-            parts = list(translated(gate) if dim in (None, 2) else _to_lift(gate))
+            with errors_of("PyZX", CircuitError):
+                parts = list(translated(gate) if dim in (None, 2) else _to_lift(gate))
             for part in parts:
                 check_gate(part, source.qubits, 2)
             gates += parts if dim is None else [found for part in parts for found in analogues(part, dim)]
         except ZXWError as error:
             problem = "" if dim is None else f" has no analogue at d = {dim}"
-            raise CircuitError(f"Gate {number}, {gate.name}{problem and ','}{problem}: {error}") from None
+            name = getattr(gate, "name", type(gate).__name__)
+            raise CircuitError(f"Gate {number}, {name}{problem and ','}{problem}: {error}") from None
     if any(getattr(source, "_initialize_qubits", None) or ()):
         raise CircuitError(
             "The circuit has initialised qubits, so it is not unitary. Convert c.to_graph() instead."
@@ -69,7 +72,7 @@ def _to_lift(gate: Any) -> Iterator[Gate]:
     elif isinstance(gate, qubit.XPhase) and gate.phase != 1:
         yield from [
             Gate("H", gate.target),
-            _phase_gate(gate.target, gate.phase),
+            phase_gate(gate.target, gate.phase),
             Gate("H", gate.target, power=-1),
         ]
     elif isinstance(gate, qubit.ZPhase | qubit.XPhase | qubit.HAD) or type(gate) in _TWO_QUBIT_NAMES:
@@ -80,7 +83,7 @@ def _to_lift(gate: Any) -> Iterator[Gate]:
         )
 
 
-def _phase_gate(wire: int, phase: Any) -> Gate:
+def phase_gate(wire: int, phase: Any) -> Gate:
     angle = as_angle(phase, "Its phase")
     if isinstance(angle, Fraction) and angle in _FROM_ANGLE:
         name, power = _FROM_ANGLE[angle]
@@ -98,9 +101,9 @@ def translated(first: qubit.Gate) -> Iterator[Gate]:
                 "convert c.to_graph() instead."
             )
         if isinstance(gate, qubit.ZPhase):
-            yield _phase_gate(gate.target, gate.phase)
+            yield phase_gate(gate.target, gate.phase)
         elif isinstance(gate, qubit.XPhase):
-            turn, hadamard = _phase_gate(gate.target, gate.phase), Gate("H", gate.target)
+            turn, hadamard = phase_gate(gate.target, gate.phase), Gate("H", gate.target)
             yield from [Gate("X", gate.target)] if turn.name == "Z" else [hadamard, turn, hadamard]
         elif isinstance(gate, qubit.HAD):
             yield Gate("H", gate.target)

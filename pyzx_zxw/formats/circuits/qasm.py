@@ -1,255 +1,329 @@
 """The statements that DITQASM, DiZX's QASM and OpenQASM share. `dialects.py` has their gates."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections import ChainMap
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ...circuit.assembling import MAX_GATES, Assembly, NotUnitaryError
-from ...circuit.gates import Gate
-from ...errors import FormatError, ZXWError
+from ...circuit.assembling import MAX_GATES, Assembly, check_gate_count
+from ...errors import FormatError
 from ..files import MAX_NESTING
-from . import dialects
+from . import dialects, turns
 from .dialects import Call
-from .parameters import Value, evaluate
+from .parameters import CONSTANTS, Value, evaluate, variable
+from .qasm_registers import Registers
+from .qasm_syntax import NAME, REFUSED_WORDS, Written, integers, refusal, split_list, statements, written
+from .qubit_gates import check_distinct
+from .reader import StatementReader, check_wires
+from .turns import Step
 
-MAX_WIRES = 10**6
+HEADER = re.compile(r"\s*(?:(DITQASM|OPENQASM)\s+(\d)|include\s*[\"']|qreg\s|quditdim\s)", re.IGNORECASE)
+# OpenQASM 3 needs no header.
+DECLARATION = re.compile(r"(?:\A|[;}])\s*+(?:qreg|qubit)\b[^;]{1,200};")
 
-_COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
-HEADER = re.compile(r"\s*(?:(DITQASM|OPENQASM)\s+\d|include\s*[\"']|qreg\s|quditdim\s)", re.IGNORECASE)
-# DiZX's line has no semicolon.
-_STATEMENT = re.compile(r"\s*+(quditdim\s+\d+|[^;{}]*+)([;{}]?)")
+_SIZE = r"(?: ?\[([^\[\]]*)\])"
+_BITS = rf"{NAME}{_SIZE}?"
+_WORD = re.compile(r"#?\w+|@|")
 _IGNORED = re.compile(
-    r"(?i:DITQASM|OPENQASM) [23](\.\d+)?|include ?[\"'](qelib1|stdgates)\.inc[\"']|(creg|bit)\b[\w \[\]]*"
+    rf"(?i:DITQASM|OPENQASM) [23](\.\d+)?|include ?[\"'](qelib1|stdgates)\.inc[\"']"
+    rf"|creg {_BITS}(?: ?\[[\d, ]*\])?|bit(?:{_SIZE} ?| ){NAME}"
+    rf"|stretch {NAME}|duration {NAME}(?: ?= ?[\d.e+-]+ ?(?:dt|[nuµm]?s))?"
 )
-_NUMBER = r" ?\[ ?(\d{1,18}) ?\]"
-_REGISTER = re.compile(rf"qreg (\w+){_NUMBER}(?: ?\[([\d, ]*)\])?")
-_NEW_REGISTER = re.compile(rf"qubit(?:{_NUMBER} ?| )(\w+)")
-_OPERAND = re.compile(rf" ?(\w+)(?:{_NUMBER})? ?")
-_CALL = re.compile(r"([^\W\d]\w*+)(?: ?\^ ?([+-]?\d{1,18}))? ?(?:\((.*)\))? ?([^()]*)")
-_CONTROLS = re.compile(r"(.*?)\bctl\b(.*)\[([\d, ]*)\]")
-_MEASURE = re.compile(r"measure (.*?) ?->.*|(?:[^=]*= ?)?measure (.*)")
-_DEFINITION = re.compile(r"gate (\w+) ?(?:\(([\w, ]*)\))? ?([\w, ]*)")
-
-
-def check_wires(count: int) -> None:
-    if count > MAX_WIRES:
-        raise FormatError(f"The circuit is past the limit of {MAX_WIRES:,} wires in a file.")
-
-
-def without_comments(text: str) -> str:
-    def blank(match: re.Match[str]) -> str:
-        # A comment that is never closed must not swallow the gates after it.
-        is_open = match[0].startswith("/*") and not match[0][2:].endswith("*/")
-        return (" /* " if is_open else " ") + "\n" * match[0].count("\n")
-
-    return _COMMENT.sub(blank, text)
-
-
-class _Statement(NamedTuple):
-    line: int
-    text: str
-    end: str
+_REGISTER = re.compile(rf"qreg (\w+){_SIZE}?(?: ?\[([\d, ]*)\])?")
+_NEW_REGISTER = re.compile(rf"qubit(?:{_SIZE} ?| )(\w+)")
+_ALIAS = re.compile(rf"let ({NAME}) ?=(.*)")
+_INPUT = re.compile(rf"input (?:float|angle)(?:{_SIZE} ?| )({NAME})")
+_CONSTANT = re.compile(rf"const (?:(u?int)(?: ?\[\d+\] ?| )|float(?: ?\[64\] ?| ))({NAME}) ?=(.*)")
+_DEFINITION = re.compile(rf"(gate|opaque) ({NAME}) ?(?:\(([\w, ]*)\))? ?([\w, ]*)")
+_BOX = re.compile(rf"box{_SIZE}?")
+_IDLE = re.compile(r"(?:(barrier)\b|(delay) ?(?:\[[^\[\]]+\]|\([^()]+\)))(.*)")
+_MEASURE = re.compile(
+    rf"measure (?P<old>[^>]*)-> ?{_BITS}|(?:(?:bit(?:{_SIZE} ?| ))?{_BITS} ?= ?)?measure (?P<new>.*)"
+)
+_DECLARING = frozenset(("qreg", "qubit", "creg", "bit", "let", "gate", "opaque", "stretch", "duration"))
+KEYWORDS = _DECLARING | REFUSED_WORDS | {"include", "quditdim", "box", ""}
 
 
 class _Macro(NamedTuple):
     parameters: list[str]
     operands: list[str]
-    body: list[str]
+    # A word stands for a barrier or delay. An opaque gate has no body.
+    body: list[Written | str] | None
+    # Those that the body calls, as they were when it was defined.
+    inner: Mapping[str, "_Macro"]
     # How many calls it unfolds to, and how deep.
     size: int
     depth: int
 
 
-def _statements(code: str) -> Iterator[_Statement]:
-    line, position = 1, 0
-    for match in _STATEMENT.finditer(code):
-        if match[1] or match[2] in ("{", "}"):
-            line += code.count("\n", position, match.start(1))
-            position = match.start(1)
-            yield _Statement(line, " ".join(match[1].split()), match[2])
-
-
-def read(code: str, pad: bool) -> Assembly:
-    return _Reader(code, pad).assembly
-
-
-class _Reader:
+class QasmReader(StatementReader):
     def __init__(self, code: str, pad: bool) -> None:
         header = HEADER.match(code)
-        self._dialect = (
-            dialects.ditqasm if header and (header[1] or "").upper() == "DITQASM" else dialects.openqasm
-        )
+        kind, version = ((header[1] or "").upper(), header[2]) if header else ("", "3")
+        self._dialect = dialects.DITQASM if kind == "DITQASM" else dialects.OPENQASM
+        self._is_version_3 = version == "3" and kind != "DITQASM"
+        self._statements, self._pad = statements(code), pad
         self._dim = 2
-        self._dims: list[int] = []
-        self._registers: dict[str, range] = {}
+        self._registers = Registers(self._integer)
+        self._constants: dict[str, Value] = {}
         self._macros: dict[str, _Macro] = {}
-        self._line = 0
+        self._warnings: dict[str, None] = {}
         self._calls = 0
-        try:
-            statements = list(self._declarations(_statements(code)))
-        except ZXWError as error:
-            raise FormatError(f"Line {self._line}: {error}") from None
-        names = [f"{name}[{i}]" for name, wires in self._registers.items() for i in range(len(wires))]
-        self.assembly = Assembly(self._dims, pad, names)
-        known: dict[str, list[Gate]] = {}
-        try:
-            for self._line, text, _ in statements:
-                if text not in known and not self._is_no_gate(text):
-                    known[text] = self._gates(text)
-                self.assembly.extend(known.get(text, ()))
-        except ZXWError as error:
-            raise FormatError(f"Line {self._line}: {error}") from None
 
-    def _declarations(self, statements: Iterator[_Statement]) -> Iterator[_Statement]:
-        """Yields the other statements."""
-        for statement in statements:
-            self._line, text, end = statement
-            if text.startswith("quditdim ") and text[9:].isdecimal():
-                if self._dims or self._dialect is not dialects.openqasm or len(text) > 27:
-                    raise FormatError("quditdim comes once, before the registers, and has up to 18 digits.")
-                self._dialect, self._dim = dialects.dizx, int(text[9:])
-            elif re.match(r"(if|reset)\b", text):
-                raise NotUnitaryError(f"{text!r:.40} is not unitary. Cut the circuit before it.")
-            elif end == "{" and (match := _DEFINITION.fullmatch(text)):
-                self._define(match, statements)
-            elif end != ";":
-                raise FormatError(f"Expected a statement that ends in a semicolon, not {text + end!r:.60}.")
-            elif not (self._declare(text) or _IGNORED.fullmatch(text)):
-                yield statement
+    def assemble(self) -> None:
+        found = [*self._read_declarations()]
+        for self.line, text in found:
+            if "$" in text:
+                self._registers.declare_physical(text)
+        self.line = 0
+        self.assembly = Assembly(self._registers.dims, self._pad, self._registers.names)
+        self.add_statements(found)
+        for warning in self._warnings:
+            self.assembly.warn(warning)
 
-    def _declare(self, text: str) -> bool:
-        if match := _REGISTER.fullmatch(text):
-            name, count, listed = match[1], int(match[2]), match[3]
-        elif match := _NEW_REGISTER.fullmatch(text):
-            name, count, listed = match[2], int(match[1] or 1), None
-        else:
-            return False
-        check_wires(len(self._dims) + count)
-        dims = [self._dim] * count if listed is None else _integers(listed)
-        if name in self._registers or len(dims) != count or min(dims, default=2) < 2:
-            raise FormatError(
-                f"The register {name!r:.40} needs a new name, and a dimension above 1 for each wire."
-            )
-        if listed is not None and self._dialect is not dialects.ditqasm:
-            raise FormatError("A register with dimensions needs the header `DITQASM 2.0;`.")
-        self._registers[name] = range(len(self._dims), len(self._dims) + count)
-        self._dims += dims
-        return True
+    def _following(self) -> Iterator[tuple[str, str]]:
+        for line, text, end in self._statements:
+            self.line = line
+            yield text, end
 
-    def _define(self, match: re.Match[str], statements: Iterator[_Statement]) -> None:
-        body = []
-        for self._line, text, end in statements:
-            if end == "}" and not text:
-                break
-            if end != ";":
-                raise FormatError(f"Expected a semicolon after {text!r:.60}.")
-            body.append(text)
-        else:
-            raise FormatError(f"The definition of {match[1]!r:.40} is not closed.")
-        called = [found[0] if (found := re.match(r"\w+", text)) else "" for text in body]
-        inner = [self._macros[name] for name in called if name in self._macros]
-        size, depth = 1 + len(body) + sum(x.size for x in inner), 1 + max((x.depth for x in inner), default=0)
-        if match[1] in self._macros or match[1] in called or size > MAX_GATES or depth > MAX_NESTING:
-            raise FormatError(
-                f"The gate {match[1]!r:.40} is defined twice or by itself, or is past the limit of "
-                f"{MAX_GATES:,} gates or {MAX_NESTING} levels of nesting."
-            )
-        parameters, operands = ((names or "").replace(",", " ").split() for names in (match[2], match[3]))
-        self._macros[match[1]] = _Macro(parameters, operands, body, size, depth)
+    def _value(self, text: str, names: Mapping[str, Value]) -> Value:
+        return evaluate(text, names, self._warnings.setdefault if self._is_version_3 else None)
 
-    def _is_no_gate(self, text: str) -> bool:
-        if text == "barrier" or text.startswith("barrier "):
-            self._operands(text[8:], self._registers)
-            self.assembly.barrier()
-        elif "measure " in text and (match := _MEASURE.fullmatch(text)):
-            operands = self._operands(match[1] or match[2] or "", self._registers)
-            self._spend(sum(map(len, operands)))
-            self.assembly.measure((wire for wires in operands for wire in wires), f"on line {self._line}")
-        else:
-            return False
-        return True
+    def _integer(self, text: str) -> int:
+        return self._value(text, self._constants).integer()
 
     def _spend(self, calls: int) -> None:
         self._calls += calls
-        if self._calls > MAX_GATES:
-            raise FormatError(f"The circuit is past the limit of {MAX_GATES:,} gates.")
+        check_gate_count(self._calls)
 
-    def _operands(self, text: str, registers: Mapping[str, range]) -> list[range]:
-        operands = []
-        for part in text.split(",") if text.strip() else ():
-            match = _OPERAND.fullmatch(part)
-            if match is None or match[1] not in registers:
-                raise FormatError(f"{part.strip()!r:.40} is no register or wire. Is a semicolon missing?")
-            wires, index = registers[match[1]], int(match[2] or 0)
-            if index >= len(wires):
-                raise FormatError(f"There is no {part.strip()!s:.40}: the register has {len(wires)} wires.")
-            operands.append(wires if match[2] is None else wires[index : index + 1])
-        return operands
+    # Declarations
 
-    def _gates(self, first: str) -> list[Gate]:
-        gates: list[Gate] = []
-        pending: list[tuple[str, Mapping[str, Value], Mapping[str, range], int]] = [
-            (first, {}, self._registers, 0)
+    def _read_declarations(self) -> Iterator[tuple[int, str]]:
+        """Yields the other statements."""
+        boxes = 0
+        for text, end in self._following():
+            word = _first_word(text)
+            is_keyword = (word in KEYWORDS or word[-4:].upper() == "QASM") and word not in self._macros
+            if end == ";" and (not is_keyword or ("measure " in text and _MEASURE.fullmatch(text))):
+                yield self.line, text
+            elif (end == "{" and _BOX.fullmatch(text)) or (end == "}" and not text and boxes):
+                boxes += 1 if text else -1  # A box only fixes the timing of its gates.
+            elif word == "quditdim" and text[9:].isdecimal():
+                if self._registers.dims or self._dialect is not dialects.OPENQASM or len(text) > 27:
+                    raise FormatError("quditdim comes once, before the registers, and has up to 18 digits.")
+                self._dialect, self._dim = dialects.DIZX, int(text[9:])
+            elif (match := _DEFINITION.fullmatch(text)) and end == ("{" if word == "gate" else ";"):
+                self._define(match)
+            elif not (end == ";" and self._declare(text)):
+                raise _misfit(word, text, end)
+        if boxes:
+            raise FormatError("A box is not closed.")
+
+    def _declare(self, text: str) -> bool:
+        if match := _REGISTER.fullmatch(text):
+            self._add_register(match[1], match[2], match[3])
+        elif match := _NEW_REGISTER.fullmatch(text):
+            self._add_register(match[2], match[1], None)
+        elif match := _ALIAS.fullmatch(text):
+            self._registers.alias(match[1], match[2])
+        elif match := _INPUT.fullmatch(text):
+            self._add_constant(match[2], variable(match[2]))
+        elif match := _CONSTANT.fullmatch(text):
+            value = self._value(match[3], self._constants)
+            self._add_constant(match[2], Value(value.integer()) if match[1] else value.as_real())
+        else:
+            return _IGNORED.fullmatch(text) is not None
+        return True
+
+    def _add_constant(self, name: str, value: Value) -> None:
+        if name in self._constants or name in CONSTANTS:
+            raise FormatError(f"{name!r:.40} already has a value. Give this one a new name.")
+        self._constants[name] = value
+
+    def _add_register(self, name: str, size: str | None, listed: str | None) -> None:
+        count = 1 if size is None else self._integer(size)
+        check_wires(len(self._registers.dims) + count)
+        dims = [self._dim] * max(count, 0) if listed is None else integers(listed)
+        if len(dims) != count or min(dims, default=2) < 2:
+            raise FormatError(
+                f"The register {name!r:.40} needs a size, and a dimension above 1 for each wire."
+            )
+        if listed is not None and self._dialect is not dialects.DITQASM:
+            raise FormatError("A register with dimensions needs the header `DITQASM 2.0;`.")
+        self._registers.declare(name, dims)
+
+    def _define(self, match: re.Match[str]) -> None:
+        name = match[2]
+        parameters, operands = ((names or "").replace(",", " ").split() for names in (match[3], match[4]))
+        if name in self._macros or any(len({*names}) < len(names) for names in (parameters, operands)):
+            raise FormatError(
+                f"The gate {name!r:.40} is defined twice, or two of its arguments share a name."
+            )
+        if match[1] == "opaque":
+            if len(operands) != len(split_list(match[4])):
+                raise _misfit("opaque", match[0], ";")
+            if name != "delay":  # Qiskit declares it so in version 2.
+                self._macros[name] = _Macro(parameters, operands, None, {}, 1, 1)
+            return
+        body = [*self._read_body(name, {*operands})]
+        called = [x.name for x in body if isinstance(x, Written) and x.name in self._macros]
+        inner = {x: self._macros[x] for x in called}
+        size = 1 + len(body) + sum(inner[x].size for x in called)
+        depth = 1 + max((x.depth for x in inner.values()), default=0)
+        if size > MAX_GATES or depth > MAX_NESTING:
+            raise FormatError(
+                f"The gate {name!r:.40} is past the limit of {MAX_GATES:,} gates "
+                f"or {MAX_NESTING} levels of nesting."
+            )
+        self._macros[name] = _Macro(parameters, operands, body, inner, size, depth)
+
+    def _read_body(self, name: str, operands: set[str]) -> Iterator[Written | str]:
+        for text, end in self._following():
+            if end == "}" and not text:
+                return
+            word = _first_word(text)
+            if end != ";" or (word in REFUSED_WORDS and word not in self._macros):
+                raise _misfit(word, text, end)
+            if word not in self._macros and (idle := _IDLE.fullmatch(text)):
+                found: Written | str = word
+                used = split_list(idle[3])
+            else:
+                found = written(text, self._dialect is dialects.DITQASM)
+                used = found.operands + [wire for wire, _ in found.controls]
+                if found.name == name:
+                    raise FormatError(f"The gate {name!r:.40} is defined by itself.")
+                if found.name not in self._macros:
+                    self._dialect.check_name(found.name)
+            if unknown := {x.strip() for x in used} - operands:
+                hint = " Is a semicolon missing?" * (" " in min(unknown))
+                raise FormatError(f"{min(unknown)!r:.40} is no argument of the gate {name!r:.40}.{hint}")
+            yield found
+        raise FormatError(f"The definition of {name!r:.40} is not closed.")
+
+    # Gates
+
+    def steps(self, text: str) -> Sequence[Step] | None:
+        if (match := _IDLE.fullmatch(text)) and (word := match[1] or match[2]) not in self._macros:
+            self._listed_wires(match[3])
+            self.assembly.leave_out(word)
+        elif "measure " in text and (match := _MEASURE.fullmatch(text)):
+            operands = self._listed_wires(match["old"] or match["new"] or ",")
+            self._spend(sum(map(len, operands)))
+            self.measure(wire for wires in operands for wire in wires)
+        else:
+            gate = written(text, self._dialect is dialects.DITQASM)
+            return self._unfolded(gate, self._constants, self._registers.operand, self._macros, False)
+        return None
+
+    def _listed_wires(self, text: str) -> list[Sequence[int]]:
+        """MQT's own programs end on a register that they never declare. That could mean any wire."""
+        registers, is_lenient = self._registers, self._dialect is dialects.DITQASM
+        return [
+            range(len(registers.dims)) if is_lenient and registers.is_undeclared(x) else registers.operand(x)
+            for x in split_list(text)
         ]
-        while pending:
-            text, values, registers, depth = pending.pop()
-            if depth and text.startswith("barrier"):
-                self.assembly.barrier()
-                continue
-            calls = self._parse(text, values, registers)
-            if (macro := self._macros.get(calls[0].name)) is None:
-                self._spend(0 if depth else len(calls))
-                gates += [gate for call in calls for gate in self._dialect(call, self.assembly)]
-                continue
-            self._spend(0 if 0 < depth > macro.depth else len(calls) * macro.size)
-            for call in reversed(calls):
-                call.expect(len(macro.operands), len(macro.parameters))
-                if call.controls or call.power != 1 or macro.depth >= (depth or MAX_NESTING + 1):
-                    raise FormatError(
-                        f"{call.name!r:.40} takes no controls or power, and is defined before its use."
-                    )
-                bound = dict(zip(macro.parameters, call.parameters, strict=True))
-                wires = {
-                    name: range(wire, wire + 1) for name, wire in zip(macro.operands, call.wires, strict=True)
-                }
-                pending += [(inner, bound, wires, macro.depth) for inner in reversed(macro.body)]
-        return gates
 
-    def _parse(self, text: str, values: Mapping[str, Value], registers: Mapping[str, range]) -> list[Call]:
-        """One call, or one for each wire of the registers that it names."""
-        if (match := _CALL.fullmatch(text)) is None:
-            raise FormatError(f"{text!r:.60} is no statement of this format.")
-        name, power, listed, targets = match.groups("")
-        if name in dialects.REFUSED and name not in self._macros:
-            raise FormatError(f"{name} {dialects.REFUSED[name]}.")
-        listed = listed.strip().removeprefix("[").removesuffix("]")
-        parameters = [evaluate(part, values) for part in listed.split(",")] if listed.strip() else []
-        controls: list[tuple[int, int]] = []
-        if "ctl" in targets and (found := _CONTROLS.fullmatch(targets)):
-            targets, levels = found[1], _integers(found[3])
-            wires = self._operands(re.sub(r"\][ ,]*(?=\w)", "],", found[2]).strip(" ,"), registers)
-            if [*map(len, wires)] != [1] * len(levels):
-                raise FormatError("After ctl come single wires, and then a list with a level for each.")
-            controls = [(wire[0], level) for wire, level in zip(wires, levels, strict=True)]
-        operands = self._operands(targets, registers)
-        if len({*map(len, operands)} - {1}) > 1:
+    def _unfolded(
+        self,
+        gate: Written,
+        names: Mapping[str, Value],
+        operand: Callable[[str], Sequence[int]],
+        macros: Mapping[str, _Macro],
+        is_modified: bool,
+    ) -> list[Step]:
+        """Once, or for each wire of the registers that it names. It recurses `MAX_NESTING` deep at most."""
+        if (macro := macros.get(gate.name)) is None:
+            self._dialect.check_name(gate.name)
+        parameters = [self._value(text, names) for text in gate.parameters]
+        operands = [*map(operand, gate.operands)]
+        if len(sizes := {*map(len, operands)} - {1}) > 1:
             raise FormatError("The registers differ in length.")
-        calls = []
-        for i in range(max(map(len, operands), default=1)):
-            some = tuple([wires[i if len(wires) > 1 else 0] for wires in operands])
-            if controls and any(wire in some for wire, _ in controls):
-                raise FormatError(
-                    "The gate is controlled by its own target. MQT Qudits writes the target in the place of "
-                    "each control, so the real one is lost: correct the line, or use Circuit.from_mqt."
+        count = max(sizes, default=1)
+        if macros is self._macros:
+            self._spend(count * (macro.size if macro else 1))
+        levels, powers = self._modifiers(gate, names) if gate.modifiers else ((), ())
+        is_modified = is_modified or bool(levels) or any(x % 1 for x in powers)
+        if is_modified and not macro and gate.name in dialects.DISPUTED:
+            self._warnings.setdefault(dialects.DISPUTED[gate.name])
+        steps: list[Step] = []
+        for i in range(count):
+            wires = tuple([x[i if len(x) > 1 else 0] for x in operands])
+            controls = _single_wires(gate.controls, operand, wires) if gate.controls else ()
+            check_distinct(wires, controls)
+            call = Call(gate.name, gate.power, parameters, wires[len(levels) :], dict(controls))
+            found = (
+                self._body(call, macro, is_modified) if macro else self._dialect.steps(call, self.assembly)
+            )
+            for exponent in powers:
+                self._spend(len(found))
+                found = (
+                    turns.inverse(found) if exponent == -1 else turns.power(found, exponent, self.assembly)
                 )
-            if len({*some}) < len(some) or len(dict(controls)) < len(controls):
-                raise FormatError("The gate names a wire twice.")
-            calls.append(Call(name, int(power or 1), parameters, some, dict(controls)))
-        return calls
+                self._spend(len(found))
+            steps += turns.controlled(found, tuple(zip(wires, levels, strict=False))) if levels else found
+        return steps
+
+    def _modifiers(
+        self, gate: Written, names: Mapping[str, Value]
+    ) -> tuple[Sequence[int], Sequence[turns.Exponent]]:
+        """The levels of the first operands, and the powers in the order in which they are taken."""
+        if self._dialect is not dialects.OPENQASM:
+            raise FormatError(f"{self._dialect.name} has no modifiers. They are OpenQASM's.")
+        levels, powers = list[int](), list[turns.Exponent]()
+        for word, text in gate.modifiers:
+            value = self._value(text, names)
+            if word in ("inv", "pow"):
+                powers.append(-1 if word == "inv" else value.number())
+            elif 0 < value.integer() <= len(gate.operands) - len(levels):
+                levels += [int(word == "ctrl")] * value.integer()
+            else:
+                raise FormatError(f"{word} needs a count above 0, and a wire for each control.")
+        return levels, powers[::-1]
+
+    def _body(self, call: Call, macro: _Macro, is_modified: bool) -> Sequence[Step]:
+        if macro.body is None:
+            raise FormatError(
+                f"{call.name!r:.40} is opaque, with its matrix outside the file. Define it with `gate`."
+            )
+        call.expect(len(macro.operands), len(macro.parameters))
+        if call.controls or call.power != 1:
+            raise FormatError(f"{call.name!r:.40} is defined in the file, so it takes no ctl or ^.")
+        values = {name: x.as_real() for name, x in zip(macro.parameters, call.parameters, strict=True)}
+        names = ChainMap(values, self._constants) if self._constants else values
+        wires, steps = dict(zip(macro.operands, call.wires, strict=True)), list[Step]()
+        for gate in macro.body:
+            if isinstance(gate, str):
+                self.assembly.leave_out(gate)
+            else:
+                steps += self._unfolded(gate, names, lambda x: (wires[x.strip()],), macro.inner, is_modified)
+        return steps
 
 
-def _integers(text: str) -> list[int]:
-    words = [word.strip() for word in text.split(",")]
-    if not all(word.isdecimal() and len(word) < 19 for word in words):
-        raise FormatError(f"Expected integers with commas between them, not {text!r:.40}.")
-    return [*map(int, words)]
+def _first_word(text: str) -> str:
+    return match[0] if (match := _WORD.match(text)) else ""
+
+
+def _misfit(word: str, text: str, end: str) -> FormatError:
+    if word in REFUSED_WORDS:
+        return refusal(word, text)
+    if word == "bit" and "=" in text:
+        return refusal("int", text)
+    if word == "include" and re.fullmatch(r"include ?[\"'][^\"']*[\"']", text) and end == ";":
+        return FormatError("include refers to gates outside the file. Paste their definitions in.")
+    if end != ";":
+        return FormatError(f"Expected a statement that ends in a semicolon, not {text + end!r:.60}.")
+    return FormatError(f"{text!r:.60} is no statement of this format. Is a semicolon missing?")
+
+
+def _single_wires(
+    controls: Sequence[tuple[str, int]], operand: Callable[[str], Sequence[int]], targets: Sequence[int]
+) -> turns.Controls:
+    if any(len(operand(text)) != 1 for text, _ in controls):
+        raise FormatError("After ctl come single wires, and then a list with a level for each.")
+    found = tuple((operand(text)[0], level) for text, level in controls)
+    if any(wire in targets for wire, _ in found):
+        raise FormatError(
+            "The gate is controlled by its own target. MQT Qudits writes the target in the place of "
+            "each control, so the real one is lost: correct the line, or use Circuit.from_mqt."
+        )
+    return found
