@@ -1,5 +1,6 @@
 """The errors this package raises."""
 
+import sys
 from typing import Any
 
 
@@ -60,3 +61,11 @@ class PrecisionWarning(RuntimeWarning):
     """A result in floats may have lost digits. Its `error` is estimated as a share of the largest entry."""
 
     error: float | None = None
+
+
+def users_stack_level() -> int:
+    """The `stacklevel` at which a warning of the caller's points to the user's own line."""
+    frame, level = sys._getframe(1), 1
+    while frame.f_back is not None and str(frame.f_globals.get("__name__")).startswith(f"{__package__}."):
+        frame, level = frame.f_back, level + 1
+    return level

@@ -20,8 +20,8 @@ from tests.rules.equations import RULES
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-FLOORS = """errors extras guards progress algebra kernel diagram quadratic tensor qubits rewriting rules
-    simplify comparison proofs expansion constructions circuit formats
+FLOORS = """errors memory extras guards progress algebra kernel diagram quadratic tensor qubits rewriting
+    rules simplify comparison proofs expansion constructions circuit formats
     drawing api generate __init__ __main__"""
 
 

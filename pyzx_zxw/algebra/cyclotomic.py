@@ -83,7 +83,8 @@ def _longest_radical(x: Combination) -> int:
     return len(x.terms) ** 2 // 4 + 2 * len(x.terms)
 
 
-def _root_of_prime(prime: int) -> Combination:
+@lru_cache(maxsize=64)
+def root_of_prime(prime: int) -> Combination:
     """√p, by Gauss's sum."""
     if prime == 2:
         return collected([(1, 1, 1), (1, -1, 1)], 4)
@@ -100,14 +101,26 @@ def _without_radicals(x: Combination) -> Combination:
     for prime in small_primes(
         math.gcd(mixed, x.half // 2 if x.half % 4 == 2 else x.half), _longest_radical(x)
     ):
-        if len(x.terms) * prime > MAX_TERMS:
-            raise _too_long()
-        inner = Combination(tuple((r // prime, e, c) for r, e, c in x.terms if not r % prime), x.half)
-        rest = Combination(tuple(term for term in x.terms if term[0] % prime), x.half)
-        written = product(inner, _root_of_prime(prime))
-        half = math.lcm(x.half, written.half)
-        x = collected([*scaled(written, half), *scaled(rest, half)], half)
+        x = _written_out(x, prime)
     return x
+
+
+def as_roots_of_unity(x: Combination) -> Combination:
+    """With every radical written out. Its primes must be small."""
+    radicands = math.lcm(*(r for r, _, _ in x.terms))
+    for prime in small_primes(radicands, radicands):
+        x = _written_out(x, prime)
+    return x
+
+
+def _written_out(x: Combination, prime: int) -> Combination:
+    if len(x.terms) * prime > MAX_TERMS:
+        raise _too_long()
+    inner = Combination(tuple((r // prime, e, c) for r, e, c in x.terms if not r % prime), x.half)
+    rest = Combination(tuple(term for term in x.terms if term[0] % prime), x.half)
+    written = product(inner, root_of_prime(prime))
+    half = math.lcm(x.half, written.half)
+    return collected([*scaled(written, half), *scaled(rest, half)], half)
 
 
 def _cosets(x: Combination, prime: int) -> dict[tuple[int, int], dict[int, int]]:
@@ -158,6 +171,12 @@ def in_basis(x: Combination) -> Combination:
 
 def simplest(x: Combination) -> tuple[Combination, int]:
     """(y, n) with x = y/n. y has no term if x is 0, one if that is possible, and otherwise few."""
+    if (
+        x.half == 2 == len(x.terms)
+        and x.terms[0][0] == x.terms[1][0]
+        and abs(x.terms[0][2]) != abs(x.terms[1][2])
+    ):
+        return x, 1  # As nearly every complex float is.
     if len(x.terms) < 2 or len((y := in_basis(x)).terms) < 2:
         return (x if len(x.terms) < 2 else y), 1
     if (single := _as_single(y)) is not None:

@@ -49,6 +49,16 @@ def label_sizes(label: Label, dim: int) -> NDArray[np.float64]:
         return np.abs(np.array([complex(label.last)]) if isinstance(label, Box) else label.floats(dim))
 
 
+def first_float_level(label: Label, dim: int) -> int | None:
+    """The first level whose entry is not exact. A label with variables has none."""
+    if isinstance(label, PhasePolynomial) or label.variables:
+        return None
+    if isinstance(label, Phases):
+        return next((j for j in range(1, dim) if isinstance(numbers.reduced(label.angle(j)), float)), None)
+    levels = [dim - 1] if isinstance(label, Box) else range(1, dim)
+    return next((j for j in levels if not numbers.is_exact(label.entry(j, dim))), None)
+
+
 def is_zero(label: Label) -> bool:
     if isinstance(label, labels.VectorLabel):
         return bool(label.values[-1] == 0 and (label.values == 0).all())

@@ -15,7 +15,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import DiagramError, DimensionError
+from ..errors import DiagramError, DimensionError, TooLargeError
+from ..memory import available_memory
 from . import numbers
 from .numbers import Angle, ComplexArray, Number
 
@@ -65,6 +66,10 @@ class Label(ABC):
 
     def vector(self, dim: int) -> ComplexArray:
         """a_0 … a_{d−1}, rounded."""
+        if dim > MAX_LISTED and 48 * dim > available_memory():
+            raise TooLargeError(
+                f"A list of {dim:,} entries does not fit in memory. Ask for single amplitudes."
+            )
         return np.concatenate([[1], self.floats(dim)])
 
 

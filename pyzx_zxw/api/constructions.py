@@ -16,6 +16,7 @@ from ..constructions.operators import read_terms
 from ..diagram.arranging import separate
 from ..diagram.wiring import Diagram
 from ..errors import DiagramError
+from ..memory import within_limits
 from .conversion import Evaluable, diagram_of
 from .graph import Graph
 
@@ -27,11 +28,13 @@ def _finished(diagram: Diagram) -> Graph:
     return Graph._of(diagram)
 
 
+@within_limits
 def controlled(g: Evaluable) -> Graph:
     """g with a new first input. At |−1⟩ it is g, at |0⟩ it is |0…0⟩⟨0…0|, and at other levels 0."""
     return _finished(sums.controlled(diagram_of(g)))
 
 
+@within_limits
 def linear_combination(terms: Iterable[tuple[Any, Evaluable]]) -> Graph:
     """Σ coefficient · g, for pairs (coefficient, g), as one diagram.
 
@@ -50,6 +53,7 @@ def linear_combination(terms: Iterable[tuple[Any, Evaluable]]) -> Graph:
     return _finished(sums.linear_combination(checked))
 
 
+@within_limits
 def hamiltonian(qudits: int, dim: int, terms: HamiltonianTerms) -> Graph:
     """The sum of terms such as (0.5, {0: "Z", 1: "Z^-1"}), as one diagram.
 
@@ -59,11 +63,13 @@ def hamiltonian(qudits: int, dim: int, terms: HamiltonianTerms) -> Graph:
     return _finished(hamiltonians.hamiltonian(qudits, dim, read_terms(terms, qudits, dim)))
 
 
+@within_limits
 def evolution(qudits: int, dim: int, terms: HamiltonianTerms, time: float | Poly, steps: int = 1) -> Graph:
     """e^{−iH·time} for that `hamiltonian`: exact if the terms commute, else second-order Trotter steps."""
     qudits, dim = as_count(qudits, "The number of qudits", MAX_WIRES), as_dimension(dim)
     if (steps := as_integer(steps, "The number of steps", DiagramError)) < 1:
         raise DiagramError(f"The number of steps must be at least 1, not {steps}.")
+    evolving.check_dimension(dim)
     return _finished(
         evolving.evolution(qudits, dim, read_terms(terms, qudits, dim), evolving.as_time(time), steps)
     )
@@ -74,11 +80,13 @@ def new_var(name: str, is_bool: bool = False) -> Poly:
     return new_pyzx_var(name_of(name), bool(is_bool))
 
 
+@within_limits
 def derivative(g: Evaluable, variable: str | Poly) -> Graph:
     """The derivative of g's tensor, as one diagram with a W leg for each vertex that has the variable."""
     return _finished(calculus.derivative(diagram_of(g), name_of(variable)))
 
 
+@within_limits
 def average(g: Evaluable, variable: str | Poly) -> Graph:
     """The exact mean over [0, 2), for angles that are linear in the variable with integer coefficients."""
     return _finished(calculus.average(diagram_of(g), name_of(variable)))

@@ -4,16 +4,21 @@ from collections.abc import Sequence
 from typing import Any
 
 import pyzx
+from numpy.typing import NDArray
 
-from ..algebra.numbers import ComplexArray
+from ..algebra.exact import Exact
 from ..diagram import composition
+from ..diagram.wiring import Diagram
 from ..errors import DimensionError
+from ..memory import within_limits
 from ..tensor.evaluate import Cost, cost, evaluate
+from ..tensor.exact import check_exact, exact_tensor
 from ..tensor.exporting import quimb_network
 from .circuit import Circuit
 from .conversion import Evaluable, diagram_of
 
 
+@within_limits
 def tensorfy(
     g: Evaluable,
     optimize: Any = "auto",
@@ -23,7 +28,8 @@ def tensorfy(
     *,
     preserve_scalar: bool = True,
     strategy: str = "auto",
-) -> ComplexArray:
+    exact: bool = False,
+) -> NDArray[Any]:
     """The tensor, scalar included, with an axis for each output and then each input.
 
     Args:
@@ -33,13 +39,17 @@ def tensorfy(
         progress: Whether to show a progress bar; by default after two seconds.
         preserve_scalar: If False, a tensor outside the range of floats is rescaled instead of refused.
         strategy: PyZX's choice of algorithm. It is accepted so that calls carry over, and has no effect.
+        exact: Whether to give `zxw.Exact` numbers, without rounding. Every label must then be exact.
     """
     if isinstance(optimize, bool):  # PyZX's order: tensorfy(g, preserve_scalar, strategy).
         optimize, preserve_scalar = "auto", optimize
         max_memory = None if isinstance(max_memory, str) else max_memory
+    if exact:
+        return exact_tensor(diagram_of(g), optimize, max_memory, executor, progress)
     return evaluate(diagram_of(g), optimize, max_memory, executor, progress, preserve_scalar)
 
 
+@within_limits
 def amplitude(
     g: Evaluable,
     outputs: str | Sequence[int] = (),
@@ -49,7 +59,8 @@ def amplitude(
     max_memory: float | None = None,
     executor: Any = None,
     progress: bool | None = None,
-) -> complex:
+    exact: bool = False,
+) -> complex | Exact:
     """⟨outputs| g |inputs⟩, without computing the rest of the tensor. Every wire needs a level."""
     diagram = composition.copy(diagram_of(g))
     diagram.check()
@@ -60,9 +71,10 @@ def amplitude(
             f"{len(diagram.outputs)} outputs and {len(diagram.inputs)} inputs have no level. Give one for "
             "every wire, or use apply_state and to_tensor to leave wires open."
         )
-    return complex(evaluate(diagram, optimize, max_memory, executor, progress))
+    return _number(diagram, exact, optimize, max_memory, executor, progress)
 
 
+@within_limits
 def expectation(
     state: Evaluable,
     operator: Evaluable,
@@ -71,7 +83,8 @@ def expectation(
     max_memory: float | None = None,
     executor: Any = None,
     progress: bool | None = None,
-) -> complex:
+    exact: bool = False,
+) -> complex | Exact:
     """⟨state| operator |state⟩, as one network. It is not divided by the norm. A circuit starts from |0…0⟩.
 
     >>> import pyzx_zxw as zxw
@@ -83,8 +96,10 @@ def expectation(
     if isinstance(state, Circuit | pyzx.Circuit):
         composition.plug(ket, [0] * len(ket.inputs), "in")
     composition.check_same_dimension(ket, middle)
-    for diagram in ket, middle:
+    for name, diagram in ("state", ket), ("operator", middle):
         diagram.check()
+        if exact:
+            check_exact(diagram, f" of the {name}")
     if ket.inputs:
         raise DimensionError(f"The state has {len(ket.inputs)} inputs. Close them with apply_state.")
     if not len(ket.outputs) == len(middle.inputs) == len(middle.outputs):
@@ -95,14 +110,20 @@ def expectation(
     bra = composition.conjugate(composition.transpose(ket))
     composition.compose(ket, middle)
     composition.compose(ket, bra)
-    return complex(evaluate(ket, optimize, max_memory, executor, progress))
+    return _number(ket, exact, optimize, max_memory, executor, progress)
 
 
+def _number(closed: Diagram, exact: bool, *options: Any) -> complex | Exact:
+    return Exact(exact_tensor(closed, *options).item()) if exact else complex(evaluate(closed, *options))
+
+
+@within_limits
 def contraction_cost(g: Evaluable, optimize: Any = "auto", max_memory: float | None = None) -> Cost:
     """The `flops`, peak `memory` in bytes and `slices` of `tensorfy`. It slices only for a `max_memory`."""
     return cost(diagram_of(g), optimize, max_memory)
 
 
+@within_limits
 def to_quimb_tensor(g: Evaluable) -> Any:
     """A quimb `TensorNetwork` with the open indices k0, k1, … (outputs) and b0, b1, … (inputs).
 

@@ -14,18 +14,22 @@ from pyzx.symbolic import Poly
 from ..algebra import labels, polynomials, symbolic
 from ..algebra.polynomials import Polynomial
 from ..diagram import normal
-from ..diagram.generators import PLAIN_GREEN, Hadamard, Multiplier, XSpider, green
+from ..diagram.generators import PLAIN_GREEN, Hadamard, Multiplier, XSpider, ZBox, green, label_of
 from ..diagram.sheet import Sheet
 from ..diagram.variables import multiply_by_phase
 from ..diagram.wiring import Diagram
 from ..errors import DiagramError, TooLargeError
+from ..memory import available_memory
 from .operators import Term, Weyl, omega, sparse_matrix
 
 # Draws e^{−i·part·time} on the sheet.
 Exponential: TypeAlias = Callable[[Sheet, Polynomial], None]
 
 MAX_LEVELS = 100_000
-_MAX_VERTICES = 10**7
+MAX_DIM, MAX_STEPS, _MAX_VERTICES = 2**23, 10**6, 10**7
+_VERTEX_BYTES = 1200
+# Fewer steps are drawn without a look at their size first.
+_FEW_STEPS = 8
 _ROUNDING = 1e-12
 
 
@@ -35,17 +39,38 @@ def evolution(qudits: int, dim: int, terms: Sequence[Term], time: Polynomial, st
     sheet = Sheet(qudits, dim)
     there_and_back = [*range(len(parts)), *reversed(range(len(parts)))]
     steps = steps if len(parts) > 1 else 1
-    if steps * len(there_and_back) > _MAX_VERTICES:
-        raise _too_long()
+    _check_length(parts, qudits, dim, time, steps)
     for number, halves in groupby(there_and_back * steps):
         parts[number](sheet, polynomials.combined((Fraction(len(list(halves)), 2 * steps), time)))
-        if len(sheet.diagram.vertices) > _MAX_VERTICES:
-            raise _too_long()
     return sheet.finish()
 
 
-def _too_long() -> TooLargeError:
-    return TooLargeError(f"The diagram would have over {_MAX_VERTICES:,} vertices. Take fewer steps.")
+def check_dimension(dim: int) -> None:
+    if dim > MAX_DIM:
+        raise TooLargeError(
+            f"An evolution lists d phases, and the limit is d = {MAX_DIM:,}. Cut the modes off."
+        )
+
+
+def _check_length(parts: Sequence[Exponential], qudits: int, dim: int, time: Polynomial, steps: int) -> None:
+    """Each step draws all parts twice but two, so one round of them tells its size."""
+    if steps > MAX_STEPS:
+        raise TooLargeError(f"The limit is {MAX_STEPS:,} steps, not {steps:,}. Take fewer.")
+    vertices = size = 0
+    for number, part in enumerate(parts if steps > _FEW_STEPS else ()):
+        part(sheet := Sheet(qudits, dim), time)
+        drawn = [vertex.generator for vertex in sheet.diagram.vertices.values()][qudits:]
+        lists = sum(isinstance(x, ZBox) and label_of(x).is_float for x in drawn)
+        times = steps * (2 if 0 < number < len(parts) - 1 else 1)
+        vertices, size = (
+            vertices + times * len(drawn),
+            size + times * (_VERTEX_BYTES * len(drawn) + 8 * dim * lists),
+        )
+        if vertices > _MAX_VERTICES or size > available_memory():
+            raise TooLargeError(
+                f"The diagram would have over {min(vertices, _MAX_VERTICES):,} vertices and take over "
+                f"{size / 1e9:.3g} GB. Take fewer steps."
+            )
 
 
 def _exponentials(terms: Sequence[Term], dim: int) -> list[Exponential]:
@@ -235,6 +260,6 @@ def _digits(number: Any, dim: int, count: int) -> normal.Levels:
 
 def as_time(time: Any) -> Polynomial:
     polynomial = polynomials.from_pyzx(time if isinstance(time, Poly) else labels.as_entry(time, "The time"))
-    if any(isinstance(coefficient, complex) for _, coefficient in polynomial):
+    if any(coefficient != coefficient.conjugate() for _, coefficient in polynomial):
         raise DiagramError(f"The time must be real, not {time!r:.60}.")
     return polynomial

@@ -9,12 +9,15 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from ..algebra import labels, numbers
+from ..algebra.exact import whole_root
 from ..algebra.modular import as_integer
 from ..algebra.numbers import Number
 from ..errors import DiagramError, DimensionError, ZXWError
 
 _FACTOR = re.compile(r"(adag|a|n|X|Z|I)(?:\^([+-]?\d{1,18}))?")
 _MAX_BOSONIC_POWER = 100
+# Beyond this d, the roots in a and a† are floats: exact ones take twenty times as long.
+_MAX_EXACT_DIM = 2**12
 
 
 class Weyl(NamedTuple):
@@ -106,7 +109,9 @@ def _bosonic_value(factors: list[tuple[str, int]], level: int, dim: int) -> Numb
         k = (level + shift + (name == "adag")) % dim
         square *= k * k if name == "n" else k
     root = labels.as_entry(math.isqrt(square), "An entry")
-    return root if math.isqrt(square) ** 2 == square else math.isqrt(square << 120) / 2**60
+    if math.isqrt(square) ** 2 == square:
+        return root
+    return whole_root(square) if dim <= _MAX_EXACT_DIM else math.isqrt(square << 120) / 2**60
 
 
 def _read_matrix(given: Any, dim: int) -> Diagonals:

@@ -22,7 +22,7 @@ class Run(NamedTuple):
     """Entries of a sparse tensor: a level for each leg, where None is one j that runs over 1 … d−1."""
 
     levels: tuple[int | None, ...]
-    value: complex = 1
+    value: Number = 1
 
     def places(self, dim: int) -> Iterator[tuple[int, ...]]:
         """The levels of each entry."""

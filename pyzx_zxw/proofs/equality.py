@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
+from ..algebra.exact import Exact
 from ..algebra.scalar import Scalar
 from ..diagram import composition
 from ..diagram.isomorphism import find_isomorphism
@@ -14,7 +15,7 @@ from ..diagram.wiring import Diagram
 from ..errors import DimensionError, TooLargeError
 from ..simplify.reduction import simplify
 from ..tensor.compare import compare_entries, probed
-from ..tensor.exact import ExactSum
+from ..tensor.exact import exact_entries, first_float
 from ..tensor.measured import NOISE, Measured, Witness, differing_entry, measure
 from . import overlaps
 
@@ -93,12 +94,19 @@ def _as_stabilisers(a: Diagram, b: Diagram, up_to_scalar: bool, explains: bool) 
     return Verdict(False)
 
 
+def _scalar(value: Exact, dim: int) -> Scalar:
+    scalar = Scalar(dim)
+    scalar.add_float(value)
+    return scalar
+
+
 def _exactly(a: Diagram, b: Diagram, up_to_scalar: bool) -> Verdict | None:
+    if first_float(a) or first_float(b):
+        return None
     try:
-        sums = [ExactSum(side, _MAX_PRODUCTS) for side in (a, b)]
-        if any(x.has_floats for x in sums):
-            return None
-        left, right = (x.entries() for x in sums)
+        left, right = (
+            {xs: _scalar(x, a.dim) for xs, x in exact_entries(side, 10**8, 2**28).items()} for side in (a, b)
+        )
     except TooLargeError:
         return None
     zero, factor = Scalar(a.dim), Scalar(a.dim)

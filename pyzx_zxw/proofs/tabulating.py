@@ -15,7 +15,7 @@ from ..diagram import normal
 from ..diagram.normal import Entries, Levels
 from ..diagram.wiring import Diagram
 from ..errors import DiagramError, DimensionError, TooLargeError
-from ..tensor.exact import ExactSum
+from ..tensor.exact import exact_entries, first_float
 from ..tensor.limits import memory_budget
 from ..tensor.measured import ZERO_BELOW, measure
 from .redrawing import unique_form
@@ -33,12 +33,10 @@ def form_of_diagram(diagram: Diagram, sparse: bool) -> Diagram:
 
 
 def _entries(diagram: Diagram, wires: int) -> Entries:
-    exact = None
-    with suppress(TooLargeError):
-        sums = ExactSum(diagram, _MAX_PRODUCTS * (10 if diagram.dim ** min(wires, 64) <= _FEW_ENTRIES else 1))
-        exact = None if sums.has_floats else sums.entries()
-    if exact is not None:
-        return {levels: as_label(value) for levels, value in exact.items()}
+    if first_float(diagram) is None:
+        with suppress(TooLargeError):
+            exact = exact_entries(diagram, 10**9, 2**28, reduces=True)
+            return {levels: labels.as_entry(value, "An entry") for levels, value in exact.items()}
     found = measure(diagram, memory_budget(None))
     kept = np.flatnonzero(abs(found.values) > ZERO_BELOW * found.terms)
     normal.check_size(len(kept), wires)

@@ -1,19 +1,21 @@
 """A piece of a diagram that reaches no boundary is a number."""
 
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 
 from ..algebra import labels
 from ..algebra.labels import Box
 from ..diagram import composition
 from ..diagram.generators import ZBox, is_open, label_of
 from ..diagram.wiring import Diagram
+from ..errors import UnboundError
 from ..rewriting.equations import Readings, Way, rule_for
 from ..rewriting.finders import nowhere
-from ..rewriting.rule import Rewriting, Rule, always, try_rule
+from ..rewriting.rule import Rewriting, Rule, always, fire
 from ..rewriting.site import Match, Mismatch, Site, require
 from ..rewriting.terms import Sides, Terms
 from ..rewriting.worklist import long_run
-from ..tensor.closed import closed_value
+from ..tensor.closed import Value, closed_value
 
 MAX_VERTICES = 1000
 
@@ -48,6 +50,10 @@ def _find_pieces(diagram: Diagram, anchors: Collection[int]) -> Iterator[Match]:
 
 
 def _fold(site: Site) -> Rewriting:
+    return _folding(site)[0]
+
+
+def _folding(site: Site) -> tuple[Rewriting, Value]:
     diagram = site.diagram
     piece = sorted(_piece(diagram, site.expect(1)[0], MAX_VERTICES))
     require(not any(is_open(diagram.generator(v)) for v in piece), "the vertex is connected to a boundary")
@@ -59,9 +65,9 @@ def _fold(site: Site) -> Rewriting:
     def rewrite() -> None:
         for v in piece:
             diagram.remove(v)
-        diagram.scalar.mult_with_scalar(value)
+        diagram.scalar.mult_with_scalar(value.scalar)
 
-    return rewrite
+    return rewrite, value
 
 
 class _Folding(Rule):
@@ -72,7 +78,12 @@ class _Folding(Rule):
         with long_run() as pause:
             for match in _find_pieces(diagram, diagram.vertices):
                 pause()
-                changed |= try_rule(self, diagram, match, {})
+                with suppress(Mismatch, UnboundError):
+                    rewrite, value = _folding(Site(diagram, match))
+                    # A delicate piece stays, so that evaluation can warn of it.
+                    if not value.is_delicate:
+                        fire(self, diagram, match, {}, rewrite)
+                        changed = True
         return changed
 
 

@@ -1,38 +1,41 @@
-"""The value of a small closed diagram: exact if that is cheap, else in floats if that is safe."""
+"""The value of a small closed diagram: exact if it can be, and that is cheap."""
 
-import math
 from contextlib import suppress
+from typing import NamedTuple
 
+from ..algebra import tolerances
 from ..algebra.scalar import Scalar
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
-from .evaluate import scaled
-from .exact import ExactSum
-from .noise import is_moderate, term_size
+from .exact import exact_entries, first_float
+from .rounded import Job, rounded
+from .spreading import Workers
 
-_MAX_PRODUCTS = 100_000
+# About a second.
+_MAX_WORK = 5 * 10**8
 _MEMORY = 2**27
-# A float value this far below the size of its terms has lost too many digits to keep.
-_CANCELLED = 1e-5
 
 
-def closed_value(diagram: Diagram) -> Scalar | str:
+class Value(NamedTuple):
+    scalar: Scalar
+    # Whether it hangs on the last bits of float labels, which a scalar could not tell afterwards.
+    is_delicate: bool = False
+
+
+def closed_value(diagram: Diagram) -> Value | str:
     """The value, or the reason why there is none to be had cheaply and accurately."""
     value = Scalar(diagram.dim)
-    with suppress(TooLargeError):
-        entries = ExactSum(diagram, _MAX_PRODUCTS).entries()
-        value.add_float(0)
-        return entries.get((), value)
-    if not is_moderate(diagram):
-        return "the piece has an extreme label, and is too large to sum exactly"
+    if first_float(diagram) is None:
+        with suppress(TooLargeError):
+            value.add_float(exact_entries(diagram, _MAX_WORK, _MEMORY).get((), 0))
+            return Value(value)
     try:
-        array, exponent, is_noisy = scaled(diagram, _MEMORY)
-        size = term_size(diagram, _MEMORY, is_noisy)
+        job = Job(diagram, "auto", Workers(None, _MEMORY), False, reduces=False, may_slice=False)
+        found = rounded(job, tolerances.ROUNDING)
     except TooLargeError:
         return "the piece is too large to evaluate cheaply"
-    z, scale = complex(array), abs(complex(size.array))
-    digits_left = math.log2(abs(z) / scale) + exponent - size.exponent if z and scale else -math.inf
-    if (z or scale) and digits_left < math.log2(_CANCELLED):
+    is_delicate = found.error > tolerances.EQUAL
+    if is_delicate and not found.is_inherent:
         return "the terms of the piece cancel to within rounding, and it is too large to sum exactly"
-    value.add_scaled(z, exponent)
-    return value
+    value.add_scaled(complex(found.array) * found.mantissa, found.exponent)
+    return Value(value, is_delicate)

@@ -15,7 +15,7 @@ from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from .arrays import binary_exponent, shifted
 from .evaluate import Scaled, scaled
-from .exact import ExactSum
+from .exact import exact_entries, first_float
 from .measured import NOISE, RELATIVE, differing_entry, listed
 from .noise import term_size
 
@@ -39,11 +39,10 @@ def difference(left: Diagram, right: Diagram, max_entries: int, budget: int) -> 
     with random vectors of phases.
     """
     with suppress(TooLargeError):
-        sums = [ExactSum(side, min(max_entries, 10**6)) for side in (left, right)]
-        if not any(x.has_floats for x in sums):
-            a, b = (x.entries() for x in sums)
+        if not any(map(first_float, (left, right))):
+            a, b = (exact_entries(x, 500 * min(max_entries, 10**6), budget) for x in (left, right))
             for levels in sorted(a.keys() | b.keys()):
-                if levels not in a or levels not in b or not a[levels].is_close(b[levels]):
+                if a.get(levels) != b.get(levels):
                     return _describe(left, levels, f"{a.get(levels, 0)} against {b.get(levels, 0)}")
             return None
     legs = len(left.inputs) + len(left.outputs)

@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..algebra.exact import Exact
+from ..algebra.label_maps import entry
 from ..algebra.labels import Box, Label, VectorLabel
 from ..algebra.modular import is_unit
 from ..algebra.numbers import ComplexArray, IntArray
@@ -24,6 +26,8 @@ _MAX_VISITS = 8
 _MAX_SUMS = 1024
 # Arithmetic on a variable's values takes a few arrays of that length.
 SCRATCH = 4
+# An exact number takes the room of this many floats.
+EXACT_ENTRIES = 20
 
 
 class Listed(NamedTuple):
@@ -76,8 +80,11 @@ class Domains:
             return np.ones(len(values), bool)
         return np.equal(levels.take(levels.searchsorted(values), mode="clip"), values)
 
-    def entries(self, label: Label, v: int) -> ComplexArray:
-        """The label at `values(v)`."""
+    def entries(self, label: Label, v: int) -> NDArray[Any]:
+        """The label at `values(v)`: in floats, unless the model is exact."""
+        if self.model.is_exact:
+            self.allowance.borrow(EXACT_ENTRIES * self.size(v))
+            return np.array([Exact(entry(label, j, self.dim)) for j in self.values(v).tolist()], object)
         levels = self.levels.get(v)
         if levels is None:
             return label.vector(self.dim)

@@ -1,151 +1,129 @@
-"""The entries of a small diagram, summed without rounding."""
+"""The entries of a diagram of exact numbers, without rounding."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator
-from itertools import product
-from typing import NamedTuple
+from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import suppress
+from typing import Any
 
-from ..algebra import labels, numbers
-from ..algebra.exact import ONE, Exact, add_up, of_float, omega, term_count
-from ..algebra.label_maps import entry
-from ..algebra.scalar import Scalar
+import numpy as np
+from numpy.typing import NDArray
+
+from ..algebra.exact import ZERO, Exact
+from ..algebra.label_maps import first_float_level
+from ..algebra.numbers import IntArray
+from ..diagram.generators import ZBox, label_of
+from ..diagram.normal import Levels
 from ..diagram.wiring import Diagram
-from ..errors import TooLargeError
-from .model import Linear, model_of
+from ..errors import DiagramError, TooLargeError
+from ..progress import progress_bar
+from . import residues, routes
+from .limits import check_result
+from .model import model_of
+from .programs import Program, levels_of, program_of
+from .rings import Meter, Symbols
+from .spreading import Workers
 
-_MAX_VARIABLES = 1000
-
-
-class _Factor(NamedTuple):
-    variables: tuple[int, ...]
-    values: dict[tuple[int, ...], Exact]
-
-
-class ExactSum:
-    """Sums one variable out at a time, and raises `TooLargeError` once that takes too many products."""
-
-    def __init__(self, diagram: Diagram, max_products: int) -> None:
-        self._work = max_products
-        self._spend(diagram.dim * len(diagram.vertices))
-        self._model = model = model_of(diagram)
-        self._entries = [
-            (v, [entry(label, j, model.dim) for j in (0, *labels.levels(model.dim))])
-            for v, some in model.labels.items()
-            for label in some
-        ]
-        values = [number for _, some in self._entries for number in some]
-        self.has_floats = any(numbers.exact(number) is None for number in values)
-        if len(model.starts) > _MAX_VARIABLES:
-            raise TooLargeError
-
-    def _spend(self, work: int) -> None:
-        self._work -= work
-        if self._work < 0:
-            raise TooLargeError
-
-    def _factors(self) -> Iterator[_Factor]:
-        model, dim = self._model, self._model.dim
-        for v in model.starts:
-            yield _Factor((v,), {(j,): ONE for j in range(dim)})
-        for v, entries in self._entries:
-            yield _Factor(
-                (v,),
-                {(j,): (numbers.exact(x) or of_float(complex(x))) for j, x in enumerate(entries) if x != 0},
-            )
-        for table in model.tables:
-            values = {levels: run.value for run in table.runs for levels in run.places(dim)}
-            yield _Factor(
-                table.variables,
-                {levels: (numbers.exact(x) or of_float(complex(x))) for levels, x in values.items()},
-            )
-        for character in model.characters:
-            self._spend(dim * dim)
-            pairs = product(range(dim), repeat=2)
-            yield _Factor(
-                character.variables,
-                {(x, y): omega(dim) ** (x * y * character.weight % dim) for x, y in pairs},
-            )
-        for linear in model.linears:
-            yield _Factor(linear.variables, dict.fromkeys(self._solutions(linear), ONE))
-
-    def _solutions(self, linear: Linear) -> list[tuple[int, ...]]:
-        dim, factors = self._model.dim, [a for _, a in linear.terms]
-        if not factors:
-            return [] if linear.constant else [()]
-        self._spend(dim ** min(len(factors) - 1, 64) * math.gcd(factors[-1], dim))
-        lasts = defaultdict(list)
-        for x in range(dim):
-            lasts[-(factors[-1] * x + linear.constant) % dim].append(x)
-        return [
-            (*xs, last)
-            for xs in product(range(dim), repeat=len(factors) - 1)
-            for last in lasts[sum(a * x for a, x in zip(factors, xs, strict=False)) % dim]
-        ]
-
-    def entries(self) -> dict[tuple[int, ...], Scalar]:
-        """Those that are not 0, by the levels of the outputs and then the inputs."""
-        factors = [_diagonal(factor) for factor in self._factors()]
-        left = sorted(self._model.starts.keys() - {*self._model.open})
-        while left:
-            self._spend(len(factors) // 4)
-            scopes: dict[int, set[int]] = defaultdict(set)
-            for factor in factors:
-                for v in factor.variables:
-                    scopes[v].update(factor.variables)
-            v = min(left, key=lambda v: len(scopes[v]))
-            left.remove(v)
-            joined = self._product([factor for factor in factors if v in factor.variables])
-            factors = [factor for factor in factors if v not in factor.variables] + [self._sum(joined, v)]
-        whole = self._product(factors)
-        places = [whole.variables.index(v) for v in self._model.open]
-        self._spend(len(whole.values) * (10 + len(places)))
-        values = {tuple(xs[i] for i in places): self._value(terms) for xs, terms in whole.values.items()}
-        return {levels: value for levels, value in values.items() if not value.is_zero}
-
-    def _value(self, terms: Exact) -> Scalar:
-        value = Scalar(self._model.dim)
-        value.add_float(terms)
-        if self.has_floats:
-            # Floats were summed as fractions, but are no more exact for it.
-            mantissa, exponent = value.frexp()
-            value = Scalar(value.dim)
-            value.add_scaled(mantissa, exponent)
-        value.mult_with_scalar(self._model.scalar)
-        return value
-
-    def _product(self, factors: list[_Factor]) -> _Factor:
-        result = _Factor((), {(): ONE})
-        for factor in sorted(factors, key=lambda factor: len(factor.values)):
-            shared = [i for i, v in enumerate(factor.variables) if v in result.variables]
-            others = [i for i in range(len(factor.variables)) if i not in shared]
-            places = [result.variables.index(factor.variables[i]) for i in shared]
-            index = defaultdict(list)
-            for xs, terms in factor.values.items():
-                index[tuple(xs[i] for i in shared)].append((tuple(xs[i] for i in others), terms))
-            values = {}
-            for xs, terms in result.values.items():
-                for ys, more in index.get(tuple(xs[i] for i in places), ()):
-                    self._spend(term_count(terms) * term_count(more))
-                    values[xs + ys] = terms * more
-            result = _Factor(result.variables + tuple(factor.variables[i] for i in others), values)
-        return result
-
-    def _sum(self, factor: _Factor, v: int) -> _Factor:
-        i = factor.variables.index(v)
-        sums: dict[tuple[int, ...], list[Exact]] = defaultdict(list)
-        for xs, terms in factor.values.items():
-            sums[xs[:i] + xs[i + 1 :]].append(terms)
-        values = {xs: rest for xs, terms in sums.items() if (rest := add_up(terms))}
-        return _Factor(factor.variables[:i] + factor.variables[i + 1 :], values)
+_NUMBER_COST = 15_000
 
 
-def _diagonal(factor: _Factor) -> _Factor:
-    """The same factor with each variable once."""
-    firsts = [factor.variables.index(v) for v in factor.variables]
-    kept = sorted(set(firsts))
-    if len(kept) == len(firsts):
-        return factor
-    rows = (row for row in factor.values.items() if row[0] == tuple(row[0][i] for i in firsts))
-    values = {tuple(xs[i] for i in kept): terms for xs, terms in rows}
-    return _Factor(tuple(factor.variables[i] for i in kept), values)
+def first_float(diagram: Diagram, whose: str = "") -> str | None:
+    """In words, the first place that holds a float. Labels with variables are passed over."""
+    for v, vertex in diagram.vertices.items():
+        if isinstance(box := vertex.generator, ZBox) and (j := first_float_level(label_of(box), diagram.dim)):
+            return f"Vertex {v}{whose}, {box!r:.80}, has a float at level {j}"
+    return None if diagram.scalar.is_exact else f"The scalar{whose} holds a float"
+
+
+def check_exact(diagram: Diagram, whose: str = "") -> None:
+    if where := first_float(diagram, whose):
+        raise DiagramError(
+            f"{where}, so there is no exact value. Give integers, fractions.Fraction, or numbers made with "
+            "zxw.sqrt and zxw.omega; or leave exact=True out."
+        )
+
+
+def exact_tensor(
+    diagram: Diagram, optimize: Any, max_memory: Any, executor: Any, progress: bool | None
+) -> NDArray[np.object_]:
+    """An array of `Exact`, with outputs first and then inputs."""
+    diagram.check()
+    check_exact(diagram)
+    workers = Workers(executor, max_memory)
+    check_result(diagram, workers.budget)
+    route = routes.fitted(
+        routes.model_for(diagram, optimize, is_exact=True), optimize, workers, is_careful=True
+    )
+    program, shape = program_of(route, workers.budget), _shape(diagram)
+    max_work = routes.MAX_TIME if workers.executor is None else routes.MAX_SPREAD_TIME
+    with progress_bar("Contracting exactly", progress) as report:
+        numbers, places = _run(program, Meter(max_work), workers.budget, workers.executor, report)
+    tensor, kept = np.full(shape, ZERO, object), np.arange(len(places))
+    if program.levels is not None and shape and len(places):
+        kept = np.ravel_multi_index(tuple(program.levels), shape)
+    tensor.reshape(-1)[kept] = np.array(numbers, object)[places]
+    return tensor
+
+
+def exact_entries(
+    diagram: Diagram, max_work: float, budget: int, reduces: bool = False
+) -> dict[Levels, Exact]:
+    """Those that are not 0, by the levels of the outputs and then the inputs. It may raise `TooLargeError`.
+
+    Unless it `reduces`, it owes nothing to the simplifier or to the reader of normal forms.
+    """
+    check_exact(diagram)
+    meter = Meter(max_work)
+    program = small_program(diagram, meter, budget, reduces)
+    numbers, places = _run(program, meter, budget, None, lambda done, total: None)
+    kept = np.flatnonzero(np.array([*map(bool, numbers)], bool)[places])
+    meter.spend(500 * len(kept))
+    strings = levels_of(program, kept, _shape(diagram)).T.tolist()
+    return {tuple(levels): numbers[i] for levels, i in zip(strings, places[kept].tolist(), strict=True)}
+
+
+def small_program(diagram: Diagram, meter: Meter, budget: int, reduces: bool) -> Program:
+    """One without slices, for a diagram without floats."""
+    model = model_of(diagram, reads_forms=reduces, is_exact=True)
+    meter.spend(model.size * routes.PLANNING_COST)
+    return program_of(routes.within(model, meter.left / 4, budget, reduces), budget)
+
+
+def _shape(diagram: Diagram) -> tuple[int, ...]:
+    return (diagram.dim,) * (len(diagram.outputs) + len(diagram.inputs))
+
+
+def _run(
+    program: Program, meter: Meter, budget: int, executor: Executor | None, report: Callable[[int, int], None]
+) -> tuple[list[Exact], IntArray]:
+    """Some numbers, and which of them each of the program's entries is."""
+    if program.scalar.is_zero or not program.count:
+        return [], np.zeros(0, np.int64)
+    numbers, places = _unscaled(program, meter, budget, executor, report)
+    meter.spend(_NUMBER_COST * len(numbers))
+    scalar = program.scalar.to_exact()
+    return [x * scalar for x in numbers], places
+
+
+def _unscaled(
+    program: Program, meter: Meter, budget: int, executor: Executor | None, report: Callable[[int, int], None]
+) -> tuple[list[Exact], IntArray]:
+    """What symbols cost shows only as their sums grow, so they get as long as residues would take."""
+    half = residues.common_half(program)
+    if half is None or residues.least_cost(program, half) > meter.left:
+        return _in_symbols(program, meter)
+    with suppress(TooLargeError):
+        return _in_symbols(program, Meter(residues.least_cost(program, half)))
+    modular = residues.Modular(program, half)
+    if modular.cost == math.inf:
+        return _in_symbols(program, meter)
+    meter.spend(modular.cost)
+    return modular.entries(budget, executor, report)
+
+
+def _in_symbols(program: Program, meter: Meter) -> tuple[list[Exact], IntArray]:
+    Meter(meter.left).spend(Symbols.VISIT_COST * program.products)
+    found = program.run(Symbols(meter))[0].tolist()
+    distinct = {id(x): x or ZERO for x in found}
+    numbering = {key: number for number, key in enumerate(distinct)}
+    return list(distinct.values()), np.array([numbering[id(x)] for x in found], np.int64)

@@ -12,13 +12,13 @@ from .arrays import shifted
 from .domains import Domains
 from .factors import Dense, Fourier, Sparse
 from .limits import ENTRY_BYTES, check_memory, memory_budget
-from .model import model_of
+from .model import Model, model_of
 from .network import Network, network_of
 
 
-def plain_network(diagram: Diagram, budget: int) -> Network:
+def plain_network(model: Model, budget: int) -> Network:
     """The factors that quimb gets, in its order. Each open index is on just one."""
-    network = network_of(Domains(model_of(diagram), budget), "none")
+    network = network_of(Domains(model, budget), "none")
     dim, uses = network.dim, Counter(index for factor in network.factors for index in factor.indices)
     for number, index in enumerate(network.open):
         check_memory(2 * dim * (number + 1) * ENTRY_BYTES, budget, "The quimb network")
@@ -36,7 +36,7 @@ def quimb_network(diagram: Diagram) -> Any:
     """The scalar is spread over the tensors."""
     diagram.check()
     budget = memory_budget(None)
-    network = plain_network(diagram, budget)
+    network = plain_network(model_of(diagram), budget)
     factors, scalar = network.factors, network.scalar
     entries = sum(math.prod(network.sizes[index] for index in factor.indices) for factor in factors)
     check_memory(2 * entries * ENTRY_BYTES, budget, "The quimb network")

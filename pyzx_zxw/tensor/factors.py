@@ -7,11 +7,13 @@ import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..algebra.exact import Polar
 from ..algebra.labels import Label
 from ..algebra.numbers import ComplexArray, IntArray, units
 from . import arrays
@@ -71,17 +73,26 @@ class Fourier:
         levels = self.levels[end]
         return np.arange(self.dim) if levels is None else levels
 
-    def rows(self, firsts: IntArray, seconds: IntArray) -> ComplexArray:
+    def _exponents(self, firsts: IntArray, seconds: IntArray) -> IntArray:
         exponents = np.multiply.outer(firsts * self.weight % self.dim, seconds)
         exponents %= self.dim
-        return roots(self.dim, exponents)
+        return np.asarray(exponents)
+
+    def exponents(self, at: Positions) -> IntArray:
+        """The powers of ω, with some of the indices held at these positions."""
+        return self._exponents(
+            *(self._levels(end)[at.get(i, slice(None))] for end, i in enumerate(self.indices))
+        )
+
+    def rows(self, firsts: IntArray, seconds: IntArray) -> ComplexArray:
+        return roots(self.dim, self._exponents(firsts, seconds))
 
     def dense(self) -> ComplexArray:
         return self.rows(self._levels(0), self._levels(1))
 
     def fixed(self, at: Positions) -> Dense:
-        a, b = (self._levels(end)[at.get(i, slice(None))] for end, i in enumerate(self.indices))
-        data = self.rows(np.atleast_1d(a), np.atleast_1d(b)).reshape(np.shape(a) + np.shape(b))
+        exponents = self.exponents(at)
+        data = roots(self.dim, np.atleast_1d(exponents)).reshape(exponents.shape)
         return Dense(_without(self.indices, at), data, True)
 
     def apply(self, array: ComplexArray, axis: int, end: int) -> ComplexArray:
@@ -114,7 +125,7 @@ class Sparse:
     values: NDArray[Any]
 
     def dense(self) -> ComplexArray:
-        tensor = np.zeros(self.shape, complex)
+        tensor = np.zeros(self.shape, object if self.values.dtype == object else complex)
         tensor[self.positions] = self.values if self.shape else self.values.sum()
         return tensor
 
@@ -196,6 +207,11 @@ def roots(dim: int, exponents: IntArray) -> ComplexArray:
     if dim <= 4096:
         return _root_table(dim)[exponents]
     return units(2 * np.arange(dim) / dim)[exponents] if exponents.size > dim else units(2 * exponents / dim)
+
+
+def exact_roots(dim: int, exponents: IntArray) -> NDArray[Any]:
+    """The same as `Exact` numbers, for a list of exponents."""
+    return np.array([Polar(1, Fraction(2 * e, dim)) for e in exponents.tolist()], object)
 
 
 @functools.lru_cache(maxsize=16)

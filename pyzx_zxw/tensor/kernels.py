@@ -15,7 +15,7 @@ from .factors import Dense, Fourier, Sparse, Sum
 _MAX_MERGED = 2**16
 
 
-def _aligned(data: NDArray[Any], indices: Sequence[int], among: Sequence[int]) -> NDArray[Any]:
+def aligned(data: NDArray[Any], indices: Sequence[int], among: Sequence[int]) -> NDArray[Any]:
     """A view that broadcasts against an array with the indices `among`."""
     sizes = dict(zip(indices, data.shape, strict=True))
     ordered = data.transpose([indices.index(index) for index in among if index in sizes])
@@ -29,13 +29,13 @@ def _in_memory_order(a: Dense) -> Dense:
 
 def product(a: Dense, b: Dense) -> Dense:
     indices = (*(index for index in b.indices if index not in a.indices), *a.indices)
-    aligned = _aligned(b.data, b.indices, indices)
+    second = aligned(b.data, b.indices, indices)
     if indices == a.indices and a.data.flags.writeable:
-        a.data *= aligned
+        a.data *= second
         return Dense(indices, a.data)
-    first = _aligned(a.data, a.indices, indices)
-    result = arrays.empty(tuple(map(max, first.shape, aligned.shape)))
-    return Dense(indices, arrays.multiply(first, aligned, result))
+    first = aligned(a.data, a.indices, indices)
+    result = arrays.empty(tuple(map(max, first.shape, second.shape)))
+    return Dense(indices, arrays.multiply(first, second, result))
 
 
 def diagonals(a: Dense, factors: Sequence[Dense | Fourier]) -> Dense:
@@ -48,7 +48,7 @@ def diagonals(a: Dense, factors: Sequence[Dense | Fourier]) -> Dense:
     for factor in sorted((x for x in factors if isinstance(x, Dense)), key=lambda x: -x.data.size):
         if any(stream.takes(factor) for stream in streams):
             continue
-        data = _aligned(factor.data, factor.indices, a.indices)
+        data = aligned(factor.data, factor.indices, a.indices)
         sizes = [math.prod(map(max, data.shape, other.shape)) for other in merged]
         if sizes and min(sizes) <= limit:
             merged[sizes.index(min(sizes))] = merged[sizes.index(min(sizes))] * data
@@ -86,9 +86,9 @@ class _Stream:
 
     def multiply(self, part: ComplexArray, block: Block) -> None:
         xs, ys = self._ranges(block)
-        part *= _aligned(self._table[: len(xs), ys[0] : ys[-1] + 1], self._pair, self._indices)
+        part *= aligned(self._table[: len(xs), ys[0] : ys[-1] + 1], self._pair, self._indices)
         if xs[0]:
-            part *= _aligned(self._factor.rows(xs[:1], ys), self._pair, self._indices)
+            part *= aligned(self._factor.rows(xs[:1], ys), self._pair, self._indices)
 
 
 def circulant(vector: Dense, first: Fourier, second: Fourier) -> Dense:
@@ -123,8 +123,8 @@ def gather(a: Dense, b: Sum, summed: frozenset[int]) -> Dense:
     among, solve = kept + inner, b.solver(solved)
     strides = {index: stride // 16 for index, stride in zip(a.indices, source.strides, strict=True)}
     span = 1 + sum((sizes[index] - 1) * stride for index, stride in strides.items())
-    offsets = [_aligned(np.arange(sizes[i]) * strides[i], [i], among) for i in a.indices if i != solved]
-    terms = [_aligned(x, [i], among) for i, x in zip(b.indices, b.terms, strict=True) if i != solved]
+    offsets = [aligned(np.arange(sizes[i]) * strides[i], [i], among) for i in a.indices if i != solved]
+    terms = [aligned(x, [i], among) for i, x in zip(b.indices, b.terms, strict=True) if i != solved]
     flat = np.lib.stride_tricks.as_strided(source, (span,), (16,))
     result = arrays.empty([sizes[index] for index in kept])
 

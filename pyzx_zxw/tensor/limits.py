@@ -3,16 +3,16 @@
 import copy
 import math
 import numbers
-from pathlib import Path
 from typing import Any
 
+from ..diagram.wiring import Diagram
 from ..errors import TooLargeError, ZXWError
+from ..memory import available_memory
 
 ENTRY_BYTES = 16
 # The product of two levels must fit an int64.
 MAX_EVALUATED_DIM = 2**31
 _SHARE_OF_FREE = 0.8
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def memory_budget(max_memory: Any) -> int:
@@ -22,15 +22,7 @@ def memory_budget(max_memory: Any) -> int:
         if not is_real or not 0 < max_memory < math.inf:
             raise ZXWError(f"max_memory must be a positive number of bytes, not {max_memory!r:.60}.")
         return min(int(max_memory), 2**80)
-    import psutil
-
-    free = psutil.virtual_memory().available
-    for path in _CONTAINER_LIMITS:
-        try:
-            free = min(free, int(Path(path).read_text()))
-        except (OSError, ValueError):  # No such limit here.
-            continue
-    return int(_SHARE_OF_FREE * free)
+    return int(_SHARE_OF_FREE * available_memory())
 
 
 def check_dimension(dim: int) -> None:
@@ -43,6 +35,15 @@ def check_dimension(dim: int) -> None:
 def check_memory(needed: int, budget: int, what: str) -> None:
     if needed > budget:
         raise too_large(needed, budget, what)
+
+
+def result_bytes(diagram: Diagram) -> int:
+    return int(diagram.dim ** (len(diagram.outputs) + len(diagram.inputs))) * ENTRY_BYTES
+
+
+def check_result(diagram: Diagram, budget: int) -> None:
+    legs = len(diagram.outputs) + len(diagram.inputs)
+    check_memory(result_bytes(diagram), budget, f"A tensor of {diagram.dim}^{legs} entries")
 
 
 def too_large(needed: int, budget: int, what: str) -> TooLargeError:

@@ -12,13 +12,12 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..algebra.numbers import ComplexArray, IntArray
+from ..algebra.numbers import IntArray, Number
 from ..algebra.scalar import Scalar
 from ..errors import TooLargeError
-from .arrays import shifted, split_exponents
 from .domains import SCRATCH, Domains
-from .factors import roots
 from .model import Character, Linear, Table
+from .weights import FloatWeights, Record, Weights
 
 Rows: TypeAlias = NDArray[Any]
 _OPERATION_COST = 2_000
@@ -26,16 +25,11 @@ _SORT_COST = 20
 
 
 class NonZeroEntries(NamedTuple):
-    """Entry i is scalar · values[i] · 2^exponents[i], at the levels[:, i] of the open variables.
-
-    `sizes` is, on the scale of `values`, the root of the sum of its squared terms.
-    """
+    """Entry i is `scalar` times the weight of row i, at the levels[:, i] of the open variables."""
 
     scalar: Scalar
     levels: IntArray
-    values: ComplexArray
-    sizes: NDArray[np.float64]
-    exponents: IntArray
+    weights: Weights
     # What finding them took, in passes over an entry and in bytes.
     work: int
     memory: int
@@ -56,8 +50,8 @@ class _Listing:
         self._work = self._memory = 0
         self._columns: dict[int | Linear, IntArray] = {}
         count = int(not domains.is_empty)
-        self._values, self._sizes = np.ones(count, complex), np.ones(count)
-        self._exponents = np.zeros(count, np.int64)
+        self._count = count
+        self._weights: Weights = Record(count) if self._model.is_exact else FloatWeights(count)
         self._merged_at = 1
         model = self._model
         self._open, self._assigned = set(model.open), set[int]()
@@ -78,10 +72,10 @@ class _Listing:
             for v in linear.variables:
                 self._linears[v].append(linear)
             if not linear.terms:
-                self._keep(np.full(len(self._values), not linear.constant))
+                self._keep(np.full(self._count, not linear.constant))
 
     def run(self) -> NonZeroEntries:
-        while self._agenda and len(self._values):
+        while self._agenda and self._count:
             _, _, item = heapq.heappop(self._agenda)
             if isinstance(item, Linear):
                 self._solve(item)
@@ -89,12 +83,12 @@ class _Listing:
                 self._look_up(item)
             elif item not in self._assigned:
                 self._assign({item: self._branch(self._domains.size(item), item)})
-            if len(self._values) > 2 * self._merged_at:
+            if self._count > 2 * self._merged_at:
                 self._merge()
         self._merge()
-        count = len(self._values)
+        count = self._count
         levels = np.array([self._columns[v] if count else () for v in self._model.open], np.int64)
-        found = levels.reshape(len(self._model.open), count), self._values, self._sizes, self._exponents
+        found = levels.reshape(len(self._model.open), count), self._weights
         return NonZeroEntries(self._model.scalar.copy(), *found, self._work, self._memory)
 
     def _offer(self, cases: float, item: int | Linear | Table) -> None:
@@ -103,7 +97,9 @@ class _Listing:
 
     def _spend(self, rows: int, passes: int) -> None:
         self._work += rows * passes
-        self._memory = max(self._memory, rows * SCRATCH * 8 * (len(self._columns) + 8))
+        self._memory = max(
+            self._memory, rows * SCRATCH * 8 * (len(self._columns) + 8) + 8 * self._weights.kept
+        )
         self._max_work -= _OPERATION_COST * passes
         if self._work > self._max_work or self._memory > self._budget:
             raise TooLargeError
@@ -111,11 +107,8 @@ class _Listing:
     def _take(self, rows: Rows) -> None:
         self._spend(len(rows), len(self._columns) + 4)
         self._columns = {key: column[rows] for key, column in self._columns.items()}
-        self._values, self._sizes, self._exponents = (
-            self._values[rows],
-            self._sizes[rows],
-            self._exponents[rows],
-        )
+        self._weights.take(rows)
+        self._count = len(rows)
 
     def _keep(self, mask: Rows) -> None:
         if not mask.all():
@@ -123,7 +116,7 @@ class _Listing:
 
     def _branch(self, cases: int, v: int | None = None) -> IntArray:
         """Repeat each row, and return the number of each copy, or the value of v that it stands for."""
-        count = len(self._values)
+        count = self._count
         self._spend(count * cases, 1)
         if cases > 1:
             self._take(np.repeat(np.arange(count), cases))
@@ -139,15 +132,14 @@ class _Listing:
             self._assign({v: first + step * copies})
 
     def _total(self, linear: Linear) -> IntArray:
-        return (
-            self._columns[linear] if linear in self._columns else np.full(len(self._values), linear.constant)
-        )
+        return self._columns[linear] if linear in self._columns else np.full(self._count, linear.constant)
 
     def _look_up(self, table: Table) -> None:
         if table not in self._users[table.variables[0]]:
             return
-        known, count = self._columns, len(self._values)
+        known, count = self._columns, self._count
         parts: list[list[IntArray]] = [[np.zeros(0, np.int64)] * (len(table.variables) + 2)]
+        values: list[Number] = []
         for run, js in self._domains.runs(table):
             self._spend(count, 2 * len(table.variables))
             pairs = list(zip(table.variables, run.levels, strict=True))
@@ -164,13 +156,13 @@ class _Listing:
                 self._spend(max(len(rows), 1) * (self._dim if js is None else len(js)), 2)
                 js = np.arange(1, self._dim) if js is None else js
                 rows, j = np.repeat(rows, len(js)), np.tile(js, len(rows))
-            parts.append([rows, *(j if x is None else np.full(len(j), x) for x in (*run.levels, run.value))])
-        rows, *levels, values = (np.concatenate(column) for column in zip(*parts, strict=True))
+            parts.append(
+                [rows, *(j if x is None else np.full(len(j), x) for x in (*run.levels, len(values)))]
+            )
+            values.append(run.value)
+        rows, *levels, numbers = (np.concatenate(column) for column in zip(*parts, strict=True))
         self._take(rows)
-        self._values *= values
-        if any(abs(run.value) != 1 for run in table.runs):
-            self._sizes, shifts = np.frexp(self._sizes * abs(values))
-            self._values, self._exponents = shifted(self._values, -shifts), self._exponents + shifts
+        self._weights.multiply(np.array(values), numbers)
         for v in table.variables:
             self._users[v].pop(table, None)
         self._assign({v: x for v, x in zip(table.variables, levels, strict=True) if v not in known})
@@ -180,7 +172,7 @@ class _Listing:
         self._columns.update(fresh)  # type: ignore[arg-type]
         self._assigned.update(fresh)
         for v in fresh:
-            self._spend(len(self._values), 2 + 3 * len(self._linears[v]))
+            self._spend(self._count, 2 + 3 * len(self._linears[v]))
             if v in self._domains.levels:
                 self._keep(self._domains.contains(v, self._columns[v]))
             self._multiply_by_labels(v)
@@ -198,18 +190,15 @@ class _Listing:
 
     def _multiply_by_labels(self, v: int) -> None:
         for label in self._model.labels.get(v, ()):
-            self._spend(len(self._values) + self._domains.size(v), 12)
-            entries, exponents = split_exponents(self._domains.entries(label, v))
-            self._keep(entries[self._domains.positions(v, self._columns[v])] != 0)
-            positions = self._domains.positions(v, self._columns[v])
-            self._sizes, shifts = np.frexp(self._sizes * abs(entries)[positions])
-            self._values = shifted(self._values * entries[positions], -shifts)
-            self._exponents = self._exponents + exponents[positions] + shifts
+            self._spend(self._count + self._domains.size(v), 12)
+            entries = self._domains.entries(label, v)
+            self._keep((entries != 0)[self._domains.positions(v, self._columns[v])])
+            self._weights.multiply(entries, self._domains.positions(v, self._columns[v]))
 
     def _multiply_by_character(self, character: Character, fresh: dict[int, IntArray]) -> None:
-        self._spend(len(self._values), 6)
+        self._spend(self._count, 6)
         a, b = (self._columns[v] for v in character.variables)
-        self._values *= roots(self._dim, a * character.weight % self._dim * b % self._dim)
+        self._weights.turn(self._dim, a * character.weight % self._dim * b % self._dim)
         for v in character.variables:
             self._users[v].pop(character, None)
         self._drop(tuple(v for v in character.variables if v not in fresh))
@@ -230,17 +219,14 @@ class _Listing:
                 self._columns.pop(v, None)
 
     def _merge(self) -> None:
-        if (count := len(self._values)) < 2:
+        if (count := self._count) < 2:
             return
         self._spend(count, _SORT_COST * (len(self._columns) + 1))
         keys = list(self._columns.values()) or [np.zeros(count, np.int64)]
         order = np.lexsort(keys[::-1])
         is_first = np.r_[True, np.any([np.diff(key[order]) != 0 for key in keys], axis=0)]
-        firsts, exponents = np.flatnonzero(is_first), self._exponents[order]
-        largest = np.maximum.reduceat(exponents, firsts)
-        shifts = np.maximum(exponents - largest[np.cumsum(is_first) - 1], -2000)
-        values = np.add.reduceat(shifted(self._values[order], shifts), firsts)
-        sizes, more = np.frexp(np.hypot.reduceat(np.ldexp(self._sizes[order], shifts), firsts))
-        self._take(order[firsts])
-        self._values, self._sizes, self._exponents = shifted(values, -more), sizes, largest + more
-        self._merged_at = len(firsts)
+        firsts = np.flatnonzero(is_first)
+        self._spend(len(firsts), len(self._columns) + 4)
+        self._weights.add_runs(order, firsts)
+        self._columns = {key: column[order[firsts]] for key, column in self._columns.items()}
+        self._count = self._merged_at = len(firsts)

@@ -12,6 +12,7 @@ from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from .arrays import shifted
 from .domains import Domains
+from .estimates import of_listing
 from .evaluate import scaled
 from .limits import ENTRY_BYTES, check_memory
 from .listing import NonZeroEntries, listed_entries
@@ -93,10 +94,8 @@ def listed(diagram: Diagram, budget: int, max_work: int, may_reduce: bool) -> Me
 
 
 def _from_entries(entries: NonZeroEntries) -> Measured:
-    mantissa, exponent = entries.scalar.frexp()
-    return Measured(
-        entries.levels, entries.values * mantissa, entries.sizes * abs(mantissa), entries.exponents + exponent
-    )
+    levels, values, errors, exponents = of_listing(entries)
+    return Measured(levels, values, errors * 2.0**46, exponents)
 
 
 def _aligned(a: Measured, b: Measured, shape: Sequence[int]) -> tuple[Measured, Measured]:

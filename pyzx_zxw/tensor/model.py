@@ -4,20 +4,22 @@ Its size does not depend on d.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
+from ..algebra.exact import Exact
 from ..algebra.label_maps import label_sizes
 from ..algebra.labels import PLAIN, Label, Phases
 from ..algebra.modular import is_unit
 from ..algebra.scalar import Scalar
 from ..algebra.symbolic import check_bound
 from ..diagram import normal
-from ..diagram.generators import Legs, Run, ZBox, define, label_of
+from ..diagram.generators import Legs, Multiplier, Run, XSpider, ZBox, define, label_of
 from ..diagram.wiring import Diagram
 from .ordering import ranks
+from .unitarity import Flow, Link
 
 _W_RUNS = Run((0, 0, 0)), Run((None, None, 0)), Run((None, 0, None))
 # A table's entries share one exponent, so they must be of moderate size.
@@ -61,8 +63,12 @@ class Model:
     A `place` is the rank of a vertex from left to right. It steers the order of contraction only.
     """
 
-    def __init__(self, dim: int, scalar: Scalar) -> None:
+    def __init__(self, dim: int, scalar: Scalar, is_exact: bool = False) -> None:
         self.dim, self.scalar = dim, scalar
+        # Whether it has no floats, and is to be evaluated without any.
+        self.is_exact = is_exact
+        # Set if it may be a unitary circuit.
+        self.flow: Flow | None = None
         # The variables, each with the leftmost place at which it occurs.
         self.starts: dict[int, float] = {}
         self.labels: dict[int, list[Label]] = defaultdict(list)
@@ -98,19 +104,19 @@ class Model:
         return ranks(sorted(self.starts, key=self.starts.__getitem__), groups)
 
 
-def model_of(diagram: Diagram, reads_forms: bool = False) -> Model:
+def model_of(diagram: Diagram, reads_forms: bool = False, is_exact: bool = False) -> Model:
     """If it `reads_forms`, each normal form becomes one table."""
     check_bound(label_of(x.generator) for x in diagram.vertices.values() if isinstance(x.generator, ZBox))
-    return _Reader(diagram, _forms(diagram) if reads_forms else []).model
+    return _Reader(diagram, _forms(diagram, is_exact) if reads_forms else [], is_exact).model
 
 
-def _forms(diagram: Diagram) -> list[normal.Found]:
+def _forms(diagram: Diagram, is_exact: bool) -> list[normal.Found]:
     forms = []
     for seed in normal.seeds(diagram):
         found = normal.read(diagram, seed)
         if not isinstance(found, str) and len(dict(found.terms)) == len(found.terms) > 1:
             sizes = [abs(complex(value) / 2) for _, value in found.terms if value != 0]
-            if sizes and _SMALLEST < min(sizes) <= max(sizes) < 1 / _SMALLEST:
+            if sizes and (is_exact or _SMALLEST < min(sizes) <= max(sizes) < 1 / _SMALLEST):
                 forms.append(found)
     return forms
 
@@ -118,9 +124,9 @@ def _forms(diagram: Diagram) -> list[normal.Found]:
 class _Reader:
     """The `Semantics` that evaluation uses."""
 
-    def __init__(self, diagram: Diagram, forms: list[normal.Found]) -> None:
+    def __init__(self, diagram: Diagram, forms: list[normal.Found], is_exact: bool) -> None:
         self.dim = diagram.dim
-        self.model = model = Model(diagram.dim, diagram.scalar.copy())
+        self.model = model = Model(diagram.dim, diagram.scalar.copy(), is_exact)
         self._parents: list[int] = []
         self._splits: list[tuple[float, int, Legs]] = []
         vertices = diagram.vertices
@@ -138,12 +144,41 @@ class _Reader:
                 define(vertices[v].generator, self, legs.get((v, "in"), ()), legs.get((v, "out"), ()))
         for form in forms:
             self._place = places[form.vertices[0]]
-            runs = [Run(levels, complex(value)) for levels, value in form.terms if value != 0]
+            runs = [
+                Run(xs, Exact(value) if is_exact else complex(value))
+                for xs, value in form.terms
+                if value != 0
+            ]
             self.table([legs[adder, "out"][0] for adder in form.adders], runs)
         model.open = [(legs[v, "in"] or legs[v, "out"])[0] for v in (*diagram.outputs, *diagram.inputs)]
         self._identify()
+        if model.is_flat and not self._splits:
+            model.flow = self._flow(diagram, legs)
         self._inline_multipliers()
         self._add_chains()
+
+    def _flow(self, diagram: Diagram, legs: Mapping[tuple[int, str], list[int]]) -> Flow:
+        model, root, outputs = self.model, self._root, len(diagram.outputs)
+        states = [(x, legs[v, "out"]) for v, x in diagram.vertices.items() if x.outputs and not x.inputs]
+        uniform = [root(some[0]) for x, some in states if isinstance(x.generator, ZBox)]
+        fixed = {root(some[0]) for x, some in states if isinstance(x.generator, XSpider) and len(some) == 1}
+        sources, ends, links = [*model.open[outputs:], *uniform, *fixed], {*model.open[:outputs]}, []
+        # Behind a multiplier by 0, as in the d-th power of SUM, a variable is a constant.
+        boxes = ((v, x.generator) for v, x in diagram.vertices.items())
+        zeros = {
+            root(legs[v, "out"][0]) for v, x in boxes if isinstance(x, Multiplier) and not x.m % self.dim
+        }
+        for linear in model.linears:
+            if not (terms := [term for term in linear.terms if term[0] not in zeros]):
+                continue
+            if len(terms) != 1 or not is_unit(terms[0][1], self.dim):
+                links.append(Link(terms, True))
+            elif (v := terms[0][0]) in fixed:
+                fixed.remove(v)
+            else:
+                ends.add(v)
+        links += [Link([(v, x.weight) for v in x.variables], False) for x in model.characters]
+        return Flow(sources, len(uniform), ends, links, len(model.starts) - len(zeros))
 
     def _variable(self, start: float) -> int:
         self._parents.append(v := len(self._parents))

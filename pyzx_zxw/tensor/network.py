@@ -4,22 +4,26 @@ import math
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..algebra import numbers
 from ..algebra.labels import Label, Phases
 from ..algebra.modular import is_unit
 from ..algebra.numbers import ComplexArray, IntArray
 from ..algebra.scalar import Scalar, in_float_range
+from . import jitter
 from .arrays import shifted, split_exponents
-from .domains import SCRATCH, Domains, Listed
-from .factors import Dense, Diagonal, Factor, Fourier, Positions, Sparse, Sum, roots
+from .domains import EXACT_ENTRIES, SCRATCH, Domains, Listed
+from .factors import Dense, Diagonal, Factor, Fourier, Positions, Sparse, Sum, exact_roots, roots
 from .model import Character, Linear
 
-# Which pink spiders are chains of partial sums: those with cheap links, or also all with three legs. The
-# others take their Fourier form, whose cancellations bury small terms under the rounding of large ones.
-Sums: TypeAlias = Literal["none", "cheap", "all"]
+# Which pink spiders are chains of partial sums: those with cheap links, also all with three legs, or every
+# one. The others take their Fourier form, whose cancellations bury small terms under the rounding of large
+# ones.
+Sums: TypeAlias = Literal["none", "cheap", "all", "every"]
 
 # A link is cheap if its table has at most this many entries, or if one of its indices has few values.
 _MAX_LINK, _FEW = 2**17, 4
@@ -47,10 +51,19 @@ class Network:
     # Whether an entry was too small, beside the largest of its tensor, for a float to hold.
     has_underflow: bool = False
     has_fourier_sums: bool = False
+    # That of the sums which went into the scalar, as a share of it.
+    error: float = 0
 
     @property
     def has_sums(self) -> bool:
         return any(isinstance(factor, Sum) for factor in self.factors)
+
+    def shared(self) -> "Network":
+        """A copy that a contraction may use up. No array can be overwritten from now on."""
+        for factor in self.factors:
+            if isinstance(factor, Dense):
+                factor.data.flags.writeable = False
+        return replace(self, factors=list(self.factors))
 
     def fixed(self, at: Positions) -> "Network":
         """One slice: these indices are held at these positions."""
@@ -59,10 +72,12 @@ class Network:
 
 
 def network_of(domains: Domains, sums: Sums) -> Network:
-    return _Builder(domains, sums).network
+    return (_ExactBuilder if domains.model.is_exact else _Builder)(domains, sums).network
 
 
 class _Builder:
+    _dtype: type = complex
+
     def __init__(self, domains: Domains, sums: Sums) -> None:
         self._domains, self._sums, self._dim = domains, sums, domains.dim
         model = domains.model
@@ -94,6 +109,9 @@ class _Builder:
             x.data.size for x in network.factors if isinstance(x, Dense)
         )
 
+    def _roots(self, exponents: IntArray) -> NDArray[Any]:
+        return roots(self._dim, exponents)
+
     def _index(self, size: int) -> int:
         self._sizes[self._unused] = size
         self._unused += 1
@@ -111,7 +129,7 @@ class _Builder:
             k = self._index(self._dim)
             self.network.scalar.add_dim_power(-2)
             if constant:
-                self._multiply(k, roots(self._dim, self._domains.values(k) * constant % self._dim))
+                self._multiply(k, self._roots(self._domains.values(k) * constant % self._dim))
             for v, coefficient in terms:
                 self._add_character(Character(linear.place, (v, k), coefficient))
 
@@ -123,7 +141,7 @@ class _Builder:
 
         def is_allowed(*sizes: int) -> bool:
             is_cheap = math.prod(sizes) <= _MAX_LINK or (min(sizes) <= _FEW and min(sizes) < dim)
-            return is_cheap or (self._sums == "all" and len(terms) == 3)
+            return is_cheap or self._sums == "every" or (self._sums == "all" and len(terms) == 3)
 
         if len(terms) > 3:
             order = domains.model.ranks
@@ -134,9 +152,13 @@ class _Builder:
         first, *middle, last = (domains.values(v) * coefficient % dim for v, coefficient in terms)
         partials = [(first + constant) % dim]
         for added in middle[:-1]:
-            if len(partials[-1]) * len(added) > _MAX_LINK:
+            if len(partials[-1]) * len(added) <= _MAX_LINK:
+                partials.append(np.unique(np.add.outer(partials[-1], added) % dim))
+            elif self._sums == "every":
+                self._allowance.borrow(len(partials) * dim)
+                partials.append(np.arange(dim))
+            else:
                 return False
-            partials.append(np.unique(np.add.outer(partials[-1], added) % dim))
         # What each link's third index adds: minus the next partial sum, or the last term.
         closing = [*(-partial % dim for partial in partials[1:]), last]
         links = list(zip(partials, middle, closing, strict=True))
@@ -163,7 +185,7 @@ class _Builder:
         a, b = sorted(character.variables, key=domains.size)
         if a == b or domains.size(a) == 1:
             exponents = domains.values(a) * character.weight % dim * domains.values(b) % dim
-            self._multiply(b, roots(dim, exponents))
+            self._multiply(b, self._roots(exponents))
         else:
             levels = domains.levels.get(a), domains.levels.get(b)
             self._matrices.append((character.place, Fourier((a, b), dim, character.weight, levels)))
@@ -174,7 +196,7 @@ class _Builder:
         shape = tuple(self._sizes[v] for v in columns)
         sparse = Sparse(tuple(columns), shape, tuple(columns.values()), listed.values)
         if not shape or not len(listed.values):
-            self.network.scalar.add_float(complex(listed.values.sum()))
+            self.network.scalar.add_float(listed.values.sum())
         elif len(shape) == 1:
             self._allowance.borrow(shape[0])
             self._multiply(sparse.indices[0], sparse.dense())
@@ -220,16 +242,22 @@ class _Builder:
             self._allowance.borrow(SCRATCH * size)
             has_phases = all(isinstance(label, Phases) for label in labels)
             is_phases = has_phases and v not in self._vectors
-            if is_index and is_phases and labels and size == self._dim > _MAX_EAGER:
+            if (
+                is_index
+                and is_phases
+                and labels
+                and size == self._dim > _MAX_EAGER
+                and self._dtype is complex
+            ):
                 network.factors.append(Diagonal((v,), size, labels))
                 continue
             if v not in self._vectors:
-                self._multiply(v, np.ones(size, complex))
+                self._multiply(v, np.ones(size, self._dtype))
             vector = self._with_labels(v, labels, self._vectors.pop(v))
             if is_index:
                 network.factors.append(Dense((v,), vector, is_phases))
             else:
-                network.scalar.add_float(_total(vector, has_phases))
+                self._add_total(vector)
                 self._allowance.kept -= size
 
     def _with_labels(self, v: int, labels: list[Label], product: ComplexArray) -> ComplexArray:
@@ -250,8 +278,31 @@ class _Builder:
         self.network.has_underflow |= not in_float_range(int(exponents[product != 0].min()) - largest)
         return shifted(product, exponents - largest)
 
+    def _add_total(self, vector: ComplexArray) -> None:
+        total = complex(math.fsum(vector.real), math.fsum(vector.imag))
+        self.network.scalar.add_float(total)
+        if np.count_nonzero(vector) > 1:
+            self.network.error += (
+                jitter.SIZE / 8 * float(abs(vector).sum()) / abs(total) if total else math.inf
+            )
 
-def _total(vector: ComplexArray, is_phases: bool) -> complex:
-    """The sum, rounded once. Roots of unity that cancel give 0, not noise that a scalar could blow up."""
-    total = complex(math.fsum(vector.real), math.fsum(vector.imag))
-    return 0 if is_phases and abs(total) < 2 * np.finfo(float).eps * np.count_nonzero(vector) else total
+
+class _ExactBuilder(_Builder):
+    """The same network, with arrays of `Exact` numbers. `programs` runs it."""
+
+    _dtype = object
+
+    def _roots(self, exponents: IntArray) -> NDArray[Any]:
+        self._allowance.borrow(EXACT_ENTRIES * len(exponents))
+        return exact_roots(self._dim, exponents)
+
+    def _add_listed(self, place: float, listed: Listed) -> None:
+        super()._add_listed(place, listed._replace(values=listed.values.astype(object)))
+
+    def _with_labels(self, v: int, labels: list[Label], product: NDArray[Any]) -> NDArray[Any]:
+        for label in labels:
+            product = product * self._domains.entries(label, v)
+        return product
+
+    def _add_total(self, vector: NDArray[Any]) -> None:
+        self.network.scalar.add_float(numbers.total(vector.tolist()))

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple, TypeAlias
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError, ZXWError
 from .exporting import plain_network
-from .limits import size_text, too_large
+from .limits import check_memory, size_text, too_large
 from .listing import NonZeroEntries
-from .model import model_of
+from .model import Model, model_of
 from .plan import Plan
 from .search import Search
 from .slicing import Slices, sliced
@@ -17,9 +17,12 @@ Route: TypeAlias = NonZeroEntries | Slices
 
 _PASSES_PER_HOUR = 18 * 10**11
 # Slices that would take longer need an executor.
-_MAX_TIME, MAX_SPREAD_TIME = _PASSES_PER_HOUR, 1000 * _PASSES_PER_HOUR
+MAX_TIME, MAX_SPREAD_TIME = _PASSES_PER_HOUR, 1000 * _PASSES_PER_HOUR
 # A contraction that fits is sliced for an executor only if it is long, and that does not double the work.
 _WORTH_SPREADING = 10**8
+# For each factor of a model.
+PLANNING_COST = 50_000
+_MIN_LISTING, _LARGE_TENSOR = 5 * 10**7, 2**14
 
 
 class _Option(NamedTuple):
@@ -28,18 +31,47 @@ class _Option(NamedTuple):
     handicap: float
 
 
-def whole(diagram: Diagram, optimize: Any, budget: int, reduces: bool, is_careful: bool = False) -> Route:
+def _is_path(optimize: Any) -> bool:
+    return isinstance(optimize, list | tuple) or hasattr(optimize, "get_ssa_path")
+
+
+def model_for(diagram: Diagram, optimize: Any, reads_forms: bool = True, is_exact: bool = False) -> Model:
+    return model_of(diagram, reads_forms and not _is_path(optimize), is_exact)
+
+
+def whole(model: Model, optimize: Any, budget: int, reduces: bool) -> Route:
     """Without slices, whether or not it fits."""
-    found = _search(diagram, optimize, budget, reduces, is_careful)
+    return _unsliced(_search(Search(model, budget, reduces), optimize))
+
+
+def _unsliced(found: NonZeroEntries | list[_Option]) -> Route:
     return found if isinstance(found, NonZeroEntries) else Slices(found[0].plan.network, (), found[0].plan)
 
 
-def fitted(diagram: Diagram, optimize: Any, workers: Workers, max_time: int | None = None) -> Route:
+def within(
+    model: Model, max_work: float, budget: int, reduces: bool, lists: bool = False, is_careful: bool = True
+) -> Route:
+    """Without slices, or `TooLargeError`. If it `lists`, that is tried first, as it is for a large tensor."""
+    size = model.dim ** min(len(model.open), 64)
+    listing_work = min(_MIN_LISTING + 300 * size, max_work) if lists or size > _LARGE_TENSOR else 0
+    route = _unsliced(
+        _search(Search(model, budget, reduces, is_careful, is_sparse=True), "auto", listing_work)
+    )
+    if isinstance(route, Slices):
+        check_memory(route.memory(1) if route.plan.is_complete else 2**80, budget, "Contracting this diagram")
+        if route.plan.cost > max_work:
+            raise TooLargeError("Contracting this diagram would take too long. Simplify it first.")
+    return route
+
+
+def fitted(
+    model: Model, optimize: Any, workers: Workers, max_time: int | None = None, is_careful: bool = False
+) -> Route:
     budget = workers.budget
-    found = _search(diagram, optimize, budget, reduces=True)
+    found = _search(Search(model, budget, True, is_careful), optimize)
     if isinstance(found, NonZeroEntries):
         return found
-    max_time = max_time or (_MAX_TIME if workers.executor is None else MAX_SPREAD_TIME)
+    max_time = max_time or (MAX_TIME if workers.executor is None else MAX_SPREAD_TIME)
     best, prices = found[0].plan, dict[Slices, float]()
     if best.is_complete and best.memory <= budget:
         prices[Slices(best.network, (), best)] = best.time * found[0].handicap
@@ -65,23 +97,20 @@ def fitted(diagram: Diagram, optimize: Any, workers: Workers, max_time: int | No
     return route
 
 
-def _search(
-    diagram: Diagram, optimize: Any, budget: int, reduces: bool, is_careful: bool = False
-) -> NonZeroEntries | list[_Option]:
+def _search(search: Search, optimize: Any, listing_work: float = 0) -> NonZeroEntries | list[_Option]:
     """The result itself, or the best plan and then one that may be better once sliced."""
-    if isinstance(optimize, list | tuple) or hasattr(optimize, "get_ssa_path"):
-        return [_Option(_along(diagram, optimize, budget), 1)]
-    search = Search(model_of(diagram, reads_forms=reduces), budget, reduces, is_careful)
-    search.run(optimize)
+    if _is_path(optimize):
+        return [_Option(_along(search.model, optimize, search.budget), 1)]
+    search.run(optimize, listing_work)
     if search.entries is not None:
         return search.entries
     plans = search.best(), min(search.plans, key=lambda plan: (not plan.is_complete, search.price(plan)))
     return [_Option(plan, (1 + search.price(plan)) / (1 + plan.time)) for plan in dict.fromkeys(plans)]
 
 
-def _along(diagram: Diagram, given: Any, budget: int) -> Plan:
+def _along(model: Model, given: Any, budget: int) -> Plan:
     """Follow a path or a tree that was found for the quimb network."""
-    plan = Plan(plain_network(diagram, budget))
+    plan = Plan(plain_network(model, budget))
     count = len(plan.scopes)
     try:
         path = given if isinstance(given, list | tuple) else given.get_path()

@@ -11,6 +11,7 @@ from ..algebra.numbers import ComplexArray
 from ..errors import TooLargeError
 from . import arrays, kernels, plan
 from .factors import Dense, Diagonal, Factor, Fourier, Sparse, Sum
+from .jitter import Jitter
 from .network import Network
 from .plan import STEP_COST, Step
 
@@ -30,10 +31,21 @@ class Partial(NamedTuple):
     exponent: int
 
 
+class UnderflowError(TooLargeError):
+    """Terms that matter were too small for floats."""
+
+
 def contract(
-    network: Network, steps: Sequence[Step], tick: Callable[[int], None] = lambda time: None
+    network: Network,
+    steps: Sequence[Step],
+    tick: Callable[[int], None] = lambda time: None,
+    seed: int | None = None,
 ) -> Partial:
-    """The product of the factors, which it uses up. `tick` is told the time of each step."""
+    """The product of the factors, which it uses up.
+
+    `tick` is told the time of each step. A `seed` adds jitter.
+    """
+    jitter = None if seed is None else Jitter(seed)
     tensors = dict(enumerate(network.factors))
     network.factors = []
     if not tensors:
@@ -52,6 +64,8 @@ def contract(
             name = group[0].first
             seconds = [tensors.pop(step.second) for step in group]
             is_tame = all(_keeps_the_norm(*pair) for pair in zip(group, seconds, strict=True))
+            if jitter is not None and group[-1].summed:
+                tensors[name] = _shaken(group, _dense(tensors.pop(name), tables), seconds, tables, jitter)
             tensors[name] = result = _run(group[0], _dense(tensors.pop(name), tables), seconds, tables)
             unchecked[name] = unchecked.get(name, 0) + 1
             if not is_tame or unchecked[name] > _MAX_UNCHECKED:
@@ -65,7 +79,7 @@ def contract(
     # failed to grow as Fourier sums do.
     shrunk = min(sum(min(shift, 0) for shift in shifts), sum(shifts) - growth)
     if network.has_underflow and (not array.any() or shrunk < _SHRUNK):
-        raise TooLargeError(
+        raise UnderflowError(
             "The terms of this diagram differ in size by more than floats can hold, and the small ones "
             "matter. Simplify it first, so that large and small labels meet, or rescale the labels."
         )
@@ -140,6 +154,21 @@ def _dense(factor: Factor, tables: dict[int, Dense]) -> Dense:
         tables[factor.weight] = Dense((), factor.dense())
         tables[factor.weight].data.flags.writeable = False
     return Dense(factor.indices, tables[factor.weight].data)
+
+
+def _shaken(
+    group: list[Step], a: Dense, seconds: list[Factor], tables: dict[int, Dense], jitter: Jitter
+) -> Dense:
+    """Put noise on each term of the sums, through `a` or through the second factor, if that is smaller."""
+    if group[-1].kind == "dense":
+        b = _dense(seconds[0], tables)
+        seconds[0] = b if b.data.size > a.data.size else Dense(b.indices, jitter(b.data))
+        return a if b.data.size <= a.data.size else Dense(a.indices, jitter(a.data))
+    sizes = {
+        index: size for index, size in zip(a.indices, a.data.shape, strict=True) if index in group[-1].summed
+    }
+    noise = Dense(tuple(sizes), jitter(np.ones(tuple(sizes.values()), complex)))
+    return kernels.diagonals(a, [noise]) if a.data.size >= arrays.LARGE else kernels.product(a, noise)
 
 
 def _run(step: Step, a: Dense, seconds: list[Factor], tables: dict[int, Dense]) -> Dense:

@@ -13,7 +13,7 @@ from ..algebra.labels import Label, Phases
 from ..algebra.scalar import Scalar
 from ..errors import TooLargeError, ZXWError
 from .domains import Domains
-from .limits import ENTRY_BYTES, check_dimension
+from .limits import ENTRY_BYTES, MAX_EVALUATED_DIM, check_dimension
 from .listing import NonZeroEntries, listed_entries
 from .model import Model
 from .network import Network, Sums, network_of
@@ -50,9 +50,13 @@ class Search:
     If it `is_careful`, it avoids the Fourier form of pink spiders wherever that is affordable.
     """
 
-    def __init__(self, model: Model, budget: int, reduces: bool, is_careful: bool = False) -> None:
+    def __init__(
+        self, model: Model, budget: int, reduces: bool, is_careful: bool = False, is_sparse: bool = False
+    ) -> None:
+        # Whether the caller can do without the array of all entries.
+        self._is_sparse = is_sparse
         self._is_careful = is_careful
-        self._model, self._budget, self._reduces = model, budget, reduces
+        self.model, self.budget, self._reduces = model, budget, reduces
         self.entries: NonZeroEntries | None = None
         self.plans: list[Plan] = []
         self._owners: dict[Plan, _Candidate] = {}
@@ -66,12 +70,12 @@ class Search:
 
     def best(self) -> Plan:
         """The cheapest plan that fits the budget, or failing that the smallest."""
-        return min(self.plans, key=lambda x: (not x.is_complete, max(x.memory, self._budget), self.price(x)))
+        return min(self.plans, key=lambda x: (not x.is_complete, max(x.memory, self.budget), self.price(x)))
 
     def _at_stake(self) -> float:
         if self.entries is not None:
             return 0
-        if not self.plans or not (best := self.best()).is_complete or best.memory > self._budget:
+        if not self.plans or not (best := self.best()).is_complete or best.memory > self.budget:
             return math.inf
         is_narrow = best.network.dim > SMALL and best.widest <= best.size(best.network.open)
         share = _SHARE_IF_NARROW if is_narrow else _SHARE
@@ -84,14 +88,19 @@ class Search:
         self._spent += cost if stake < math.inf else 0
         return True
 
-    def run(self, optimize: Any) -> None:
-        model = self._model
+    def run(self, optimize: Any, listing_work: float = 0) -> None:
+        """`listing_work` is spent on listing the entries before anything else is tried."""
+        model = self.model
+        if listing_work and model.dim <= MAX_EVALUATED_DIM:
+            self._try_listing(model, listing_work)
+            if self.entries is not None:
+                return
         # The least that the model costs as it stands.
         floor = model.size * (_SETUP_COST + _SWEEP_COST + STEP_COST) + 4 * model.dim * len(model.starts)
         reduced = None
         if self._reduces and floor > _TINY:
             is_bare = model.is_flat and not model.open and not any(map(_is_listed, model.labels.values()))
-            reduced = summed_out(model, 4 * floor + _MAX_WORK * is_bare, self._budget)
+            reduced = summed_out(model, 4 * floor + _MAX_WORK * is_bare, self.budget)
         if reduced is not None and not reduced.starts:
             self._add(_Candidate(Plan(Network(model.dim, _value(reduced))), False), ())
             return
@@ -100,7 +109,7 @@ class Search:
             self._try_listing(model, 8 * floor)
         self._sweep_all(reduced, floor)
         if self._reduces and reduced is None and self._affords(model.size * _SETUP_COST):
-            reduced = summed_out(model, min(self._at_stake(), 4 * _MAX_WORK), self._budget)
+            reduced = summed_out(model, min(self._at_stake(), 4 * _MAX_WORK), self.budget)
             self._sweep_all(reduced, floor)
         if optimize == "auto" and not model.is_flat and self._at_stake() > 4 * floor:
             self._try_listing(model, self._at_stake())
@@ -119,7 +128,7 @@ class Search:
             self._has_swept = True
             # A reduced model can be the larger one, and so the dearer to look at.
             is_first = reduced is not None and _setup_cost(reduced) > 4 * floor
-            models.insert(0 if is_first else len(models), self._model)
+            models.insert(0 if is_first else len(models), self.model)
         for model in models:
             for candidate in self._networks(model):
                 self._add(candidate, candidate.start.scopes)
@@ -142,8 +151,9 @@ class Search:
         is_flat = model.is_flat and not self._is_careful
         # Small tables of characters fuse well. At a large d, index arithmetic beats two FFTs.
         ways: list[Sums] = ["none", "all"] if is_flat and model.dim <= 16 else ["all", "none"]
+        careful: list[Sums] = ["every"] if self._is_careful else []
         counts: list[int] = []
-        for sums in ways if is_flat else ["cheap", *ways]:
+        for sums in ways if is_flat else ["cheap", *careful, *ways]:
             if not self._affords(_setup_cost(model)):
                 return
             try:
@@ -165,12 +175,12 @@ class Search:
 
     def _domains_of(self, model: Model) -> Domains:
         if model not in self._domains:
-            self._domains[model] = Domains(model, self._budget)
+            self._domains[model] = Domains(model, self.budget)
         return self._domains[model]
 
     def _add(self, candidate: _Candidate, order: Iterable[int]) -> None:
         plan = candidate.start.copy()
-        fitting = (self.price(x) for x in self.plans if x.is_complete and x.memory <= self._budget)
+        fitting = (self.price(x) for x in self.plans if x.is_complete and x.memory <= self.budget)
         plan.sweep(order, min(fitting, default=math.inf))
         self._keep(plan, candidate)
 
@@ -179,8 +189,8 @@ class Search:
         self._owners[plan] = candidate
 
     def _try_listing(self, model: Model, max_work: float) -> None:
-        result = ENTRY_BYTES * model.dim ** min(len(model.open), 64)
-        budget = min(self._budget - result, _LISTING_MEMORY)
+        result = 0 if self._is_sparse else ENTRY_BYTES * model.dim ** min(len(model.open), 64)
+        budget = min(self.budget - result, _LISTING_MEMORY)
         try:
             self.entries = listed_entries(self._domains_of(model), min(max_work, _MAX_WORK), budget)
         except TooLargeError as error:

@@ -10,6 +10,7 @@ import numpy as np
 from ..algebra.numbers import ComplexArray
 from . import arrays
 from .factors import Dense
+from .jitter import Jitter
 from .limits import ENTRY_BYTES
 from .network import Network
 from .plan import STEP_COST, Plan, Step
@@ -28,6 +29,8 @@ class Task(NamedTuple):
     outer: dict[int, int]
     inner: Sequence[int]
     numbers: range
+    # For jitter.
+    seed: int | None
 
 
 @dataclass(eq=False)
@@ -54,19 +57,19 @@ class Slices:
         whole, part = self.plan.size(self.network.open), self.plan.size(self.plan.network.open)
         return workers * self.plan.memory + (held + whole + 3 * workers * part) * ENTRY_BYTES
 
-    def tasks(self, at_least: int) -> Iterator[Task]:
+    def tasks(self, at_least: int, seed: int | None = None) -> Iterator[Task]:
         network = self.network
         outer = [index for index in self.indices if index in network.open]
         inner = [index for index in self.indices if index not in network.open]
         total = self.plan.size(inner)
         step = max(min(_TASK_TIME * self.count // max(self.time, 1), self.count // at_least), 1)
         for number in range(self.plan.size(outer)):
-            at = _positions(number, outer, network)
+            at = positions_of(number, outer, network)
             for first in range(0, total, step):
-                yield Task(network, self.plan.steps, at, inner, range(first, min(first + step, total)))
+                yield Task(network, self.plan.steps, at, inner, range(first, min(first + step, total)), seed)
 
 
-def _positions(number: int, indices: Sequence[int], network: Network) -> dict[int, int]:
+def positions_of(number: int, indices: Sequence[int], network: Network) -> dict[int, int]:
     at = {}
     for index in indices:
         number, at[index] = divmod(number, network.sizes[index])
@@ -98,15 +101,14 @@ class Total:
 
 
 def run_task(task: Task, tick: Callable[[int], None] = lambda time: None) -> Partial:
-    network = task.network
-    for factor in network.factors:
-        if isinstance(factor, Dense):  # Every slice reads it.
-            factor.data.flags.writeable = False
+    network = task.network.shared()
     total = Total([network.sizes[index] for index in network.open if index not in task.outer])
     for number in task.numbers:
-        total.add(
-            contract(network.fixed(task.outer | _positions(number, task.inner, network)), task.steps, tick)
+        seed = None if task.seed is None else task.seed + number
+        part = contract(
+            network.fixed(task.outer | positions_of(number, task.inner, network)), task.steps, tick, seed
         )
+        total.add(part if seed is None else part._replace(array=Jitter(-seed - 1)(part.array)))
     return total.result()
 
 

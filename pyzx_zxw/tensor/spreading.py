@@ -42,11 +42,13 @@ class Workers:
             # dask pauses a worker that nears its limit.
             self.budget = min(self.budget, min(filter(None, limits)) // 2)
 
-    def run(self, slices: Slices, tick: Callable[[int], None]) -> Partial:
+    def run(self, slices: Slices, tick: Callable[[int], None], seed: int | None = None) -> Partial:
         """The parts are added in a fixed order, so the result does not depend on who finishes first."""
         network = slices.network
         if self.executor is not None and not slices.indices:
-            return self.executor.submit(contract, network, slices.plan.steps).result()
+            return self.executor.submit(
+                contract, network if seed is None else network.shared(), slices.plan.steps, seed=seed
+            ).result()
         total = Total([network.sizes[index] for index in network.open])
         flying: deque[tuple[Task, Future[Partial]]] = deque()
 
@@ -60,7 +62,7 @@ class Workers:
             tick(len(task.numbers) * slices.plan.time)
 
         try:
-            for task in slices.tasks(TASKS_PER_WORKER * self.count):
+            for task in slices.tasks(TASKS_PER_WORKER * self.count, seed):
                 if self.executor is None:
                     add(task, run_task(task, tick))
                     continue

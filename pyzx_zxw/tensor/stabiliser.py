@@ -56,7 +56,7 @@ def _form_of(model: Model) -> tuple[QuadraticForm, dict[int | Linear, int]]:
 
 
 def _model_of(form: QuadraticForm, original: Model, ids: dict[int | Linear, int]) -> Model:
-    model = Model(form.dim, form.scalar())
+    model = Model(form.dim, form.scalar(), original.is_exact)
     model.scalar.mult_with_scalar(original.scalar)
     model.open = [ids[v] for v in original.open]
     origins = {variable: origin for origin, variable in ids.items()}

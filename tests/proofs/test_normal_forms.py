@@ -143,7 +143,7 @@ def test_wide_sparse_states():
     ghz = q.basis_state([0] * 12) >> c.to_graph()
     for g, values in (ghz, [3**-0.5] * 3), (q.x_spider(0, 1, 1) >> q.w_node(34), [1] * 34):
         proof = zxw.normalise(g, sparse=True)
-        assert boxes(proof.result) == pytest.approx(values)
+        assert [*map(complex, boxes(proof.result))] == pytest.approx(values)
         assert structure(proof.result) == structure(zxw.normal_form(g, sparse=True))
     assert zxw.normalise(q.x_spider(0, 1, 1) >> q.w_node(10), sparse=True).check()
 

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 
 import pyzx_zxw as zxw
-from pyzx_zxw.tensor import network, plan, search
+from pyzx_zxw.tensor import network, plan, rounded, search
 from tests import oracle, randoms
 from tests.oracle import assert_close
 from tests.randoms import DIMS, rngs
@@ -173,16 +173,18 @@ def test_phases_that_cancel_give_an_exact_zero():
     assert zxw.amplitude(q.z_spider(0, 0, zxw.ZSpider.stabiliser(7, 1)) @ q.scalar(10**30)) == 0
 
 
-def test_an_underflow_that_matters_is_an_error():
+def test_an_underflow_that_matters_is_mended_or_is_an_error(monkeypatch):
     q = zxw.Calculus(3)
     box = q.z_box(1, 1, [1e200, 1e-200])
     assert_close((box >> q.dualiser() >> box).to_matrix(), q.dualiser().to_matrix())
-    with pytest.raises(zxw.TooLargeError, match="small ones matter"):
-        zxw.tensorfy(box >> q.dualiser() >> box, optimize="greedy")
+    assert_close(zxw.tensorfy(box >> q.dualiser() >> box, optimize="greedy"), q.dualiser().to_matrix())
     q = zxw.Calculus(2)
     g = q.identity()
     for x in [Fraction(1, 2)] * 1100 + [2] * 1100:
         g += q.z_box(1, 1, [x]) >> q.x_spider(1, 1)
+    assert_close(g.to_matrix(), np.eye(2))
+    monkeypatch.setattr(rounded, "_AFFORDABLE", 0)
+    monkeypatch.setattr(rounded, "_TIMES_OVER", 0)
     with pytest.raises(zxw.TooLargeError, match="small ones matter"):
         g.to_matrix()
     zxw.basic_simp(g)

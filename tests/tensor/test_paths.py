@@ -8,6 +8,7 @@ from hypothesis import given
 
 import pyzx_zxw as zxw
 from pyzx_zxw.tensor import arrays, network, plan, routes, search, slicing
+from pyzx_zxw.tensor.model import model_of
 from pyzx_zxw.tensor.slicing import Slices
 from tests import oracle, randoms
 from tests.oracle import assert_close
@@ -62,11 +63,9 @@ def test_every_plan_found_matches_the_oracle(d, changes, rng):
     assert randoms.snapshot(g) == before
 
 
-@pytest.mark.parametrize("d", DIMS)
-@given(rng=rngs)
-def test_any_slices_add_up(d, rng):
-    def any_slices(diagram, optimize, workers):
-        route = routes.whole(diagram, optimize, workers.budget, True)
+def slicing_at_random(rng):
+    def any_slices(model, optimize, workers, is_careful):
+        route, d = routes.whole(model, optimize, workers.budget, True), model.dim
         if not isinstance(route, Slices):
             return route
         whole = route.network
@@ -74,9 +73,17 @@ def test_any_slices_add_up(d, rng):
         indices = [i for i in indices if any(i in factor.indices for factor in whole.factors)]
         return Slices(whole, tuple(indices), route.plan.repeated_on(whole.fixed(dict.fromkeys(indices, 0))))
 
+    return any_slices
+
+
+@pytest.mark.parametrize("d", DIMS)
+@given(rng=rngs)
+def test_any_slices_add_up(d, rng):
     g = sample(rng, d)
     with forcing(
-        (routes, "fitted", any_slices), (slicing, "_TASK_TIME", 10**6), *rng.choice([[], NO_TABLES])
+        (routes, "fitted", slicing_at_random(rng)),
+        (slicing, "_TASK_TIME", 10**6),
+        *rng.choice([[], NO_TABLES]),
     ):
         assert_close(g.to_tensor(), oracle.tensor(g))
 
@@ -93,7 +100,7 @@ def test_a_normal_form_is_read_as_one_table(d, rng):
 
 
 def steps_of(g):
-    return routes.whole(g._diagram, "auto", 2**32, False).plan.steps
+    return routes.whole(model_of(g._diagram), "auto", 2**32, False).plan.steps
 
 
 def test_a_sum_gate_at_a_large_dimension_is_a_gather():
