@@ -6,8 +6,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NoReturn
 
-from ..errors import DiagramError, DimensionError, QubitOnlyError, TooLargeError
-from ..guards import closed_to_pyzx, qubit_only
+from ..errors import DiagramError, DimensionError, TooLargeError
+from ..guards import closed_to_pyzx, qubit_only, qubit_only_attribute
 from . import cyclotomic, numbers, tolerances
 from .exact import (
     ONE,
@@ -36,10 +36,6 @@ _PYZX_NAMES = frozenset(
     }
 )
 _REMEDY = "to_number(), add_float(z), add_phase(angle) or add_dim_power(n), which counts in √d"
-
-
-class _QubitOnlyAttributeError(QubitOnlyError, AttributeError):
-    """So that `hasattr` answers False."""
 
 
 class Scalar:
@@ -269,7 +265,7 @@ class Scalar:
 
     def __getattr__(self, name: str) -> NoReturn:
         if name in _PYZX_NAMES:
-            raise _QubitOnlyAttributeError(*qubit_only(f"scalar.{name}", _REMEDY).args)
+            raise qubit_only_attribute(f"scalar.{name}", _REMEDY)
         raise AttributeError(f"'Scalar' object has no attribute {name!r}")
 
     def __setattr__(self, name: str, value: Any) -> None:

@@ -13,6 +13,7 @@ from ..errors import DimensionError
 from ..memory import within_limits
 from ..tensor.evaluate import Cost, cost, evaluate
 from ..tensor.exact import check_exact, exact_tensor
+from ..tensor.expectations import sandwich
 from ..tensor.exporting import quimb_network
 from .circuit import Circuit
 from .conversion import Evaluable, diagram_of
@@ -107,10 +108,7 @@ def expectation(
             f"The state has {len(ket.outputs)} wires, but the operator has {len(middle.inputs)} inputs and "
             f"{len(middle.outputs)} outputs. Pad the operator with `@ q.identity(n)`."
         )
-    bra = composition.conjugate(composition.transpose(ket))
-    composition.compose(ket, middle)
-    composition.compose(ket, bra)
-    return _number(ket, exact, optimize, max_memory, executor, progress)
+    return _number(sandwich(ket, middle), exact, optimize, max_memory, executor, progress)
 
 
 def _number(closed: Diagram, exact: bool, *options: Any) -> complex | Exact:
