@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from numbers import Rational, Real
 from typing import Any
 
 import numpy as np
 import pyzx
+from numpy.typing import NDArray
 from pyzx.graph.base import BaseGraph
 
-from ..algebra.exact import Exact
+from ..algebra.exact import ZERO, Exact
 from ..algebra.modular import as_dimension, as_integer
 from ..diagram import composition
 from ..diagram.wiring import Diagram
@@ -19,15 +21,17 @@ from ..drawing.layout import arrange
 from ..drawing.matrices import PrettyMatrix
 from ..drawing.picture import Picture, derivation_picture, picture_of, resize, rule_picture, show
 from ..drawing.scene import AMBER, card
-from ..errors import DerivationError, DiagramError, DimensionError
+from ..errors import DerivationError, DiagramError, DimensionError, TooLargeError
 from ..rewriting.rule import Rule, our_diagram
+from ..tensor.exact import exact_entries, first_float
+from ..tensor.limits import memory_budget
 from .circuit import Circuit
 from .conversion import Evaluable, diagram_of, from_pyzx
 from .derivation import Derivation
 from .graph import Graph
 
 # Up to this size `pretty` works exactly, where it has the choice.
-_MAX_EXACT_ENTRIES = 2**12
+_MAX_EXACT_ENTRIES, _MAX_EXACT_WORK = 2**12, 3 * 10**8
 
 
 def draw(
@@ -155,7 +159,11 @@ def layout(g: Graph) -> None:
 def pretty(x: Any, dim: int | None = None) -> PrettyMatrix:
     """The matrix of a graph or circuit, or an array, printed with ω and √d where that is exact.
 
-    For an array, `dim` is by default the least d whose powers give its shape.
+    A small graph or circuit without floats is evaluated exactly, if that is quick.
+
+    Args:
+        x: A graph or circuit, ours or PyZX's, or a number, vector or matrix, which may hold `Exact` numbers.
+        dim: The order of ω. For an array, it is by default the least d whose powers give its shape.
 
     >>> import pyzx_zxw as zxw
     >>> pretty(zxw.Calculus(3).hadamard())
@@ -165,8 +173,8 @@ def pretty(x: Any, dim: int | None = None) -> PrettyMatrix:
     ω = e^(2πi/3)
     """
     if isinstance(x, BaseGraph | Circuit | pyzx.Circuit):
-        graph = Graph._of(diagram_of(x))
-        return PrettyMatrix(graph.to_matrix(), graph.dim if dim is None else as_dimension(dim))
+        diagram = diagram_of(x)
+        return PrettyMatrix(_matrix(diagram), diagram.dim if dim is None else as_dimension(dim))
     try:
         array = np.asarray(x.toarray() if hasattr(x, "toarray") else x)
         if x is None or array.dtype.kind in "SU":
@@ -183,6 +191,20 @@ def pretty(x: Any, dim: int | None = None) -> PrettyMatrix:
         )
     matrix = array.reshape(len(array) if array.ndim else 1, -1)
     return PrettyMatrix(matrix, _least_base(matrix.shape) if dim is None else as_dimension(dim))
+
+
+def _matrix(diagram: Diagram) -> NDArray[Any]:
+    """Exact if the diagram is and that is quick, and otherwise in floats."""
+    diagram.check()
+    dim, outputs, legs = diagram.dim, len(diagram.outputs), len(diagram.outputs) + len(diagram.inputs)
+    if legs * math.log2(dim) <= math.log2(_MAX_EXACT_ENTRIES) and not first_float(diagram):
+        with suppress(TooLargeError):
+            entries = exact_entries(diagram, _MAX_EXACT_WORK, memory_budget(None), reduces=True)
+            tensor = np.full((dim,) * legs, ZERO, object)
+            for levels, entry in entries.items():
+                tensor[levels] = entry
+            return tensor.reshape(dim**outputs, -1)
+    return Graph._of(diagram).to_matrix()
 
 
 def _entry(value: Any) -> Exact | complex:

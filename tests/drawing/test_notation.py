@@ -184,6 +184,18 @@ def test_arrays_of_exact_numbers():
         zxw.pretty([W, "2"])
 
 
+def test_a_graph_is_printed_exactly_where_that_is_quick(monkeypatch):
+    g = Q.z_box(0, 1, [10**20 + 1, 1 + W + 3 * W**2, Fraction(1, 10**20), 0])
+    cells = re.findall(r"[⎡⎢⎣] +(\S+)", str(zxw.pretty(g)))
+    assert cells[:2] + cells[3:] == ["1", str(10**20 + 1), f"1/{10**20}", "0"]
+    assert value(cells[2], 5) == pytest.approx(complex(1 + W + 3 * W**2), rel=1e-14)
+    uneven = Q.w_node() >> (Q.hadamard() @ Q.multiplier(2))
+    assert str(zxw.pretty(uneven)) == str(zxw.pretty(uneven.to_matrix()))
+    assert "3e+19" in str(zxw.pretty(0.3 * g))
+    monkeypatch.setattr("pyzx_zxw.api.drawing._MAX_EXACT_WORK", 0)
+    assert "1e+20" in str(zxw.pretty(g))
+
+
 def size(picture):
     return [*map(float, re.search(r'<svg[^>]* width="(.*?)" height="(.*?)"', picture.to_html()).groups())]
 
