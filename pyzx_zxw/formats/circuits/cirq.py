@@ -11,8 +11,9 @@ from ...circuit.gate_list import GateList, checked_gates
 from ...circuit.gates import Gate, all_wires, uncontrolled
 from ...circuit.recognising import ROUNDING
 from ...errors import FormatError
-from ..extras import errors_of, imported
+from ...extras import imported
 from ..values import located
+from .foreign import errors_of
 
 # An operation with a larger matrix is taken apart, if Cirq can do that. A dense matrix has a large diagram.
 _MAX_WHOLE, _MAX_DENSE = 256, 8

@@ -15,8 +15,9 @@ from ...circuit.gates import Gate, all_wires, diagonal, uncontrolled
 from ...circuit.lowering import lowered
 from ...circuit.recognising import ROUNDING, snapped
 from ...errors import FormatError
-from ..extras import errors_of, imported
+from ...extras import imported
 from ..values import located
+from .foreign import errors_of
 from .qasm_writing import radians
 
 _DROPPED = "MQT's own reader drops parameters: open a file with Circuit.load instead."

@@ -55,13 +55,20 @@ Real: TypeAlias = int | Fraction | float | Symbolic
 
 
 def _terms(x: Real) -> Polynomial:
-    return x.terms if isinstance(x, Symbolic) else polynomials.collected([((), x)])
+    return x.terms if isinstance(x, Symbolic) else _checked(polynomials.collected([((), x)]))
+
+
+def _checked(terms: Polynomial) -> Polynomial:
+    for _, c in terms:
+        if isinstance(c, int | Fraction | float) and not (
+            -1e100 < c < 1e100 and not is_too_long(Fraction(c))
+        ):
+            raise FormatError(f"A variable's coefficient is past the limit of 1e100 or {MAX_BITS:,} bits.")
+    return terms
 
 
 def _real(terms: Polynomial) -> Real:
-    if any(isinstance(c, int | Fraction) and is_too_long(c) for _, c in terms):
-        raise FormatError(f"A coefficient is past the limit of {MAX_BITS:,} bits.")
-    rest, constant = polynomials.split(terms)
+    rest, constant = polynomials.split(_checked(terms))
     assert isinstance(constant, int | Fraction | float)
     return Symbolic(terms) if rest else constant
 
@@ -84,7 +91,7 @@ class Value(NamedTuple):
             # Whatever digits were printed, π/4 is the float 0.25.
             return float(snapped(turns)) if abs(turns) > 1e-6 else turns
         if self.power == 1:
-            return turns
+            return turns % 4
         # Dividing by π would lose digits that the sine keeps.
         return 2 * math.atan2(math.sin(float(self) / 2), math.cos(float(self) / 2)) / math.pi
 

@@ -18,7 +18,7 @@ from ...circuit.lowering import lowered
 from ...errors import CircuitError, ZXWError
 from ...qubits.exporting import check_qubits
 from ...qubits.importing import as_angle
-from ..extras import errors_of
+from .foreign import errors_of
 
 _NOT_UNITARY = (
     qubit.Measurement,

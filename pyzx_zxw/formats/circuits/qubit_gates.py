@@ -63,20 +63,11 @@ def _with_controls(gate: QubitGate, count: int = 1) -> QubitGate:
     )
 
 
-def _relative_toffoli(target: int, *pieces: Sequence[int]) -> QubitGate:
-    """Each piece has CNOTs from these wires, with T† and T in turn after them. Hadamards part the pieces."""
-    hadamard, steps = Turn("H", (target,)), list[Step]()
-    for piece in pieces:
-        flips = [
-            step
-            for place, wire in enumerate(piece)
-            for step in (
-                Turn("X", (target,), 1, ((wire, 1),)),
-                phase(-QUARTER * (-1) ** (place + len(piece) + 1), target),
-            )
-        ]
-        steps += [hadamard, phase(QUARTER, target), *flips, hadamard] if len(piece) % 2 else flips
-    return fixed(target + 1, *steps)
+def _relative_toffoli(target: int, words: str) -> QubitGate:
+    """By its gates on the last wire. A number is a CNOT from that wire."""
+    named = {"h": Turn("H", (target,)), "t": phase(QUARTER, target), "tdg": phase(-QUARTER, target)}
+    named |= {str(wire): Turn("X", (target,), 1, ((wire, 1),)) for wire in range(target)}
+    return fixed(target + 1, *(named[word] for word in words.split()))
 
 
 GATES = {name.lower(): fixed(1, Turn(name, (0,))) for name in "XYZH"}
@@ -96,8 +87,8 @@ GATES |= {
     "u2": QubitGate(1, 2, lambda phi, lam: _u(HALF, phi, lam)),
     "u3": QubitGate(1, 3, _u),
     "cu": _with_controls(QubitGate(1, 4, _u)),
-    "rccx": _relative_toffoli(2, (1, 0, 1)),
-    "rc3x": _relative_toffoli(3, (2,), (0, 1, 0, 1), (2,)),
+    "rccx": _relative_toffoli(2, "h t 1 tdg 0 t 1 tdg h"),
+    "rc3x": _relative_toffoli(3, "h t 2 tdg h 0 t 1 tdg 0 t 1 tdg h t 2 tdg h"),
 }
 GATES |= {"r" + axis.lower(): _rotations(axis) for axis in ("X", "Y", "Z", "XX", "YY", "ZZ")}
 GATES |= {

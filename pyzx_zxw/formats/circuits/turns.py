@@ -21,6 +21,7 @@ from .pyzx_gates import phase_gate, translated
 
 # For a power that is no integer, and has to be found from the matrix.
 MAX_ROOT_WIRES = 8
+MAX_EXPONENT = 10**18
 _NOTHING = Lowered([])
 
 # Wires with their levels.
@@ -97,10 +98,12 @@ def power(steps: Sequence[Step], exponent: Exponent, assembly: Assembly) -> Sequ
     """As OpenQASM defines it: each eigenvalue's angle is taken in (−π, π], and multiplied."""
     if not steps:
         return steps
+    if not -MAX_EXPONENT <= exponent <= MAX_EXPONENT:
+        raise FormatError(f"The power is past the limit of {MAX_EXPONENT:.0e}.")
     is_whole = not exponent % 1
     if len(steps) == 1 and isinstance(turn := steps[0], Turn):
         if is_whole:
-            return [turn._replace(angle=turn.angle * int(exponent))]
+            return [turn._replace(angle=_within_period(turn.angle * int(exponent)))]
         angle = float(turn.angle) if isinstance(turn.angle, Symbolic) else turn.angle
         if not -1 - turn.is_rotation <= angle <= 1 + turn.is_rotation:
             assembly.warn(
@@ -114,6 +117,10 @@ def power(steps: Sequence[Step], exponent: Exponent, assembly: Assembly) -> Sequ
         return [_power_of_matrix(steps, float(exponent), assembly)]
     check_gate_count(len(steps) * abs(int(exponent)))
     return [*(steps if exponent > 0 else inverse(steps))] * abs(int(exponent))
+
+
+def _within_period(angle: Real) -> Real:
+    return angle if isinstance(angle, Symbolic) or -4 < angle < 4 else angle % 4
 
 
 def _power_of_matrix(steps: Sequence[Step], exponent: float, assembly: Assembly) -> Gate:

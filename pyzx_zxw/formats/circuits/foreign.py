@@ -1,24 +1,9 @@
-"""Other packages: importing the optional ones, and giving their errors as ours."""
+"""Other packages' errors, given as ours."""
 
-import importlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
-from ..errors import FormatError, ZXWError
-
-
-class _MissingError(ZXWError, ImportError):
-    pass
-
-
-def imported(module: str, extra: str) -> Any:
-    try:
-        return importlib.import_module(module)
-    except ImportError as error:
-        raise _MissingError(
-            f'This needs {module}. Install the extra pyzx_zxw[{extra}]: in a clone, pip install ".[{extra}]".'
-        ) from error
+from ...errors import FormatError, ZXWError
 
 
 @contextmanager
