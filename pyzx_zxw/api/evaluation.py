@@ -13,7 +13,7 @@ from ..errors import DimensionError
 from ..memory import within_limits
 from ..tensor.evaluate import Cost, cost, evaluate
 from ..tensor.exact import check_exact, exact_tensor
-from ..tensor.expectations import sandwich
+from ..tensor.expectations import Options, expected, expected_exactly
 from ..tensor.exporting import quimb_network
 from .circuit import Circuit
 from .conversion import Evaluable, diagram_of
@@ -93,7 +93,7 @@ def expectation(
     >>> zxw.expectation(q.basis_state([2]), q.z_box(1, 1, [1, 5]))
     (5+0j)
     """
-    ket, middle = composition.copy(diagram_of(state)), diagram_of(operator)
+    ket, middle = diagram_of(state), diagram_of(operator)
     if isinstance(state, Circuit | pyzx.Circuit):
         composition.plug(ket, [0] * len(ket.inputs), "in")
     composition.check_same_dimension(ket, middle)
@@ -108,7 +108,8 @@ def expectation(
             f"The state has {len(ket.outputs)} wires, but the operator has {len(middle.inputs)} inputs and "
             f"{len(middle.outputs)} outputs. Pad the operator with `@ q.identity(n)`."
         )
-    return _number(sandwich(ket, middle), exact, optimize, max_memory, executor, progress)
+    options = Options(optimize, max_memory, executor, progress)
+    return (expected_exactly if exact else expected)(ket, middle, options)
 
 
 def _number(closed: Diagram, exact: bool, *options: Any) -> complex | Exact:

@@ -14,7 +14,7 @@ from ..memory import within_limits
 from . import arrays, routes
 from .limits import check_result, result_bytes, size_text
 from .listing import NonZeroEntries
-from .rounded import Job, rounded
+from .rounded import Job, Rounded, rounded
 from .spreading import Workers
 
 # A larger binary exponent may take entries out of the range of floats.
@@ -56,9 +56,12 @@ def evaluate(
     diagram.check()
     workers = Workers(executor, max_memory)
     check_result(diagram, workers.budget)
-    array, mantissa, exponent, error, is_inherent = rounded(
-        Job(diagram, optimize, workers, progress), ACCURACY / 4
-    )
+    return finished(rounded(Job(diagram, optimize, workers, progress), ACCURACY / 4), preserve_scalar)
+
+
+def finished(result: Rounded, preserve_scalar: bool = True) -> ComplexArray:
+    """What the user gets: plain floats, with a warning if they have lost digits."""
+    array, mantissa, exponent, error, is_inherent = result
     if not error <= ACCURACY:
         _warn(error, is_inherent)
     if abs(exponent) < _SAFE_EXPONENT:

@@ -31,7 +31,7 @@ _ORDINARY = -16
 # quick.
 _VANISHING, _QUICK = -43, 25 * 10**6
 # Binary logarithms of the rounding of terms whose size is ordinary, say 1e-8 to 1e4.
-_ORDINARY_ROUNDING = -80, -40
+_ORDINARY_ROUNDING = -80, -36
 # Of a larger result, the run with jitter keeps only sums over blocks.
 _KEPT_WHOLE, _BLOCK = 2**10, 2**8
 
@@ -113,12 +113,17 @@ def _reaches(result: Rounded, log_size: float) -> bool:
     return any(x.any() and arrays.binary_exponent(x) + result.exponent > log_size for x in parts)
 
 
+def is_rounding_of_zero(log_error: float) -> bool:
+    """Whether a result that is lost in an error of 2 to this power may pass for 0."""
+    return _ORDINARY_ROUNDING[0] < log_error < _ORDINARY_ROUNDING[1]
+
+
 def _refined(job: Job, model: Model, max_work: float) -> Rounded:
     found = estimates.refined(job.diagram, max_work, job.workers.budget, job.reduces)
     size, error = found.log_sizes()
     # As far as its floats can tell the result is 0, and the terms are ordinary: two states are orthogonal,
     # say.
-    is_zero = size < error + 3 and _ORDINARY_ROUNDING[0] < error < _ORDINARY_ROUNDING[1]
+    is_zero = size < error + 3 and is_rounding_of_zero(error)
     result = _of_estimate(found, job.shape)._replace(is_inherent=True)
     if size == -math.inf and error < estimates.VANISHED:
         return result._replace(error=0)

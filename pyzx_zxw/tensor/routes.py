@@ -31,12 +31,12 @@ class _Option(NamedTuple):
     handicap: float
 
 
-def _is_path(optimize: Any) -> bool:
+def is_path(optimize: Any) -> bool:
     return isinstance(optimize, list | tuple) or hasattr(optimize, "get_ssa_path")
 
 
 def model_for(diagram: Diagram, optimize: Any, reads_forms: bool = True, is_exact: bool = False) -> Model:
-    return model_of(diagram, reads_forms and not _is_path(optimize), is_exact)
+    return model_of(diagram, reads_forms and not is_path(optimize), is_exact)
 
 
 def whole(model: Model, optimize: Any, budget: int, reduces: bool) -> Route:
@@ -99,7 +99,7 @@ def fitted(
 
 def _search(search: Search, optimize: Any, listing_work: float = 0) -> NonZeroEntries | list[_Option]:
     """The result itself, or the best plan and then one that may be better once sliced."""
-    if _is_path(optimize):
+    if is_path(optimize):
         return [_Option(_along(search.model, optimize, search.budget), 1)]
     search.run(optimize, listing_work)
     if search.entries is not None:
