@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from . import labels, numbers
+from . import labels, numbers, tolerances
 from .labels import Box, Label, PhasePolynomial, Phases, VectorLabel
 
 _ZERO = Fraction(0)
@@ -12,7 +12,7 @@ _ZERO = Fraction(0)
 
 def tolerance(dim: int) -> float:
     """How far a float may be from the exact entry. The formula that gave it has arguments of about size d."""
-    return min(1e-13 * max(dim, 10), 1e-9)
+    return min(tolerances.ROUNDING * max(dim, 10) / 10, tolerances.ACCURACY)
 
 
 def tau_angle(dim: int) -> Fraction:

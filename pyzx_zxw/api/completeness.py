@@ -3,8 +3,9 @@
 from typing import Any
 
 from ..algebra.modular import as_dimension
+from ..comparison.judge import FOR_EQUAL, judge
+from ..comparison.verdict import Pair
 from ..proofs import proving, tabulating
-from ..proofs.equality import decide
 from ..tensor.limits import memory_budget
 from .conversion import Evaluable, diagram_of
 from .derivation import Derivation
@@ -35,9 +36,11 @@ def normalise(g: Evaluable, sparse: bool = False, *, progress: bool | None = Non
 def equal(f: Evaluable, g: Evaluable, up_to_scalar: bool = False, *, max_memory: float | None = None) -> bool:
     """Whether the two have the same tensor, or with `up_to_scalar` the same but for a factor that is not 0.
 
-    It raises `TooLargeError` if it cannot decide.
+    Exact labels are compared exactly, and floats to a tolerance. If it cannot decide, it raises
+    `TooLargeError`.
     """
-    return decide(diagram_of(f), diagram_of(g), up_to_scalar, memory_budget(max_memory)).is_equal
+    pair = Pair(diagram_of(f), diagram_of(g), memory_budget(max_memory), up_to_scalar)
+    return judge(pair, FOR_EQUAL).is_equal
 
 
 def prove_equal(f: Evaluable, g: Evaluable, *, progress: bool | None = None) -> Derivation:

@@ -12,10 +12,9 @@ from ..formats import derivation_json, files
 from ..formats.files import FilePath
 from ..formats.tikz import writing
 from ..formats.values import located
-from ..proofs import checking
+from ..proofs import checking, custom
 from ..proofs.steps import Chain, Step, advance
 from ..rewriting.rule import Rule, checked_arguments, our_diagram
-from ..rules import custom
 from .graph import Graph
 
 _MAX_LINES = 200

@@ -1,69 +1,137 @@
-"""Whether a circuit is the identity. Each answer rests on a proof or a computation, never on being stuck."""
+"""Whether two circuits are equal. Wide ones are, just if U†V is the identity."""
 
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
-from ..algebra.labels import PhasePolynomial
+from ..algebra import tolerances
+from ..algebra.exact import ZERO
 from ..algebra.scalar import Scalar
+from ..comparison.entries import as_scalar
+from ..comparison.evaluating import LONG_WORK, SHORT_WORK
+from ..comparison.gaps import is_exact, scalar_gap
+from ..comparison.judge import FOR_EQUAL, FOR_RULES, judge
+from ..comparison.verdict import Pair, Verdict
 from ..diagram import composition
 from ..diagram.generators import PLAIN_GREEN, ZSpider, label_of
+from ..diagram.variables import variables_of
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from ..simplify.reduction import simplify
 from ..tensor.evaluate import scaled
+from ..tensor.exact import exact_entries
 from ..tensor.limits import ENTRY_BYTES, check_memory, memory_budget
 from .diagrams import draw
 from .gates import Gate
 from .lowering import is_clifford
 from .peephole import merge_gates
 
-_TOLERANCE = 1e-9
 # A state of this many entries is cheaper to compute than to avoid.
 _SMALL_STATE = 2**20
 _TRACE_MEMORY = 2**28
 
 
-def is_identity(gates: Sequence[Gate], qudits: int, dim: int, up_to_swaps: bool, up_to_phase: bool) -> bool:
-    gates = merge_gates(gates, dim)
-    circuit = draw(gates, qudits, dim)[0]
-    reduced = composition.copy(circuit)
-    simplify(reduced, "all", None)
+def are_equal(
+    first: Sequence[Gate], second: Sequence[Gate], qudits: int, dim: int, up_to_swaps: bool, up_to_phase: bool
+) -> bool:
+    """With `up_to_swaps`, the second may end with a permutation."""
+    undoing = [gate.to_adjoint() for gate in reversed(first)]
     if up_to_swaps:
-        if (targets := _permutation(reduced)) is None:
+        both = draw(merge_gates([*undoing, *second], dim), qudits, dim)[0]
+        if (targets := _permutation(_reduced(both))) is None:
             return False
-        for diagram in circuit, reduced:
-            outputs = list(diagram.outputs)
-            diagram.outputs = dict.fromkeys(outputs[target] for target in targets)
-    if all(is_clifford(gate, dim) for gate in gates) or len(reduced.vertices) == 2 * qudits:
-        return _is_whole(_mean_eigenvalue(reduced, _TRACE_MEMORY), up_to_phase)
+        second = [*second, *_swaps(targets)]
+    left, right = (draw(gates, qudits, dim)[0] for gates in (first, second))
+    sides = Pair(left, right, memory_budget(None), up_to_phase)
+    if not all(map(_is_unitary, (*first, *second))):
+        return judge(sides, FOR_RULES).is_equal
+    gates = merge_gates([*undoing, *second], dim)
+    both = draw(gates, qudits, dim)[0]
+    if has_variables := bool(variables_of(both)):
+        both = _reduced(both)
+    if not sides.is_exact:  # Then the tolerance holds, even if the floats have cancelled.
+        both.scalar.add_scaled(1, 0)
+    is_stabiliser = not has_variables and all(is_clifford(gate, dim) for gate in gates)
+    verdict = judge(
+        sides.about(both, draw([], qudits, dim)[0]), [partial(_as_unitary, is_stabiliser=is_stabiliser)]
+    )
+    # A state measures a difference on another scale than the entries do, so they settle a close call.
+    if tolerances.ROUNDING < verdict.gap < tolerances.TYPED and sides.entries <= _SMALL_STATE:
+        verdict = judge(sides, FOR_EQUAL)
+    return verdict.is_equal
 
+
+def _is_unitary(gate: Gate) -> bool:
+    """A matrix that was typed to a few digits is accepted as a gate, but its adjoint does not undo it."""
+    if (matrix := gate.matrix) is None:
+        return True
+    error = abs(matrix @ matrix.conj().T - np.eye(len(matrix))).max()
+    return bool(error * abs(gate.power) < tolerances.ROUNDING)
+
+
+def _swaps(targets: list[int]) -> list[Gate]:
+    """They bring each wire back from its target."""
+    gates, places = [], list(targets)
+    for wire in range(len(places)):
+        if (place := places[wire]) != wire:
+            gates.append(Gate("SWAP", wire, place))
+            places[places.index(wire)], places[wire] = place, wire
+    return gates
+
+
+def _reduced(diagram: Diagram) -> Diagram:
+    reduced = composition.copy(diagram)
+    simplify(reduced, "all", None)
+    return reduced
+
+
+def _as_unitary(pair: Pair, is_stabiliser: bool) -> Verdict | None:
+    """For a unitary against the identity."""
+    circuit, reduced = composition.copy(pair.left), _reduced(pair.left)
+    if pair.is_exact and not is_exact(reduced):
+        reduced = composition.copy(circuit)
+    if is_stabiliser or len(reduced.vertices) == pair.wires:
+        return _by_trace(_value(_trace(reduced), _TRACE_MEMORY), pair)
     for diagram in circuit, reduced:
         _drop_bare_wires(diagram)
     pieces = _pieces(reduced)
-    if all(map(_has_exact_angles, gates)) and any(map(_is_a_phase_gate, pieces)):
-        return False
-    candidates = [[circuit]]
+    if not pair.is_exact:
+        return _in_floats(circuit, reduced, pieces, pair)
+    if any(map(_is_a_phase_gate, pieces)):
+        return Verdict(False)
+    with suppress(TooLargeError):
+        return _by_trace(_exact_value(_trace(reduced), SHORT_WORK, pair), pair)
+    with suppress(TooLargeError):
+        if (verdict := _in_floats(circuit, reduced, pieces, pair)) and not verdict.is_equal:
+            return verdict
+    return _by_trace(_exact_value(_trace(reduced), LONG_WORK, pair), pair)
+
+
+def _in_floats(circuit: Diagram, reduced: Diagram, pieces: list[Diagram], pair: Pair) -> Verdict | None:
+    dim, candidates = circuit.dim, [[circuit]]
     if len(circuit.inputs) * math.log2(dim) > math.log2(_SMALL_STATE):
         candidates.insert(0, pieces)
         with suppress(TooLargeError):
-            mean = _mean_eigenvalue(reduced, _TRACE_MEMORY)
-            if mean.is_exact or _log_size(mean) < -1e-6:
-                return _is_whole(mean, up_to_phase)
+            # The trace sees the square of a difference, so it can only show a large one.
+            if _log_size(_value(_trace(reduced), _TRACE_MEMORY)) < -tolerances.ACCURACY:
+                return Verdict(False)
     for parts in candidates:
         with suppress(TooLargeError):
-            total = (reduced if parts is pieces else circuit).scalar.copy()
+            total, gap = (reduced if parts is pieces else circuit).scalar.copy(), 0.0
             for part in parts:
-                part.scalar = Scalar(dim)
-                total.mult_with_scalar(_eigenvalue(part))
-            mantissa, exponent = total.frexp()
-            return bool(mantissa) and (up_to_phase or abs(mantissa * 2.0**exponent - 1) < _TOLERANCE)
+                bare = composition.copy(part)
+                bare.scalar = Scalar(dim)
+                value, deviation = _eigenvalue(bare)
+                total.mult_with_scalar(value)
+                gap += deviation
+            gap += 0 if pair.up_to_scalar else scalar_gap(total, Scalar(dim))
+            return Verdict(gap <= tolerances.EQUAL, gap=gap)
     raise TooLargeError(
-        f"Equality cannot be decided: reduction leaves {len(reduced.vertices):,} vertices on "
-        f"{len(reduced.inputs):,} wires, which do not contract within memory. Compare the circuits in parts."
+        f"Reduction leaves {len(reduced.vertices):,} vertices on {len(reduced.inputs):,} wires, which do not "
+        "contract within memory. Compare the circuits in parts."
     )
 
 
@@ -72,11 +140,18 @@ def _log_size(scalar: Scalar) -> float:
     return math.log2(abs(mantissa)) + exponent if mantissa else -math.inf
 
 
-def _is_whole(mean: Scalar, up_to_phase: bool) -> bool:
+def _by_trace(mean: Scalar, pair: Pair) -> Verdict:
     """The eigenvalues of a unitary are all the same just if their mean has size 1."""
-    if up_to_phase:
+    if pair.up_to_scalar:
         mean.mult_with_scalar(mean.conjugate())
-    return mean.is_close(Scalar(mean.dim))
+    return Verdict(mean.is_close(Scalar(mean.dim)))
+
+
+def _exact_value(closed: Diagram, max_work: int, pair: Pair) -> Scalar:
+    closed = reduced if is_exact(reduced := _reduced(closed)) else closed
+    if not closed.vertices:
+        return closed.scalar
+    return as_scalar(exact_entries(closed, max_work, pair.budget, True).get((), ZERO), closed.dim)
 
 
 def _value(closed: Diagram, budget: int) -> Scalar:
@@ -89,14 +164,15 @@ def _value(closed: Diagram, budget: int) -> Scalar:
     return value
 
 
-def _mean_eigenvalue(diagram: Diagram, budget: int) -> Scalar:
+def _trace(diagram: Diagram) -> Diagram:
+    """Divided by the size of the matrix, so it is the mean eigenvalue."""
     closed = composition.copy(diagram)
     for start, end in zip(diagram.inputs, diagram.outputs, strict=True):
         for v in start, end:
             closed.set_generator(v, PLAIN_GREEN)
         closed.chain(end, start)
     closed.scalar.add_dim_power(-2 * len(diagram.inputs))
-    return _value(closed, budget)
+    return closed
 
 
 def _permutation(diagram: Diagram) -> list[int] | None:
@@ -136,22 +212,14 @@ def _pieces(diagram: Diagram) -> list[Diagram]:
     return pieces
 
 
-def _has_exact_angles(gate: Gate) -> bool:
-    if not gate._is_basic:
-        return False
-    if gate._spider is None or isinstance(label_of(gate._spider), PhasePolynomial):
-        return True
-    return all(isinstance(angle, Fraction) for angle in gate._spider.angles)
-
-
 def _is_a_phase_gate(piece: Diagram) -> bool:
     found = (vertex.generator for vertex in piece.vertices.values())
     is_short = len(piece.vertices) == 3 and len(piece.inputs) == 1
     return is_short and any(isinstance(x, ZSpider) and not label_of(x).is_plain for x in found)
 
 
-def _eigenvalue(diagram: Diagram) -> Scalar:
-    """Of a random state, or 0 if it has none, as only for a multiple of the identity it does.
+def _eigenvalue(diagram: Diagram) -> tuple[Scalar, float]:
+    """Of a random state, and how far that is from an eigenstate, as it is only of a multiple of the identity.
 
     All entries of the state have size 1, so each error shows.
     """
@@ -165,6 +233,5 @@ def _eigenvalue(diagram: Diagram) -> Scalar:
     ratios, value = array.reshape(-1), Scalar(dim)
     for wire, spider in enumerate(spiders):
         ratios.reshape(dim**wire, dim, -1)[...] /= spider.vector(dim)[:, None]
-    is_kept = abs(ratios - ratios[0]).max() < _TOLERANCE * abs(ratios[0])
-    value.add_scaled(complex(ratios[0]) if is_kept else 0, exponent)
-    return value
+    value.add_scaled(complex(ratios[0]), exponent)
+    return value, float(abs(ratios - ratios[0]).max() / abs(ratios[0])) if ratios[0] else math.inf

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..algebra import tolerances
 from ..algebra.modular import is_prime
 from ..algebra.scalar import Scalar
 from ..algebra.stabilisers import as_phases
@@ -59,7 +60,7 @@ def check_is_phase(scalar: Scalar) -> None:
     if scalar.is_zero:
         raise ExtractionError("The diagram is 0, which no circuit is.")
     mantissa, exponent = scalar.frexp()
-    if abs(math.log2(abs(mantissa)) + exponent) > 1e-8:
+    if abs(math.log2(abs(mantissa)) + exponent) > tolerances.TYPED:
         warnings.warn(f"The diagram is {scalar} times the circuit, and that is no phase.", stacklevel=4)
 
 

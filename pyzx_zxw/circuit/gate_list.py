@@ -12,7 +12,7 @@ from ..diagram.wiring import Diagram
 from ..errors import CircuitError, DimensionError
 from ..guards import missing_attribute
 from .diagrams import draw
-from .equality import is_identity
+from .equality import are_equal
 from .gates import OPTIONS, Gate, check_gate
 from .lowering import is_clifford
 
@@ -222,9 +222,9 @@ class GateList(metaclass=_NamesCounterparts):
             raise DimensionError(
                 f"Cannot compare a circuit with d = {self.dim} and one with d = {other.dim}."
             )
-        gates = [gate.to_adjoint() for gate in reversed(self._checked_gates())] + other._checked_gates()
-        return self.qudits == other.qudits and is_identity(
-            gates, self.qudits, self.dim, up_to_swaps, up_to_global_phase
+        gates = self._checked_gates(), other._checked_gates()
+        return self.qudits == other.qudits and are_equal(
+            *gates, self.qudits, self.dim, up_to_swaps, up_to_global_phase
         )
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyzx.symbolic import Poly
 
-from ..algebra import labels, numbers
+from ..algebra import labels, numbers, tolerances
 from ..algebra.labels import Phases
 from ..algebra.modular import as_integer, is_prime, is_unit
 from ..algebra.numbers import Angle, ComplexArray
@@ -20,7 +20,6 @@ from ..errors import CircuitError, DiagramError, DimensionError
 MAX_MATRIX_SIDE = 4096
 # Rounding grows with the power of a matrix.
 _MAX_MATRIX_POWER = 2**20
-_UNITARY_WITHIN = 1e-8
 
 
 class Kind(NamedTuple):
@@ -219,7 +218,7 @@ def _as_matrix(value: Any, what: str) -> bytes:
         )
     with np.errstate(all="ignore"):
         error = abs(matrix @ matrix.conj().T - np.eye(len(matrix))).max()
-    if not error <= _UNITARY_WITHIN:
+    if not error <= tolerances.TYPED:
         raise CircuitError(
             f"{what} is not unitary: UU† is off by {error:.2g}. zxw.from_matrix takes any matrix."
         )

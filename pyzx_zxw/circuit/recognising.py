@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra import labels
+from ..algebra import labels, tolerances
 from ..algebra.modular import is_unit
 from ..algebra.numbers import Angle, ComplexArray, IntArray, reduced, units
 from .gates import Gate
 from .phases import phase_gates, signed
 
 # Entries that differ by less are the same but for rounding.
-ROUNDING = 1e-13
+ROUNDING = 10 * tolerances.LAST_BITS
 
 
 class Lowered(NamedTuple):
@@ -27,7 +27,7 @@ class Lowered(NamedTuple):
 def snapped(angle: float, dim: int = 2) -> Angle:
     """The fraction that a float stands for, if it is one with a small denominator."""
     for denominator in 144 * dim, 720 * 2**10:
-        if abs(angle - (whole := round(angle * denominator)) / denominator) < ROUNDING / 10:
+        if abs(angle - (whole := round(angle * denominator)) / denominator) < tolerances.LAST_BITS:
             return Fraction(whole, denominator)
     return angle
 

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from pyzx.symbolic import Poly
 
-from ..algebra import labels, polynomials, symbolic
+from ..algebra import labels, polynomials, symbolic, tolerances
 from ..algebra.polynomials import Polynomial
 from ..diagram import normal
 from ..diagram.generators import PLAIN_GREEN, Hadamard, Multiplier, XSpider, ZBox, green, label_of
@@ -30,7 +30,6 @@ MAX_DIM, MAX_STEPS, _MAX_VERTICES = 2**23, 10**6, 10**7
 _VERTEX_BYTES = 1200
 # Fewer steps are drawn without a look at their size first.
 _FEW_STEPS = 8
-_ROUNDING = 1e-12
 
 
 def evolution(qudits: int, dim: int, terms: Sequence[Term], time: Polynomial, steps: int) -> Diagram:
@@ -128,7 +127,9 @@ def _outline(diagonals: dict[int, list[Any]], sign: int, dim: int) -> Hashable:
     }
     largest = max(sizes.values())
     return frozenset(
-        (place, round(size / largest, 8)) for place, size in sizes.items() if size > 1e-8 * largest
+        (place, round(size / largest / tolerances.TYPED))
+        for place, size in sizes.items()
+        if size > tolerances.TYPED * largest
     )
 
 
@@ -154,7 +155,9 @@ def _by_weyl(group: list[Term], weyls: dict[int, Weyl], dim: int) -> Exponential
         complex(x.coefficient) * (eigenvalues if x.operators == weyls else turn * eigenvalues.conj())
         for x in group
     )
-    if abs(np.imag(energies)).max() > _ROUNDING * sum(abs(complex(term.coefficient)) for term in group):
+    if abs(np.imag(energies)).max() > tolerances.ROUNDING * sum(
+        abs(complex(term.coefficient)) for term in group
+    ):
         return None
     powers = labels.from_function(dim, lambda m: Fraction(twist * m * (m - 1), dim) - offset * m)
 
@@ -207,7 +210,7 @@ def _by_matrix(group: list[Term], dim: int) -> Exponential | None:
         factors = [sparse_matrix(term.operators.get(wire, Weyl(0, 0)), dim) for wire in wires]
         summands.append(reduce(kron, factors, scipy.sparse.csr_array([[complex(term.coefficient)]])))
     matrix: Any = scipy.sparse.csr_array(sum(summands[1:], summands[0]))
-    if abs(matrix - matrix.conj().T).max() > _ROUNDING * sum(abs(x).max() for x in summands):
+    if abs(matrix - matrix.conj().T).max() > tolerances.ROUNDING * sum(abs(x).max() for x in summands):
         return None
     matrix.eliminate_zeros()
     _, colours = scipy.sparse.csgraph.connected_components(abs(matrix), directed=False)

@@ -1,7 +1,6 @@
 """The variables in a diagram's labels."""
 
-import random
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import Any
 
 from pyzx.symbolic import Poly
@@ -9,11 +8,9 @@ from pyzx.symbolic import Poly
 from ..algebra import polynomials, symbolic
 from ..algebra.labels import Label
 from ..algebra.numbers import Angle
-from . import composition
+from ..algebra.polynomials import Polynomial
 from .generators import XSpider, ZBox, ZSpider, green
 from .wiring import Diagram
-
-_SAMPLES = 2
 
 
 def symbolic_labels(diagram: Diagram) -> dict[int, Label]:
@@ -33,21 +30,11 @@ def substitute(diagram: Diagram, given: Any) -> None:
         diagram.set_generator(v, generator)
 
 
-def at_sample_values(left: Diagram, right: Diagram) -> Iterator[tuple[Diagram, Diagram]]:
-    """The pair at a few random values of its variables. Analytic functions that agree there are the same."""
-    labels = [*symbolic_labels(left).values(), *symbolic_labels(right).values()]
-    if not labels:
-        yield left, right
-        return
-    found = {x for label in labels for x in symbolic.all_variables(label)}
-    rng = random.Random(0)
-    for sample in range(_SAMPLES):
-        bits = {x.name: (sample + i) % 2 for i, x in enumerate(sorted(found)) if x.is_bool}
-        values = {x.name: rng.uniform(0.2, 1) for x in sorted(found)} | bits
-        pair = composition.copy(left), composition.copy(right)
-        for side in pair:
-            substitute(side, values)
-        yield pair
+def polynomials_of(label: Label) -> Sequence[Polynomial]:
+    """The parts of a label that hold its variables."""
+    if isinstance(label, symbolic.SymbolicAngles):
+        return label.parts
+    return [label.last] if isinstance(label, symbolic.SymbolicBox) else []
 
 
 def multiply_by_phase(diagram: Diagram, angle: Angle | Poly) -> None:

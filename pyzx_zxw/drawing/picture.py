@@ -11,9 +11,9 @@ from typing import Any
 from ..circuit.gate_list import GateList
 from ..errors import FormatError
 from ..formats.files import FilePath, write_bytes
+from ..proofs.custom import CustomRule
 from ..proofs.steps import Chain
 from ..rewriting.rule import Rule, example_sides
-from ..rules.custom import CustomRule
 from . import plotting
 from .circuits import circuit_card
 from .equations import chain_card, links_of, rule_card

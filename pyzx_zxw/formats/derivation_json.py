@@ -8,10 +8,10 @@ from ..diagram.changes import Change, Part
 from ..diagram.generators import Generator
 from ..diagram.wiring import Diagram, Wire
 from ..errors import FormatError
+from ..proofs import custom
 from ..proofs.steps import Chain, Step, change_of, run_of
 from ..rewriting.options import checked
 from ..rewriting.rule import Rule, is_reverse, options_of
-from ..rules import custom
 from . import diagram_json, parts
 from .values import brief, encode_number, expect, has_sums, located, record
 

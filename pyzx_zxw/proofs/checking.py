@@ -1,14 +1,19 @@
 """Checking a derivation: each step must be what its rule does, and must keep the tensor."""
 
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
+from typing import TypeAlias
 
 from .. import rules
+from ..algebra import tolerances
+from ..comparison import gaps
+from ..comparison.judge import FOR_CHECKING, FOR_ENDS, FOR_ENDS_AT_ANY_COST, judge
+from ..comparison.verdict import LostDigitsError, Pair, difference_text
 from ..diagram import changes, composition
-from ..diagram.changes import Change
+from ..diagram.changes import Change, Part
 from ..diagram.generators import Generator, same_generator
-from ..diagram.variables import at_sample_values
+from ..diagram.isomorphism import is_isomorphism
 from ..diagram.wiring import Diagram, Port
 from ..errors import DerivationError, DiagramError, TooLargeError
 from ..progress import progress_bar
@@ -16,60 +21,170 @@ from ..rewriting.rule import prepare
 from ..rewriting.site import Match
 from ..tensor.limits import memory_budget
 from .neighbourhood import local_sides
-from .redrawing import is_redrawing
-from .sampling import local_difference
+from .redrawing import compare_forms, images_of
 from .steps import Chain, Step, at_step
+
+_Sameness: TypeAlias = Callable[[Generator, Generator], bool]
 
 
 def check(chain: Chain, progress: bool | None) -> None:
-    diagram, budget = composition.copy(chain.start), memory_budget(None)
-    proved: set[Hashable] = set()
-    with progress_bar("Checking", progress) as report:
-        for number, step in enumerate(chain.steps):
-            report(number, len(chain.steps))
-            try:
-                _check_step(diagram, step, proved, budget)
-            except (DerivationError, DiagramError) as reason:
-                raise at_step(number, step, reason) from None
-            except TooLargeError as reason:
-                raise TooLargeError(
-                    f"Step {number} ({step}) is what its rule does, but the tensors of its part cannot be "
-                    "compared in memory. Check the same steps at a smaller d."
-                ) from reason
-        report(len(chain.steps), len(chain.steps))
-    if reason_text := changes.mismatch(diagram, chain.result):
-        if not chain.steps:
-            raise DerivationError(f"There are no steps, but the result is not the start. {reason_text}")
-        last = len(chain.steps) - 1
-        raise at_step(
-            last, chain.steps[last], f"It is the last, but does not end in the result. {reason_text}"
-        )
+    try:
+        _Checker(chain, keeps_own_numbers=True).run(progress)
+    except DerivationError as error:
+        # The file may hold floats for sums that are exact here, and a cancellation has parted the two.
+        try:
+            _Checker(chain, keeps_own_numbers=False).run(progress)
+        except (DerivationError, TooLargeError):
+            raise error from None
 
 
-def _check_step(diagram: Diagram, step: Step, proved: set[Hashable], budget: int) -> None:
-    """Also takes the step."""
-    change = step._change
-    changes.check_fits(diagram, change)
-    if change.whole:
-        if step.rule is not rules.redraw or not is_redrawing(diagram, change.whole[1], step.match):
+class _Checker:
+    """Takes the steps on a diagram of its own.
+
+    If that keeps the numbers that the rules compute, not the file's, no rounding in a file can add up.
+    Otherwise the two ends have to be compared, whatever that costs.
+    """
+
+    def __init__(self, chain: Chain, keeps_own_numbers: bool) -> None:
+        self._chain, self._keeps_own_numbers = chain, keeps_own_numbers
+        self._diagram, self._budget = composition.copy(chain.start), memory_budget(None)
+        # The gap of each pair of parts that was found equal.
+        self._proved: dict[Hashable, float] = {}
+        # The sum of all differences that the tolerance has excused, and whether any float has come up.
+        self._drift, self._is_exact = 0.0, gaps.is_exact(chain.start)
+
+    def run(self, progress: bool | None) -> None:
+        chain, diagram = self._chain, self._diagram
+        with progress_bar("Checking", progress) as report:
+            for number, step in enumerate(chain.steps):
+                report(number, len(chain.steps))
+                try:
+                    self._take(step)
+                except (DerivationError, DiagramError) as reason:
+                    raise at_step(number, step, reason) from None
+                except TooLargeError as reason:
+                    raise TooLargeError(
+                        f"Step {number} ({step}) is what its rule does, but the tensors of its part cannot "
+                        f"be compared. If d is large, check the same steps at a smaller d. {reason}"
+                    ) from None
+            report(len(chain.steps), len(chain.steps))
+        if reason_text := changes.mismatch(diagram, chain.result) or self._compare_ends():
+            if not chain.steps:
+                raise DerivationError(f"There are no steps, but the result is not the start. {reason_text}")
+            last = len(chain.steps) - 1
+            raise at_step(
+                last, chain.steps[last], f"It is the last, but does not end in the result. {reason_text}"
+            )
+
+    def _compare_ends(self) -> str | None:
+        """Steps that each hold to the tolerance may add up to more, or lead between two exact numbers."""
+        diagram, result = self._diagram, self._chain.result
+        self._drift += gaps.total_gap(diagram, result, {v: v for v in diagram.vertices})
+        self._drift += gaps.scalar_gap(diagram.scalar, result.scalar)
+        if self._is_exact and self._keeps_own_numbers and not self._drift:
+            return None
+        ends = Pair(self._chain.start, result, self._budget)
+        is_needed = ends.is_exact or not self._keeps_own_numbers or self._drift > tolerances.EQUAL
+        try:
+            verdict = judge(ends, FOR_ENDS_AT_ANY_COST if is_needed else FOR_ENDS)
+        except TooLargeError as reason:
+            if not is_needed and not (self._drift and isinstance(reason, LostDigitsError)):
+                return None
+            raise TooLargeError(
+                f"Each step holds to within rounding, but the ends may still differ. {reason}"
+            ) from None
+        if verdict.is_equal:
+            return None
+        return f"Rounding has changed the tensor: {difference_text(verdict, len(result.outputs))}."
+
+    def _take(self, step: Step) -> None:
+        diagram, change = self._diagram, step._change
+        changes.check_fits(diagram, change)
+        if change.whole:
+            self._redraw(step, change.whole[1])
+        elif step.backwards:
+            # Only the file says what the rule started from. What it makes of that must be what we had.
+            had = _with_generators(change.before, {}, diagram)
+            changes.apply(diagram, change._replace(factor=change.undone().factor))
+            diagram.check_legs(change.after.vertices)
+            made = _replay(diagram, replace(step, _change=change.inverse()), self._is_same)
+            self._drift += _gap(made.after, had, diagram.dim)
+            self._note(change.after, made)
+            self._compare_tensors(made, step.match)
+            diagram.scalar.mult_with_scalar(made.factor.inverse())
+        else:
+            made = _replay(diagram, step, self._is_same)
+            self._note(made.after, made)
+            self._compare_tensors(made, step.match)
+            changes.apply(diagram, made if self._keeps_own_numbers else change)
+
+    def _is_same(self, ours: Generator, theirs: Generator) -> bool:
+        dim = self._diagram.dim
+        if same_generator(ours, theirs, dim):
+            return True
+        return not self._keeps_own_numbers and gaps.is_rounded_sum(ours, theirs, dim)
+
+    def _note(self, part: Part, made: Change) -> None:
+        states = (*part.vertices.values(), *made.after.vertices.values())
+        found = (gaps.is_exact_generator(x.generator, self._diagram.dim) for x in states)
+        self._is_exact = self._is_exact and made.factor.is_exact and all(found)
+
+    def _redraw(self, step: Step, after: Diagram) -> None:
+        before, images = composition.copy(self._diagram), images_of(self._diagram, step.match)
+        if images is None:
+            verdict = compare_forms(before, after)
+            holds = verdict.is_equal and not step.match
+            self._drift += verdict.gap
+            self._is_exact = self._is_exact and gaps.is_exact(after)
+        else:
+            holds = before.scalar.is_close(after.scalar) and is_isomorphism(before, after, images)
+        if step.rule is not rules.redraw or not holds:
             raise DerivationError("It replaces the diagram by one that is no other drawing of it.")
-        changes.apply(diagram, change)
-    elif step.backwards:
-        forwards = replace(step, _change=change.inverse())
-        changes.apply(diagram, change)
-        diagram.check_legs(change.after.vertices)
-        _replay(diagram, forwards)
-        _compare_tensors(diagram, forwards._change, step.match, proved, budget)
-    else:
-        change = _replay(diagram, step)
-        _compare_tensors(diagram, change, step.match, proved, budget)
-        changes.apply(diagram, change)
+        changes.apply(self._diagram, step._change)
+        if images is not None and self._keeps_own_numbers:
+            self._diagram.scalar = before.scalar
+            for v, image in images.items():
+                self._diagram.vertices[image].generator = before.generator(v)
+
+    def _compare_tensors(self, change: Change, match: Match) -> None:
+        found = too_large = None
+        for left, right in local_sides(self._diagram, change, match):
+            pair, scalar = Pair(left, right, self._budget), right.scalar
+            exact_scalar = scalar.rational, scalar.radicand, scalar.angle, scalar.dim_power, scalar.sums
+            key = _shape(left), _shape(right), pair.is_exact, exact_scalar, scalar.mantissa, scalar.exponent
+            if key not in self._proved:
+                try:
+                    verdict = judge(pair, FOR_CHECKING)
+                except TooLargeError as error:
+                    too_large = error
+                    continue
+                if not verdict.is_equal:
+                    found = difference_text(verdict, len(left.outputs))
+                    continue
+                self._proved[key] = verdict.gap
+            self._drift += self._proved[key]
+            self._is_exact &= pair.is_exact
+            return
+        if too_large:
+            raise too_large
+        raise DerivationError(f"It changes the tensor of the part that it rewrites: {found}.")
 
 
-def _replay(diagram: Diagram, step: Step) -> Change:
+def _gap(ours: Part, theirs: Part, dim: int) -> float:
+    pairs = ((x.generator, theirs.vertices[v].generator) for v, x in ours.vertices.items())
+    return sum(gaps.generator_gap(a, b, dim) for a, b in pairs)
+
+
+def _with_generators(part: Part, given: dict[int, Generator | None], diagram: Diagram) -> Part:
+    """Those that are not given are the diagram's."""
+    states = {v: x._replace(generator=given.get(v) or diagram.generator(v)) for v, x in part.vertices.items()}
+    return part._replace(vertices=states)
+
+
+def _replay(diagram: Diagram, step: Step, is_same: _Sameness) -> Change:
     """Apply the rule, take that back, and compare with what the step says it did.
 
-    Returns the step's change with the rule's own numbers, so that no rounding in a file can add up.
+    Returns the step's change with the rule's own numbers.
     """
     rewrite = prepare(step.rule, diagram, step.match, step.options)
     if isinstance(rewrite, str):
@@ -80,14 +195,13 @@ def _replay(diagram: Diagram, step: Step) -> Change:
         rewrite()
     changes.apply(diagram, made[0].undone())
     diagram.scalar, diagram.next_vertex = scalar, next_vertex
-    ours, (before, after, *_) = _compare_changes(made[0], step._change, diagram), step._change
-    vertices = {
-        v: x._replace(generator=ours.get(v) or diagram.generator(v)) for v, x in after.vertices.items()
-    }
-    return Change(before, after._replace(vertices=vertices), made[0].factor)
+    ours, (before, after, *_) = _compare_changes(made[0], step._change, diagram, is_same), step._change
+    return Change(before, _with_generators(after, ours, diagram), made[0].factor)
 
 
-def _compare_changes(made: Change, claimed: Change, diagram: Diagram) -> dict[int, Generator | None]:
+def _compare_changes(
+    made: Change, claimed: Change, diagram: Diagram, is_same: _Sameness
+) -> dict[int, Generator | None]:
     if not made.factor.is_close(claimed.factor):
         raise DerivationError(f"The rule multiplies the scalar by {made.factor}, not by {claimed.factor}.")
     fresh, named = sorted(made.new_vertices()), sorted(claimed.new_vertices())
@@ -98,7 +212,7 @@ def _compare_changes(made: Change, claimed: Change, diagram: Diagram) -> dict[in
     (ours, our_wires), (theirs, their_wires) = _effect(made, ids), _effect(claimed, {})
     for v in sorted(ours.keys() | theirs.keys()):
         a, b = (side[v] if v in side else diagram.generator(v) for side in (ours, theirs))
-        if a != b and not (a and b and v in theirs and same_generator(a, b, diagram.dim)):
+        if a != b and not (a and b and v in theirs and is_same(a, b)):
             raise DerivationError(f"The rule leaves {a or 'nothing'} as vertex {v}, not {b or 'nothing'}.")
     for ends in our_wires.keys() | their_wires.keys():
         if our_wires[ends] != their_wires[ends]:
@@ -117,30 +231,6 @@ def _effect(
     )
     wires.subtract(wire.ends for wire, _ in change.before.wires)
     return vertices, wires
-
-
-def _compare_tensors(
-    diagram: Diagram, change: Change, match: Match, proved: set[Hashable], budget: int
-) -> None:
-    found = too_large = None
-    for left, right in local_sides(diagram, change, match):
-        key = _shape(left), _shape(right), right.scalar.frexp()
-        if key in proved:
-            return
-        left.check()
-        right.check()
-        try:
-            differences = (local_difference(*pair, budget) for pair in at_sample_values(left, right))
-            found = next(filter(None, differences), None)
-        except TooLargeError as error:
-            too_large = error
-            continue
-        if not found:
-            proved.add(key)
-            return
-    if too_large:
-        raise too_large
-    raise DerivationError(f"It changes the tensor of the part that it rewrites: {found}.")
 
 
 def _shape(part: Diagram) -> Hashable:

@@ -7,7 +7,8 @@ from dataclasses import replace
 from functools import partial
 
 from ..algebra.scalar import Scalar
-from ..algebra.text import number_text
+from ..comparison.judge import FOR_EQUAL, judge
+from ..comparison.verdict import Pair, Verdict, difference_text
 from ..diagram import composition, normal
 from ..diagram.isomorphism import find_isomorphism
 from ..diagram.wiring import Diagram
@@ -15,10 +16,8 @@ from ..errors import DerivationError, NotEqualError, TooLargeError
 from ..progress import progress_bar
 from ..simplify.reduction import simplify
 from ..simplify.strategies import simplify_basically
-from ..tensor.measured import Witness
-from .equality import decide
 from .normalising import rewrite_to_form
-from .redrawing import as_unique_form, is_redrawing, redraw_step
+from .redrawing import as_unique_form, compare_forms, redraw_step
 from .steps import Chain
 
 _STRATEGIES: dict[str, Callable[[Diagram], object]] = {
@@ -50,9 +49,9 @@ def to_normal_form(diagram: Diagram, sparse: bool, progress: bool | None) -> Cha
 
 def between(a: Diagram, b: Diagram, budget: int, progress: bool | None) -> Chain:
     """Both sides are rewritten until they meet. The steps of the second are then read backwards."""
-    is_equal, witness = decide(a, b, False, budget, explains=True)
-    if not is_equal:
-        raise _not_equal(witness, len(a.outputs))
+    pair = Pair(a, b, budget, explains=True)
+    if not (verdict := judge(pair, FOR_EQUAL)).is_equal:
+        raise _not_equal(verdict, len(a.outputs))
     lefts, rights = [_begin(a)], [_begin(b)]
     for name in None, *_STRATEGIES:
         if name is not None:
@@ -60,17 +59,19 @@ def between(a: Diagram, b: Diagram, budget: int, progress: bool | None) -> Chain
             # A step that makes the scalar 0 cannot be read backwards.
             rights.append(rights[-1] if (x := _continued(rights[-1], name)).result.scalar.is_zero else x)
         for left, right in itertools.product(lefts, rights):
-            is_scaled_alike = left.result.scalar.is_close(right.result.scalar)
+            # A float that a rule brought in would make the proof of an exact equation inexact.
+            is_rounded = pair.is_exact and not (left.result.scalar.is_exact and right.result.scalar.is_exact)
+            is_scaled_alike = not is_rounded and left.result.scalar.is_close(right.result.scalar)
             if is_scaled_alike and (images := find_isomorphism(left.result, right.result)) is not None:
                 return _joined(left, right, images)
     # Graph-like diagrams have wide normal forms. And a float in the scalar may be what a cancellation left.
     left, right = (chains[chains[1].result.scalar.is_exact] for chains in (lefts, rights))
     for chain in left, right:
         _normalise(chain, True, progress)
-    if not is_redrawing(left.result, right.result, ()):
+    if not compare_forms(left.result, right.result).is_equal:
         raise DerivationError(
             "The two agree to within the rounding of their terms, but their normal forms differ, so there is "
-            "no proof. If they are meant to be equal, give the labels as integers, fractions or zxw.Polar."
+            "no proof. If they are meant to be equal, give the labels as integers, fractions or zxw.Exact."
         )
     return _joined(left, right, None)
 
@@ -96,19 +97,13 @@ def _joined(left: Chain, right: Chain, images: dict[int, int] | None) -> Chain:
     return Chain(left.start, left.steps + middle + backwards, result)
 
 
-def _not_equal(witness: Witness | None, outputs: int) -> NotEqualError:
-    if witness is None:
-        return NotEqualError(
-            "The diagrams differ on a product state, though no single entry was found to show it."
-        )
-    values = _as_number(witness.left), _as_number(witness.right)
-    ends, starts = witness.levels[:outputs], witness.levels[outputs:]
-    left, right = (number_text(x, digits=15) if isinstance(x, complex) else str(x) for x in values)
-    error = NotEqualError(
-        f"The diagrams differ: for the inputs {list(starts)} and the outputs {list(ends)}, the first has "
-        f"{left} and the second {right}."
-    )
-    error.inputs, error.outputs, error.values = starts, ends, values
+def _not_equal(verdict: Verdict, outputs: int) -> NotEqualError:
+    error = NotEqualError(f"The diagrams are not equal: {difference_text(verdict, outputs)}.")
+    if (witness := verdict.witness) is not None:
+        error.inputs, error.outputs = witness.levels[outputs:], witness.levels[:outputs]
+        values = _as_number(witness.left), _as_number(witness.right)
+        # Exact entries may differ by less than floats can show.
+        error.values = (witness.left, witness.right) if values[0] == values[1] else values
     return error
 
 

@@ -1,20 +1,16 @@
 """The step that replaces a whole diagram by another drawing of it."""
 
 import itertools
-import math
 
 from .. import rules
-from ..algebra.numbers import Number
 from ..algebra.scalar import Scalar, as_label
+from ..comparison.structure import form_entries, normal_forms
+from ..comparison.verdict import Pair, Verdict
 from ..diagram import normal
 from ..diagram.changes import Change, Part
-from ..diagram.isomorphism import is_isomorphism
 from ..diagram.normal import Entries
 from ..diagram.wiring import Diagram
 from .steps import Step
-
-# The floats of two whole forms may differ by this much of their own size.
-_ROUNDING = 1e-9
 
 
 def redraw_step(before: Diagram, after: Diagram, images: dict[int, int] | None = None) -> Step:
@@ -26,39 +22,16 @@ def redraw_step(before: Diagram, after: Diagram, images: dict[int, int] | None =
     )
 
 
-def is_redrawing(before: Diagram, after: Diagram, match: tuple[int, ...]) -> bool:
-    if (len(before.inputs), len(before.outputs)) != (len(after.inputs), len(after.outputs)):
-        return False
-    if len(match) == len(before.vertices):
-        images = dict(zip(sorted(before.vertices), match, strict=True))
-        return before.scalar.is_close(after.scalar) and is_isomorphism(before, after, images)
-    a, b = map(_scalars, (before, after))
-    if match or a is None or b is None:
-        return False
-    if a.keys() != b.keys():
-        return False
-    for levels, value in a.items():
-        (x, e), (y, f) = value.frexp(), b[levels].frexp()
-        tolerance = 1e-15 if value.is_exact and b[levels].is_exact else _ROUNDING
-        if abs(e - f) > 2 or abs(x * math.ldexp(1, e - f) - y) > tolerance:
-            return False
-    return True
+def images_of(before: Diagram, match: tuple[int, ...]) -> dict[int, int] | None:
+    """The new id of each vertex, or None for a step between normal forms."""
+    ids = sorted(before.vertices)
+    return dict(zip(ids, match, strict=True)) if len(match) == len(ids) else None
 
 
-def _scalars(diagram: Diagram) -> dict[normal.Levels, Scalar] | None:
-    """The entries that are not 0."""
-    entries = normal.read_whole(diagram)
-    if entries is None:
-        return None
-    return {
-        xs: _times(diagram.scalar, x) for xs, x in entries.items() if x != 0 and not diagram.scalar.is_zero
-    }
-
-
-def _times(scalar: Scalar, number: Number) -> Scalar:
-    product = scalar.copy()
-    product.add_float(number)
-    return product
+def compare_forms(before: Diagram, after: Diagram) -> Verdict:
+    """They are not equal unless both are whole normal forms."""
+    types = {(len(side.inputs), len(side.outputs)) for side in (before, after)}
+    return (len(types) == 1 and normal_forms(Pair(before, after, 0))) or Verdict(False)
 
 
 def unique_form(dim: int, entries: Entries, outputs: int, inputs: int, sparse: bool) -> Diagram:
@@ -74,7 +47,7 @@ def unique_form(dim: int, entries: Entries, outputs: int, inputs: int, sparse: b
 
 def as_unique_form(diagram: Diagram, sparse: bool) -> Diagram:
     """Of a diagram that is one normal form and a scalar."""
-    scalars = _scalars(diagram)
+    scalars = form_entries(diagram)
     assert scalars is not None
     entries = {levels: as_label(x) for levels, x in scalars.items()}
     return unique_form(diagram.dim, entries, len(diagram.outputs), len(diagram.inputs), sparse)

@@ -2,6 +2,7 @@
 
 import math
 import sys
+import warnings
 from collections import defaultdict
 from contextlib import suppress
 from typing import Any
@@ -11,17 +12,17 @@ import numpy as np
 from ..algebra import labels
 from ..algebra.numbers import Number, total
 from ..algebra.scalar import as_label
+from ..comparison.entries import MARGIN, as_scalar, entry, has_noisy_entry, is_accurate, levels_at
+from ..comparison.evaluating import LONG_WORK, WIDE
+from ..comparison.gaps import range_of
 from ..diagram import normal
 from ..diagram.normal import Entries, Levels
 from ..diagram.wiring import Diagram
-from ..errors import DiagramError, DimensionError, TooLargeError
+from ..errors import DiagramError, DimensionError, PrecisionWarning, TooLargeError
+from ..tensor.estimates import estimate, refined
 from ..tensor.exact import exact_entries, first_float
 from ..tensor.limits import memory_budget
-from ..tensor.measured import ZERO_BELOW, measure
 from .redrawing import unique_form
-
-# For an exact sum. A small tensor gets more, since that may be a long diagram whose floats would cancel.
-_MAX_PRODUCTS, _FEW_ENTRIES = 50_000, 100
 
 
 def form_of_diagram(diagram: Diagram, sparse: bool) -> Diagram:
@@ -33,17 +34,28 @@ def form_of_diagram(diagram: Diagram, sparse: bool) -> Diagram:
 
 
 def _entries(diagram: Diagram, wires: int) -> Entries:
-    if first_float(diagram) is None:
+    budget, dim = memory_budget(None), diagram.dim
+    if is_exact := first_float(diagram) is None:
+        exact = None
         with suppress(TooLargeError):
-            exact = exact_entries(diagram, 10**9, 2**28, reduces=True)
-            return {levels: labels.as_entry(value, "An entry") for levels, value in exact.items()}
-    found = measure(diagram, memory_budget(None))
-    kept = np.flatnonzero(abs(found.values) > ZERO_BELOW * found.terms)
+            exact = exact_entries(diagram, LONG_WORK, budget, reduces=True)
+        if exact is not None:
+            normal.check_size(len(exact), wires)
+            return {levels: as_label(as_scalar(value, dim)) for levels, value in exact.items()}
+    found = estimate(diagram, budget, reduces=True)
+    if not is_accurate(found) or (range_of(diagram).spread > WIDE and has_noisy_entry(found)):
+        with suppress(TooLargeError):
+            found = refined(diagram, LONG_WORK, budget, reduces=True)
+    kept = np.flatnonzero(abs(found.values) > MARGIN * found.errors)
     normal.check_size(len(kept), wires)
-    strings = found.levels_at(kept, [diagram.dim] * wires).T.tolist()
-    return {
-        tuple(xs): as_label(found.entry(i, diagram.dim)) for xs, i in zip(strings, kept.tolist(), strict=True)
-    }
+    if is_exact:
+        message = "The exact entries would take too long, so this normal form has floats."
+        warnings.warn(message, PrecisionWarning, stacklevel=4)
+    elif not is_accurate(found) and (len(kept) or range_of(diagram).spread > WIDE / 2):
+        message = "Terms cancel, so the labels of this normal form have lost digits. Give exact labels."
+        warnings.warn(message, PrecisionWarning, stacklevel=4)
+    strings = levels_at(found, kept, [dim] * wires).T.tolist()
+    return {tuple(xs): as_label(entry(found, i, dim)) for xs, i in zip(strings, kept.tolist(), strict=True)}
 
 
 def form_of_array(given: Any, dim: int, sparse: bool | None) -> Diagram:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 
-from ..algebra import label_maps, labels, numbers
+from ..algebra import label_maps, labels, numbers, tolerances
 from ..algebra.labels import Label
 from ..algebra.numbers import Number, Polar, total
 from ..algebra.scalar import Scalar
@@ -34,7 +34,7 @@ from ..rewriting.site import Match, Mismatch, Site, require
 from ..rewriting.terms import Sides, Term, Terms
 
 # A sum of floats is 0 if it is this small beside its terms.
-_CANCELLED = 5e-13
+_CANCELLED = tolerances.ROUNDING / 2
 # Labels beyond 2 to this power, either way, hand a factor to the scalar.
 _MAX_EXPONENT = 200
 

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from ..algebra import labels
+from ..algebra import labels, tolerances
 from ..diagram.generators import (
     PLAIN_GREEN,
     Dualiser,
@@ -24,7 +24,7 @@ from ..rewriting.terms import Sides, Terms
 from .fusion import OUT_OF_RANGE, can_multiply, multiply_label
 
 # What is left of 1 when floats that undo each other have been multiplied.
-_ROUNDING = 1e-14
+_ROUNDING = tolerances.LAST_BITS
 
 
 def _identity(q: Terms, generator: Generator = PLAIN_GREEN) -> Sides:

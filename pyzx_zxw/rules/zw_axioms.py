@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ..algebra import label_maps
+from ..algebra import label_maps, tolerances
 from ..algebra.labels import Label
 from ..diagram.generators import PLAIN_GREEN, W, ZBox, green, label_of
 from ..diagram.wiring import Diagram
@@ -128,7 +128,7 @@ def _split_sum(site: Site, label: ZBox | None = None) -> Readings:
     b = require(b, OUT_OF_RANGE)
     again = require(label_maps.added([a, b], site.dim), OUT_OF_RANGE)
     is_kept = label_maps.same(again, total, site.dim) or np.allclose(
-        again.floats(site.dim), total.floats(site.dim), 1e-9, 0
+        again.floats(site.dim), total.floats(site.dim), tolerances.EQUAL, 0
     )
     require(is_kept, "label= is so much larger than the sum that rounding would lose the sum")
     yield {"a": a, "b": b, "total": total}

@@ -1,6 +1,6 @@
 """Summing a model's stabiliser variables out, with the simplifier's core."""
 
-from ..algebra import labels
+from ..algebra import labels, tolerances
 from ..algebra.labels import Phases
 from ..errors import TooLargeError
 from ..quadratic.elimination import reduce, sum_out
@@ -8,7 +8,7 @@ from ..quadratic.form import ONE, QuadraticForm
 from .model import Character, Linear, Model, Table
 
 # Floats count as a stabiliser phase only if that changes the tensor no more than rounding does.
-_TOLERANCE = 1e-14
+_TOLERANCE = tolerances.LAST_BITS
 # The bytes that an edge takes, in the form and in the network made from it.
 _EDGE_BYTES = 1000
 _MIN_EDGES = 20_000

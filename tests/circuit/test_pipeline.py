@@ -240,7 +240,7 @@ def test_independent_pieces_are_verified_one_by_one():
     tiny, padded = zxw.Circuit(20, 3), zxw.Circuit(20, 3)
     for wire in range(20):
         tiny.add_gate("PHASE", wire, angles=[0, 1e-4])
-        padded.add_gate("PHASE", wire, angles=[0, 1e-4 + 1e-11])
+        padded.add_gate("PHASE", wire, angles=[0, 1e-4 + 1e-12])
     assert not tiny.verify_equality(zxw.Circuit(20, 3))
     assert tiny.verify_equality(padded)
     assert tiny.verify_equality(padded, up_to_global_phase=False)

@@ -136,7 +136,6 @@ def test_substitution():
         zxw.to_quimb_tensor,
         zxw.normal_form,
         zxw.normalise,
-        lambda g: zxw.equal(g, g.transpose() >> g),
     ],
 )
 def test_an_unbound_variable_is_named(function):

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 import pyzx_zxw as zxw
-from pyzx_zxw.proofs import equality
+from pyzx_zxw.comparison import judge, verdict
 from tests import oracle, randoms
 from tests.oracle import assert_close
 from tests.randoms import DIMS, rngs
@@ -78,9 +78,7 @@ def test_scrambled_copies_are_proved_and_changed_ones_refuted(d, rng):
 
 
 @pytest.mark.parametrize("d", DIMS)
-@pytest.mark.parametrize(
-    "skips", [(), ("_exactly", "_FEW_VERTICES"), ("_exactly", "_as_stabilisers", "_are_alike")]
-)
+@pytest.mark.parametrize("skips", [0, 1, 2])
 @some
 @given(rng=rngs)
 def test_each_route_agrees_with_the_oracle(d, skips, rng):
@@ -89,10 +87,10 @@ def test_each_route_agrees_with_the_oracle(d, skips, rng):
     zxw.full_reduce(g)
     g.scalar.add_float(rng.choice([1, 1, -1, 0.5j, 0]))
     a, b = oracle.tensor(f), oracle.tensor(g)
+    methods = [judge.FOR_EQUAL, judge.FOR_EQUAL[4:], judge.FOR_EQUAL[6:]][skips]
     with pytest.MonkeyPatch.context() as patch:
-        for name in skips:
-            patch.setattr(equality, name, -1 if name.isupper() else lambda *_: None)
-        patch.setattr("pyzx_zxw.tensor.measured._MAX_WORK", rng.choice([0, 10**9]))
+        patch.setattr(verdict, "_FEW_VERTICES", -1 if skips else 60)
+        patch.setattr("pyzx_zxw.api.completeness.FOR_EQUAL", methods)
         assert zxw.equal(f, g) == np.allclose(a, b, rtol=1e-9, atol=1e-10)
         assert zxw.equal(f, g, up_to_scalar=True) == are_multiples(a, b)
 

@@ -3,7 +3,7 @@
 import itertools
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from ..algebra.modular import prime_powers
 from ..algebra.scalar import Scalar
@@ -44,6 +44,10 @@ def _ends(diagram: Diagram) -> tuple[int, ...]:
 
 
 def overlap(a: Diagram, b: Diagram, powers: dict[int, int] | None = None) -> Scalar:
+    return _value(joined(a, b, powers))
+
+
+def joined(a: Diagram, b: Diagram, powers: dict[int, int] | None = None) -> Diagram:
     """⟨a|b⟩ without the diagrams' scalars, and with Z^power between them on some wires, by number."""
     closed = composition.conjugate(a)
     ids = composition.paste(closed, b)
@@ -54,7 +58,7 @@ def overlap(a: Diagram, b: Diagram, powers: dict[int, int] | None = None) -> Sca
         )
         closed.set_generator(ids[v], PLAIN_GREEN)
         closed.chain(u, ids[v])
-    return _value(closed)
+    return closed
 
 
 def are_equal(a: Diagram, b: Diagram, up_to_scalar: bool) -> bool:
@@ -75,7 +79,7 @@ def _product(x: Scalar, y: Scalar) -> Scalar:
     return product
 
 
-def fixed(diagram: Diagram, levels: dict[int, int]) -> Diagram:
+def fixed(diagram: Diagram, levels: Mapping[int, int]) -> Diagram:
     """With these wires, by number among the outputs and then the inputs, closed at these levels."""
     closed = composition.copy(diagram)
     for number, v in enumerate(_ends(diagram)):

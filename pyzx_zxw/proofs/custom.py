@@ -4,8 +4,9 @@ from collections.abc import Collection, Iterator
 from functools import partial
 from itertools import permutations
 
+from ..comparison.judge import FOR_RULES, judge
+from ..comparison.verdict import Pair, difference_text
 from ..diagram import composition
-from ..diagram.variables import at_sample_values
 from ..diagram.wiring import Diagram, Wire
 from ..errors import DiagramError, DimensionError, NotEqualError
 from ..rewriting.equations import plan_replacement
@@ -13,14 +14,11 @@ from ..rewriting.pattern import Pattern
 from ..rewriting.rule import Rewriting, Rule, always, two_way
 from ..rewriting.site import Match, Site, require
 from ..rewriting.terms import Sides, Term, Terms
-from ..tensor.compare import difference
+from ..rules import BUILT_IN
 from ..tensor.limits import memory_budget
-from . import BUILT_IN
 
 MAX_NAME = 100
 MAX_VERTICES = 10_000
-# Larger tensors are compared on random states.
-_MAX_ENTRIES = 2**22
 
 
 class CustomRule(Rule):
@@ -71,10 +69,9 @@ def define(left: Diagram, right: Diagram, name: str) -> Rule:
         side.check()
     if left.scalar.is_zero:
         raise DiagramError("The scalar of the left side is 0, so the rule says nothing. Give it another.")
-    differences = (
-        difference(*pair, _MAX_ENTRIES, memory_budget(None)) for pair in at_sample_values(left, right)
-    )
-    if found := next(filter(None, differences), None):
+    verdict = judge(Pair(left, right, memory_budget(None), explains=True), FOR_RULES)
+    if not verdict.is_equal:
+        found = difference_text(verdict, len(left.outputs))
         raise NotEqualError(
             f"The rule {name!r} is not sound: {found}. The sides must be equal with their scalars; "
             "scale one with g.scalar.add_float(z)."

@@ -1,0 +1,1 @@
+"""The one judge of whether two diagrams are equal, and its methods."""

@@ -1,0 +1,105 @@
+"""The methods that compute both tensors. Without `reduces`, they owe the simplifier nothing."""
+
+import math
+from contextlib import suppress
+
+from ..algebra import tolerances
+from ..algebra.exact import ZERO, Exact
+from ..diagram.wiring import Diagram
+from ..errors import TooLargeError
+from ..tensor.estimates import Estimate, estimate, refined
+from ..tensor.exact import exact_entries
+from ..tensor.limits import ENTRY_BYTES, check_memory
+from ..tensor.model import model_of
+from . import overlaps
+from .entries import Comparison, compare_estimates, compare_exactly
+from .gaps import range_of
+from .verdict import LostDigitsError, Pair, Verdict
+
+# In passes over an entry: about a tenth of a second, and about twenty seconds.
+SHORT_WORK, LONG_WORK = 5 * 10**7, 10**10
+_REFINING_WORK = 10**9
+# Terms that are further apart than this many bits can hide each other.
+WIDE = -math.log2(tolerances.ACCURACY)
+# Refining follows the largest entry, and may lose terms that are more than this many bits below it.
+_REFINED_BITS = 80
+# Comparing two tensors takes about this many arrays of their size.
+_COPIES = 14
+
+
+def exact_sum(pair: Pair, max_work: int = SHORT_WORK, reduces: bool = False) -> Verdict | None:
+    if not pair.is_exact:
+        return None
+    left, right = (exact_entries(side, max_work, pair.budget, reduces) for side in pair.sides)
+    return compare_exactly(left, right, pair)
+
+
+def exact_overlap(pair: Pair, max_work: int = LONG_WORK) -> Verdict | None:
+    """Three inner products decide, however many entries there are: see `overlaps.are_equal`."""
+    if not pair.is_exact:
+        return None
+
+    def product(a: Diagram, b: Diagram) -> Exact:
+        closed = overlaps.joined(a, b)
+        for scalar in a.scalar.conjugate(), b.scalar:
+            closed.scalar.mult_with_scalar(scalar)
+        return exact_entries(closed, max_work, pair.budget, True).get((), ZERO)
+
+    a, b = pair.sides
+    mixed, first, second = product(a, b), product(a, a), product(b, b)
+    if pair.up_to_scalar:
+        return Verdict(bool(first) == bool(second) and mixed * mixed.conjugate() == first * second)
+    return Verdict(first == mixed == second)
+
+
+def contraction(pair: Pair, reduces: bool = False) -> Verdict | None:
+    """Floats can show that exact diagrams differ, but not that they are equal."""
+    return float_difference(pair, reduces) if pair.is_exact else in_floats(pair, reduces)
+
+
+def float_difference(pair: Pair, reduces: bool, is_glimpse: bool = False) -> Verdict | None:
+    verdict = _compare(_estimates(pair, reduces), pair, is_glimpse).verdict
+    return None if verdict.is_equal else verdict
+
+
+def in_floats(pair: Pair, reduces: bool = False) -> Verdict:
+    """Noise may stand for 0 only where it cannot be hiding anything. Elsewhere, more digits are taken."""
+    estimates = _estimates(pair, reduces)
+    found = _compare(estimates, pair)
+    if not found.verdict.is_equal or (found.is_resolved and not any(found.is_noisy)):
+        return found.verdict
+    ranges, is_rough = [range_of(side) for side in pair.sides], list(found.is_noisy)
+    is_flat = [found.verdict.is_zero and model_of(side).is_flat for side in pair.sides]
+    for i, side in enumerate(pair.sides):
+        is_wanted = ranges[i].spread > WIDE if found.is_resolved else not is_flat[i]
+        if is_rough[i] and is_wanted:
+            with suppress(TooLargeError):
+                finer = estimates[i] = refined(side, _REFINING_WORK, pair.budget, reduces)
+                is_rough[i] = ranges[i].spread > _REFINED_BITS and bool(finer.errors[finer.values == 0].any())
+    found = _compare(estimates, pair)
+    if not found.verdict.is_equal or (found.agrees and not any(is_rough)):
+        return found.verdict
+
+    def is_trusted(i: int) -> bool:
+        if not found.is_noisy[i]:
+            return True
+        if found.verdict.is_zero:
+            return is_flat[i] or (not is_rough[i] and ranges[i].spread <= WIDE / 2)
+        return ranges[i].extreme <= WIDE or not (is_rough[i] or found.is_excused[i])
+
+    if (found.is_resolved or found.verdict.is_zero) and is_trusted(0) and is_trusted(1):
+        return found.verdict
+    raise LostDigitsError(
+        "Terms that are far larger than the entries cancel, so rounding may hide a difference. Give the "
+        "labels exactly, as integers, fractions or zxw.Exact numbers."
+    )
+
+
+def _estimates(pair: Pair, reduces: bool) -> list[Estimate]:
+    return [estimate(side, pair.budget // 2, reduces) for side in pair.sides]
+
+
+def _compare(estimates: list[Estimate], pair: Pair, is_glimpse: bool = False) -> Comparison:
+    size = max(len(x.values) for x in estimates)
+    check_memory(_COPIES * size * ENTRY_BYTES, pair.budget, "Comparing the entries of these diagrams")
+    return compare_estimates(estimates[0], estimates[1], pair, is_glimpse)

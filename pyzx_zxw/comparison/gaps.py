@@ -1,0 +1,116 @@
+"""Whether a diagram's numbers are exact, how far they are from another's, and how widely they range."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ..algebra import label_maps, numbers, tolerances
+from ..algebra.exact import Exact
+from ..algebra.labels import Box, Label, Phases
+from ..algebra.numbers import Number
+from ..algebra.scalar import Scalar
+from ..algebra.symbolic import SymbolicAngles, SymbolicBox
+from ..diagram.generators import Generator, ZBox, label_of
+from ..diagram.variables import polynomials_of
+from ..diagram.wiring import Diagram
+
+# The gap between an exact number and the float that is nearest to it.
+_LAST_BIT = 2.0**-53
+
+
+def labels_of(diagram: Diagram) -> Iterator[Label]:
+    return (label_of(x.generator) for x in diagram.vertices.values() if isinstance(x.generator, ZBox))
+
+
+def is_exact_label(label: Label, dim: int) -> bool:
+    if label.variables:
+        is_base_exact = not isinstance(label, SymbolicAngles) or is_exact_label(label.base, dim)
+        return is_base_exact and all(numbers.is_exact(x) for terms in polynomials_of(label) for _, x in terms)
+    return not label_maps.first_float_level(label, dim)
+
+
+def is_exact_generator(generator: Generator, dim: int) -> bool:
+    return not isinstance(generator, ZBox) or is_exact_label(label_of(generator), dim)
+
+
+def is_exact(diagram: Diagram) -> bool:
+    """Unlike evaluation, it allows variables."""
+    return diagram.scalar.is_exact and all(is_exact_label(x, diagram.dim) for x in labels_of(diagram))
+
+
+def scalar_gap(x: Scalar, y: Scalar) -> float:
+    """As a share of the larger. It is infinite between exact numbers that differ."""
+    if x.is_zero or y.is_zero or (x.is_exact and y.is_exact):
+        return 0 if x == y else math.inf
+    (a, e), (b, f) = x.frexp(), y.frexp()
+    if abs(e - f) > 2:
+        return math.inf
+    a *= 2.0 ** (e - f)
+    return abs(a - b) / max(abs(a), abs(b))
+
+
+def generator_gap(a: Generator, b: Generator, dim: int) -> float:
+    """The largest gap between the entries of two that are the same up to rounding. 0 means the very same."""
+    if not (isinstance(a, ZBox) and isinstance(b, ZBox)) or (x := label_of(a)) is (y := label_of(b)):
+        return 0
+    if isinstance(x, SymbolicAngles) and isinstance(y, SymbolicAngles):
+        x, y = x.base, y.base
+    if isinstance(x, SymbolicBox) or x.key() == y.key():
+        return 0
+    levels = [dim - 1] if isinstance(x, Box) and isinstance(y, Box) else range(1, dim)
+    return max(_number_gap(x.entry(j, dim), y.entry(j, dim)) for j in levels)
+
+
+def _number_gap(x: Number, y: Number) -> float:
+    if x == y:
+        return 0
+    a, b = complex(x) / 4, complex(y) / 4
+    return max(abs(a - b) / (max(abs(a), abs(b)) or 1), _LAST_BIT)
+
+
+def is_rounded_sum(ours: Generator, theirs: Generator, dim: int) -> bool:
+    """Whether their floats are what adding up the terms of our exact entries in floats could give."""
+    if not (isinstance(ours, ZBox) and isinstance(theirs, ZBox)):
+        return False
+    a, b = label_of(ours), label_of(theirs)
+
+    def is_near(x: Number, y: Number) -> bool:
+        if not isinstance(x, Exact) or numbers.is_exact(y):
+            return label_maps.same_number(x, y)
+        size = sum(abs(term.coefficient) * math.sqrt(term.radicand) for term in x.terms)
+        return abs(complex(x) - complex(y)) <= tolerances.ROUNDING * size
+
+    return not (a.variables or b.variables) and all(map(is_near, a.entries(dim), b.entries(dim)))
+
+
+def total_gap(a: Diagram, b: Diagram, images: Mapping[int, int]) -> float:
+    """Over the labels of two diagrams that an isomorphism joins."""
+    return sum(generator_gap(a.generator(v), b.generator(u), a.dim) for v, u in images.items())
+
+
+class Range(NamedTuple):
+    """In bits: about how far the terms of a diagram's sum are apart, and how extreme one label is.
+
+    The square of rounding is as extreme as a huge entry, but rounding itself is common in labels.
+    """
+
+    spread: float
+    extreme: float
+
+
+def range_of(diagram: Diagram) -> Range:
+    """Of boxes, which mostly stand side by side under a W, only the widest counts."""
+    spread = boxes = extreme = 0.0
+    for label in labels_of(diagram):
+        if not isinstance(label, Phases) and not label.variables:
+            sizes = label_maps.label_sizes(label, diagram.dim)
+            bits = np.log2(sizes[sizes > 0])
+            high, low = float(bits.max(initial=0)), float(bits.min(initial=0))
+            extreme = max(extreme, high, -low + math.log2(_LAST_BIT))
+            if isinstance(label, Box):
+                boxes = max(boxes, high - low)
+            else:
+                spread += high - low
+    return Range(spread + boxes, extreme)

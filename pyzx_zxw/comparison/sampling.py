@@ -1,0 +1,204 @@
+"""The methods for tensors that are too large to compute: they look at entries, and at product states."""
+
+import math
+import random
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..algebra import labels, numbers, tolerances
+from ..algebra.exact import Exact
+from ..algebra.labels import Box, PhasePolynomial
+from ..diagram.generators import Hadamard, W, ZBox, ZSpider
+from ..diagram.normal import Levels
+from ..diagram.wiring import Diagram
+from ..errors import TooLargeError
+from . import overlaps
+from .evaluating import LONG_WORK, SHORT_WORK, contraction, exact_sum, float_difference, in_floats
+from .gaps import labels_of
+from .verdict import LostDigitsError, Pair, Verdict
+
+# Larger tensors are sampled.
+_MAX_ENTRIES = 2**14
+_CHEAP_MEMORY = 2**29
+_PROBES, _ROWS, _MAX_TRIES, _MAX_LEVELS_TRIED = 2, 6, 60, 64
+# An exact probe has integer entries below this.
+_PROBE_RANGE = 2**8
+# Numbers whose numerators and denominators are below this are far more than the tolerance apart.
+_COARSE = 0.01 / tolerances.EQUAL
+
+
+def probed(pair: Pair, seed: int, fixed: Mapping[int, int], is_exact: bool = False) -> Pair:
+    """Closed with a basis state on each `fixed` leg, by its number, and with a random state on the others.
+
+    In floats those are near the phases of S, whose Fourier transform is flat too. So in neither basis does
+    a product over many legs let one term dwarf the others.
+    """
+    closed = [overlaps.fixed(side, fixed) for side in pair.sides]
+    rng, dim = np.random.default_rng(seed), pair.left.dim
+    spread = 1 / math.sqrt(pair.wires - len(fixed) or 1)
+    for ends in zip(*[(*side.outputs, *side.inputs) for side in closed], strict=True):
+        count = len(labels.levels(dim))
+        if is_exact:
+            state = ZBox(rng.integers(-_PROBE_RANGE, _PROBE_RANGE, count).tolist())
+        else:
+            angles = labels.stabiliser(dim, int(rng.integers(dim)), 1).float_angles(dim)
+            state = ZSpider(angles + rng.uniform(-spread, spread, count))
+        for side, v in zip(closed, ends, strict=True):
+            side.set_generator(v, state)
+    return pair.about(*closed)
+
+
+def is_cheap(pair: Pair) -> bool:
+    """Whether the tensors are small, or likely to be mostly 0."""
+    if pair.entries <= _MAX_ENTRIES:
+        return True
+    return any(isinstance(x.generator, W) for side in pair.sides for x in side.vertices.values())
+
+
+def short_exact_sum(pair: Pair) -> Verdict | None:
+    return exact_sum(pair, SHORT_WORK + 10**5 * pair.vertices) if is_cheap(pair) else None
+
+
+def short_contraction(pair: Pair) -> Verdict | None:
+    if pair.is_exact or not is_cheap(pair):
+        return None
+    return contraction(replace(pair, budget=min(pair.budget, _CHEAP_MEMORY)))
+
+
+def samples(pair: Pair) -> Verdict | None:
+    """Equal at random levels and on random states, which would be most unlikely if they differed."""
+    if pair.up_to_scalar:
+        return None
+    if not pair.is_exact:
+        return _sampled(pair, in_floats, False)
+    with suppress(TooLargeError):
+        return _sampled(pair, exact_sum, True)
+    return _sampled(pair, partial(exact_sum, max_work=LONG_WORK), True)
+
+
+def coarse_samples(pair: Pair) -> Verdict | None:
+    """Exact sums cost d times more than floats. At a large d, floats tell short numbers apart as well.
+
+    This is no proof, so it is only for a step that has been replayed exactly already.
+    """
+    if not pair.is_exact or not all(map(_is_coarse, pair.sides)):
+        return None
+    if pair.left.dim < _PROBE_RANGE:
+        with suppress(TooLargeError):
+            return _sampled(pair, exact_sum, True)
+    return _sampled(pair, in_floats, False)._replace(gap=0)
+
+
+def _is_coarse(diagram: Diagram) -> bool:
+    def is_short(number: Exact) -> bool:
+        parts = (x for term in number.terms for x in (term.coefficient, term.angle))
+        return len(number.terms) < 2 and all(max(abs(x.numerator), x.denominator) < _COARSE for x in parts)
+
+    scalar = diagram.scalar.copy()
+    scalar.dim_power = 0
+    found = list(labels_of(diagram))
+    angles = (x for label in found if isinstance(label, PhasePolynomial) for x in label.differences)
+    listed = (x for x in found if not isinstance(x, PhasePolynomial))
+    values = {
+        x
+        for label in listed
+        for x in ([label.last] if isinstance(label, Box) else label.entries(diagram.dim))
+    }
+    values |= {numbers.phase_number(x) for x in angles}
+    return not scalar.sums and all(is_short(Exact(x)) for x in (scalar.to_exact(), *values))
+
+
+def _sampled(pair: Pair, compare: Callable[[Pair], Verdict | None], is_exact: bool) -> Verdict:
+    def sample(seed: int, fixed: Mapping[int, int], budget: int = pair.budget) -> Verdict:
+        verdict = compare(probed(replace(pair, budget=budget), seed, fixed, is_exact))
+        assert verdict is not None
+        return verdict._replace(witness=None)
+
+    def on_states(budget: int) -> Verdict:
+        verdicts = [sample(seed, {}, budget) for seed in range(_PROBES)]
+        return max(verdicts, key=lambda x: (not x.is_equal, x.gap))
+
+    dim, holders = pair.left.dim, max(map(_holders, pair.sides), key=len)
+    if not holders:
+        return on_states(pair.budget)
+    if len(holders) < 3 or len(holders) * math.log2(dim) <= math.log2(_MAX_ENTRIES):
+        try:
+            return on_states(min(pair.budget, _CHEAP_MEMORY))
+        except LostDigitsError:
+            raise
+        except TooLargeError:
+            pass
+
+    # Too entangled for that, so the levels of the green vertices are fixed.
+    # A wrong weight shows in a quarter of the samples at d = 2, and in most at a large d.
+    wanted, telling, rng = 16 if dim < 5 else 6, list[Verdict](), random.Random(0)
+    # A constraint fails at most levels, so up to two legs near summed spiders are left to satisfy it.
+    loose = [leg for leg, is_near in holders.items() if is_near] or list(holders)
+    left_free = refused = 0
+    for seed in range(_MAX_TRIES):
+        free = rng.sample(loose, min(left_free, len(loose)))
+        # A W is 0 unless most levels are.
+        share = 1 if seed < _MAX_TRIES // 3 else 1 / len(holders)
+        fixed = {leg: rng.randrange(dim) * (rng.random() < share) for leg in holders if leg not in free}
+        try:
+            verdict = sample(seed, fixed)
+        except TooLargeError:
+            verdict, refused = Verdict(True, is_zero=True), refused + 1
+            if is_exact and refused > 2 and not telling:
+                raise
+        if not verdict.is_equal:
+            return verdict
+        telling += [verdict] * (not verdict.is_zero)
+        if len(telling) == wanted:
+            break
+        left_free = (left_free + verdict.is_zero) % 3
+    return max(telling, key=lambda x: x.gap) if telling else on_states(pair.budget)
+
+
+def _holders(part: Diagram) -> dict[int, bool]:
+    """The number of one open leg for each green vertex with any; and is a green with none a Hadamard away?"""
+    ends = enumerate(u for end in (*part.outputs, *part.inputs) for u in part.vertices[end].links)
+    legs = {v: number for number, v in ends if isinstance(part.generator(v), ZBox)}
+    boxes = (x.links.keys() for x in part.vertices.values() if isinstance(x.generator, Hadamard))
+    near = {v for pair in boxes if not pair <= legs.keys() for v in pair}
+    return {number: v in near for v, number in legs.items()}
+
+
+def refutation(pair: Pair) -> Verdict | None:
+    """A few entries, or a product state, can show that large tensors differ, but not that they agree."""
+    dim, wires = pair.left.dim, pair.wires
+
+    refuted = partial(float_difference, reduces=True, is_glimpse=True)
+
+    def at(levels: dict[int, int]) -> Verdict | None:
+        return refuted(pair.about(*(overlaps.fixed(side, levels) for side in pair.sides)))
+
+    for levels in _rows(dim, wires):
+        # One wire stays open, so that a ratio of entries shows.
+        free = random.Random(repr(levels)).randrange(max(wires, 1))
+        if (found := at({n: x for n, x in enumerate(levels) if n != free})) and (witness := found.witness):
+            whole = levels[:free] + witness.levels + levels[free + 1 :]
+            return Verdict(False, witness._replace(levels=whole))
+
+    if pair.up_to_scalar or not refuted(probed(pair, 0, {})):
+        return None
+    known: dict[int, int] = {}
+    for number in range(wires if pair.explains else 0):
+        tried = range(min(dim, _MAX_LEVELS_TRIED))
+        if (level := next((x for x in tried if refuted(probed(pair, 0, known | {number: x}))), None)) is None:
+            break
+        known[number] = level
+    found = at(known) if pair.explains and len(known) == wires else None
+    witness = found.witness if found else None
+    return Verdict(False, witness and witness._replace(levels=tuple(known.values())))
+
+
+def _rows(dim: int, wires: int) -> Iterator[Levels]:
+    rng = random.Random(0)
+    yield (0,) * wires
+    for _ in range(_ROWS):
+        yield tuple(rng.randrange(dim) for _ in range(wires))
