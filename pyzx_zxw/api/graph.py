@@ -286,7 +286,7 @@ class Graph(Backend):
             text = syntax.decode(files.read_bytes(filename))
             if fmt == "tikz" or (fmt is None and syntax.is_tikz(text)):
                 return cls.from_tikz(text, dim, direction=direction)
-            graph = cls.from_json(text)
+            graph = cls._of(diagram_json.from_dict(files.as_content(text), direction))
             if dim not in (None, graph.dim):
                 raise FormatError(f"The diagram has d = {graph.dim}, not {dim!r:.40}. Leave dim out.")
             return graph

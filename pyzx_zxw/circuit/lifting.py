@@ -49,7 +49,7 @@ def analogues(gate: Gate, dim: int) -> Iterator[Gate]:
 
 
 def _analogues(gate: Gate, dim: int) -> Iterator[Gate]:
-    if dim == 2 or (gate._is_basic and gate.name not in ("PHASE", "MUL")):
+    if dim == 2 or not gate._all_wires or (gate._is_basic and gate.name not in ("PHASE", "MUL")):
         yield gate
     elif gate.name == "PHASE" and gate._is_basic:
         label = diagonal(gate, 2)

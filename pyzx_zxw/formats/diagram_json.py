@@ -35,10 +35,11 @@ def to_text(diagram: Diagram) -> str:
     return files.json_lines(to_dict(diagram), ("vertices", "wires"))
 
 
-def from_dict(content: Any) -> Diagram:
+def from_dict(content: Any, direction: str | None = None) -> Diagram:
     """Read our format, or PyZX's."""
     version = expect(content, dict, "A diagram").get("version")
-    return decode(content) if isinstance(version, str) and version.startswith("zxw-") else read_pyzx(content)
+    is_ours = isinstance(version, str) and version.startswith("zxw-")
+    return decode(content) if is_ours else read_pyzx(content, direction)
 
 
 def decode(content: Any) -> Diagram:

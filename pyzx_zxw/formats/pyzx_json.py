@@ -4,13 +4,14 @@ PyZX's own reader merges parallel edges and then overwrites the scalar that this
 """
 
 import re
+import warnings
 from typing import Any
 
 from pyzx.utils import EdgeType, VertexType
 
 from ..diagram.backend import as_position
 from ..diagram.wiring import Diagram
-from ..errors import FormatError
+from ..errors import FormatError, users_stack_level
 from ..qubits.importing import QubitGraph, import_graph
 from . import files, pyzx_parts
 from .pyzx_parts import angle, reading
@@ -24,6 +25,7 @@ _EDGE = re.compile(r"\((-?\d{1,200}), ?(-?\d{1,200})(?:, ?(?:<EdgeType\.\w+: )?(
 
 def read_pyzx(content: dict[str, Any], direction: str | None = None) -> Diagram:
     """`direction` is that of the layout, for a file that lists no inputs or outputs."""
+    pyzx_parts.check_direction(direction)
     if "wire_vertices" in content or "node_vertices" in content:
         raise FormatError(
             "This is PyZX's old .qgraph format. Open it with PyZX 0.10.7 or earlier and save it again."
@@ -57,8 +59,25 @@ def read_pyzx(content: dict[str, Any], direction: str | None = None) -> Diagram:
         graph.set_inputs(inputs)
         graph.set_outputs(outputs)
         if not inputs and not outputs:  # ZXLive leaves them to the layout.
-            pyzx_parts.find_boundaries(graph, direction, "Vertex {}".format)
+            _find_boundaries(graph, direction)
         return import_graph(graph)
+
+
+def _find_boundaries(graph: QubitGraph, direction: str | None) -> None:
+    try:
+        pyzx_parts.find_boundaries(graph, direction, "Vertex {}".format)
+    except FormatError as error:
+        # PyZX succeeds only if each boundary has a side, so that nothing but their order is in doubt.
+        try:
+            graph.auto_detect_io()
+        except TypeError:
+            raise error from None
+        warnings.warn(
+            "The file lists no inputs or outputs, and some boundaries are level with each other. They are "
+            f"taken in the file's order, as in PyZX: inputs {brief(graph.inputs())}, outputs "
+            f"{brief(graph.outputs())}. If that is wrong, use set_inputs and set_outputs.",
+            stacklevel=users_stack_level(),
+        )
 
 
 def _sequence(value: Any, names: tuple[str, ...], what: str) -> list[Any]:

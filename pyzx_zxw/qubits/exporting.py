@@ -79,7 +79,8 @@ class Exporter:
         for v, vertex in diagram.vertices.items():
             self.convert(v)
             for key, value in (vertex.data or {}).items() if v not in self._hadamards else ():
-                graph.set_vdata(v, key, value)
+                if key != "label":  # A file can hold that key, which PyZX would take for a box's value.
+                    graph.set_vdata(v, key, value)
 
     def place(self, v: int, kind: VertexType, phase: Any = 0) -> None:
         vertex = self.diagram.vertices[v]

@@ -123,6 +123,9 @@ def _parts(gate: Any) -> list[qubit.Gate]:
     if isinstance(gate, qubit.YPhase):  # PyZX's own decomposition rounds a float.
         quarter = qubit.S(gate.target)
         return [quarter, qubit.XPhase(gate.target, -gate.phase), quarter.to_adjoint()]
+    if isinstance(gate, qubit.CRY):  # So does this one, which also halves an int to an int.
+        half, flip = gate.phase * Fraction(1, 2), qubit.CNOT(gate.control, gate.target)
+        return [qubit.YPhase(gate.target, half), flip, qubit.YPhase(gate.target, -half), flip]
     parts: list[qubit.Gate] = gate.to_basic_gates()
     if any(type(part) is type(gate) for part in parts):
         raise CircuitError("PyZX cannot break it into basic gates. Convert c.to_graph() instead.")
