@@ -8,7 +8,15 @@ from ..diagram import composition
 from ..diagram.wiring import Diagram
 from ..errors import DimensionError, TooLargeError
 from .evaluating import LONG_WORK, SHORT_WORK, contraction, exact_overlap, exact_sum
-from .sampling import coarse_samples, is_cheap, refutation, samples, short_contraction, short_exact_sum
+from .sampling import (
+    coarse_samples,
+    is_cheap,
+    random_states,
+    refutation,
+    samples,
+    short_contraction,
+    short_exact_sum,
+)
 from .structure import by_reduction, isomorphism, normal_forms, rewriting, stabiliser_overlap
 from .variables import at_values, terms_of
 from .verdict import LostDigitsError, Method, Pair, Verdict
@@ -53,7 +61,7 @@ FOR_EQUAL: tuple[Method, ...] = (
     partial(exact_sum, max_work=LONG_WORK, reduces=True),
     exact_overlap,
 )
-FOR_RULES: tuple[Method, ...] = (*FOR_EQUAL, samples)
+FOR_RULES: tuple[Method, ...] = (*FOR_EQUAL, random_states)
 # None of these rewrites, so the checker stays independent of the simplifier.
 FOR_CHECKING: tuple[Method, ...] = (short_exact_sum, short_contraction, coarse_samples, samples)
 # For the two ends of a derivation whose steps have rounded.

@@ -12,6 +12,7 @@ import numpy as np
 from ..algebra import labels, numbers, tolerances
 from ..algebra.exact import Exact
 from ..algebra.labels import Box, PhasePolynomial
+from ..diagram import composition
 from ..diagram.generators import Hadamard, W, ZBox, ZSpider
 from ..diagram.normal import Levels
 from ..diagram.wiring import Diagram
@@ -19,7 +20,7 @@ from ..errors import TooLargeError
 from . import overlaps
 from .evaluating import LONG_WORK, SHORT_WORK, contraction, exact_sum, float_difference, in_floats
 from .gaps import labels_of
-from .verdict import LostDigitsError, Pair, Verdict
+from .verdict import LostDigitsError, Method, Pair, Verdict
 
 # Larger tensors are sampled.
 _MAX_ENTRIES = 2**14
@@ -43,7 +44,7 @@ def probed(pair: Pair, seed: int, fixed: Mapping[int, int], is_exact: bool = Fal
     for ends in zip(*[(*side.outputs, *side.inputs) for side in closed], strict=True):
         count = len(labels.levels(dim))
         if is_exact:
-            state = ZBox(rng.integers(-_PROBE_RANGE, _PROBE_RANGE, count).tolist())
+            state = ZBox(rng.integers(1, _PROBE_RANGE, count).tolist())
         else:
             angles = labels.stabiliser(dim, int(rng.integers(dim)), 1).float_angles(dim)
             state = ZSpider(angles + rng.uniform(-spread, spread, count))
@@ -70,14 +71,22 @@ def short_contraction(pair: Pair) -> Verdict | None:
 
 
 def samples(pair: Pair) -> Verdict | None:
-    """Equal at random levels and on random states, which would be most unlikely if they differed."""
-    if pair.up_to_scalar:
-        return None
+    """Equal at random levels and on random states. That shows a wrong weight, but may miss a wrong entry."""
+    return None if pair.up_to_scalar else _tried(pair, _sampled)
+
+
+def random_states(pair: Pair) -> Verdict | None:
+    """Equal on random product states, to which every entry contributes."""
+    verdict = _tried(pair, _on_states)
+    return None if pair.up_to_scalar and verdict.is_zero else verdict
+
+
+def _tried(pair: Pair, sampler: Callable[[Pair, Method, bool], Verdict]) -> Verdict:
     if not pair.is_exact:
-        return _sampled(pair, in_floats, False)
+        return sampler(pair, in_floats, False)
     with suppress(TooLargeError):
-        return _sampled(pair, exact_sum, True)
-    return _sampled(pair, partial(exact_sum, max_work=LONG_WORK), True)
+        return sampler(pair, exact_sum, True)
+    return sampler(pair, partial(exact_sum, max_work=LONG_WORK), True)
 
 
 def coarse_samples(pair: Pair) -> Verdict | None:
@@ -112,22 +121,29 @@ def _is_coarse(diagram: Diagram) -> bool:
     return not scalar.sums and all(is_short(Exact(x)) for x in (scalar.to_exact(), *values))
 
 
-def _sampled(pair: Pair, compare: Callable[[Pair], Verdict | None], is_exact: bool) -> Verdict:
-    def sample(seed: int, fixed: Mapping[int, int], budget: int = pair.budget) -> Verdict:
-        verdict = compare(probed(replace(pair, budget=budget), seed, fixed, is_exact))
-        assert verdict is not None
-        return verdict._replace(witness=None)
+def _sample(closed: Pair, compare: Method) -> Verdict:
+    verdict = compare(closed)
+    assert verdict is not None
+    return verdict._replace(witness=None)
 
-    def on_states(budget: int) -> Verdict:
-        verdicts = [sample(seed, {}, budget) for seed in range(_PROBES)]
-        return max(verdicts, key=lambda x: (not x.is_equal, x.gap))
 
+def _on_states(pair: Pair, compare: Method, is_exact: bool) -> Verdict:
+    closed = [probed(pair, seed, {}, is_exact) for seed in range(_PROBES)]
+    if pair.up_to_scalar:  # The ratio must be the same on both states.
+        first, second = closed
+        for side, other in (first.left, second.right), (first.right, second.left):
+            composition.paste(side, other)
+        closed = [replace(first, up_to_scalar=False)]
+    return max((_sample(x, compare) for x in closed), key=lambda x: (not x.is_equal, x.gap))
+
+
+def _sampled(pair: Pair, compare: Method, is_exact: bool) -> Verdict:
     dim, holders = pair.left.dim, max(map(_holders, pair.sides), key=len)
     if not holders:
-        return on_states(pair.budget)
+        return _on_states(pair, compare, is_exact)
     if len(holders) < 3 or len(holders) * math.log2(dim) <= math.log2(_MAX_ENTRIES):
         try:
-            return on_states(min(pair.budget, _CHEAP_MEMORY))
+            return _on_states(replace(pair, budget=min(pair.budget, _CHEAP_MEMORY)), compare, is_exact)
         except LostDigitsError:
             raise
         except TooLargeError:
@@ -145,7 +161,7 @@ def _sampled(pair: Pair, compare: Callable[[Pair], Verdict | None], is_exact: bo
         share = 1 if seed < _MAX_TRIES // 3 else 1 / len(holders)
         fixed = {leg: rng.randrange(dim) * (rng.random() < share) for leg in holders if leg not in free}
         try:
-            verdict = sample(seed, fixed)
+            verdict = _sample(probed(pair, seed, fixed, is_exact), compare)
         except TooLargeError:
             verdict, refused = Verdict(True, is_zero=True), refused + 1
             if is_exact and refused > 2 and not telling:
@@ -156,7 +172,7 @@ def _sampled(pair: Pair, compare: Callable[[Pair], Verdict | None], is_exact: bo
         if len(telling) == wanted:
             break
         left_free = (left_free + verdict.is_zero) % 3
-    return max(telling, key=lambda x: x.gap) if telling else on_states(pair.budget)
+    return max(telling, key=lambda x: x.gap) if telling else _on_states(pair, compare, is_exact)
 
 
 def _holders(part: Diagram) -> dict[int, bool]:

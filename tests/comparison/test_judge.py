@@ -136,6 +136,14 @@ def test_wide_exact_products_are_decided():
     assert not zxw.equal(f, g) and zxw.equal(f, g, up_to_scalar=True)
 
 
+@pytest.mark.parametrize("x", [Fraction(1, 3), 0.3])
+def test_random_states_see_one_entry(x):
+    f, g = q.z_box(6, 6, [2, x]), q.z_box(6, 6, [2, x + (TINY if isinstance(x, Fraction) else 1e-6)])
+    assert not by_methods([judge.random_states], f, g) and by_methods([judge.random_states], f, f)
+    assert not by_methods([judge.random_states], f, g, True)
+    assert by_methods([judge.random_states], f, f @ q.scalar(5), True)
+
+
 def test_what_a_cancellation_left_in_a_scalar_decides_nothing():
     rest = q.w_node() >> q.z_box(1, 0, [0, 0.1 + 0.2]) @ q.z_box(1, 0, [0, -0.3])
     f = q.x_spider(0, 1, 1) >> rest
