@@ -1,20 +1,23 @@
 """Derivations and rules that users make."""
 
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Any, Literal, Self, overload
 
 from .. import rules
 from ..algebra.modular import as_integer
 from ..diagram import composition
 from ..drawing.picture import derivation_picture
 from ..errors import DerivationError, DiagramError
+from ..expansion import expanding, verifying
+from ..expansion.verifying import Verdict
 from ..formats import derivation_json, files
 from ..formats.files import FilePath
 from ..formats.tikz import writing
 from ..formats.values import located
-from ..proofs import checking, custom
+from ..proofs import custom
 from ..proofs.steps import Chain, Step, advance
 from ..rewriting.rule import Rule, checked_arguments, our_diagram
+from ..rewriting.scripts import MAX_STEPS
 from .graph import Graph
 
 _MAX_LINES = 200
@@ -84,7 +87,7 @@ class Derivation:
 
     def apply(self, rule: Rule | str, /, *vertices: int, **options: Any) -> bool:
         """Take one step, as `rule.apply` would. If it does not match, return False and record nothing."""
-        found = rules.BUILT_IN.get(rule) if isinstance(rule, str) else rule
+        found = rules.KNOWN.get(rule) if isinstance(rule, str) else rule
         if not isinstance(found, Rule):
             raise DiagramError(
                 f"Expected a rule from zxw.rules or zxw.define_rule, or the name of one of the first, not "
@@ -110,10 +113,62 @@ class Derivation:
         chain.undo(count)
         return count > 0
 
-    def check(self, *, progress: bool | None = None) -> bool:
-        """Replay every step and compare the tensors of what it changed. Returns True, or raises."""
-        checking.check(self._chain, progress)
+    @overload
+    def check(self, *, axioms_only: Literal[False] = False, progress: bool | None = None) -> bool: ...
+    @overload
+    def check(self, *, axioms_only: Literal[True], progress: bool | None = None) -> Verdict: ...
+    def check(self, *, axioms_only: bool = False, progress: bool | None = None) -> bool | Verdict:
+        """Confirm that the derivation holds. It raises `DerivationError` at the first step that does not.
+
+        It replays every step, compares the tensors of what the step changed, and returns True. The steps that
+        `expand` wrote go to the kernel instead.
+
+        Args:
+            axioms_only: Accept only axioms and definitions, by matching alone and with no tensor. The result
+                equals True, and its `is_exact` says whether that needed no tolerance for floats.
+            progress: Whether to show a progress bar. By default it appears after two seconds.
+
+        >>> import pyzx_zxw as zxw
+        >>> proof = zxw.Derivation(zxw.Calculus(3).dualiser())
+        >>> proof.apply(zxw.rules.P1.reverse, 1)
+        True
+        >>> proof.check(axioms_only=True)
+        True: 1 step from the axioms alone, in exact arithmetic
+        """
+        if axioms_only:
+            return verifying.check_by_kernel(self._chain, progress)
+        verifying.check_in_parts(self._chain, progress)
         return True
+
+    def expand(
+        self, depth: int | None = None, *, max_steps: int = MAX_STEPS, progress: bool | None = None
+    ) -> Self:
+        """The same derivation from the paper's axioms, with each other step replaced by its proof.
+
+        The result has the same two ends, id for id. Its steps are axioms, definitions, `scalar` and `redraw`.
+
+        Args:
+            depth: Open only this many levels, which leaves lemmas as steps.
+            max_steps: The length is worked out first, and `TooLargeError` is raised beyond this.
+            progress: Whether to show a progress bar. By default it appears after two seconds.
+
+        >>> import pyzx_zxw as zxw
+        >>> q = zxw.Calculus(3)
+        >>> proof = zxw.Derivation(q.dualiser() >> q.dualiser())
+        >>> proof.run(zxw.rules.dualiser_inverse)
+        True
+        >>> [step.rule.name for step in proof.expand(depth=1).steps]
+        ['P1.reverse', 'P1.reverse', 'H†.reverse', 'hadamard_pair']
+        >>> proof.expand().check(axioms_only=True)
+        True: 6 steps from the axioms alone, in exact arithmetic
+        """
+        levels = None if depth is None else as_integer(depth, "The depth", DerivationError)
+        limit = as_integer(max_steps, "max_steps", DerivationError)
+        if min(levels or 0, limit) < 0:
+            raise DerivationError("The depth and max_steps cannot be negative.")
+        if levels == 0:
+            return self.copy()
+        return self._of(expanding.expand(self._chain, levels, limit, progress))
 
     def copy(self) -> Self:
         chain = self._chain

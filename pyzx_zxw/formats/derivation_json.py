@@ -3,19 +3,23 @@
 from typing import Any
 
 from .. import rules
+from ..algebra.numbers import as_number
 from ..algebra.scalar import Scalar
 from ..diagram.changes import Change, Part
 from ..diagram.generators import Generator
 from ..diagram.wiring import Diagram, Wire
 from ..errors import FormatError
+from ..kernel.checker import Move
 from ..proofs import custom
-from ..proofs.steps import Chain, Step, change_of, run_of
+from ..proofs.steps import Chain, Step, change_of, move_of, run_of
 from ..rewriting.options import checked
 from ..rewriting.rule import Rule, is_reverse, options_of
+from ..rules import appendix
 from . import diagram_json, parts
-from .values import brief, encode_number, expect, has_sums, located, record
+from .values import brief, decode_number, encode_number, expect, has_sums, located, record
 
-# The second adds exact sums and roots. A file has the first that can hold it.
+# The second adds exact sums and roots, the lemmas, and the steps that `expand` writes.
+# A file has the first that can hold it.
 VERSIONS = ("zxw-derivation-1", "zxw-derivation-2")
 
 _PART_KEYS = ("vertices", "wires")
@@ -39,7 +43,8 @@ def to_dict(chain: Chain) -> dict[str, Any]:
         "steps": steps,
         "result": diagram_json.to_dict(chain.result),
     }
-    return {"version": VERSIONS[has_sums(content)], **content}
+    is_new = any(move_of(step) or appendix.BY_NAME.get(step.rule.name) is step.rule for step in chain.steps)
+    return {"version": VERSIONS[is_new or has_sums(content)], **content}
 
 
 def _encode_step(step: Step, own: dict[Rule, int]) -> dict[str, Any]:
@@ -52,6 +57,8 @@ def _encode_step(step: Step, own: dict[Rule, int]) -> dict[str, Any]:
         entry["options"] = {name: _encode_option(value, {}) for name, value in step.options.items()}
     if step.strategy is not None:
         entry |= {"strategy": step.strategy, "run": run_of(step)}
+    if move := move_of(step):
+        entry["instance"] = _encode_move(move)
     if whole:
         return entry | {"before": diagram_json.to_dict(whole[0]), "after": diagram_json.to_dict(whole[1])}
     entry |= {"backwards": True} if step.backwards else {}
@@ -70,6 +77,51 @@ def _encode_option(value: Any, seen: dict[Wire, int]) -> Any:
     if isinstance(value, bool | str):
         return value
     return number if isinstance(number := encode_number(value), int) else {"integer": number}
+
+
+def _encode_move(move: Move) -> dict[str, Any]:
+    return {
+        "equation": move.name,
+        "parameters": [*map(_encode_parameter, move.parameters)],
+        "old": [*move.old],
+        "new": [*move.new],
+        "ends": [[v, side] if side else v for v, side in move.ends],
+    }
+
+
+def _encode_parameter(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return [*map(_encode_parameter, value)]
+    if value is None or isinstance(value, bool | str):
+        return value
+    return number if isinstance(number := encode_number(value), int) else {"number": number}
+
+
+def _decode_move(content: Any, rule: Rule) -> Move:
+    keys = "parameters", "old", "new", "ends"
+    record(content, ("equation", *keys))
+    parameters, old, new, ends = (expect(content[key], list, f'"{key}"') for key in keys)
+    ports = [end if isinstance(end, list) else [end, ""] for end in ends]
+    if any(len(port) != 2 or port[1] not in ("in", "out", "") for port in ports):
+        raise FormatError('An end must be a vertex, or a pair of a vertex and "in" or "out".')
+    return Move(
+        expect(content["equation"], str, '"equation"'),
+        _decode_parameter(parameters, 3),
+        is_reverse(rule),
+        tuple(expect(v, int, "A vertex") for v in old),
+        tuple(expect(v, int, "A vertex") for v in new),
+        tuple((expect(v, int, "A vertex"), side) for v, side in ports),
+    )
+
+
+def _decode_parameter(value: Any, depth: int) -> Any:
+    if isinstance(value, list):
+        if not depth:
+            raise FormatError("A parameter may be a list of lists, but no deeper.")
+        return tuple(_decode_parameter(item, depth - 1) for item in value)
+    if value is None or isinstance(value, int | str):
+        return value
+    return as_number(decode_number(record(value, ("number",))["number"]), "A parameter")
 
 
 def _encode_part(part: Part) -> dict[str, Any]:
@@ -115,7 +167,7 @@ def _decode_step(entry: Any, own: list[Rule], dim: int) -> Step:
     record(
         entry,
         ("rule", "match", "before", "after"),
-        ("definition", "options", "strategy", "run", "factor", "backwards"),
+        ("definition", "options", "strategy", "run", "factor", "backwards", "instance"),
     )
     rule = _decode_rule(entry, own)
     match = tuple(expect(v, int, "A vertex") for v in expect(entry["match"], list, '"match"'))
@@ -136,13 +188,13 @@ def _decode_step(entry: Any, own: list[Rule], dim: int) -> Step:
         change = Change(Part({}, ()), Part({}, ()), factor, whole)
     else:
         change = Change(_decode_part(entry["before"], dim), _decode_part(entry["after"], dim), factor)
-    return Step(
-        rule, match, checked(options, options_of(rule), rule.name, dim), strategy, run, change, backwards
-    )
+    options = checked(options, options_of(rule), rule.name, dim)
+    move = _decode_move(entry["instance"], rule) if "instance" in entry else None
+    return Step(rule, match, options, strategy, run, change, backwards, move)
 
 
 def _decode_rule(entry: dict[str, Any], own: list[Rule]) -> Rule:
-    name, known = expect(entry["rule"], str, '"rule"'), rules.BUILT_IN
+    name, known = expect(entry["rule"], str, '"rule"'), rules.KNOWN
     if "definition" in entry:
         if expect(entry["definition"], int, '"definition"') not in range(len(own)):
             raise FormatError(f"There is no rule number {brief(entry['definition'])} in the file.")

@@ -8,6 +8,7 @@ from ..diagram import changes, composition
 from ..diagram.changes import Change
 from ..diagram.wiring import Diagram, Wire
 from ..errors import DerivationError
+from ..kernel.checker import Move
 from ..rewriting.options import Options
 from ..rewriting.rule import Rewriting, Rule, try_rule
 from ..rewriting.site import Match
@@ -26,6 +27,8 @@ class Step:
     _change: Change = field(repr=False)
     # Whether the step is read from right to left: the rule and match then apply to the diagram after it.
     backwards: bool = False
+    # A step that `expand` wrote says here which instance of the rule's equation it is, in place of options.
+    _move: Move | None = field(default=None, repr=False)
 
     @property
     def factor(self) -> Scalar:
@@ -45,6 +48,10 @@ class Step:
 
 def change_of(step: Step) -> Change:
     return step._change
+
+
+def move_of(step: Step) -> Move | None:
+    return step._move
 
 
 def run_of(step: Step) -> int | None:

@@ -5,13 +5,14 @@ a guess: the rule matches if that side really is there, so a rule is sound if it
 """
 
 import functools
-from collections.abc import Callable, Iterable, Sequence
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from ..diagram.generators import Generator
 from ..diagram.wiring import Diagram, Leg, Wire
 from .options import option_names
-from .pattern import Pattern
+from .pattern import Embedding, Pattern
 from .replacing import FreeLeg, free_legs, replace
 from .rule import Finder, Progress, Rewriting, Rule, two_way
 from .site import Match, Mismatch, Site, require
@@ -74,6 +75,11 @@ class _EquationRule(Rule):
         raise failures[0]
 
 
+def reader_of(rule: Rule) -> Reader | None:
+    """None for a direction that is written by hand."""
+    return rule._reader if isinstance(rule, _EquationRule) else None
+
+
 def sides(equation: Equation, start: int, dim: int, parameters: dict[str, Any]) -> tuple[Pattern, Diagram]:
     """The side to look for, and the other one."""
     is_plain = all(isinstance(value, int | str) for value in parameters.values())
@@ -89,9 +95,21 @@ _kept_sides = functools.lru_cache(maxsize=32)(_sides)
 
 
 def plan_replacement(site: Site, pattern: Pattern, other: Diagram, wire: Wire | None) -> Rewriting:
-    """The site holds the pattern's vertices in any order, and then the two ends of each of its bare wires."""
-    host = site.diagram
     require(not pattern.diagram.scalar.is_zero, "it would divide by a scalar that is 0")
+    host, (vertices, embedding, cut) = site.diagram, next(placements(site, pattern, wire))
+    return lambda: replace(
+        host, pattern, other, vertices, free_legs(host, pattern, embedding, site.leading) | cut
+    )
+
+
+def placements(
+    site: Site, pattern: Pattern, wire: Wire | None
+) -> Iterator[tuple[Match, Embedding, dict[int, FreeLeg]]]:
+    """The vertices, each way in which the pattern lies on them, and the ends of its bare wires.
+
+    The site holds the pattern's vertices in any order, and then the two ends of each of its bare wires.
+    """
+    host = site.diagram
     count = len(site.vertices) - 2 * len(pattern.bare_wires)
     if pattern.bare_wires:
         site.expect(len(pattern.inner) + 2 * len(pattern.bare_wires))
@@ -99,13 +117,10 @@ def plan_replacement(site: Site, pattern: Pattern, other: Diagram, wire: Wire | 
     require(len(set(vertices)) == count, "the vertices are not distinct")
     if reason := pattern.misfit(host, vertices):
         raise Mismatch(reason)
-    embedding = require(
-        next(pattern.embeddings(host, vertices), None), "the vertices are not wired together as in the rule"
-    )
+    embeddings = pattern.embeddings(host, vertices)
+    first = require(next(embeddings, None), "the vertices are not wired together as in the rule")
     cut = _cut_wires(host, pattern, vertices, ends, wire)
-    return lambda: replace(
-        host, pattern, other, vertices, free_legs(host, pattern, embedding, site.leading) | cut
-    )
+    return ((vertices, embedding, cut) for embedding in itertools.chain([first], embeddings))
 
 
 def _cut_wires(

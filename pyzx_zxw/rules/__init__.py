@@ -1,6 +1,10 @@
 """The rewrite rules. Each keeps the tensor with its scalar, in every dimension, and has a `reverse`."""
 
+from ..algebra.modular import as_integer
+from ..errors import DiagramError
 from ..rewriting.rule import Rule
+from ..rewriting.scripts import LAWS
+from . import appendix
 from .clifford import change_of_variable, gadget_fusion, gauss_sum, lcomp, pivot, pivot_boundary, pivot_gadget
 from .closed import closed_piece
 from .definitions import HW, HZ, MB, VB, YT, Du, HDagger, Mu
@@ -61,9 +65,45 @@ BUILT_IN = _by_name(
         for rule in table.values()
     )
 )
+# The lemmas that proofs from the axioms are made of. Their names stay free for users' own rules.
+APPENDIX = {name: rule for name, rule in appendix.RULES.items() if name != "scalar"}
+scalar = appendix.RULES["scalar"]
+KNOWN = BUILT_IN | appendix.BY_NAME
+
+_NUMBERED = {1: nf_sort, 2: nf_z_box, 3: nf_w_node, 4: nf_hadamard, 5: nf_trace, 6: nf_tensor}
+_NUMBERED |= {13: S4, 14: HX, 15: B3, 29: Hopf, 41: trialgebra}
+
+
+def lemma(number: int, part: int = 1) -> Rule:
+    """Look up a lemma of the paper by its number, to apply it like any other rule.
+
+    Args:
+        number: From 1 to 48.
+        part: Which of its equations, for a lemma that has two.
+
+    >>> lemma(16)
+    <rule dualiser_pair>
+    >>> lemma(31, part=2).__doc__
+    'X(n→1) ; μ_m = μ_m on each input ; X(n→1).'
+    """
+    number, part = (
+        as_integer(number, "A lemma's number", DiagramError),
+        as_integer(part, "part", DiagramError),
+    )
+    parts = [rule for name, rule in APPENDIX.items() if LAWS[name].number == number]
+    parts[:1] = [_NUMBERED[number]] if number in _NUMBERED else parts[:1]
+    if not parts:
+        raise DiagramError(f"The paper's lemmas are numbered 1 to 48, so there is no lemma {number}.")
+    if not 0 < part <= len(parts):
+        raise DiagramError(
+            f"Lemma {number} has {len(parts)} part{'s' * (len(parts) > 1)}, so no part {part}."
+        )
+    return parts[part - 1]
+
 
 __all__ = [
     "AD",
+    "APPENDIX",
     "AXIOMS",
     "B2",
     "B3",
@@ -125,6 +165,7 @@ __all__ = [
     "identity_removal",
     "lcomp",
     "legless_removal",
+    "lemma",
     "loop_removal",
     "multiplier_product",
     "multiplier_sum",
@@ -143,6 +184,7 @@ __all__ = [
     "pivot_boundary",
     "pivot_gadget",
     "redraw",
+    "scalar",
     "trialgebra",
     "triangle_inverse",
     "w_fusion",

@@ -1,0 +1,131 @@
+"""A derivation whose steps have been replaced by their proofs."""
+
+import itertools
+from dataclasses import replace
+
+from .. import rules
+from ..algebra.labels import Box
+from ..algebra.scalar import Scalar
+from ..diagram import changes, composition
+from ..diagram.changes import Change, Part
+from ..diagram.generators import ZBox
+from ..diagram.isomorphism import is_isomorphism
+from ..diagram.translation import graph_of
+from ..diagram.wiring import Diagram
+from ..errors import DerivationError, TooLargeError
+from ..kernel.arithmetic import Refusal
+from ..kernel.checker import EQUATIONS, REDRAW, Move
+from ..progress import progress_bar
+from ..proofs.steps import Chain, Step, at_step, change_of, move_of
+from ..rewriting.scripts import MAX_STEPS
+from ..rewriting.worklist import long_run
+from ..rules import appendix
+from .planning import Plan, plan_step, plan_whole
+from .writing import Writer, length
+
+_NOTHING = Part({}, ())
+
+
+def first_unused_id(chain: Chain) -> int:
+    tops = [x.next_vertex for step in chain.steps for x in change_of(step).whole or ()]
+    added = (v + 1 for step in chain.steps for v in change_of(step).after.vertices)
+    return max(chain.start.next_vertex, chain.result.next_vertex, *tops, *added)
+
+
+def is_renaming(step: Step) -> bool:
+    """Whether it is a redraw of the whole diagram that changes only ids and positions."""
+    whole = change_of(step).whole
+    if whole is None or step.rule is not rules.redraw or len(step.match) != len(whole[0].vertices):
+        return False
+    images = dict(zip(sorted(whole[0].vertices), step.match, strict=True))
+    return whole[0].scalar.is_close(whole[1].scalar) and is_isomorphism(*whole, images)
+
+
+def expand(chain: Chain, depth: int | None, limit: int, progress: bool | None) -> Chain:
+    graph_of(chain.start)  # This refuses what the axioms do not cover.
+    ids, steps = itertools.count(first_unused_id(chain)), list[Step]()
+    with long_run() as pause:
+        plans, total = _plans(chain, depth, limit, ids, progress)
+        with progress_bar("Expanding", progress) as report:
+
+            def emit(step: Step) -> None:
+                steps.append(step)
+                if not len(steps) % 64:
+                    pause()
+                    report(len(steps), total)
+
+            for number, step, plan in plans:
+                if plan is None:
+                    emit(step)
+                elif (whole := change_of(step).whole) is None:
+                    Writer(plan, ids, emit, step, number).write(depth)
+                else:
+                    first, diagram = len(steps), composition.copy(whole[0])
+                    images = Writer(plan, ids, emit, step, number).rewrite(depth)
+                    for written in steps[first:]:
+                        changes.apply(diagram, change_of(written))
+                    images |= dict(zip(*plan.piece.outside, strict=True))
+                    change = change_of(step)._replace(whole=(diagram, whole[1]))
+                    match = tuple(images[v] for v in sorted(images))
+                    emit(replace(step, match=match, strategy=step.rule.name, _run=number, _change=change))
+            report(total, total)
+    result = composition.copy(chain.result)
+    result.next_vertex = next(ids)
+    return Chain(chain.start, steps, result)
+
+
+def _plans(
+    chain: Chain, depth: int | None, limit: int, ids: "itertools.count[int]", progress: bool | None
+) -> tuple[list[tuple[int, Step, Plan | None]], int]:
+    """Each step with its number and its proof, if it needs one, and about the length of them all."""
+    diagram, total = composition.copy(chain.start), 0
+    plans: list[tuple[int, Step, Plan | None]] = []
+    with progress_bar("Planning", progress) as report:
+        for number, step in enumerate(chain.steps):
+            report(number, len(chain.steps))
+            change, move, plan = change_of(step), move_of(step), None
+            budget = limit - total if depth is None else max(limit, MAX_STEPS)
+            try:
+                changes.check_fits(diagram, change)
+                if is_renaming(step) or (move and (move.name in EQUATIONS or move.name == REDRAW)):
+                    changes.apply(diagram, change)
+                elif change.whole:
+                    if diagram.scalar.is_zero:
+                        plans.append((number, _zero_into_box(diagram, next(ids), number), None))
+                    before = composition.copy(diagram)
+                    step = replace(step, _change=change._replace(whole=(before, change.whole[1])))
+                    plan = plan_whole(before, change.whole[1], budget)
+                    changes.apply(diagram, change)
+                else:
+                    plan = plan_step(diagram, step, budget, False)
+                if (total := total + 1 + (length(plan.proof, depth) if plan else 0)) > limit + number + 1:
+                    raise TooLargeError
+            except DerivationError as reason:
+                raise at_step(number, step, reason) from None
+            except Refusal as reason:
+                error = DerivationError(
+                    f"Step {number} ({step}) cannot be expanded: no proof of this use of {step.rule.name} "
+                    f"was found, since {reason}. See whether check() accepts it."
+                )
+                error.step = number
+                raise error from None
+            except TooLargeError:
+                raise TooLargeError(
+                    f"The expansion would be longer than the limit of {limit:,} steps, by step {number} "
+                    f"({step}) of {len(chain.steps):,}. Raise max_steps, or take a smaller diagram or d."
+                ) from None
+            plans.append((number, step, plan))
+        report(len(chain.steps), len(chain.steps))
+    if mismatch := changes.mismatch(diagram, chain.result):
+        raise DerivationError(f"The steps do not end in the result. {mismatch}")
+    return plans, total
+
+
+def _zero_into_box(diagram: Diagram, v: int, run: int) -> Step:
+    """Takes the step that turns the scalar 0 into a box, since nothing can be divided out of it."""
+    before = composition.copy(diagram)
+    diagram.add(ZBox(Box(-1)), -1, 0, v)
+    diagram.scalar = Scalar(diagram.dim)
+    change = Change(_NOTHING, _NOTHING, Scalar(diagram.dim), (before, composition.copy(diagram)))
+    move = Move("scalar", (-1,), True, (), (v,), ())
+    return Step(appendix.RULES["scalar"].reverse, (), {}, rules.redraw.name, run, change, False, move)
