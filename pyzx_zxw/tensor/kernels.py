@@ -111,6 +111,32 @@ def transform(a: Dense, b: Fourier | Sparse, index: int) -> Dense:
     return Dense((*a.indices[:axis], b.indices[1 - end], *a.indices[axis + 1 :]), b.apply(a.data, axis, end))
 
 
+def sparse_product(a: Dense, b: Sparse, summed: frozenset[int]) -> Dense:
+    """One CSR product, from the indices that the two share to those of `b` that remain."""
+    import scipy.sparse
+
+    a = _in_memory_order(a)
+    sizes = dict(zip(a.indices + b.indices, a.data.shape + b.shape, strict=True))
+    columns = dict(zip(b.indices, b.positions, strict=True))
+    shared = [index for index in a.indices if index in columns]
+    kept = [index for index in b.indices if index not in summed]
+    rest = _longest_run_last([index for index in a.indices if index not in columns], a.indices, sizes)
+    places = [np.zeros(len(b.values), np.int64) for _ in range(2)]
+    for place, side in zip(places, (kept, shared), strict=True):
+        for index in side:
+            place *= sizes[index]
+            place += columns[index]
+    height, width = (math.prod(sizes[index] for index in side) for side in (kept, shared))
+    source = a.data.transpose([a.indices.index(index) for index in shared + rest])
+    source = np.ascontiguousarray(source).reshape(width, -1)
+    # A real matrix acts on the real and the imaginary parts alike, in half the time.
+    is_real = not b.values.imag.any()
+    values = b.values.real.astype(float) if is_real else b.values
+    matrix = scipy.sparse.csr_array((values, (places[0], places[1])), (height, width))
+    result = np.asarray(matrix @ (source.view(float) if is_real else source)).view(complex)
+    return Dense((*kept, *rest), result.reshape([sizes[index] for index in kept + rest]))
+
+
 def gather(a: Dense, b: Sum, summed: frozenset[int]) -> Dense:
     """Solve the sum for one index, and read the array there."""
     a = _in_memory_order(a)

@@ -23,6 +23,8 @@ _TRANSFORM_COST = 3
 _GATHER_COST = 3
 _SHUFFLE_COST = 5
 _PRODUCTS_PER_PASS = 12
+# A matrix is applied as a sparse one if at most one in this many entries is not 0.
+_SPARSE_FILL = 12
 # A sweep that grows a tensor past this many entries is given up.
 _HOPELESS = 2**50
 # Costs stop here, so that they stay within floats.
@@ -48,6 +50,11 @@ class Step(NamedTuple):
     cost: int
 
 
+def _is_vector(network: Network, name: int) -> bool:
+    factor = network.factors[name]
+    return isinstance(factor, Dense | Diagonal) and len(factor.indices) < 2
+
+
 class Plan:
     """Steps on the network's factors, which are named by position, with their cost and peak memory."""
 
@@ -60,11 +67,9 @@ class Plan:
             for index in scope:
                 self._holders[index][i] = None
         # The tensors that a sweep can start from or has made, with their sizes.
-        self._arrays = {
-            i: self.size(x.indices) for i, x in enumerate(network.factors) if isinstance(x, Dense | Diagonal)
-        }
+        self._arrays = {i: self.size(scope) for i, scope in self.scopes.items() if _is_vector(network, i)}
         self._unbuilt = {i for i, x in enumerate(network.factors) if not isinstance(x, Dense)}
-        self._live = self._peak = sum(size for i, size in self._arrays.items() if i not in self._unbuilt)
+        self._live = self._peak = sum(x.data.size for x in network.factors if isinstance(x, Dense))
         self.steps: list[Step] = []
         self.cost = self.flops = 0
         self.widest = 1
@@ -109,9 +114,12 @@ class Plan:
             if isinstance(factor, Sum):
                 is_worthwhile = len(scope) > 1 and self.size(scope) > SMALL ** len(scope)
                 return "gather" if is_worthwhile and summed & factor.solvable else "dense"
+            if isinstance(factor, Sparse):
+                size = self.size(scope)
+                is_large = min(map(self.network.sizes.__getitem__, scope)) > SMALL or size > _FUSED_ENTRIES
+                return "transform" if is_large and _SPARSE_FILL * len(factor.values) <= size else "dense"
             is_along_one_axis = len(scope) == 2 and len(scope & self.scopes[a]) == 1
-            is_full = isinstance(factor, Sparse) and SMALL * len(factor.values) > self.size(scope)
-            if is_along_one_axis and not is_full and min(self.network.sizes[i] for i in scope) > SMALL:
+            if is_along_one_axis and min(self.network.sizes[i] for i in scope) > SMALL:
                 return "transform"
         return "dense"
 
@@ -121,14 +129,14 @@ class Plan:
         if held.get(b, 0) > held.get(a, 0):
             a, b = b, a
         summed, union = self._summed(a, b), scopes[a] | scopes[b]
-        first, result = self.size(scopes[a]), self.size(union - summed)
+        first, second, result = self.size(scopes[a]), self.size(scopes[b]), self.size(union - summed)
         kind = self._kind(a, b, summed)
-        cost, flops, scratch = self._price(kind, b, first, result, summed)
+        cost, flops, scratch = self._price(kind, a, b, first, second, result, summed)
         if a in unbuilt:
             cost, scratch = cost + first, scratch + self._building(a)
         cost = min(cost, _ENDLESS)
         self._peak = max(self._peak, self._live + scratch + min(max(first, result), _BUFFERS))
-        self._live += result - sum(held[x] for x in (a, b) if x not in unbuilt)
+        self._live += result - first * (a not in unbuilt) - second * (b not in unbuilt)
         self.cost, self.flops, self.widest = self.cost + cost, self.flops + flops, max(self.widest, result)
         unbuilt.difference_update((a, b))
         held.pop(b, None)
@@ -141,11 +149,10 @@ class Plan:
         return a
 
     def _price(
-        self, kind: Kind, b: int, first: int, result: int, summed: frozenset[int]
+        self, kind: Kind, a: int, b: int, first: int, second: int, result: int, summed: frozenset[int]
     ) -> tuple[int, int, int]:
         """The cost, the flops, and the entries that are needed beside those held."""
         factor, dim, terms = self.network.factors[b], self.network.dim, self.size(summed)
-        second, lengths = self.size(self.scopes[b]), sum(self.network.sizes[i] for i in self.scopes[b])
         in_blocks = arrays.THREADS * arrays.BLOCK
         if kind == "transform" and isinstance(factor, Fourier):
             # A transform between narrowed indices still runs over all d values.
@@ -157,10 +164,13 @@ class Plan:
             cost = _TRANSFORM_COST * padded + (0 if in_place else result)
             return cost, 5 * padded * dim.bit_length(), scratch
         if kind == "transform" and isinstance(factor, Sparse):
-            products = first // terms * len(factor.values)
-            return 2 * (first + result), 2 * products, first + result + 3 * len(factor.values) + lengths
+            count, rows = len(factor.values), second // terms
+            products = first // self.size(self.scopes[a] & self.scopes[b]) * count
+            cost = first + result + products + _SHUFFLE_COST * count + rows
+            return cost, 8 * products, first + result + 4 * count + rows
         if kind == "gather":
             assert isinstance(factor, Sum)
+            lengths = sum(self.network.sizes[i] for i in self.scopes[b])
             terms //= max(self.network.sizes[i] for i in summed & factor.solvable)
             scratch = (
                 first + result + 4 * min(result * terms, arrays.THREADS * terms + in_blocks) + 4 * lengths
@@ -256,6 +266,39 @@ class Plan:
         for a in list(self._arrays):
             if a in self.scopes:
                 self.absorb(a, self.scopes[a])
+
+    def in_order(self, max_entries: float = _HOPELESS) -> None:
+        """Apply the matrices as they are listed, as a state-vector simulator would, without looking ahead."""
+        scopes, owners = self.scopes, dict[int, int]()
+        vectors = {index: name for name in self._arrays for index in scopes[name]}
+        for matrix in [name for name in scopes if name not in self._arrays]:
+            scope = scopes[matrix]
+            states = {owners[index] for index in scope if index in owners}
+            fresh = [vectors.pop(index) for index in scope if index in vectors]
+            if matrix not in self._unbuilt or self.size(scope) <= SMALL**2:
+                matrix, fresh = reduce(self.merge, fresh, matrix), []
+            elif fresh:
+                states.update(self._inputs(scope, fresh, self.size(scope & owners.keys())))
+            parts = sorted(states, key=self._arrays.__getitem__)
+            state = self.merge(reduce(self.merge, parts), matrix) if parts else matrix
+            state = reduce(self.merge, fresh, state)
+            self._arrays[state] = self.size(scopes[state])
+            if self._arrays[state] > max_entries:
+                return
+            owners.update(dict.fromkeys(scopes[state], state))
+        self._finish()
+
+    def _inputs(self, scope: frozenset[int], vectors: list[int], met: int) -> list[int]:
+        """Take out the vectors that go before a matrix: as many as leave its two sides about equal."""
+        taken = []
+        for vector in list(vectors):
+            (index,) = self.scopes[vector]
+            is_end = len(self._holders[index]) == 2 and index not in self._open
+            if is_end and met * met * self._arrays[vector] <= self.size(scope):
+                met *= self._arrays[vector]
+                vectors.remove(vector)
+                taken.append(vector)
+        return taken
 
     def sweep(self, order: Iterable[int], max_cost: float) -> None:
         """Apply the matrices in this order, as a state-vector simulator would, unless that costs too much."""

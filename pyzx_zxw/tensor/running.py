@@ -180,6 +180,10 @@ def _run(step: Step, a: Dense, seconds: list[Factor], tables: dict[int, Dense]) 
         and isinstance(last, Fourier)
     ):
         return kernels.circulant(a, second, last)
+    if step.kind == "transform" and isinstance(second, Sparse):
+        is_along_one_axis = len(second.indices) == 2 and len({*second.indices} - {*a.indices}) == 1
+        if not is_along_one_axis:
+            return kernels.sparse_product(a, second, step.summed)
     if step.kind == "transform" and isinstance(second, Fourier | Sparse):
         return kernels.transform(a, second, *step.summed)
     if step.kind == "gather" and isinstance(second, Sum):

@@ -7,6 +7,7 @@ therefore compete with sweeps across the diagram, all priced as the kernels woul
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ..algebra.labels import Label, Phases
@@ -22,10 +23,13 @@ from .plan import SMALL, STEP_COST, Plan
 from .stabiliser import summed_out
 
 # For each factor, in passes over one entry: building a network or reducing a model, a sweep, a greedy search.
-_SETUP_COST, _SWEEP_COST, _GREEDY_COST = 25_000, 15_000, 40_000
+_SETUP_COST, _SWEEP_COST, _GREEDY_COST = 25_000, 25_000, 60_000
+_PLAIN_COST = 15_000
 _COTENGRA_COST = 10**7
 # Below this, reduction cannot pay for itself.
 _TINY = 2_000_000
+# Up to this d a network is quick to set up, so a model with more than phases is swept before it is reduced.
+_MAX_PLAIN_DIM = 2**12
 # The search takes about this share of the contraction; less if FFTs keep tensors within the result's size.
 _SHARE, _SHARE_IF_NARROW = 1 / 4, 1 / 32
 _MAX_REPEATS = 64
@@ -39,9 +43,15 @@ _AFFORDABLE, _WORTHWHILE = 10**9, 10
 
 @dataclass(eq=False)
 class _Candidate:
-    # What every order starts with.
-    start: Plan
+    network: Network
     is_less_accurate: bool
+
+    @cached_property
+    def start(self) -> Plan:
+        """What every order but the plain one starts with."""
+        start = Plan(self.network)
+        start.absorb_all()
+        return start
 
 
 class Search:
@@ -60,7 +70,8 @@ class Search:
         self.entries: NonZeroEntries | None = None
         self.plans: list[Plan] = []
         self._owners: dict[Plan, _Candidate] = {}
-        self._candidates: list[_Candidate] = []
+        # The candidates that were worth more than the plain sweep.
+        self._opened: list[_Candidate] = []
         self._domains: dict[Model, Domains] = {}
         self._spent, self._has_swept = 0.0, False
         self._refusal: TooLargeError | None = None
@@ -96,13 +107,13 @@ class Search:
             if self.entries is not None:
                 return
         # The least that the model costs as it stands.
-        floor = model.size * (_SETUP_COST + _SWEEP_COST + STEP_COST) + 4 * model.dim * len(model.starts)
+        floor = model.size * (_SETUP_COST + _PLAIN_COST + STEP_COST) + 4 * model.dim * len(model.starts)
         reduced = None
-        if self._reduces and floor > _TINY:
+        if self._reduces and floor > _TINY and (model.is_flat or model.dim > _MAX_PLAIN_DIM):
             is_bare = model.is_flat and not model.open and not any(map(_is_listed, model.labels.values()))
             reduced = summed_out(model, 4 * floor + _MAX_WORK * is_bare, self.budget)
         if reduced is not None and not reduced.starts:
-            self._add(_Candidate(Plan(Network(model.dim, _value(reduced))), False), ())
+            self._add_plain(_Candidate(Network(model.dim, _value(reduced)), False))
             return
         check_dimension(model.dim)
         if optimize == "auto" and (_has_wide_sums(model) or model.has_extreme_labels):
@@ -122,7 +133,7 @@ class Search:
             self._follow(candidate, optimize)
 
     def _sweep_all(self, reduced: Model | None, floor: float) -> None:
-        fresh = len(self._candidates)
+        opened = []
         models = [reduced] if reduced is not None else []
         if not self._has_swept:
             self._has_swept = True
@@ -131,14 +142,22 @@ class Search:
             models.insert(0 if is_first else len(models), self.model)
         for model in models:
             for candidate in self._networks(model):
-                self._add(candidate, candidate.start.scopes)
-                self._eliminate(candidate)
+                self._add_plain(candidate)
+                if self._affords(_SWEEP_COST * len(candidate.network.factors)):
+                    opened.append(candidate)
+                    self._add(candidate, candidate.start.scopes)
+                    self._eliminate(candidate)
         for order in _across, _backwards:
-            for candidate in self._candidates[fresh:]:
-                if len(candidate.start.scopes) > 2 and self._affords(
-                    _SWEEP_COST * len(candidate.start.scopes)
-                ):
+            for candidate in opened:
+                count = len(candidate.start.scopes)
+                if count > 2 and self._affords(_SWEEP_COST * count):
                     self._add(candidate, order(candidate.start))
+        self._opened += opened
+
+    def _add_plain(self, candidate: _Candidate) -> None:
+        plan = Plan(candidate.network)
+        plan.in_order()
+        self._keep(plan, candidate)
 
     def _eliminate(self, candidate: _Candidate) -> None:
         plan = candidate.start.copy()
@@ -165,11 +184,8 @@ class Search:
                 network.factors = []
             if len(network.factors) not in counts:
                 counts.append(len(network.factors))
-                start = Plan(network)
-                start.absorb_all()
                 is_worse = network.has_fourier_sums and (self._is_careful or (not is_flat and sums == "none"))
-                self._candidates.append(_Candidate(start, is_worse))
-                yield self._candidates[-1]
+                yield _Candidate(network, is_worse)
             if not network.has_sums and not network.has_fourier_sums:
                 return
 
@@ -197,7 +213,7 @@ class Search:
             self._refusal = error
 
     def _ask_cotengra(self) -> None:
-        by_size = sorted(self._candidates, key=lambda candidate: len(candidate.start.scopes))
+        by_size = sorted(self._opened, key=lambda candidate: len(candidate.start.scopes))
         for candidate in by_size:
             count = len(candidate.start.scopes)
             # Where nothing fits, the time is still bounded.
@@ -205,6 +221,8 @@ class Search:
             if count > 2 and not is_far_larger and self._affords(_COTENGRA_COST + _GREEDY_COST * count):
                 self._follow(candidate, "greedy")
         if self.entries is not None or not (best := self.best()).cost < _BEYOND_SEARCH:
+            return
+        if self._owners[best] not in self._opened:
             return
         count = len(self._owners[best].start.scopes)
         worth = min(self._at_stake(), _SHARE * best.cost) - _COTENGRA_COST
@@ -244,7 +262,7 @@ def followed(start: Plan, optimize: Any) -> Plan:
 
 
 def _setup_cost(model: Model) -> int:
-    return model.size * (_SETUP_COST + _SWEEP_COST) + model.dim * len(model.labels)
+    return model.size * (_SETUP_COST + _PLAIN_COST) + model.dim * len(model.labels)
 
 
 def _is_listed(labels: Iterable[Label]) -> bool:
