@@ -81,7 +81,7 @@ _NAMES_BY_COUNTERPART = {f"zxw.{name}(g)": name for name in _SAME_NAME.split()} 
     "g.num_edges()": "nedges",
     "g.scalar": "ONE TWO TWO_INV SQRT_TWO SQRT_TWO_INV",
     "c.qudits": "qubits",
-    "c.to_qasm()": "to_qc to_quipper",
+    "c.to_qasm(version=2)": "to_qc to_quipper",
     "c.to_graph()": "vertices phases types is_hybrid",
     "apply_state on c.to_graph()": "initialize_qubits",
     "apply_effect on c.to_graph()": "postselect_qubits",

@@ -1,6 +1,7 @@
 """Reading and writing JSON text safely."""
 
 import codecs
+import errno
 import json
 import os
 import re
@@ -36,6 +37,9 @@ def _check_path(path: FilePath) -> None:
 
 def read_bytes(path: FilePath) -> bytes:
     _check_path(path)
+    if "\n" in (name := os.fsdecode(path)).strip() and not os.path.exists(path):
+        remedy = "No such file. The text of a file goes to from_qasm, from_json or from_tikz"
+        raise FileNotFoundError(errno.ENOENT, remedy, f"{name:.40}…")
     with open(path, "rb") as file:
         check_size(os.fstat(file.fileno()).st_size)
         # A pipe or device reports no size.

@@ -119,6 +119,7 @@ def test_damaged_files_name_the_place(text, message):
 
 @pytest.mark.parametrize("text", [OURS, THEIRS], ids=["ours", "theirs"])
 @given(rng=rngs)
+@pytest.mark.filterwarnings("ignore:The file lists no inputs")
 def test_mutated_files_give_a_diagram_or_a_format_error(text, rng):
     for _ in range(10):
         content = json.loads(text)

@@ -94,3 +94,34 @@ def test_a_float_angle_is_not_rounded(name):
 def test_an_integer_angle_of_cry_is_halved_exactly(angle):
     assert np.allclose(converted(gates.CRY(0, 1, angle)), converted(gates.CRY(0, 1, Fraction(angle))))
     assert abs(converted(gates.CRY(0, 1, angle))[2, 3]) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    "kind, fitting, outside",
+    [("uint", 0, -1), ("uint[3]", 7, 8), ("int[3]", 3, 4), ("int[3]", -4, -5)],
+)
+def test_a_constant_must_fit_its_type(kind, fitting, outside):
+    c = zxw.qasm(HEADER + f"const {kind} n = {fitting}; p(n) q[0];")
+    assert c.to_matrix()[3, 3] == pytest.approx(np.exp(1j * fitting))
+    with pytest.raises(zxw.FormatError, match="Line 2: The value does not fit"):
+        zxw.qasm(HEADER + f"\nconst {kind} n = {outside};")
+
+
+@pytest.mark.parametrize("text, remedy", [("5 % 3", r"mod\(a, b\)"), ("3pi/4", r"2\*pi")])
+def test_a_parameter_in_another_notation_gets_its_remedy(text, remedy):
+    with pytest.raises(zxw.FormatError, match=remedy):
+        zxw.qasm(HEADER + f"rz({text}) q[0];")
+
+
+@pytest.mark.parametrize("load", [zxw.Circuit.load, zxw.Graph.load])
+def test_text_in_the_place_of_a_path_gets_its_remedy(load):
+    with pytest.raises(OSError, match="goes to from_qasm") as caught:
+        load(HEADER + "\nh q[0];" * 1000)
+    assert len(str(caught.value)) < 200
+
+
+def test_the_counterpart_of_pyzxs_writers_is_read_by_pyzx():
+    c = zxw.qasm(HEADER + "h q[0];")
+    with pytest.raises(AttributeError, match=r"c\.to_qasm\(version=2\)"):
+        c.to_qc()
+    assert np.allclose(zx.qasm(c.to_qasm(version=2)).to_matrix(), c.to_matrix())

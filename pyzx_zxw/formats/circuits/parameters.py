@@ -143,7 +143,15 @@ def evaluate(
         raise
     except (ArithmeticError, ValueError):
         pass
-    raise FormatError(f"The parameter {text.strip()!r:.60} is no finite real number.")
+    raise FormatError(f"The parameter {text.strip()!r:.60} is no finite real number.{_remedy(text)}")
+
+
+def _remedy(text: str) -> str:
+    """For what people write, and what means a number to them."""
+    if "%" in text:
+        return " Write a remainder as mod(a, b)."
+    is_implied = re.search(r"[\d.)] ?(?:pi|π|tau|τ)", text)
+    return " A product needs its sign, as in 2*pi." if is_implied else ""
 
 
 def decimal(text: str) -> Value:

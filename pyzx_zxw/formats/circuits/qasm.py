@@ -33,7 +33,7 @@ _REGISTER = re.compile(rf"qreg (\w+){_SIZE}?(?: ?\[([\d, ]*)\])?")
 _NEW_REGISTER = re.compile(rf"qubit(?:{_SIZE} ?| )(\w+)")
 _ALIAS = re.compile(rf"let ({NAME}) ?=(.*)")
 _INPUT = re.compile(rf"input (?:float|angle)(?:{_SIZE} ?| )({NAME})")
-_CONSTANT = re.compile(rf"const (?:(u?int)(?: ?\[\d+\] ?| )|float(?: ?\[64\] ?| ))({NAME}) ?=(.*)")
+_CONSTANT = re.compile(rf"const (?:(u?int)(?: ?\[(\d{{1,4}})\] ?| )|float(?: ?\[64\] ?| ))({NAME}) ?=(.*)")
 _DEFINITION = re.compile(rf"(gate|opaque) ({NAME}) ?(?:\(([\w, ]*)\))? ?([\w, ]*)")
 _BOX = re.compile(rf"box{_SIZE}?")
 _IDLE = re.compile(r"(?:(barrier)\b|(delay) ?(?:\[[^\[\]]+\]|\([^()]+\)))(.*)")
@@ -129,8 +129,9 @@ class QasmReader(StatementReader):
         elif match := _INPUT.fullmatch(text):
             self._add_constant(match[2], variable(match[2]))
         elif match := _CONSTANT.fullmatch(text):
-            value = self._value(match[3], self._constants)
-            self._add_constant(match[2], Value(value.integer()) if match[1] else value.as_real())
+            kind, bits, name, given = match.groups()
+            value = self._value(given, self._constants)
+            self._add_constant(name, _fitted(value.integer(), kind, bits) if kind else value.as_real())
         else:
             return _IGNORED.fullmatch(text) is not None
         return True
@@ -301,6 +302,16 @@ class QasmReader(StatementReader):
 
 def _first_word(text: str) -> str:
     return match[0] if (match := _WORD.match(text)) else ""
+
+
+def _fitted(number: int, kind: str, bits: str | None) -> Value:
+    """A device would wrap one that its type cannot hold."""
+    is_signed = kind == "int"
+    needed = (~number if number < 0 else number).bit_length() + is_signed
+    if (number < 0 and not is_signed) or (bits and needed > int(bits)):
+        size = f"[{bits}]" if bits else ""
+        raise FormatError(f"The value does not fit in {kind}{size}. Correct it, or use a wider type.")
+    return Value(number)
 
 
 def _misfit(word: str, text: str, end: str) -> FormatError:
