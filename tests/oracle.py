@@ -165,6 +165,8 @@ def gate_matrix(name, d, factor=None, angles=None, images=None, levels=None, the
         "T": lambda: diagonal(t_values),
         "SUM": lambda: permutation(2, lambda c, t: [c, c + t]),
         "CZ": lambda: diagonal(omega(d, a * b) for a in range(d) for b in range(d)),
+        "TOF": lambda: permutation(3, lambda a, b, t: [a, b, t + a * b]),
+        "CCZ": lambda: diagonal(omega(d, math.prod(x)) for x in itertools.product(range(d), repeat=3)),
         "SWAP": lambda: permutation(2, lambda a, b: [b, a]),
         "MUL": lambda: permutation(1, lambda k: [factor * k]),
         "PHASE": lambda: diagonal([1, *(cmath.exp(1j * math.pi * angle) for angle in angles)]),

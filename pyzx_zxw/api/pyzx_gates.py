@@ -8,7 +8,7 @@ from pyzx.circuit.gates import gate_types
 
 from ..algebra import labels
 from ..circuit.gate_list import GateList
-from ..circuit.gates import ALIASES, KINDS, Gate, all_wires
+from ..circuit.gates import ALIASES, KINDS, Gate, all_wires, check_gate
 from ..circuit.lowering import lowered
 from ..circuit.phases import phase_gates
 from ..errors import CircuitError
@@ -18,8 +18,7 @@ _QUDIT_GATES = {
     "ZPhase": '"PHASE" with angles=',
     "XPhase": '"PHASE" with angles=, between "H" and its adjoint',
     "CPhase": '"PHASE" with angles= and controls=',
-    "TOF": '"X" with controls=',
-    "CCZ": '"Z" with controls=',
+    "Tof": '"TOF" with its wires in order',
     "CHAD": '"H" with controls=',
     "CSWAP": '"SWAP" with controls=',
 }
@@ -46,6 +45,11 @@ def gates_of_pyzx(
     theirs = pyzx.Circuit(into.qudits)
     try:
         theirs.add_gate(gate, *arguments, **options)
+        added: Any = theirs.gates[0]
+        if type(added) in (pyzx.gates.Tofolli, pyzx.gates.CCZ):
+            whole = "TOF" if isinstance(added, pyzx.gates.Tofolli) else "CCZ"
+            check_gate(ours := Gate(whole, added.ctrl1, added.ctrl2, added.target), into.qudits, 2)
+            return [ours]
         return import_gates(theirs)
     except CircuitError:
         raise

@@ -33,12 +33,14 @@ KINDS |= {"MUL": Kind(1, ("factor",)), "PHASE": Kind(1, ("angles",))}
 # What extraction makes, and reduction understands whole.
 BASIC = frozenset(KINDS)
 KINDS |= {
+    "TOF": Kind(3),
+    "CCZ": Kind(3),
     "PERM": Kind(1, ("images",)),
     "ROT": Kind(1, ("levels", "theta", "phi")),
     "UNITARY": Kind(None, ("matrix",)),
 }
 OPTIONS = tuple(option for kind in KINDS.values() for option in kind.options)
-ALIASES = {"CX": "SUM", "CNOT": "SUM", "HAD": "H", "NOT": "X"}
+ALIASES = {"CX": "SUM", "CNOT": "SUM", "HAD": "H", "NOT": "X", "CCX": "TOF", "TOFFOLI": "TOF"}
 
 
 @dataclass(frozen=True, init=False, repr=False)

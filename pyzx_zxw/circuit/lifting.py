@@ -10,7 +10,6 @@ from ..errors import CircuitError
 from .assembling import Assembly, gate_matrix
 from .gates import Gate, check_gate, diagonal, uncontrolled
 from .lowering import lowered
-from .phases import signed
 
 # The powers of T, S and Z in a phase of so many eighths of a turn.
 _EIGHTHS = (0, 0, 0), (1, 0, 0), (0, 1, 0), (1, 1, 0), (0, 0, 1), (1, 0, 1), (0, -1, 0), (-1, 0, 0)
@@ -28,9 +27,9 @@ def embedded(gates: Sequence[Gate], qudits: int, dim: int) -> list[Gate]:
 
 def _embedded(gate: Gate, assembly: Assembly) -> Gate:
     controls, bare = gate.controls, uncontrolled(gate)
-    if gate.name in ("SUM", "CZ"):
-        controls[gate.wires[0]] = 1
-        bare = Gate("X" if gate.name == "SUM" else "Z", gate.wires[1], power=gate.power)
+    if gate.name in ("SUM", "CZ", "TOF", "CCZ"):
+        controls |= dict.fromkeys(gate.wires[:-1], 1)
+        bare = Gate("X" if gate.name in ("SUM", "TOF") else "Z", gate.wires[-1], power=gate.power)
     if (label := diagonal(bare, 2)) is not None:
         rest = len(labels.levels(assembly.dim)) - 1
         if isinstance(label, SymbolicAngles):
@@ -58,11 +57,9 @@ def _analogues(gate: Gate, dim: int) -> Iterator[Gate]:
         powers = zip("TSZ", _EIGHTHS[int(eighths)], strict=True)
         yield from (Gate(name, *gate.wires, power=power) for name, power in powers if power)
     elif gate.name in ("X", "Z") and [level for _, level in gate._controls] == [1, 1]:
-        # (a, b, t) ↦ (a, b, t + ab), and ω^{abt}.
-        a, b = gate.controls
-        for level in labels.levels(dim):
-            power = signed(level * gate.power, dim)
-            yield Gate("SUM" if gate.name == "X" else "CZ", b, *gate.wires, power=power, controls={a: level})
+        yield Gate("TOF" if gate.name == "X" else "CCZ", *gate._all_wires, power=gate.power)
+    elif gate.name in ("TOF", "CCZ") and not gate._controls:
+        yield gate
     elif gate.name != "MUL" or gate._controls:
         parts = lowered(gate, 2)
         if parts is None or parts.phase != Fraction(0):

@@ -1,5 +1,6 @@
 """Any gate as basic ones, where a few will do, or else as the entries of its matrix."""
 
+import math
 from fractions import Fraction
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..algebra.numbers import Number
 from ..algebra.stabilisers import stabiliser_parts
 from ..diagram import normal
 from .gates import Gate, diagonal, uncontrolled
-from .phases import phase_gates
+from .phases import phase_gates, signed
 from .recognising import ROUNDING, Lowered, affine_gates, basic_gates
 
 
@@ -18,6 +19,8 @@ def lowered(gate: Gate, dim: int) -> Lowered | None:
         return Lowered([gate] * gate._is_basic)
     if gate._controls:
         return _controlled_qubit_gate(gate) if dim == 2 and len(gate._controls) == 1 else None
+    if gate.name in ("TOF", "CCZ"):
+        return Lowered(_triple_product(gate, dim))
     if gate.images is not None:
         gates = affine_gates(_images(gate), *gate.wires)
         return None if gates is None else Lowered(gates)
@@ -34,6 +37,37 @@ def _controlled_qubit_gate(gate: Gate) -> Lowered | None:
     gates += [Gate("SUM" if x.name == "X" else "CZ", control, *x.wires, power=x.power) for x in bare.gates]
     flip = [Gate("X", control)] * (level == 0)
     return Lowered(flip + gates + flip)
+
+
+def _triple_product(gate: Gate, dim: int) -> list[Gate]:
+    """abc is a signed sum of four cubes at odd d, and of seven at even d. TOF is CCZ between Hadamards."""
+    (a, b, c), power = gate.wires, gate.power % dim
+    if not power:
+        return []
+    # Each step adds a multiple of one wire to another, which then takes a power of the cube.
+    if dim % 2:
+        steps = [(a, c, 1, 0), (b, c, 1, 1), (b, c, -2, -1), (a, c, -2, 1), (b, c, 2, -1)]
+        steps += [(b, c, -1, 0), (a, c, 1, 0)]
+        cube, gates = _cube(power * pow(4, -1, dim), dim), []
+    else:
+        steps = [(b, c, 1, -1), (a, c, 1, 1), (b, c, -1, -1), (a, c, -1, 0), (a, b, 1, -1), (a, b, -1, 0)]
+        cube = _cube(power, dim)
+        gates = [x for wire in gate.wires for x in phase_gates(cube, wire, dim)]
+    for source, target, factor, sign in steps:
+        gates.append(Gate("SUM", source, target, power=signed(factor, dim)))
+        gates += phase_gates(cube.power(sign), target, dim)
+    return gates if gate.name == "CCZ" else [Gate("H", c), *gates, Gate("H", c, power=-1 if dim > 2 else 1)]
+
+
+def _cube(weight: int, dim: int) -> labels.Phases:
+    """ω^{weight·k³/6}, with the lower terms that give it the period d. At odd d it is odd in k."""
+    if dim % 2 and dim % 3:
+        return labels.from_function(dim, lambda k: Fraction(2 * weight * pow(6, -1, dim) * k**3, dim))
+    if dim % 2:
+        return labels.from_function(dim, lambda k: Fraction(weight * (dim + 1) * k**3, 3 * dim))
+    second = Fraction(1 - dim, dim)
+    first = -(Fraction(2 * math.comb(dim, 3), dim) + second * math.comb(dim, 2)) / dim
+    return labels.polynomial(dim, [first, second, Fraction(2, dim)]).power(weight)
 
 
 def _rotation(gate: Gate, dim: int) -> Lowered | None:
