@@ -312,6 +312,8 @@ class Polar(Exact):
         return as_product(self)[2]
 
     def __repr__(self) -> str:
+        if max(self.modulus.numerator, self.modulus.denominator, self.angle.denominator) > 10**1000:
+            return f"Polar({self})"
         return f"Polar(modulus={self.modulus!r}, angle={self.angle!r})"
 
 

@@ -15,7 +15,7 @@ from . import labels, numbers
 from .labels import PLAIN, Box, Label, PhasePolynomial, Phases
 from .numbers import Number, total
 from .symbolic import SymbolicAngles
-from .tolerances import ROUNDING
+from .tolerances import ACCURACY, ROUNDING
 
 ZERO = Box(0)
 
@@ -134,6 +134,19 @@ def added(terms: Sequence[Label], dim: int, subtracted: Sequence[Label] = ()) ->
             rounded = np.sum([sign * label.floats(dim) for sign, label in signed], axis=0)
         return labels.from_entries(rounded) if np.isfinite(rounded).all() else None
     return listed(dim, value)
+
+
+def cancels(terms: Sequence[Label], dim: int) -> bool:
+    """Whether adding these would leave little but the rounding of their floats, and no trace of that."""
+    if any(x.variables for x in terms) or not any(first_float_level(x, dim) for x in terms):
+        return False
+    are_boxes = all(isinstance(x, Box) for x in terms)
+    with np.errstate(all="ignore"):
+        entries = np.array([[complex(x.entry(dim - 1, dim))] if are_boxes else x.floats(dim) for x in terms])
+        # Beside the 1 at level 0, the rounding of ordinary terms is harmless.
+        return bool(
+            (abs(entries).sum(axis=0) * ROUNDING > ACCURACY * np.maximum(abs(entries.sum(axis=0)), 1)).any()
+        )
 
 
 def same_number(x: Number, y: Number) -> bool:

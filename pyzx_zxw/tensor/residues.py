@@ -41,7 +41,9 @@ def common_half(program: Program) -> int | None:
 
 def least_cost(program: Program, half: int) -> int:
     """For one prime."""
-    return _PRODUCT_COST * half * (program.products + half * program.count) + 4 * STEP_COST * program.steps
+    return _PRODUCT_COST * half * (program.products + half * program.count) + 8 * STEP_COST * (
+        program.steps + 8
+    )
 
 
 class Modular:
