@@ -1,6 +1,9 @@
 """A derivation whose steps have been replaced by their proofs."""
 
+import gc
 import itertools
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from .. import rules
@@ -8,7 +11,7 @@ from ..algebra.labels import Box
 from ..algebra.scalar import Scalar
 from ..diagram import changes, composition
 from ..diagram.changes import Change, Part
-from ..diagram.generators import ZBox
+from ..diagram.generators import Multiplier, ZBox
 from ..diagram.isomorphism import is_isomorphism
 from ..diagram.translation import graph_of
 from ..diagram.wiring import Diagram
@@ -18,12 +21,40 @@ from ..kernel.checker import EQUATIONS, REDRAW, Move
 from ..progress import progress_bar
 from ..proofs.steps import Chain, Step, at_step, change_of, move_of
 from ..rewriting.scripts import MAX_STEPS
-from ..rewriting.worklist import long_run
 from ..rules import appendix
-from .planning import Plan, plan_step, plan_whole
+from .planning import Plan, family_of, plan_step, plan_whole
 from .writing import Writer, length
 
 _NOTHING = Part({}, ())
+_STEPS_PER_MULTIPLIER = 7
+
+
+@contextmanager
+def without_collector() -> Iterator[None]:
+    """Its scans would grow with the steps. Ctrl-C is not held back as in `long_run`: only copies change here."""
+    collects = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collects:
+            gc.enable()
+
+
+def _least_length(step: Step) -> int:
+    """Merely unfolding the multipliers of a normal form takes this long."""
+    before, after, _, whole = change_of(step)
+    if family_of(step.rule) not in rules.LEMMAS or move_of(step) or is_renaming(step):
+        return 0
+    states = [x for part in whole or (before, after) for x in part.vertices.values()]
+    return _STEPS_PER_MULTIPLIER * sum(isinstance(x.generator, Multiplier) for x in states)
+
+
+def _too_long(limit: int, how_known: str) -> TooLargeError:
+    return TooLargeError(
+        f"The expansion would be longer than the limit of {limit:,} steps: {how_known}. "
+        "Raise max_steps, or take a smaller diagram or d."
+    )
 
 
 def first_unused_id(chain: Chain) -> int:
@@ -43,15 +74,16 @@ def is_renaming(step: Step) -> bool:
 
 def expand(chain: Chain, depth: int | None, limit: int, progress: bool | None) -> Chain:
     graph_of(chain.start)  # This refuses what the axioms do not cover.
+    if depth is None and (least := sum(map(_least_length, chain.steps))) > limit:
+        raise _too_long(limit, f"its normal forms alone take over {least:,}")
     ids, steps = itertools.count(first_unused_id(chain)), list[Step]()
-    with long_run() as pause:
+    with without_collector():
         plans, total = _plans(chain, depth, limit, ids, progress)
         with progress_bar("Expanding", progress) as report:
 
             def emit(step: Step) -> None:
                 steps.append(step)
                 if not len(steps) % 64:
-                    pause()
                     report(len(steps), total)
 
             for number, step, plan in plans:
@@ -69,13 +101,15 @@ def expand(chain: Chain, depth: int | None, limit: int, progress: bool | None) -
                     match = tuple(images[v] for v in sorted(images))
                     emit(replace(step, match=match, strategy=step.rule.name, _run=number, _change=change))
             report(total, total)
+    if len(steps) > limit:
+        raise _too_long(limit, f"with its redraws it has {len(steps):,}")
     result = composition.copy(chain.result)
     result.next_vertex = next(ids)
     return Chain(chain.start, steps, result)
 
 
 def _plans(
-    chain: Chain, depth: int | None, limit: int, ids: "itertools.count[int]", progress: bool | None
+    chain: Chain, depth: int | None, limit: int, ids: Iterator[int], progress: bool | None
 ) -> tuple[list[tuple[int, Step, Plan | None]], int]:
     """Each step with its number and its proof, if it needs one, and about the length of them all."""
     diagram, total = composition.copy(chain.start), 0
@@ -98,7 +132,7 @@ def _plans(
                     changes.apply(diagram, change)
                 else:
                     plan = plan_step(diagram, step, budget, False)
-                if (total := total + 1 + (length(plan.proof, depth) if plan else 0)) > limit + number + 1:
+                if (total := total + (length(plan.proof, depth) if plan else 1)) > limit:
                     raise TooLargeError
             except DerivationError as reason:
                 raise at_step(number, step, reason) from None
@@ -110,10 +144,7 @@ def _plans(
                 error.step = number
                 raise error from None
             except TooLargeError:
-                raise TooLargeError(
-                    f"The expansion would be longer than the limit of {limit:,} steps, by step {number} "
-                    f"({step}) of {len(chain.steps):,}. Raise max_steps, or take a smaller diagram or d."
-                ) from None
+                raise _too_long(limit, f"it gets there in step {number} ({step})") from None
             plans.append((number, step, plan))
         report(len(chain.steps), len(chain.steps))
     if mismatch := changes.mismatch(diagram, chain.result):

@@ -5,18 +5,20 @@ from collections.abc import Iterator, Sequence
 
 from .. import rules
 from ..algebra.tolerances import EQUAL
+from ..comparison.judge import FOR_ENDS, FOR_ENDS_AT_ANY_COST, judge
+from ..comparison.verdict import Pair, difference_text
 from ..diagram import changes, composition
 from ..diagram.translation import claim_of, graph_of
 from ..diagram.wiring import Diagram
-from ..errors import DerivationError
+from ..errors import DerivationError, TooLargeError
 from ..kernel.arithmetic import Refusal, demand
 from ..kernel.checker import EQUATIONS, REDRAW, Checker, Move
 from ..progress import progress_bar
 from ..proofs import checking
 from ..proofs.steps import Chain, Step, advance, at_step, change_of, move_of
 from ..rewriting.scripts import MAX_STEPS
-from ..rewriting.worklist import long_run
-from .expanding import first_unused_id
+from ..tensor.limits import memory_budget
+from .expanding import first_unused_id, without_collector
 from .planning import family_of, plan_step, rule_of
 from .writing import Writer
 
@@ -41,10 +43,9 @@ class Verdict:
 def check_by_kernel(chain: Chain, progress: bool | None, takes_lemmas: bool = False) -> Verdict:
     diagram, ids = composition.copy(chain.start), itertools.count(first_unused_id(chain))
     checker = Checker(graph_of(diagram), [*diagram.inputs], [*diagram.outputs], diagram.scalar)
-    with long_run() as pause, progress_bar("Checking", progress) as report:
+    with without_collector(), progress_bar("Checking", progress) as report:
         for number, step in enumerate(chain.steps):
             if not number % 64:
-                pause()
                 report(number, len(chain.steps))
             try:
                 _check_step(checker, diagram, step, ids, takes_lemmas)
@@ -98,12 +99,12 @@ def check_in_parts(chain: Chain, progress: bool | None) -> None:
     """The steps that `expand` wrote go to the kernel, and the others are replayed."""
     groups = itertools.groupby(chain.steps, lambda step: move_of(step) is not None)
     parts = [list(steps) for _, steps in groups] or [[]]
-    start, first = chain.start, 0
+    start, first, is_exact = chain.start, 0, True
     for steps in parts:
         end = chain.result if steps is parts[-1] else _end(start, steps, first)
         try:
             if steps and move_of(steps[0]):
-                check_by_kernel(Chain(start, steps, end), progress, takes_lemmas=True)
+                is_exact &= check_by_kernel(Chain(start, steps, end), progress, takes_lemmas=True).is_exact
             else:
                 checking.check(Chain(start, steps, end), progress)
         except DerivationError as error:
@@ -112,6 +113,22 @@ def check_in_parts(chain: Chain, progress: bool | None) -> None:
                 error.step += first
             raise
         start, first = end, first + len(steps)
+    if not is_exact:
+        _compare_ends(chain)
+
+
+def _compare_ends(chain: Chain) -> None:
+    """Steps that each hold to the tolerance may add up to more, or lead between two exact numbers."""
+    ends = Pair(chain.start, chain.result, memory_budget(None))
+    try:
+        verdict = judge(ends, FOR_ENDS_AT_ANY_COST if ends.is_exact else FOR_ENDS)
+    except TooLargeError as reason:
+        if not ends.is_exact:
+            return
+        raise TooLargeError(f"Each step holds to within rounding, but the ends may differ. {reason}") from None
+    if not verdict.is_equal:
+        text = f"Rounding has changed the tensor: {difference_text(verdict, len(chain.result.outputs))}."
+        raise at_step(len(chain.steps) - 1, chain.steps[-1], text)
 
 
 def _end(start: Diagram, steps: Sequence[Step], first: int) -> Diagram:

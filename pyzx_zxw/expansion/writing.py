@@ -151,14 +151,13 @@ class Writer:
                 states[v] = after[v] = VertexState(
                     generator_of(node), qubit + i % 4 / 4, row + i // 4 / 4, None
                 )
-        balance = Counter(placed(made, new, ends))
-        balance.subtract(placed(taken, old, ends))
+        come, go = Counter(placed(made, new, ends)), Counter(placed(taken, old, ends))
         removed, added = [], []
-        for wire, count in balance.items():
-            if count > 0:
+        for wire in sorted({wire for wire, _ in come.items() ^ go.items()}):
+            if (count := come.get(wire, 0) - go.get(wire, 0)) > 0:
                 added += (fresh := [self._final_wires.get(wire) or (_with_sides(wire), None)] * count)
                 wires[wire] += fresh
-            elif count:
+            else:
                 removed += wires[wire][count:]
                 del wires[wire][count:]
                 if not wires[wire]:

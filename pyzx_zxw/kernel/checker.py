@@ -43,7 +43,7 @@ def types_in(value: Any) -> Any:
     return tuple(map(types_in, value)) if isinstance(value, tuple) else type(value)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1024)
 def _instance(name: str, dim: int, parameters: tuple[Any, ...], types: Any) -> Equation:
     demand(name in EQUATIONS, f"{name} is no axiom and no definition")
     try:
@@ -64,21 +64,21 @@ class Checker:
     def step(self, moves: Iterable[Move], claim: Claim) -> None:
         nodes, factor = self._graph.nodes, self._one
         before = {v: nodes.get(v) for v in claim.nodes}
-        balance = Counter(claim.removed)
-        balance.subtract(claim.added)
+        # What the moves remove and the claim adds must be what the moves add and the claim removes.
+        ours, theirs = Counter(claim.added), Counter(claim.removed)
         for move in moves:
             for v in move.old + move.new:
                 before.setdefault(v, nodes.get(v))
             removed, added, part = self.move(move)
-            balance.subtract(removed)
-            balance.update(added)
+            ours.update(removed)
+            theirs.update(added)
             if part is not None:
                 factor = factor.copy()
                 factor.mult_with_scalar(part)
         for v, old in before.items():
             self._agree(v, claim.nodes.get(v, old))
-        for ((u, _), (v, _)), count in balance.items():
-            demand(not count, f"the equation leaves other wires between {u} and {v}")
+        for ((u, _), (v, _)), _ in ours.items() ^ theirs.items():
+            raise Refusal(f"the equation leaves other wires between {u} and {v}")
         self.has_floats |= not claim.factor.is_exact
         if not factor.is_close(claim.factor):
             raise Refusal(f"the equation multiplies the scalar by {factor}, not by {claim.factor}")

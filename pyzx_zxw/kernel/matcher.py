@@ -7,13 +7,14 @@ that exactly this side is there.
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
-from .arithmetic import demand, same
+from .arithmetic import Refusal, demand, same
 from .notation import SIDED, Node, Port, Side
 
 # The smaller port is first.
 Wire: TypeAlias = tuple[Port, Port]
 # Its own side, and the port that it leads to.
 Leg: TypeAlias = tuple[str, Port]
+_SIDES = {True: ("in", "out"), False: ("",)}
 
 
 def same_node(a: Node | None, b: Node | None) -> bool:
@@ -38,21 +39,21 @@ class Graph:
         self.legs: dict[int, dict[Leg, int]] = {}
 
     def add(self, v: int, node: Node) -> None:
-        demand(v not in self.nodes, f"it adds vertex {v}, which is there already")
+        if v in self.nodes:
+            raise Refusal(f"it adds vertex {v}, which is there already")
         self.nodes[v], self.legs[v] = node, {}
 
     def connect(self, wire: Wire, count: int = 1) -> None:
         """Add so many of this wire, or with a negative count remove them."""
         for (v, side), far in wire, wire[::-1]:
-            demand(v in self.nodes, f"a wire ends at vertex {v}, which is not there")
-            demand(
-                side in (("in", "out") if self.nodes[v].kind in SIDED else ("",)), "a leg has no such side"
-            )
-            legs = self.legs[v]
-            legs[side, far] = left = legs.get((side, far), 0) + count
-            if left <= 0:
-                demand(left == 0, f"it needs a wire between {v} and {far[0]} that is not there")
-                del legs[side, far]
+            legs, leg = self.legs.get(v), (side, far)
+            if legs is None or side not in _SIDES[self.nodes[v].kind in SIDED]:
+                raise Refusal(f"a wire ends at vertex {v}, which is not there or has no such side")
+            legs[leg] = left = legs.get(leg, 0) + count
+            if left < 0:
+                raise Refusal(f"it needs a wire between {v} and {far[0]} that is not there")
+            if not left:
+                del legs[leg]
 
     def wires(self, v: int) -> Iterator[Wire]:
         """Those that have their smaller port on v."""
@@ -70,12 +71,13 @@ class Graph:
         demand(all(v in self.nodes and v not in inside for v, _ in ends), "an open end does not lead outside")
         for v, wanted in zip(old, taken.nodes, strict=True):
             if not same_node(found := self.nodes.get(v), wanted):
-                demand(False, f"vertex {v} is {found or 'not there'}, but the equation has {wanted}")
+                raise Refusal(f"vertex {v} is {found or 'not there'}, but the equation has {wanted}")
         removed, added = list(placed(taken, old, ends)), list(placed(given, new, ends))
         for wire in removed:
             self.connect(wire, -1)
         for v in old:
-            demand(not self.legs.pop(v), f"vertex {v} has more legs than in the equation")
+            if self.legs.pop(v):
+                raise Refusal(f"vertex {v} has more legs than in the equation")
             del self.nodes[v]
         for v, node in zip(new, given.nodes, strict=True):
             self.add(v, node)

@@ -48,6 +48,10 @@ class Node(NamedTuple):
     kind: str
     label: Any = None
 
+    def __str__(self) -> str:
+        shown = ", ".join(map(str, self.label[:8])) if self.kind == "Z" else self.label
+        return self.kind if self.label is None else f"{self.kind}({shown})"
+
     @property
     def has_floats(self) -> bool:
         return self.kind == "Z" and not all(map(is_exact, self.label))
@@ -137,20 +141,21 @@ def _side(d: int, text: str, given: Mapping[str, Any], starts: set[Name]) -> Sid
             places[name, at] = len(nodes)
             nodes.append(node(d, name[0], label[i] if isinstance(label, list) else label))
 
-    def end(name: str, at: dict[str, int], side: str) -> Any:
-        full = name, tuple(at[index] for index in families[name])
-        if name[0] in KINDS:
-            return places[full], side if KINDS[name[0]][0] in SIDED else ""
-        starts.update([full] * (side == "out"))
-        return full
+    def ends(name: str, indices: str, side: str) -> list[Any]:
+        """The end of a wire on this family, for each value of the wire's indices."""
+        own = [indices.index(index) for index in families[name]]
+        found = [(name, tuple([row[i] for i in own])) for row in values(indices)]
+        if name[0] not in KINDS:
+            starts.update(found * (side == "out"))
+            return found
+        side *= KINDS[name[0]][0] in SIDED
+        return [(places[full], side) for full in found]
 
-    wires = []
+    wires: list[Any] = []
     for u, arrow, v in links:
         indices = "".join(dict.fromkeys(families[u] + families[v] + arrow.strip("><")))
         near, far = {"><": ("out", "out"), "<>": ("in", "in")}.get(arrow, ("out", "in"))
-        for row in values(indices):
-            place = dict(zip(indices, row, strict=True))
-            wires.append((end(u, place, near), end(v, place, far)))
+        wires += zip(ends(u, indices, near), ends(v, indices, far), strict=True)
     shapes = {name: tuple(given[index] for index in indices) for name, indices in families.items()}
     return Side(tuple(places), tuple(nodes), tuple(wires), shapes)
 

@@ -18,12 +18,14 @@ from ..errors import TooLargeError
 from ..kernel.arithmetic import Label, Refusal, demand, same
 from ..kernel.axioms import S2
 from ..kernel.checker import EQUATIONS, types_in
-from ..kernel.matcher import Graph, placed
+from ..kernel.matcher import Graph, Leg, placed
 from ..kernel.notation import Equation, Name, Port, Schema, Side
 from .correspondence import correspondence, is_correspondence
 
 # The most steps that one expansion may have, unless the user sets another limit.
 MAX_STEPS = 1_000_000
+# The instances of each law that are remembered, with their proofs.
+_KEPT = 256
 
 # It yields its equation, and is sent the two sides to work on.
 Script: TypeAlias = Generator[Equation, tuple["Sheet", "Sheet"], None]
@@ -42,9 +44,10 @@ class Law:
     def __init__(self, name: str, function: Callable[..., Any], number: int | None = None) -> None:
         self.name, self.function, self.number = name, function, number
         self.is_lemma = EQUATIONS.get(name) is not function
+        self._kept = lru_cache(maxsize=_KEPT)(lambda dim, parameters, _: Instance(self, dim, parameters))
 
     def at(self, dim: int, *parameters: Any) -> "Instance":
-        return _instance(self, dim, parameters, types_in(parameters))
+        return self._kept(dim, parameters, types_in(parameters))
 
 
 LAWS: dict[str, Law] = {name: Law(name, schema) for name, schema in EQUATIONS.items()}
@@ -111,11 +114,6 @@ class Instance:
     @property
     def length(self) -> int:
         return self.proof.length if self.law.is_lemma else 1
-
-
-@lru_cache(maxsize=8192)
-def _instance(law: Law, dim: int, parameters: tuple[Any, ...], types: Any) -> Instance:
-    return Instance(law, dim, parameters)
 
 
 class Sheet(Graph):
@@ -197,9 +195,8 @@ class Sheet(Graph):
         taken, made = (right, left) if backwards else (left, right)
         old = tuple(_pick(given, name) for name in taken.names)
         chosen = [_pick(given, name) if name[0] in given else None for name in open_ends]
-        for i, node in enumerate(taken.nodes):
-            if node.kind == "X":
-                self._orient(old[i], node.label, _legs_of(taken, i, old, chosen))
+        for i, legs in _pink_legs(taken, old, chosen).items():
+            self._orient(old[i], taken.nodes[i].label, Counter(legs))
         ends, pads = self._ends(taken, old, chosen)
         stays = dict(zip(taken.names, old, strict=True))
         new = tuple(
@@ -222,33 +219,39 @@ class Sheet(Graph):
         self, side: Side, old: tuple[int, ...], chosen: list[End | None]
     ) -> tuple[tuple[Port, ...], list[int]]:
         """Where each open end leads. A wire between two of them gets a plain spider to lead to."""
-        spare = {v: Counter(self.legs[v]) for v in old}
         holders: dict[int, Port] = {}
         ends: dict[int, Port] = {}
+        spare = {v: self.legs[v].copy() for v in old}
+
+        def take(v: int, leg: Leg) -> None:
+            demand(leg in spare[v], "a vertex lacks a leg that the equation needs")
+            spare[v][leg] -= 1
+            if not spare[v][leg]:
+                del spare[v][leg]
+
         for a, b in side.wires:
-            if isinstance(a, int) and isinstance(b, int):
+            if not isinstance(a, int) and not isinstance(b, int):
+                take(old[a[0]], (a[1], (old[b[0]], b[1])))
+                take(old[b[0]], (b[1], (old[a[0]], a[1])))
+            elif not isinstance(a, int) and isinstance(b, int):
+                holders[b] = old[a[0]], a[1]
+            elif not isinstance(b, int) and isinstance(a, int):
+                holders[a] = old[b[0]], b[1]
+            elif isinstance(a, int) and isinstance(b, int):
                 ends[a], ends[b] = self._bare_wire(chosen[a], chosen[b])
-                continue
-            for near, far in (a, b), (b, a):
-                if isinstance(far, int) and not isinstance(near, int):
-                    holders[far] = old[near[0]], near[1]
-                elif not isinstance(near, int) and not isinstance(far, int):
-                    spare[old[near[0]]][near[1], (old[far[0]], far[1])] -= 1
-        for end in sorted(holders, key=lambda end: chosen[end] is None):
-            (v, own), wanted = holders[end], chosen[end]
-            legs = spare[v]
-            if isinstance(wanted, tuple) and legs[own, wanted] > 0:
-                found: Port | None = wanted
-            else:
-                u = _vertex(wanted)
-                fitting = (far for (x, far), n in legs.items() if n > 0 and x == own and u in (None, far[0]))
-                found = next(fitting, None)
-            if found is None:
-                raise Refusal("a vertex lacks a leg that the equation needs")
-            ends[end] = found
-            legs[own, found] -= 1
-            if not legs[own, found]:
-                del legs[own, found]
+        for end, (v, own) in holders.items():
+            if (wanted := chosen[end]) is not None:
+                u = wanted if isinstance(wanted, int) else wanted[0]
+                ports: list[Any] = [wanted, (u, ""), (u, "out"), (u, "in")]
+                ends[end] = next((far for far in ports if (own, far) in spare[v]), ports[1])
+                take(v, (own, ends[end]))
+        rest: dict[Port, list[Port]] = {port: [] for port in holders.values()}
+        for v, legs in spare.items():
+            for (own, far), count in reversed(legs.items()):
+                rest.get((v, own), []).extend([far] * count)
+        for end in sorted(holders.keys() - ends.keys()):
+            demand(bool(rest[holders[end]]), "a vertex lacks a leg that the equation needs")
+            ends[end] = rest[holders[end]].pop()
         pads = []
         for end, far in list(ends.items()):
             if ends[end] == far and far[0] in spare:
@@ -363,12 +366,13 @@ def _by_name(side: Side, names: Sequence[Name], handles: Sequence[int]) -> dict[
     return {name: family(name, (), sizes) for name, sizes in side.shapes.items()}
 
 
-def _legs_of(
-    side: Side, index: int, old: tuple[int, ...], chosen: list[End | None]
-) -> Counter[tuple[str, int | None]]:
-    return Counter(
-        (near[1], _vertex(chosen[far]) if isinstance(far, int) else old[far[0]])
-        for wire in side.wires
-        for near, far in (wire, wire[::-1])
-        if not isinstance(near, int) and near[0] == index
-    )
+def _pink_legs(
+    side: Side, old: tuple[int, ...], chosen: list[End | None]
+) -> dict[int, list[tuple[str, int | None]]]:
+    """For each pink spider of the side, each leg's side and, if that is known, its neighbour."""
+    legs: dict[int, list[tuple[str, int | None]]] = {i: [] for i, x in enumerate(side.nodes) if x.kind == "X"}
+    for wire in side.wires if legs else ():
+        for near, far in wire, wire[::-1]:
+            if not isinstance(near, int) and near[0] in legs:
+                legs[near[0]].append((near[1], _vertex(chosen[far]) if isinstance(far, int) else old[far[0]]))
+    return legs

@@ -45,6 +45,7 @@ from .spiders import (
 
 # Fewer steps than this for each box of a product would be a surprise.
 _STEPS_PER_BOX = 10
+_BATCH = 16
 
 
 @dataclass(eq=False)
@@ -235,8 +236,21 @@ def _absorb(p: Sheet, zeros: Sequence[int]) -> None:
     for host, some in by_host.items():
         if p.kind(host) == "X":
             gather_pinks(p, host, some)
-        for x in some if p.kind(host) == "W" else ():
-            remove_branch(p, host, x)
+        else:
+            _remove_branches(p, host, some)
+
+
+def _remove_branches(p: Sheet, w: int, zeros: Sequence[int]) -> None:
+    """Those of a large W go in batches, since a step costs as much as its vertices have legs."""
+    if len(zeros) <= _BATCH:
+        for x in zeros:
+            remove_branch(p, w, x)
+        return
+    size = max(_BATCH, -(-len(zeros) // _BATCH))
+    for start in range(0, len(zeros), size):
+        batch = zeros[start : start + size]
+        _remove_branches(p, part := split_w(p, w, batch), batch)
+        fuse_w(p, w, part)
 
 
 def tidy(p: Sheet, form: Form) -> Form:
@@ -244,12 +258,16 @@ def tidy(p: Sheet, form: Form) -> Form:
     alike: dict[tuple[int, ...], list[int]] = defaultdict(list)
     for z in boxes(p, form):
         alike[tuple(sorted(p.near(z, kind="X")))].append(z)
-    for wires, group in alike.items():
-        if len(group) > 1:
-            pinks = [v for x, n in Counter(wires).items() for v in scatter_pinks(p, x, [group] * n)]
-            greens = [unfuse(p, z, pinks) for z in group]
-            line = p.undo(bialgebra, len(group), len(pinks), z2=greens, x2=pinks)
-            labels = tuple(map(p.label, group))
-            fuse(p, p.use(w_sum, labels, w=split_w(p, form.w, group), z=group, x=line.x).z2, line.z)
+    groups = [group for group in alike.values() if len(group) > 1]
+    sums: dict[int, list[int]] = {group[0]: [] for group in groups}
+    for x in form.adders if groups else ():
+        bundles = [group for group in groups for _ in range(p.near(group[0]).count(x))]
+        for group, part in zip(bundles, scatter_pinks(p, x, bundles), strict=True):
+            sums[group[0]].append(part)
+    for group, pinks in zip(groups, sums.values(), strict=True):
+        greens = [unfuse(p, z, pinks) for z in group]
+        line = p.undo(bialgebra, len(group), len(pinks), z2=greens, x2=pinks)
+        labels = tuple(map(p.label, group))
+        fuse(p, p.use(w_sum, labels, w=split_w(p, form.w, group), z=group, x=line.x).z2, line.z)
     _absorb(p, [x for z in boxes(p, form) if p.label(z)[-1] == 0 for x in p.use(Zer, p.degree(z), z=z).x])
     return form

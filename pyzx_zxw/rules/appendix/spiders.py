@@ -8,15 +8,18 @@ from ...kernel.definitions import HZ, HDagger, Mu
 from ...kernel.notation import equation
 from ...rewriting.scripts import End, Named, Script, Sheet, lemma
 
-# A step costs as much as its vertices have legs, so a large spider takes in others this many at a time.
-_BATCH = 16
+# A step costs as much as its vertices have legs, so a large spider takes in others by way of a tree.
+_FEW, _MANY_LEGS = 4, 24
 
 
 def fuse(p: Sheet, z: int, *others: int) -> None:
     """Green neighbours join z."""
-    if len(others) > 2 * _BATCH and all(p.near(v).count(z) == 1 for v in others):
-        for start in range(0, len(others), _BATCH):
-            batch = others[start : start + _BATCH]
+    legs = p.degree(z)
+    is_large = len(others) > _FEW and legs + sum(map(p.degree, others)) - 2 * len(others) > _MANY_LEGS
+    if is_large and all(p.near(v).count(z) == 1 for v in others):
+        size = len(others) if legs > 2 * len(others) else max(_FEW, -(-len(others) // _FEW))
+        for start in range(0, len(others), size):
+            batch = others[start : start + size]
             fuse(p, part := unfuse(p, z, batch), *batch)
             fuse(p, z, part)
         return
