@@ -21,9 +21,10 @@ def readme_diagram() -> zxw.Graph:
 def pictures() -> dict[str, zxw.Picture]:
     """By file name. A rule's is its name in `zxw.rules`, which is ASCII."""
     found = {name: getattr(rules, name) for name in rules.__all__ if name != "scalar"}
-    drawn = {name: zxw.draw(rule) for name, rule in found.items() if isinstance(rule, zxw.Rule)}
-    # Some file systems ignore case, and would confuse this with the derived rule Hopf.
-    drawn["hopf_shortcut"] = drawn.pop("hopf")
+    seconds = ("green_fusion", "pink_fusion", "hopf")
+    drawn = {
+        name: zxw.draw(x) for name, x in found.items() if isinstance(x, zxw.Rule) and name not in seconds
+    }
     return {
         f"{name}.svg": picture for name, picture in (drawn | {"readme": zxw.draw(readme_diagram())}).items()
     }

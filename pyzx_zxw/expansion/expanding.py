@@ -31,7 +31,7 @@ _STEPS_PER_MULTIPLIER = 7
 
 @contextmanager
 def without_collector() -> Iterator[None]:
-    """Its scans would grow with the steps. Ctrl-C is not held back as in `long_run`: only copies change here."""
+    """Its scans would grow with the steps. Unlike `long_run`, it lets Ctrl-C in: only copies change here."""
     collects = gc.isenabled()
     gc.disable()
     try:

@@ -121,14 +121,14 @@ def _pair(p: Sheet, q: Sheet, step: Step) -> tuple[Sheet, int, int]:
     return sheet, pair[0], pair[1]
 
 
-@tactic("S1", "green_fusion")
+@tactic("S1")
 def _green_fusion(p: Sheet, q: Sheet, step: Step) -> None:
     sheet, z, other = _pair(p, q, step)
     demand(sheet.kind(z) == sheet.kind(other) == "Z", "the vertices are not both green")
     spiders.fuse(sheet, z, other)
 
 
-@tactic("S4", "pink_fusion")
+@tactic("S4")
 def _pink_fusion(p: Sheet, q: Sheet, step: Step) -> None:
     spiders.fuse_pink(*_pair(p, q, step))
 
@@ -220,7 +220,7 @@ def _remove_loops(p: Sheet) -> None:
                 break
 
 
-@on_both("Hopf", "hopf", "multiplier_sum", is_wide=True)
+@on_both("Hopf", "multiplier_sum", is_wide=True)
 def _add_wires(p: Sheet) -> None:
     (x,) = p.all("X")
     for v in p.all("D"):

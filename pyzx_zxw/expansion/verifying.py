@@ -125,7 +125,9 @@ def _compare_ends(chain: Chain) -> None:
     except TooLargeError as reason:
         if not ends.is_exact:
             return
-        raise TooLargeError(f"Each step holds to within rounding, but the ends may differ. {reason}") from None
+        raise TooLargeError(
+            f"Each step holds to within rounding, but the ends may differ. {reason}"
+        ) from None
     if not verdict.is_equal:
         text = f"Rounding has changed the tensor: {difference_text(verdict, len(chain.result.outputs))}."
         raise at_step(len(chain.steps) - 1, chain.steps[-1], text)

@@ -104,6 +104,12 @@ class PairRule(_PyZXShaped, RewriteSimpDoubleVertex[int, Wire]):  # type: ignore
     _arity = 2
 
 
+class PaperPairRule(PairRule):
+    """As with the paper's other rules, a wrong number of vertices is no match, and no error."""
+
+    _arguments = Rule._arguments
+
+
 R = TypeVar("R", bound=_PyZXShaped)
 
 

@@ -20,14 +20,14 @@ from .derived import (
     trialgebra,
     triangle_inverse,
 )
-from .fusion import S1, S4, WN, green_fusion, pink_fusion, w_fusion
+from .fusion import S4, WN, w_fusion
 from .lemmas import nf_hadamard, nf_sort, nf_tensor, nf_trace, nf_vertex, nf_w_node, nf_z_box, redraw
-from .parallel import Hopf, hadamard_sum, hopf, multiplier_sum
+from .parallel import Hopf, hadamard_sum, multiplier_sum
 from .removal import hadamard_loop, identity_removal, legless_removal, loop_removal
 from .series import box_merge
-from .states import Zer, basis_copy, basis_push, empty_w, fourier_push, w_unit
+from .states import basis_copy, basis_push, empty_w, fourier_push, w_unit
 from .zw_axioms import AD, BZW, WW, Aso, Pcy, Sym
-from .zx_axioms import B2, D1, H1, K0, K1, K2, P1, S2, Ept
+from .zx_axioms import B2, D1, H1, K0, K1, K2, P1, S1, S2, Ept, Zer
 from .zxw_axioms import HD, KZ, TA, VA, VW, ZV, Bs0, Bsj
 
 
@@ -47,9 +47,11 @@ DERIVED = _by_name(
     (multiplier_sum, multiplier_through_green, multiplier_through_pink, multiplier_through_hadamard),
     (basis_copy, w_unit, trialgebra),
 )
-SHORTCUTS = _by_name(
-    (green_fusion, pink_fusion, w_fusion, identity_removal, loop_removal, hadamard_loop),
-    (legless_removal, box_merge, hopf, hadamard_sum, basis_push, fourier_push, empty_w, closed_piece),
+# These three have a second name, in the style of the other shortcuts.
+green_fusion, pink_fusion, hopf = S1, S4, Hopf
+SHORTCUTS = {"green_fusion": S1, "pink_fusion": S4, "hopf": Hopf} | _by_name(
+    (w_fusion, identity_removal, loop_removal, hadamard_loop),
+    (legless_removal, box_merge, hadamard_sum, basis_push, fourier_push, empty_w, closed_piece),
 )
 CLIFFORD = _by_name(
     (lcomp, pivot, pivot_boundary, pivot_gadget, gadget_fusion, change_of_variable, gauss_sum),
@@ -58,13 +60,13 @@ LEMMAS = _by_name(
     (nf_z_box, nf_w_node, nf_hadamard, nf_vertex, nf_tensor, nf_trace, nf_sort, redraw),
 )
 
-BUILT_IN = _by_name(
-    *(
-        (rule, rule.reverse)
-        for table in (AXIOMS, DEFINITIONS, DERIVED, SHORTCUTS, CLIFFORD, LEMMAS)
-        for rule in table.values()
-    )
-)
+BUILT_IN = {
+    name + suffix: way
+    for table in (AXIOMS, DEFINITIONS, DERIVED, SHORTCUTS, CLIFFORD, LEMMAS)
+    for name, rule in table.items()
+    for suffix, way in (("", rule), (".reverse", rule.reverse))
+}
+
 # The lemmas that proofs from the axioms are made of. Their names stay free for users' own rules.
 APPENDIX = {name: rule for name, rule in appendix.RULES.items() if name != "scalar"}
 scalar = appendix.RULES["scalar"]

@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 
-from ..algebra import label_maps, labels
+from ..algebra import labels
 from ..algebra.labels import Label, Phases
-from ..diagram.generators import PLAIN_GREEN, Generator, W, XSpider, ZBox, green, label_of
+from ..diagram.generators import Generator, W, XSpider, green
 from ..diagram.wiring import OPPOSITE, Diagram, Leg, Side, Wire
-from ..rewriting.direct import DirectRule, PairRule
+from ..rewriting.direct import DirectRule, PairRule, PaperPairRule
 from ..rewriting.finders import path
 from ..rewriting.options import choice
 from ..rewriting.placing import beside
 from ..rewriting.rule import Rewriting, Rule, two_way
 from ..rewriting.site import Match, Site, label_at, require
-from ..rewriting.terms import Sides, Terms, check_size
+from ..rewriting.terms import Sides, Terms
 
 OUT_OF_RANGE = "an entry of the new label would leave the range of floats, or be a variable times a number"
 ChosenLegs = Sequence[int | Wire]
@@ -29,13 +29,13 @@ def multiply_label(diagram: Diagram, v: int, factor: Label) -> None:
         diagram.set_generator(v, green(product))
 
 
-def _check_neighbours(diagram: Diagram, u: int, v: int, kind: type, reason: str) -> str | None:
+def check_neighbours(diagram: Diagram, u: int, v: int, kind: type, reason: str) -> str | None:
     if not (isinstance(diagram.generator(u), kind) and isinstance(diagram.generator(v), kind)):
         return reason
     return None if diagram.connected(u, v) else "no wire joins the vertices"
 
 
-def _split_off(
+def split_off(
     diagram: Diagram, v: int, generator: Generator, legs: list[Leg], side: Side, wires: int = 1
 ) -> None:
     """A new vertex takes these legs of v, and is wired to this side of v."""
@@ -46,46 +46,8 @@ def _split_off(
         diagram.join((v, side), (new, OPPOSITE[side]))
 
 
-def _usual_side(legs: list[Leg]) -> Side:
+def usual_side(legs: list[Leg]) -> Side:
     return "in" if 2 * sum(leg.side == "in" for leg in legs) > len(legs) else "out"
-
-
-def _green(q: Terms) -> Sides:
-    """Z_a and Z_b, joined by one wire or more = Z_{ab}."""
-    a, b = q.sample(None), q.sample(None, 3)
-    return q.z(1, 3, a) >> q.wire @ q.z(2, 1, b), q.z(1, 2, q.sample(labels.product(a, b, q.dim)))
-
-
-def _check_green(diagram: Diagram, u: int, v: int) -> str | None:
-    if reason := _check_neighbours(diagram, u, v, ZBox, "the vertices are not both green"):
-        return reason
-    return None if can_multiply(label_at(diagram, u), label_at(diagram, v), diagram.dim) else OUT_OF_RANGE
-
-
-def _fuse_green(diagram: Diagram, u: int, v: int) -> None:
-    multiply_label(diagram, u, label_at(diagram, v))
-    for wire in list(diagram.between(u, v)):
-        diagram.disconnect(wire)
-    diagram.move_legs(v, u)
-    diagram.remove(v)
-
-
-def _unfuse_green(site: Site, legs: ChosenLegs = (), label: ZBox = PLAIN_GREEN, wires: int = 1) -> Rewriting:
-    v = site.only(ZBox)
-    moved = site.legs(v, legs)
-    require(wires > 0, "the two must be joined by one wire or more")
-    check_size(wires)
-    rest = require(
-        label_maps.quotient(site.label(), label_of(label), site.dim),
-        f"label= is 0 where the label of vertex {v} is not, or {OUT_OF_RANGE}",
-    )
-
-    def rewrite() -> None:
-        if not label_of(label).is_plain:
-            site.diagram.set_generator(v, green(rest))
-        _split_off(site.diagram, v, label, moved, _usual_side(moved), wires)
-
-    return rewrite
 
 
 def _pink(q: Terms) -> Sides:
@@ -98,7 +60,7 @@ def _pink(q: Terms) -> Sides:
 
 
 def _check_pink(diagram: Diagram, u: int, v: int) -> str | None:
-    return _check_neighbours(diagram, u, v, XSpider, "the vertices are not both pink")
+    return check_neighbours(diagram, u, v, XSpider, "the vertices are not both pink")
 
 
 def _fuse_pink(diagram: Diagram, u: int, v: int) -> None:
@@ -115,12 +77,12 @@ def _fuse_pink(diagram: Diagram, u: int, v: int) -> None:
 def _unfuse_pink(site: Site, legs: ChosenLegs = (), k: int = 0, side: str | None = None) -> Rewriting:
     v = site.only(XSpider)
     moved = site.legs(v, legs)
-    joint: Side = "in" if choice(side or _usual_side(moved), "side", "in", "out") == "in" else "out"
+    joint: Side = "in" if choice(side or usual_side(moved), "side", "in", "out") == "in" else "out"
     rest = XSpider((site.generator(XSpider).k - k) % site.dim)
 
     def rewrite() -> None:
         site.diagram.set_generator(v, rest)
-        _split_off(site.diagram, v, XSpider(k % site.dim), moved, joint)
+        split_off(site.diagram, v, XSpider(k % site.dim), moved, joint)
 
     return rewrite
 
@@ -141,7 +103,7 @@ def _straight_leg(diagram: Diagram, u: int, v: int) -> Leg | None:
 
 
 def _check_w(diagram: Diagram, u: int, v: int) -> str | None:
-    if reason := _check_neighbours(diagram, u, v, W, "the vertices are not both W nodes"):
+    if reason := check_neighbours(diagram, u, v, W, "the vertices are not both W nodes"):
         return reason
     return None if _straight_leg(diagram, u, v) else "no output of one W is the input of the other"
 
@@ -165,7 +127,7 @@ def _unfuse_w(site: Site, legs: ChosenLegs | None = None) -> Rewriting:
         legs is not None or len(outputs) > 2, "a W with under three outputs splits only if legs= says how"
     )
     moved = outputs[:2] if legs is None else site.legs(v, legs, outputs)
-    return lambda: _split_off(site.diagram, v, W(), moved, "out")
+    return lambda: split_off(site.diagram, v, W(), moved, "out")
 
 
 def _unfold_w(site: Site, legs: ChosenLegs | None = None) -> Rewriting:
@@ -181,13 +143,10 @@ def _is_not_binary(diagram: Diagram, match: Match) -> bool:
     return diagram.degree(match[0]) != 3
 
 
-_GREEN = (ZBox,), _check_green, _fuse_green
-_PINK = (XSpider,), _check_pink, _fuse_pink
 _W = (W,), _check_w, _fuse_w
 
-S1 = two_way("S1", _green, DirectRule(2, *_GREEN), Rule(path(ZBox), _unfuse_green))
-S4 = two_way("S4", _pink, DirectRule(2, *_PINK), Rule(path(XSpider), _unfuse_pink))
+S4 = two_way(
+    "S4", _pink, PaperPairRule((XSpider,), _check_pink, _fuse_pink), Rule(path(XSpider), _unfuse_pink)
+)
 WN = two_way("WN", _w_tree, Rule(path(W), _unfold_w, _is_not_binary), DirectRule(2, *_W))
-green_fusion = two_way("green_fusion", _green, PairRule(*_GREEN), Rule(path(ZBox), _unfuse_green))
-pink_fusion = two_way("pink_fusion", _pink, PairRule(*_PINK), Rule(path(XSpider), _unfuse_pink))
 w_fusion = two_way("w_fusion", _w, PairRule(*_W), Rule(path(W), _unfuse_w))

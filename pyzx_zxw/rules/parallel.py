@@ -5,7 +5,7 @@ from itertools import product
 
 from ..diagram.generators import Dualiser, Generator, Hadamard, Multiplier, XSpider, ZBox
 from ..diagram.wiring import Diagram, Leg, Side, Wire
-from ..rewriting.direct import DirectRule, PairRule
+from ..rewriting.direct import PairRule, PaperPairRule
 from ..rewriting.finders import path
 from ..rewriting.options import choice
 from ..rewriting.placing import beside
@@ -222,10 +222,12 @@ def _near_hadamard(diagram: Diagram, u: int, v: int) -> Iterable[Match]:
     )
 
 
-_HOPF = (ZBox, XSpider), _check_hopf, _remove_wires
-
-Hopf = two_way("Hopf", _hopf, DirectRule(2, *_HOPF), Rule(_find_green_and_pink, _add_wires))
-hopf = two_way("hopf", _hopf, PairRule(*_HOPF), Rule(_find_green_and_pink, _add_wires))
+Hopf = two_way(
+    "Hopf",
+    _hopf,
+    PaperPairRule((ZBox, XSpider), _check_hopf, _remove_wires),
+    Rule(_find_green_and_pink, _add_wires),
+)
 multiplier_sum = two_way(
     "multiplier_sum",
     _multiplier_sum,

@@ -5,7 +5,6 @@ A one-legged pink spider is a basis state or effect; which, depends only on how 
 
 import math
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
 
 from ..algebra import label_maps, numbers
 from ..algebra.label_maps import fourier_label
@@ -15,7 +14,6 @@ from ..algebra.numbers import Number
 from ..diagram.generators import (
     PLAIN_GREEN,
     Dualiser,
-    Generator,
     Hadamard,
     MBox,
     Multiplier,
@@ -24,16 +22,16 @@ from ..diagram.generators import (
     W,
     XSpider,
     ZBox,
-    green,
     label_of,
 )
-from ..diagram.wiring import OPPOSITE, Diagram, Leg, Side
+from ..diagram.wiring import OPPOSITE, Diagram, Leg
 from ..rewriting.direct import DirectRule
 from ..rewriting.equations import Readings, Way, rule_for
 from ..rewriting.finders import states, wires
 from ..rewriting.rule import Rule
 from ..rewriting.site import Match, Site, label_at, require
 from ..rewriting.terms import Sides, Terms
+from .bursting import Outcome, burst, everywhere
 from .series import factor_towards
 from .zw_axioms import w_above
 from .zx_axioms import read_states
@@ -44,24 +42,9 @@ _TOO_LONG = f"the result would list d − 1 entries, which is done only up to d 
 _NO_SINGLE_STATE = "the result is neither a basis state nor a Z-box state"
 
 
-class _Outcome(NamedTuple):
-    """factor · √d^dim_power, and a state on each other leg: a level or a green label, by the leg's side."""
-
-    on_inputs: int | Label
-    on_outputs: int | Label
-    factor: Number = 1
-    dim_power: int = 0
-    # An effect next to the vertex that is used up too.
-    absorbed: int | None = None
-
-
-def _all(state: int | Label, factor: Number = 1, dim_power: int = 0) -> _Outcome:
-    return _Outcome(state, state, factor, dim_power)
-
-
-_NOTHING = _all(0, factor=0)
+_NOTHING = everywhere(0, factor=0)
 # From a state, and its leg, to the outcome or the reason why there is none.
-Push = Callable[[Diagram, int, Leg], _Outcome | str]
+Push = Callable[[Diagram, int, Leg], Outcome | str]
 
 
 def basis_level(diagram: Diagram, v: int) -> int | None:
@@ -72,33 +55,12 @@ def basis_level(diagram: Diagram, v: int) -> int | None:
     return (vertex.generator.k if vertex.inputs else -vertex.generator.k) % diagram.dim
 
 
-def _state(value: int | Label, side: Side, dim: int) -> Generator:
-    return XSpider((value if side == "in" else -value) % dim) if isinstance(value, int) else green(value)
-
-
-def _burst(diagram: Diagram, v: int, outcome: _Outcome) -> None:
-    if outcome.absorbed is not None:
-        diagram.remove(outcome.absorbed)
-    legs = diagram.sorted_legs(v)
-    values = {"in": outcome.on_inputs, "out": outcome.on_outputs}
-    if len(legs) == 1:
-        diagram.set_generator(v, _state(values[legs[0].side], legs[0].side, diagram.dim))
-    else:
-        for leg in legs:
-            state = _state(values[leg.side], leg.side, diagram.dim)
-            diagram.move_leg(leg, v, diagram.add(state, *diagram.midpoint(v, leg.neighbour)))
-        diagram.remove(v)
-    if outcome.factor != 1:
-        diagram.scalar.add_float(outcome.factor)
-    diagram.scalar.add_dim_power(outcome.dim_power)
-
-
 def _pushing(
     kinds: tuple[type, ...], read: Callable[[Diagram, int], int | None], noun: str, push: Push
 ) -> Rule:
     """The rule that matches a state, whose value `read` gives, and its neighbour."""
 
-    def outcome(diagram: Diagram, u: int, v: int) -> tuple[int, int, _Outcome] | str:
+    def outcome(diagram: Diagram, u: int, v: int) -> tuple[int, int, Outcome] | str:
         reason = f"neither vertex is {noun} on the other"
         for state, other in (u, v), (v, u):
             if diagram.connected(state, other) and (value := read(diagram, state)) is not None:
@@ -115,7 +77,7 @@ def _pushing(
         found = outcome(diagram, u, v)
         assert not isinstance(found, str)
         diagram.remove(found[0])
-        _burst(diagram, *found[1:])
+        burst(diagram, *found[1:])
 
     def candidates(diagram: Diagram, u: int, v: int) -> Iterable[Match]:
         near = _states_near(diagram, u) if u == v else ()
@@ -136,40 +98,16 @@ def _states_near(diagram: Diagram, v: int) -> Iterable[int]:
     return [u for u in (v, *vertex.links) if vertices[u].inputs + vertices[u].outputs == 1]
 
 
-def _zer(q: Terms, n: int = 1) -> Sides:
-    """The state box(0) = X_0(0→1). With n legs, box(0) is n such states."""
-    return q.z(0, n, label_maps.ZERO), q.x(0, 1) ** n
-
-
-def _check_zero(diagram: Diagram, v: int) -> str | None:
-    generator = diagram.generator(v)
-    if not isinstance(generator, ZBox):
-        return "the vertex is not green"
-    return None if label_maps.is_zero(label_of(generator)) else "its label is not all zeros"
-
-
-def count_vertices(site: Site) -> Readings:
-    yield {"n": len(site.vertices)}
-
-
-Zer = rule_for(
-    "Zer",
-    _zer,
-    DirectRule(1, (ZBox,), _check_zero, lambda diagram, v: _burst(diagram, v, _all(0))),
-    Way(states(XSpider, 1), count_vertices),
-)
-
-
 def _basis_copy(q: Terms, k: int = 1, a: Label | None = None, n: int = 2) -> Sides:
     """X_k(0→1) ; Z_a(1→n) = a_{−k} · n copies of X_k(0→1)."""
     a = q.sample(a)
     return q.x(0, 1, k) >> q.z(1, n, a), (q.x(0, 1, k) ** n).times(label_maps.entry(a, -k, q.dim))
 
 
-def _through_green(diagram: Diagram, level: int, leg: Leg) -> _Outcome | str:
+def _through_green(diagram: Diagram, level: int, leg: Leg) -> Outcome | str:
     if not isinstance(diagram.generator(leg.neighbour), ZBox):
         return f"vertex {leg.neighbour} is not green"
-    return _all(level, label_maps.entry(label_at(diagram, leg.neighbour), level, diagram.dim))
+    return everywhere(level, label_maps.entry(label_at(diagram, leg.neighbour), level, diagram.dim))
 
 
 def _gather_states(site: Site, label: ZBox = PLAIN_GREEN, k: int = 0) -> Readings:
@@ -223,28 +161,28 @@ w_unit = rule_for(
 )
 
 
-def _listed(dim: int, make: Callable[[], Label | None], factor: Number = 1) -> _Outcome | str:
+def _listed(dim: int, make: Callable[[], Label | None], factor: Number = 1) -> Outcome | str:
     label = make() if dim <= MAX_LISTED else None
-    return _TOO_LONG if label is None else _all(label, factor)
+    return _TOO_LONG if label is None else everywhere(label, factor)
 
 
-def _plus_zero(level: int, weight: Number, dim: int) -> _Outcome | str:
+def _plus_zero(level: int, weight: Number, dim: int) -> Outcome | str:
     """|level⟩ + weight · |0⟩."""
     if weight == 0:
-        return _all(level)
+        return everywhere(level)
     if not numbers.is_normal(ratio := numbers.divide(1, weight)):
         return "an entry of the new label would leave the range of floats"
     if level == dim - 1:
-        return _all(Box(ratio), weight)
+        return everywhere(Box(ratio), weight)
     return _listed(dim, lambda: label_maps.only(level, ratio, dim), weight)
 
 
-def _through_w(diagram: Diagram, level: int, leg: Leg) -> _Outcome | str:
+def _through_w(diagram: Diagram, level: int, leg: Leg) -> Outcome | str:
     w, outputs = leg.neighbour, diagram.vertices[leg.neighbour].outputs
     if leg.far_side == "out":
-        return _Outcome(level, 0) if level else "⟨0| on an output of a W is removed by w_unit"
+        return Outcome(level, 0) if level else "⟨0| on an output of a W is removed by w_unit"
     if level == 0 or outputs < 2:
-        return _all(level, int(level == 0 or outputs == 1))
+        return everywhere(level, int(level == 0 or outputs == 1))
     if outputs == 2:
         for v in sorted(diagram.vertices[w].links):
             if w_above(diagram, v) == w:
@@ -253,7 +191,7 @@ def _through_w(diagram: Diagram, level: int, leg: Leg) -> _Outcome | str:
     return "a W turns this state into an entangled one"
 
 
-def _back_through_multiplier(level: int, m: int, dim: int) -> _Outcome | str:
+def _back_through_multiplier(level: int, m: int, dim: int) -> Outcome | str:
     if level % math.gcd(m, dim):
         return _NOTHING
     if level:
@@ -261,36 +199,36 @@ def _back_through_multiplier(level: int, m: int, dim: int) -> _Outcome | str:
     return (
         _listed(dim, lambda: label_maps.listed(dim, lambda j: int(m * j % dim == 0)))
         if m % dim
-        else _all(PLAIN)
+        else everywhere(PLAIN)
     )
 
 
-def _through_others(diagram: Diagram, level: int, leg: Leg) -> _Outcome | str:
+def _through_others(diagram: Diagram, level: int, leg: Leg) -> Outcome | str:
     dim, generator = diagram.dim, diagram.generator(leg.neighbour)
     is_input, is_last = leg.far_side == "in", level == dim - 1
     if (factor := factor_towards(generator, OPPOSITE[leg.far_side], dim)) is not None:
-        return _all(level * factor % dim)
+        return everywhere(level * factor % dim)
     match generator:
         case W():
             return _through_w(diagram, level, leg)
         case Hadamard(weight):
-            return _all(fourier_label(weight * level, dim), dim_power=-1)
+            return everywhere(fourier_label(weight * level, dim), dim_power=-1)
         case Multiplier(m):
             return _back_through_multiplier(level, m, dim)
         case Triangle(inverse) if is_input:
-            return _plus_zero(level, -1 if inverse else 1, dim) if level else _all(0)
+            return _plus_zero(level, -1 if inverse else 1, dim) if level else everywhere(0)
         case Triangle(inverse) if inverse and not level:
             return _listed(dim, lambda: label_maps.constant(-1, dim))
         case Triangle():
-            return _all(level or PLAIN)
+            return everywhere(level or PLAIN)
         case VBox() | MBox() if not is_input:
-            return _all(dim - 1 if level else Box(1) if isinstance(generator, MBox) else 0)
+            return everywhere(dim - 1 if level else Box(1) if isinstance(generator, MBox) else 0)
         case VBox() | MBox() if not is_last:
-            return _NOTHING if level else _all(0)
+            return _NOTHING if level else everywhere(0)
         case MBox():
-            return _all(PLAIN)
+            return everywhere(PLAIN)
         case VBox():
-            return _all(1) if dim == 2 else _NO_SINGLE_STATE
+            return everywhere(1) if dim == 2 else _NO_SINGLE_STATE
     return f"vertex {leg.neighbour} is a {generator.noun}; see basis_copy and S4"
 
 
@@ -328,16 +266,16 @@ def _fourier_level(diagram: Diagram, v: int) -> int | None:
     return label_maps.fourier_index(label_at(diagram, v), diagram.dim) if is_state else None
 
 
-def _fourier_through(diagram: Diagram, r: int, leg: Leg) -> _Outcome | str:
+def _fourier_through(diagram: Diagram, r: int, leg: Leg) -> Outcome | str:
     dim, generator = diagram.dim, diagram.generator(leg.neighbour)
     if (factor := factor_towards(generator, leg.far_side, dim)) is not None:
-        return _all(fourier_label(r * factor, dim))
+        return everywhere(fourier_label(r * factor, dim))
     if isinstance(generator, Hadamard) and is_unit(generator.weight, dim):
-        return _all(-r * pow(generator.weight, -1, dim) % dim, dim_power=1)
+        return everywhere(-r * pow(generator.weight, -1, dim) % dim, dim_power=1)
     if isinstance(generator, XSpider):
         r = r if leg.far_side == "in" else -r
         phase = label_maps.entry(fourier_label(r, dim), generator.k, dim)
-        return _Outcome(fourier_label(-r, dim), fourier_label(r, dim), phase)
+        return Outcome(fourier_label(-r, dim), fourier_label(r, dim), phase)
     return f"vertex {leg.neighbour} is no pink spider, nor a Hadamard or multiplier that can be inverted"
 
 

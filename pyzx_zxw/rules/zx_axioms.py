@@ -1,18 +1,69 @@
-"""The ZX part of the axioms. S1 is in `fusion.py`, and Zer in `states.py`."""
+"""The ZX part of the axioms."""
 
 from functools import partial
 
-from ..algebra import label_maps
+from ..algebra import label_maps, labels
 from ..algebra.labels import Label
-from ..diagram.generators import PLAIN_GREEN, Dualiser, Hadamard, Multiplier, XSpider, ZBox, label_of
+from ..diagram.generators import PLAIN_GREEN, Dualiser, Hadamard, Multiplier, XSpider, ZBox, green, label_of
 from ..diagram.wiring import Diagram
+from ..rewriting.direct import DirectRule, PaperPairRule
 from ..rewriting.equations import Readings, Way, choose_input, rule_for
 from ..rewriting.finders import any_of, bipartite, nowhere, path, star, states, wires
 from ..rewriting.options import choice
-from ..rewriting.rule import always
-from ..rewriting.site import Match, Site, require
-from ..rewriting.terms import Sides, Terms
-from .fusion import OUT_OF_RANGE, ChosenLegs
+from ..rewriting.rule import Rewriting, Rule, always, two_way
+from ..rewriting.site import Match, Site, label_at, require
+from ..rewriting.terms import Sides, Terms, check_size
+from .bursting import burst, everywhere
+from .fusion import (
+    OUT_OF_RANGE,
+    ChosenLegs,
+    can_multiply,
+    check_neighbours,
+    multiply_label,
+    split_off,
+    usual_side,
+)
+
+
+def _s1(q: Terms) -> Sides:
+    """Z_a and Z_b, joined by one wire or more = Z_{ab}."""
+    a, b = q.sample(None), q.sample(None, 3)
+    return q.z(1, 3, a) >> q.wire @ q.z(2, 1, b), q.z(1, 2, q.sample(labels.product(a, b, q.dim)))
+
+
+def _check_green(diagram: Diagram, u: int, v: int) -> str | None:
+    if reason := check_neighbours(diagram, u, v, ZBox, "the vertices are not both green"):
+        return reason
+    return None if can_multiply(label_at(diagram, u), label_at(diagram, v), diagram.dim) else OUT_OF_RANGE
+
+
+def _fuse_green(diagram: Diagram, u: int, v: int) -> None:
+    multiply_label(diagram, u, label_at(diagram, v))
+    for wire in list(diagram.between(u, v)):
+        diagram.disconnect(wire)
+    diagram.move_legs(v, u)
+    diagram.remove(v)
+
+
+def _unfuse_green(site: Site, legs: ChosenLegs = (), label: ZBox = PLAIN_GREEN, wires: int = 1) -> Rewriting:
+    v = site.only(ZBox)
+    moved = site.legs(v, legs)
+    require(wires > 0, "the two must be joined by one wire or more")
+    check_size(wires)
+    rest = require(
+        label_maps.quotient(site.label(), label_of(label), site.dim),
+        f"label= is 0 where the label of vertex {v} is not, or {OUT_OF_RANGE}",
+    )
+
+    def rewrite() -> None:
+        if not label_of(label).is_plain:
+            site.diagram.set_generator(v, green(rest))
+        split_off(site.diagram, v, label, moved, usual_side(moved), wires)
+
+    return rewrite
+
+
+S1 = two_way("S1", _s1, PaperPairRule((ZBox,), _check_green, _fuse_green), Rule(path(ZBox), _unfuse_green))
 
 
 def _s2(q: Terms, form: str = "green") -> Sides:
@@ -150,6 +201,30 @@ def _unread_k2(site: Site, k: int = 0) -> Readings:
 
 
 K2 = rule_for("K2", _k2, Way(path(XSpider, ZBox), _read_k2), Way(star(ZBox, XSpider), _unread_k2))
+
+
+def _zer(q: Terms, n: int = 1) -> Sides:
+    """The state box(0) = X_0(0→1). With n legs, box(0) is n such states."""
+    return q.z(0, n, label_maps.ZERO), q.x(0, 1) ** n
+
+
+def _check_zero(diagram: Diagram, v: int) -> str | None:
+    generator = diagram.generator(v)
+    if not isinstance(generator, ZBox):
+        return "the vertex is not green"
+    return None if label_maps.is_zero(label_of(generator)) else "its label is not all zeros"
+
+
+def count_vertices(site: Site) -> Readings:
+    yield {"n": len(site.vertices)}
+
+
+Zer = rule_for(
+    "Zer",
+    _zer,
+    DirectRule(1, (ZBox,), _check_zero, lambda diagram, v: burst(diagram, v, everywhere(0))),
+    Way(states(XSpider, 1), count_vertices),
+)
 
 
 def _p1(q: Terms, form: str = "hadamards") -> Sides:

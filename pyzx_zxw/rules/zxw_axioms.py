@@ -11,9 +11,9 @@ from ..rewriting.finders import Kind, around, at_each, like, path, star, states
 from ..rewriting.rule import Finder, always
 from ..rewriting.site import Match, Site, label_at, require
 from ..rewriting.terms import Sides, Term, Terms, check_size
-from .states import basis_level, count_vertices
+from .states import basis_level
 from .zw_axioms import greens_below
-from .zx_axioms import read_label
+from .zx_axioms import count_vertices, read_label
 
 
 def _bs0(q: Terms, n: int = 2) -> Sides:

@@ -228,7 +228,7 @@ def test_a_long_derivation_stays_small_and_can_be_looked_into():
     assert 10 < page.count("<input") <= 60
     assert len(page) < 600_000
     assert "<script" not in page
-    assert texts(proof, steps=range(1496, 1498)).count("green_fusion") == 2
+    assert texts(proof, steps=range(1496, 1498)).count("S1") == 2
 
 
 def test_backward_steps_and_redrawings_are_drawn():

@@ -104,9 +104,23 @@ def test_the_axioms_have_the_papers_names():
 def test_rules_are_pyzx_rewrites_with_their_equation(name):
     rule = getattr(zxw.rules, name.replace("†", "Dagger"))
     assert isinstance(rule, Rewrite)
-    assert rule.name == name
+    assert rule.name == {"green_fusion": "S1", "pink_fusion": "S4", "hopf": "Hopf"}.get(name, name)
     assert rule.reverse.reverse is rule
     assert "=" in rule.__doc__
+
+
+@pytest.mark.parametrize(
+    ("first", "second"), [("S1", "green_fusion"), ("S4", "pink_fusion"), ("Hopf", "hopf")]
+)
+def test_a_rule_with_two_names_is_one_rule(first, second):
+    rule = getattr(zxw.rules, first)
+    assert rule is getattr(zxw.rules, second)
+    g = rule.example(3)[0]
+    (match,) = rule.matches(g)
+    assert "takes 2 vertices" in rule.why_not(g, match[0])
+    proof = zxw.Derivation(g)
+    assert proof.apply(second, *match)
+    assert zxw.Derivation.from_json(proof.to_json().replace(f'"{first}"', f'"{second}"')).check()
 
 
 def test_fusion_and_removal_have_pyzxs_shapes():
