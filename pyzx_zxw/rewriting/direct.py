@@ -107,7 +107,10 @@ class PairRule(_PyZXShaped, RewriteSimpDoubleVertex[int, Wire]):  # type: ignore
 class PaperPairRule(PairRule):
     """As with the paper's other rules, a wrong number of vertices is no match, and no error."""
 
-    _arguments = Rule._arguments
+    def _arguments(
+        self, diagram: Diagram, vertices: Sequence[Any], options: Options
+    ) -> tuple[Match, Options]:
+        return (PairRule if self._parts else Rule)._arguments(self, diagram, vertices, options)
 
 
 R = TypeVar("R", bound=_PyZXShaped)
