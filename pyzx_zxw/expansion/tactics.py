@@ -125,7 +125,10 @@ def _pair(p: Sheet, q: Sheet, step: Step) -> tuple[Sheet, int, int]:
 def _green_fusion(p: Sheet, q: Sheet, step: Step) -> None:
     sheet, z, other = _pair(p, q, step)
     demand(sheet.kind(z) == sheet.kind(other) == "Z", "the vertices are not both green")
-    spiders.fuse(sheet, z, other)
+    # A split may share out a loop, which makes one more wire between the two.
+    wires = step.options.get("wires", 1) if is_reverse(step.rule) else sheet.near(z).count(other)
+    legs = sheet.degree(z) - wires, sheet.degree(other) - wires
+    sheet.use(S1, sheet.label(z), sheet.label(other), *legs, wires, z=z, z2=other)
 
 
 @tactic("S4")
