@@ -14,7 +14,7 @@ from ..algebra.modular import is_unit
 from ..diagram.translation import diagram_of
 from ..diagram.wiring import Diagram
 from ..kernel.arithmetic import Refusal, demand
-from ..kernel.axioms import Sym, Zer
+from ..kernel.axioms import S1, Sym, Zer
 from ..kernel.definitions import W0, W1
 from ..kernel.notation import SIDED, Name
 from ..proofs.steps import Step

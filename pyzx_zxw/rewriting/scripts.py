@@ -49,6 +49,10 @@ class Law:
     def at(self, dim: int, *parameters: Any) -> "Instance":
         return self._kept(dim, parameters, types_in(parameters))
 
+    def forget(self) -> None:
+        """For timing: the proofs have to be written again."""
+        self._kept.cache_clear()
+
 
 LAWS: dict[str, Law] = {name: Law(name, schema) for name, schema in EQUATIONS.items()}
 _OF_SCHEMA = {law.function: law for law in LAWS.values()}
