@@ -218,22 +218,23 @@ def _with_radical(x: Combination, prime: int) -> Combination | None:
 
 def _as_single(x: Combination) -> Combination | None:
     """x is an algebraic integer times √r, so its size and angle name the one term that it could be."""
-    radicand = x.terms[0][0]
-    if x.terms[-1][0] != radicand:
+    radicand = math.gcd(*(r for r, _, _ in x.terms))
+    # Radicals make no new roots of unity but the 24th, as in 1 + i√3 = 2e^{iπ/3}.
+    if any(6 * radicand % r for r, _, _ in x.terms):
         return None
-    bare = Combination(tuple((1, e, c) for _, e, c in x.terms), x.half)
+    bare = Combination(tuple((r // radicand, e, c) for r, e, c in x.terms), x.half)
     bits = whole_words(2 * error_bits(bare) + x.half.bit_length() + 40)
     real, imaginary = fixed_point(bare, bits)
     square, rest = divmod(real * real + imaginary * imaginary + (1 << 2 * bits - 31), 1 << 2 * bits)
     if not square or rest >> 2 * bits - 30:
         return None
     root = 1
-    for prime in small_primes(2 * x.half, 4 * _longest_radical(x)):
+    for prime in small_primes(6 * x.half, 4 * _longest_radical(x)):
         power = math.gcd(square, prime ** (square.bit_length() // (prime.bit_length() - 1)))
         root *= prime if math.isqrt(power) ** 2 != power else 1
     if root * (size := math.isqrt(square // root)) ** 2 != square:
         return None
-    half = math.lcm(4, x.half)
+    half = math.lcm(12, x.half)
     guess = root, _nearest_exponent(real, imaginary, half), size
     if in_basis(collected([guess, *scaled(bare, half, -1)], half)).terms:
         return None

@@ -452,20 +452,38 @@ def _inverse(x: Exact) -> Exact:
     for power in range(-1, 2 * rest.half, 2):
         if len((rest := cyclotomic.in_basis(rest)).terms) == 1:
             break
-        start, step, orbit = rest, power, ONE._sum
-        while math.gcd(power, start.half) == 1:
-            other = collected(((r, e * step, c) for r, e, c in start.terms), start.half)
-            if not cyclotomic.in_basis(
-                collected([*other.terms, *scaled(start, start.half, -1)], start.half)
-            ).terms:
-                break
-            orbit, step = (
-                cyclotomic.in_basis(cyclotomic.product(orbit, other)),
-                step * power % (2 * start.half),
-            )
-        if orbit is not ONE._sum:
+        if math.gcd(power, rest.half) == 1 and (orbit := _other_conjugates(rest, power)) is not None:
             top, rest = cyclotomic.product(top, orbit), cyclotomic.product(rest, orbit)
     return _simplified(top, 1) * _inverse(_simplified(rest, bottom)) * factor
+
+
+def _other_conjugates(x: Combination, power: int) -> Combination | None:
+    """The product of what x becomes as its roots of unity are raised to this power again and again."""
+
+    def moved(y: Combination, times: int) -> Combination:
+        step = pow(power, times, 2 * x.half)
+        return collected(((r, e * step, c) for r, e, c in y.terms), y.half)
+
+    def is_back(times: int) -> bool:
+        gap = collected([*scaled(moved(x, times), x.half), *scaled(x, x.half, -1)], x.half)
+        return not cyclotomic.in_basis(gap).terms
+
+    order = next(n for n in range(1, 2 * x.half + 1) if pow(power, n, 2 * x.half) == 1 % (2 * x.half))
+    count = next(n for n in range(1, order + 1) if not order % n and is_back(n)) - 1
+    if not count:
+        return None
+    # Doubling takes few products, but of long sums.
+    singly, doubling = count * len(x.terms), x.half * (count.bit_length() - 1) + len(x.terms)
+    if x.half * min(singly, doubling) > cyclotomic.MAX_PRODUCTS:
+        raise TooLargeError(
+            f"This division would take over {cyclotomic.MAX_PRODUCTS:,} products. Divide by complex(x)."
+        )
+    result, done = moved(x, 1), 1
+    while done < count:
+        is_doubled = doubling < singly and count >> (count.bit_length() - done.bit_length()) == done
+        more, added = (result, done) if is_doubled else (moved(x, 1), 1)
+        result, done = cyclotomic.in_basis(cyclotomic.product(result, moved(more, done))), done + added
+    return result
 
 
 def _coprime_parts(radicands: set[int]) -> list[int]:

@@ -151,3 +151,28 @@ def test_a_scalar_keeps_sums():
     assert other == scalar != zxw.Calculus(d).scalar(scalar.to_exact() + Fraction(1, 10**30)).scalar
     scalar.mult_with_scalar(other.inverse())
     assert scalar == zxw.Scalar(d) and not hasattr(scalar, "power2")
+
+
+@pytest.mark.parametrize("factor", [1, zxw.sqrt(5) / 7, zxw.sqrt(6) * zxw.omega(7), zxw.omega(10007)])
+def test_a_root_of_unity_written_with_radicals_is_one_term(factor):
+    i, two, three = zxw.omega(4), zxw.sqrt(2), zxw.sqrt(3)
+    first = two * (three + 1) / 4 + i * two * (three - 1) / 4
+    assert first == zxw.omega(24) and (-1 + i * three) / 2 == zxw.omega(3)
+    for power in range(24):
+        root = zxw.omega(24) ** power
+        # Through its parts, which are written with radicals alone.
+        sizes = [0, two * (three - 1) / 4, Fraction(1, 2), two / 2, three / 2, two * (three + 1) / 4, 1]
+        values = [sign * zxw.Exact(x) for x in sizes for sign in (1, -1)]
+        real, imaginary = (
+            min(values, key=lambda x, part=part: abs(complex(x) - part))
+            for part in (complex(root).real, complex(root).imag)
+        )
+        written = real * factor + i * imaginary * factor
+        assert written == root * factor and len(written.terms) == 1
+
+
+def test_division_by_a_long_sum_is_done_or_refused():
+    x = sum(zxw.omega(61) ** j**3 * (j % 3) for j in range(61))
+    assert x * (1 / x) == 1
+    with pytest.raises(zxw.TooLargeError, match="Divide by complex"):
+        1 / sum(zxw.omega(4093) ** j**3 for j in range(40))
