@@ -12,7 +12,7 @@ from ..tensor.exact import exact_entries
 from ..tensor.limits import ENTRY_BYTES, check_memory
 from ..tensor.model import model_of
 from . import overlaps
-from .entries import Comparison, compare_estimates, compare_exactly
+from .entries import Comparison, compare_estimates, compare_exactly, has_noisy_entry
 from .gaps import range_of
 from .verdict import LostDigitsError, Pair, Verdict
 
@@ -21,8 +21,6 @@ SHORT_WORK, LONG_WORK = 5 * 10**7, 10**10
 _REFINING_WORK = 10**9
 # Terms that are further apart than this many bits can hide each other.
 WIDE = -math.log2(tolerances.ACCURACY)
-# Refining follows the largest entry, and may lose terms that are more than this many bits below it.
-_REFINED_BITS = 80
 # Comparing two tensors takes about this many arrays of their size.
 _COPIES = 14
 
@@ -75,7 +73,10 @@ def in_floats(pair: Pair, reduces: bool = False) -> Verdict:
         if is_rough[i] and is_wanted:
             with suppress(TooLargeError):
                 finer = estimates[i] = refined(side, _REFINING_WORK, pair.budget, reduces)
-                is_rough[i] = ranges[i].spread > _REFINED_BITS and bool(finer.errors[finer.values == 0].any())
+                if ranges[i].spread > WIDE and has_noisy_entry(finer):
+                    is_rough[i] = bool(finer.errors[finer.values == 0].any())
+                    estimates[i] = refined(side, _REFINING_WORK, pair.budget, reduces, ranges[i].spread)
+                is_rough[i] = False
     found = _compare(estimates, pair)
     if not found.verdict.is_equal or (found.agrees and not any(is_rough)):
         return found.verdict

@@ -103,11 +103,14 @@ def estimate(
     return Estimate(None, values, errors, np.full(size, common + network.exponent)).scaled(network.scalar)
 
 
-def refined(diagram: Diagram, max_work: float, budget: int, reduces: bool = False) -> Estimate:
+def refined(
+    diagram: Diagram, max_work: float, budget: int, reduces: bool = False, depth: float = 0
+) -> Estimate:
     """With as many digits as it takes, and each float as the fraction that it is. It may raise
     `TooLargeError`.
 
-    The errors are then what the last bits of those floats leave open.
+    The errors are then what the last bits of those floats leave open. Entries keep their digits down to
+    `depth` bits below the largest.
     """
     meter, wires = Meter(max_work), len(diagram.inputs) + len(diagram.outputs)
     plain, has_floats = _rationalised(diagram, None, meter)
@@ -116,9 +119,13 @@ def refined(diagram: Diagram, max_work: float, budget: int, reduces: bool = Fals
         with suppress(TooLargeError):
             entries = exact_entries(plain, max_work / 2, budget, reduces)
             return _of_numbers(entries, wires).scaled(diagram.scalar)
-        return _in_long_floats(plain, meter, budget, reduces, floor).scaled(diagram.scalar)
-    other = _in_long_floats(_rationalised(diagram, random.Random(0), meter)[0], meter, budget, reduces, floor)
-    found = _in_long_floats(plain, meter, budget, reduces, max(other.log_sizes()[0] + _NEGLIGIBLE, floor))
+        return _in_long_floats(plain, meter, budget, reduces, floor, depth).scaled(diagram.scalar)
+    other = _in_long_floats(
+        _rationalised(diagram, random.Random(0), meter)[0], meter, budget, reduces, floor, depth
+    )
+    found = _in_long_floats(
+        plain, meter, budget, reduces, max(other.log_sizes()[0] + _NEGLIGIBLE, floor), depth
+    )
     return _with_spread(found, other).scaled(diagram.scalar)
 
 
@@ -173,7 +180,9 @@ def _log_sizes(values: Values) -> list[float]:
     ]
 
 
-def _in_long_floats(diagram: Diagram, meter: Meter, budget: int, reduces: bool, enough: float) -> Estimate:
+def _in_long_floats(
+    diagram: Diagram, meter: Meter, budget: int, reduces: bool, enough: float, depth: float
+) -> Estimate:
     """`enough` is the binary logarithm of an error that will do in any case."""
     program = small_program(diagram, meter, budget, reduces)
     shape = (diagram.dim,) * (len(diagram.inputs) + len(diagram.outputs))
@@ -185,8 +194,10 @@ def _in_long_floats(diagram: Diagram, meter: Meter, budget: int, reduces: bool, 
     for bits in _PRECISIONS:
         found = _run(program, LongFloats(bits, meter), bounds[kept], kept, levels_of(program, kept, shape))
         size, error = found.log_sizes()
-        if error <= max(size + _SETTLED, enough):
-            break
+        if error <= max(size + _SETTLED, enough) - depth:
+            return found
+    if depth:
+        raise TooLargeError(f"The terms of this diagram are too far apart for floats of {bits:,} bits.")
     return found
 
 

@@ -108,8 +108,9 @@ def test_noise_excuses_nothing(value, beside):
 
 
 @pytest.mark.parametrize(("large", "small"), [(1e60, 1.5), (0.3, 1e-60)])
-def test_an_entry_that_is_lost_is_not_called_the_same(large, small):
-    assert True not in verdicts(there_and_back([large, small]), there_and_back([large, 2 * small]))
+def test_an_entry_far_below_the_largest_is_compared(large, small):
+    assert verdicts(there_and_back([large, small]), there_and_back([large, 2 * small])) == {False}
+    assert zxw.equal(there_and_back([large, small]), q.z_box(0, 1, [large, small]))
 
 
 def test_a_reduced_coherent_state_keeps_its_norm():
