@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from . import Circuit, Derivation, FormatError, Graph, ZXWError, __version__, basic_simp, draw
+from .algebra.tolerances import ROUNDING
 from .formats import files
 from .formats.circuits.reading import file_text
 from .formats.values import located
@@ -61,7 +62,7 @@ def _print_matrix(graph: Graph) -> None:
     matrix = graph.to_matrix()
     print(f"Matrix: {matrix.shape[0]} x {matrix.shape[1]}, norm {np.linalg.norm(matrix):.6g}")
     sizes = np.abs(matrix)
-    positions = np.flatnonzero(sizes > 1e-12 * sizes.max())
+    positions = np.flatnonzero(sizes > ROUNDING * sizes.max())
     wires = graph.num_outputs()
     for position in positions[:12]:
         levels = [
@@ -69,7 +70,7 @@ def _print_matrix(graph: Graph) -> None:
         ]
         entry = complex(matrix.flat[position])
         real, imaginary = (
-            part if abs(part) > 1e-12 * abs(entry) else 0.0 for part in (entry.real, entry.imag)
+            part if abs(part) > ROUNDING * abs(entry) else 0.0 for part in (entry.real, entry.imag)
         )
         print(f"  <{','.join(levels[:wires])}|g|{','.join(levels[wires:])}> = {real:.6g}{imaginary:+.6g}i")
     if len(positions) > 12:

@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 
 from ..algebra.exact import Exact, as_product, term_count, whole_root
 from ..algebra.numbers import ComplexArray
-from ..algebra.tolerances import ROUNDING
+from ..algebra.tolerances import LAST_BITS, ROUNDING
 from .notation import Printed, in_full
 from .svg import NO_MATH, markup
 
 # A larger matrix shows its corners.
 _MAX_SHOWN, _CORNER = 32, 8
 # What rounding leaves of a sum that cancels, as a share of the largest entry.
-_NOISE = 4e-15
+_NOISE = 0.4 * LAST_BITS
 
 
 def _for_floats(matrix: ComplexArray, notation: Printed) -> tuple[str | None, Callable[[Any], str]]:

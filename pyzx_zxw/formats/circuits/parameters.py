@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar, NamedTuple, TypeAlias
 
-from ...algebra import polynomials
+from ...algebra import polynomials, tolerances
 from ...algebra.numbers import DYADIC, Angle
 from ...algebra.polynomials import Polynomial, Variable
 from ...circuit.recognising import snapped
@@ -89,7 +89,7 @@ class Value(NamedTuple):
         turns = float(self.factor) if self.power == 1 else float(self) / math.pi
         if abs(turns) < 100:
             # Whatever digits were printed, π/4 is the float 0.25.
-            return float(snapped(turns)) if abs(turns) > 1e-6 else turns
+            return float(snapped(turns)) if abs(turns) > math.sqrt(tolerances.ROUNDING) else turns
         if self.power == 1:
             return turns % 4
         # Dividing by π would lose digits that the sine keeps.

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from pyzx.circuit import gates as qubit
 
-from ...algebra import polynomials
+from ...algebra import polynomials, tolerances
 from ...algebra.numbers import HALF, reduced
 from ...circuit.assembling import Assembly, check_gate_count, controlled_by, phase_sum
 from ...circuit.diagrams import draw
@@ -136,7 +136,7 @@ def _power_of_matrix(steps: Sequence[Step], exponent: float, assembly: Assembly)
     triangle, basis = schur(matrix.reshape(side, side) * np.exp(1j * np.pi * float(phase)), output="complex")
     angles = np.angle(triangle.diagonal())
     # Rounding must not move the eigenvalue −1 across the cut.
-    angles[angles < 1e-12 - np.pi] = np.pi
+    angles[angles < tolerances.ROUNDING - np.pi] = np.pi
     return assembly.from_matrix((basis * np.exp(1j * exponent * angles)) @ basis.conj().T, [*wires])
 
 
