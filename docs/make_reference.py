@@ -19,6 +19,7 @@ SECTIONS = {
     ),
     "Exact numbers": ("exact", "Exact Polar omega sqrt"),
     "Circuits": ("circuits", "Circuit Gate embed generalise"),
+    "Synthesis": ("synthesis", "synthesise"),
     "PyZX": ("pyzx", "from_pyzx to_pyzx simplify compare_tensors qasm VertexType EdgeType"),
     "Rewriting": (
         "rewriting",

@@ -32,6 +32,7 @@ from .api.graph import Graph
 from .api.lifting import embed, generalise
 from .api.pipeline import basic_optimization, extract_circuit, full_optimize, optimize
 from .api.pyzx_names import compare_tensors, qasm
+from .api.synthesis import synthesise
 from .circuit.gates import Gate
 from .diagram.generators import (
     Boundary,
@@ -175,6 +176,7 @@ __all__ = [
     "simplify",
     "spider_simp",
     "sqrt",
+    "synthesise",
     "tcount",
     "teleport_reduce",
     "tensorfy",

@@ -8,6 +8,7 @@ from ..algebra.numbers import ComplexArray
 from ..circuit.extraction import extract
 from ..circuit.gate_list import GateList, checked_gates
 from ..circuit.gates import Gate, diagonal
+from ..circuit.synthesis.breaking import to_basic
 from ..circuit.tracing import traced
 from ..diagram.backend import Backend, diagram_in
 from ..drawing.picture import circuit_svg
@@ -20,7 +21,7 @@ from ..guards import closed_to_pyzx
 from ..qubits.importing import import_graph
 from ..rewriting.rule import AnyGraph, as_graph
 from .graph import Graph
-from .pyzx_gates import as_basic_gates, gates_of_pyzx, is_for_pyzx
+from .pyzx_gates import gates_of_pyzx, is_for_pyzx
 
 _QASM_VERSIONS = {"qasm": None, "ditqasm": None, "qasm2": 2, "qasm3": 3}
 _EXTENSIONS = (*_QASM_VERSIONS, "chp", "qc", "tfc", "qsim", "quipper", "quip", "tikz", "tex")
@@ -74,17 +75,20 @@ class Circuit(GateList):
 
     @closed_to_pyzx()
     def to_basic_gates(self) -> Self:
-        """A circuit with the same matrix and only the basic gates, X to PHASE, without controls.
+        """Write every gate in X, Z, H, S, T, SUM, CZ, SWAP, MUL and PHASE, without controls.
 
-        It raises `CircuitError` for a gate whose decomposition is not known.
+        The new circuit is on the same wires, and equal up to a global phase. Extraction needs this form.
+        Basic gates under any controls, TOF and CCZ come out exactly, with their variables. Rotations and
+        other matrices are fitted to 1e-12, always in the same way. A gate that is past the limits raises
+        `TooLargeError`.
 
-        >>> c = Circuit(1, 3)
-        >>> c.add_gate("PERM", 0, images=[1, 2, 0])
-        >>> c.to_basic_gates().gates
-        [Gate('X', 0)]
+        >>> c = Circuit(2, 3)
+        >>> c.add_gate("Z", 1, controls={0: 0})
+        >>> [gate.name for gate in c.to_basic_gates()]
+        ['T', 'SUM', 'T', 'SUM', 'T', 'SUM']
         """
         circuit = self.copy()
-        circuit.gates = [part for gate in checked_gates(self) for part in as_basic_gates(gate, self)]
+        circuit.gates = to_basic(checked_gates(self), self.dim)
         return circuit
 
     def _gates_for(self, gate: Any, arguments: Sequence[Any], options: dict[str, Any]) -> list[Gate]:

@@ -1,4 +1,4 @@
-"""PyZX's gates in our circuits, and its habit of breaking gates into basic ones."""
+"""PyZX's gates in our circuits."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -6,13 +6,10 @@ from typing import Any
 import pyzx
 from pyzx.circuit.gates import gate_types
 
-from ..algebra import labels
 from ..circuit.gate_list import GateList
-from ..circuit.gates import ALIASES, KINDS, Gate, all_wires, check_gate
-from ..circuit.lowering import lowered
-from ..circuit.phases import phase_gates
+from ..circuit.gates import ALIASES, KINDS, Gate, check_gate
 from ..errors import CircuitError
-from ..formats.circuits.pyzx_gates import export_circuit, import_gates
+from ..formats.circuits.pyzx_gates import import_gates
 
 _QUDIT_GATES = {
     "ZPhase": '"PHASE" with angles=',
@@ -55,26 +52,3 @@ def gates_of_pyzx(
         raise
     except (TypeError, ValueError, ArithmeticError, AttributeError, AssertionError) as error:
         raise CircuitError(f"PyZX's {name} does not take these arguments. {error}".strip()) from None
-
-
-def as_basic_gates(gate: Gate, circuit: GateList) -> list[Gate]:
-    """With the same matrix, so a global phase is made of gates too."""
-    dim, whole = circuit.dim, lowered(gate, circuit.dim)
-    if whole is not None and not whole.phase:
-        return whole.gates
-    if whole is not None and circuit.qudits:
-        # The phase on every level but 0, and then on level 0, which X moves to level 1.
-        wire, zeros = (*all_wires(gate), 0)[0], [0] * (dim - 2)
-        rest, first = (
-            phase_gates(labels.from_angles(x), wire, dim)
-            for x in ([whole.phase] * (dim - 1), [whole.phase, *zeros])
-        )
-        return [*whole.gates, *rest, Gate("X", wire), *first, Gate("X", wire, power=-1)]
-    if dim != 2:
-        raise CircuitError(
-            f"No decomposition of {gate!r} into basic gates is known. "
-            "to_graph and zxw.optimize take it as it is."
-        )
-    alone = GateList(circuit.qudits, 2)
-    alone.gates = [gate]
-    return import_gates(export_circuit(alone))

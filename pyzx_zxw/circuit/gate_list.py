@@ -1,5 +1,6 @@
 """A circuit as a list of gates."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NoReturn, Self
 
@@ -14,7 +15,7 @@ from ..guards import missing_attribute
 from .diagrams import draw
 from .equality import are_equal
 from .gates import OPTIONS, Gate, check_gate
-from .lowering import is_clifford
+from .synthesis.breaking import exact_tcount, tcount_of
 
 MAX_WIRES = 10**7
 
@@ -164,8 +165,11 @@ class GateList(metaclass=_NamesCounterparts):
             raise missing_attribute("A zxw.Circuit", name, pyzx.Circuit(0), *as_graph)
 
     def tcount(self) -> int:
-        """The number of gates that are not Clifford."""
-        return sum(not is_clifford(gate, self.dim) for gate in self.gates)
+        """The number of gates that are not Clifford, after `to_basic_gates`. So a qubit Toffoli counts 7.
+
+        A gate with no exact form in basic gates, such as a qutrit ROT, counts 1. `stats` lists those.
+        """
+        return tcount_of(self.gates, self.dim)
 
     def twoqubitcount(self) -> int:
         """The number of gates on two qudits, controls included."""
@@ -179,14 +183,16 @@ class GateList(metaclass=_NamesCounterparts):
 
     def stats_dict(self, depth: bool = False) -> dict[str, Any]:
         """The counts behind `stats`."""
-        tcount = self.tcount()
+        counts = [exact_tcount(gate, self.dim) for gate in self.gates]
+        inexact = Counter(x.name for x, count in zip(self.gates, counts, strict=True) if count is None)
         return {
             "name": self.name,
             "qudits": self.qudits,
             "dim": self.dim,
             "gates": len(self.gates),
-            "tcount": tcount,
-            "clifford": len(self.gates) - tcount,
+            "tcount": sum(filter(None, counts)) + inexact.total(),
+            "clifford": counts.count(0),
+            "no_exact_form": dict(inexact),
             "twoqudit": self.twoqubitcount(),
             "had": sum(gate.name == "H" for gate in self.gates),
         } | ({"depth": self.depth()} if depth else {})
@@ -200,7 +206,12 @@ class GateList(metaclass=_NamesCounterparts):
             "  {twoqudit} two-qudit gates and\n"
             "  {had} Hadamard gates."
         ) + "\nThe circuit depth is {depth}." * depth
-        return f"Circuit {self.name}".rstrip() + text.format(**self.stats_dict(depth))
+        counts = self.stats_dict(depth)
+        if inexact := ", ".join(f"{count} {name}" for name, count in counts["no_exact_form"].items()):
+            text += (
+                f"\nWith no exact form in basic gates, and counted as one non-Clifford gate each: {inexact}."
+            )
+        return f"Circuit {self.name}".rstrip() + text.format(**counts)
 
     def _checked_gates(self) -> list[Gate]:
         for gate in self.gates:

@@ -22,10 +22,10 @@ def lowered(gate: Gate, dim: int) -> Lowered | None:
     if gate.name in ("TOF", "CCZ"):
         return Lowered(_triple_product(gate, dim))
     if gate.images is not None:
-        gates = affine_gates(_images(gate), *gate.wires)
+        gates = affine_gates(images_of(gate), *gate.wires)
         return None if gates is None else Lowered(gates)
     if gate.matrix is not None:
-        return basic_gates(_matrix(gate), gate.wires, dim)
+        return basic_gates(matrix_of(gate), gate.wires, dim)
     return _rotation(gate, dim)
 
 
@@ -72,7 +72,7 @@ def _cube(weight: int, dim: int) -> labels.Phases:
 
 def _rotation(gate: Gate, dim: int) -> Lowered | None:
     assert gate.levels is not None and gate.phi is not None
-    if (half := _half_angle(gate)) == 0:
+    if (half := half_angle(gate)) == 0:
         return Lowered([])
     if dim > 2:
         return None
@@ -81,13 +81,13 @@ def _rotation(gate: Gate, dim: int) -> Lowered | None:
     return Lowered([*first, Gate("H", wire), *turn, Gate("H", wire), *last], numbers.reduced(-half))
 
 
-def _half_angle(gate: Gate) -> numbers.Angle:
+def half_angle(gate: Gate) -> numbers.Angle:
     assert gate.theta is not None
     half = Fraction(gate.theta) * gate.power / 2 % 2
     return numbers.reduced(float(half)) if isinstance(gate.theta, float) else half
 
 
-def _images(gate: Gate) -> list[int]:
+def images_of(gate: Gate) -> list[int]:
     """Of a PERM, with its power taken."""
     images, result, power = np.array(gate.images), np.arange(len(gate.images or ())), abs(gate.power)
     images = images.argsort() if gate.power < 0 else images
@@ -96,7 +96,7 @@ def _images(gate: Gate) -> list[int]:
     return list(result.tolist())
 
 
-def _matrix(gate: Gate) -> numbers.ComplexArray:
+def matrix_of(gate: Gate) -> numbers.ComplexArray:
     assert gate.matrix is not None
     return np.linalg.matrix_power(gate.matrix if gate.power > 0 else gate.matrix.conj().T, abs(gate.power))
 
@@ -104,15 +104,15 @@ def _matrix(gate: Gate) -> numbers.ComplexArray:
 def entries_of(gate: Gate, dim: int) -> normal.Entries:
     """Those that are not 0, of a PERM, ROT or UNITARY without its controls: by outputs and then inputs."""
     if gate.images is not None:
-        return {(image, level): 1 for level, image in enumerate(_images(gate))}
+        return {(image, level): 1 for level, image in enumerate(images_of(gate))}
     if gate.matrix is not None:
-        matrix, count = _matrix(gate), len(gate.wires)
+        matrix, count = matrix_of(gate), len(gate.wires)
         rows, columns = np.nonzero(abs(matrix) > ROUNDING / 100)
         normal.check_size(len(rows), 2 * count)
         places = (rows * len(matrix) + columns).tolist()
         return {normal.digits(place, 2 * count, dim): complex(matrix.flat[place]) for place in places}
     assert gate.levels is not None and gate.phi is not None
-    (a, b), turn, phi = gate.levels, numbers.unit(_half_angle(gate)), numbers.reduced(gate.phi)
+    (a, b), turn, phi = gate.levels, numbers.unit(half_angle(gate)), numbers.reduced(gate.phi)
     entries: dict[normal.Levels, Number] = {(level, level): 1 for level in (0, *labels.levels(dim))}
     entries[a, a] = entries[b, b] = turn.real
     for place, angle in ((a, b), -phi), ((b, a), phi):

@@ -14,6 +14,7 @@ from .gates import Gate
 from .lowering import is_clifford, lowered
 from .peephole import merge_gates
 from .phases import phase_gates
+from .synthesis.breaking import tcount_of
 
 
 def optimized(gates: Sequence[Gate], qudits: int, dim: int, progress: bool | None) -> list[Gate]:
@@ -42,7 +43,7 @@ def optimized(gates: Sequence[Gate], qudits: int, dim: int, progress: bool | Non
 
 
 def _cost(dim: int, gates: Sequence[Gate]) -> tuple[int, int, int]:
-    return sum(not is_clifford(x, dim) for x in gates), sum(len(x._all_wires) == 2 for x in gates), len(gates)
+    return tcount_of(gates, dim), sum(len(x._all_wires) == 2 for x in gates), len(gates)
 
 
 def _best(gates: Sequence[Gate], qudits: int, dim: int, progress: bool | None) -> list[Gate]:

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
+from fractions import Fraction
 from itertools import islice
 
 from ..algebra import labels
 from ..algebra.labels import Phases
 from .gates import Gate, diagonal
+from .lowering import images_of
 from .phases import phase_gates, signed
 
 # How many gates on a wire one may pass.
@@ -34,18 +36,30 @@ def merge_gates(gates: Iterable[Gate], dim: int) -> list[Gate]:
 
 def _basis(gate: Gate, wire: int) -> str | None:
     """Two gates commute if, on each wire that they share, they are diagonal in the same basis."""
-    if not gate._is_basic:
-        return "Z" if wire not in gate.wires else None
-    if gate.name == "X" or (gate.name == "SUM" and wire == gate.wires[1]):
-        return "X"
-    return None if gate.name in ("H", "MUL", "SWAP") else "Z"
+    if wire not in gate.wires or gate.name in ("Z", "S", "T", "PHASE", "CZ", "CCZ"):
+        return "Z"
+    if gate.name in ("X", "SUM", "TOF"):
+        return "X" if wire == gate.wires[-1] else "Z"
+    return None
 
 
 def _kind(gate: Gate) -> Hashable:
+    if gate.levels is not None:
+        return gate._with(power=1, theta=0, levels=tuple(sorted(gate.levels)), phi=_axis(gate)[0])
+    if gate.name in ("TOF", "CCZ"):
+        count = 2 if gate.name == "TOF" else 3
+        return gate._with(power=1, wires=(*sorted(gate.wires[:count]), *gate.wires[count:]))
     if not gate._is_basic:
         return gate._with(power=1)
     name = "PHASE" if gate.name in ("Z", "S", "T") else gate.name
     return name, gate.wires if name == "SUM" else tuple(sorted(gate.wires))
+
+
+def _axis(rotation: Gate) -> tuple[Fraction, Fraction]:
+    """φ in [0, 1), for the levels in order, and the whole angle about that axis."""
+    assert rotation.levels is not None and rotation.phi is not None and rotation.theta is not None
+    turns, phi = divmod(Fraction(rotation.phi) * (1 if rotation.levels[0] < rotation.levels[1] else -1), 1)
+    return phi, Fraction(rotation.theta) * rotation.power * (-1 if turns % 2 else 1)
 
 
 def _partner(gate: Gate, kept: dict[int, Gate], on_wire: dict[int, dict[int, None]]) -> int | None:
@@ -63,6 +77,11 @@ def _partner(gate: Gate, kept: dict[int, Gate], on_wire: dict[int, dict[int, Non
 
 
 def _product(first: Gate, second: Gate, dim: int) -> Gate:
+    if first.levels is not None:
+        theta = (_axis(first)[1] + _axis(second)[1]) * _axis(first._with(theta=1, power=1))[1]
+        is_float = isinstance(first.theta, float) or isinstance(second.theta, float)
+        theta -= 4 * round(theta / 4)
+        return first._with(power=1, theta=float(theta) if is_float else theta)
     if not first._is_basic:
         return first._with(power=first.power + second.power)
     if (a := diagonal(first, dim)) and (b := diagonal(second, dim)):
@@ -75,7 +94,11 @@ def _product(first: Gate, second: Gate, dim: int) -> Gate:
 
 def _simplest(gate: Gate, dim: int) -> Gate | None:
     """None for the identity."""
-    if not gate._is_basic:
+    if gate.levels is not None:
+        return gate if _axis(gate)[1] % 4 else None
+    if gate.images is not None and images_of(gate) == sorted(gate.images):
+        return None
+    if gate.name in ("PERM", "UNITARY"):
         return gate if gate.power else None
     if label := diagonal(gate, dim):
         return gate if phase_gates(label, 0, dim) else None
