@@ -99,11 +99,11 @@ def _gate(gate: Gate, dim: int) -> Scene:
     heights = [point.imag for point in (*points, *controls)]
     shapes: list[Shape] = [line(1j * min(heights), 1j * max(heights))] if len(heights) > 1 else []
     text, width = _text(gate, dim), 16.0
-    if gate.name in ("SUM", "CZ", "SWAP"):
-        shapes += _symbols(gate.name, *points)
+    if gate.name in ("SUM", "CZ", "SWAP", "TOF", "CCZ"):
+        shapes += _symbols(gate.name, points)
         if gate.power != 1:
             power = shorten(str(gate.power), 9).replace("-", "−")
-            shapes.append(Text(points[1] + 7 + text_width(power, 9) / 2 - 11j, power, 9))
+            shapes.append(Text(points[-1] + 7 + text_width(power, 9) / 2 - 11j, power, 9))
             width += 2 * text_width(power, 9) - 8
     else:
         # A box on each wire, numbered, shows their order and leaves the wires between them alone.
@@ -122,13 +122,14 @@ def _gate(gate: Gate, dim: int) -> Scene:
     return Scene([Group(shapes, title=title)], width, is_abridged="…" in text)
 
 
-def _symbols(name: str, first: complex, second: complex) -> list[Shape]:
+def _symbols(name: str, points: Sequence[complex]) -> list[Shape]:
     if name == "SWAP":
-        return [line(at - arm, at + arm) for at in (first, second) for arm in (5 + 5j, 5 - 5j)]
-    dots: list[Shape] = [Box(at, 7, 7, INK, 3.5) for at in (first, second)]
-    if name == "CZ":
+        return [line(at - arm, at + arm) for at in points for arm in (5 + 5j, 5 - 5j)]
+    dots: list[Shape] = [Box(at, 7, 7, INK, 3.5) for at in points]
+    if name in ("CZ", "CCZ"):
         return dots
-    return [dots[0], Box(second, 16, 16, PAPER, 8), *(line(second - arm, second + arm) for arm in (8, 8j))]
+    last = points[-1]
+    return [*dots[:-1], Box(last, 16, 16, PAPER, 8), *(line(last - arm, last + arm) for arm in (8, 8j))]
 
 
 def _angle(angle: Angle) -> str:

@@ -220,7 +220,7 @@ def _monomial(
     if moving and dim > 3:
         return None
     sources = images.argsort().tolist()
-    check_count(np.count_nonzero(shifts.any(axis=0)) * (count + len(controls)) ** 3 * 5)
+    check_count(int(shifts.any(axis=0).sum()) * (count + len(controls)) ** 3 * 5)
     swaps = []
     for place in range(len(sources)):
         while (other := sources[place]) != place:

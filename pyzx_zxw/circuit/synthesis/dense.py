@@ -88,17 +88,15 @@ def _halved(blocks: list[ComplexArray], wires: tuple[int, ...], dim: int) -> lis
     if len(blocks) == dim:
         return _multiplexed(blocks, wires, dim)
     side, level = dim ** (len(wires) - 1), 0
-    before, after, pairs = [], [], {}
+    before, after, pairs = list[Any](), list[Any](), {}
     for block in blocks:
         count = len(block) // side
         if half := count // 2:
             left, turns, right = cossin(block, half * side, half * side, separate=True)
             for i, some in enumerate(turns.reshape(half, side)):
                 pairs[level + i, level + count - half + i] = some
-        else:
-            left, right = [block], [np.eye(side, dtype=complex)]
-        before += right
-        after += left
+        before += right if half else [np.eye(side, dtype=complex)]
+        after += left if half else [block]
         level += count
     middle = multiplexed_rotations(pairs, wires[0], wires[1:], dim)
     return [*_halved(before, wires, dim), *middle, *_halved(after, wires, dim)]

@@ -114,7 +114,7 @@ def _along_lines(values: NDArray[Any], lines: _Lines) -> NDArray[Any]:
             left // _LIMB,
             scale * _LIMB,
         )
-    return total * Fraction(1, denominator * values.size)
+    return np.asarray(total * Fraction(1, denominator * values.size))
 
 
 def gadgets(table: Table, wires: Sequence[int], dim: int) -> list[Gate]:
@@ -187,7 +187,7 @@ def count_for(controls: int, dim: int) -> int:
 
 def _lifted(angles: NDArray[Any]) -> NDArray[Any]:
     """The same phases, with the sum of their angles as near to 0 as it can be."""
-    angles = angles - 2 * ((angles + 1) // 2)
+    angles = np.asarray(angles - 2 * ((angles + 1) // 2))
     turns, order = round(angles.sum() / 2), np.argsort(angles, kind="stable")
     angles[order[len(order) - turns :] if turns >= 0 else order[:-turns]] -= 2 if turns >= 0 else -2
     return angles

@@ -1,7 +1,7 @@
 """What the constructions are made of: gates, and matrices that are still to be broken up."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar, cast
 
 from ...algebra.modular import is_unit
 from ...algebra.numbers import ComplexArray
@@ -24,11 +24,11 @@ class Dense(NamedTuple):
 
 
 Step: TypeAlias = Gate | Dense
-S = TypeVar("S", Gate, Step)
+S = TypeVar("S", bound=Step)
 
 
 def adjoint(steps: Sequence[S]) -> list[S]:
-    return [step.to_adjoint() for step in reversed(steps)]
+    return [cast(S, step.to_adjoint()) for step in reversed(steps)]
 
 
 def between(outer: Sequence[S], inner: Sequence[S]) -> list[S]:
@@ -46,7 +46,7 @@ def euclid(vector: Mapping[int, int], dim: int, home: int = -1) -> tuple[list[tu
 
     That is `home` if the entry there is a unit. With any unit, each other entry takes one move.
     """
-    left, moves = {wire: x % dim for wire, x in vector.items() if x % dim}, []
+    left, moves = {wire: x % dim for wire, x in vector.items() if x % dim}, list[tuple[int, int, int]]()
     while True:
         pivot = min(left, key=lambda a: (0, a != home) if is_unit(left[a], dim) else (1, left[a]))
         if len(left) == 1:

@@ -10,12 +10,15 @@ from .. import files, parts
 from ..values import brief, decode_number, encode_number, expect, located, record
 from .reading import Contents
 
-VERSION = "zxw-circuit-1"
+VERSIONS = "zxw-circuit-1", "zxw-circuit-2"
+# A file without these keeps the first version, so that older releases open it.
+_SECOND_GATES = "TOF", "CCZ"
 
 
 def to_text(circuit: GateList) -> str:
     gates = [_encode(gate) for gate in checked_gates(circuit)]
-    content = {"version": VERSION, "name": str(circuit.name), "qudits": circuit.qudits, "dim": circuit.dim}
+    version = VERSIONS[any(gate.name in _SECOND_GATES for gate in circuit.gates)]
+    content = {"version": version, "name": str(circuit.name), "qudits": circuit.qudits, "dim": circuit.dim}
     return files.json_lines(content | {"gates": gates}, ("gates",))
 
 
@@ -34,9 +37,11 @@ def _encode(gate: Gate) -> dict[str, Any]:
 
 def from_dict(content: Any) -> Contents:
     version = expect(content, dict, "A circuit").get("version")
-    if version != VERSION:
+    if version not in VERSIONS:
         if isinstance(version, str) and version.startswith("zxw-circuit-"):
-            raise FormatError(f"The format {version!r:.40} is newer than our {VERSION!r}. Upgrade pyzx_zxw.")
+            raise FormatError(
+                f"The format {version!r:.40} is newer than our {VERSIONS[-1]!r}. Upgrade pyzx_zxw."
+            )
         raise FormatError(
             f"This is no circuit: its version is {brief(version)}. A diagram goes to Graph.load."
         )

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...circuit.assembling import Assembly, check_side, gate_matrix, not_unitary
+from ...circuit.assembling import Assembly, check_side, controlled_by, gate_matrix, not_unitary
 from ...circuit.gate_list import GateList, checked_gates
 from ...circuit.gates import Gate, all_wires, uncontrolled
+from ...circuit.lowering import lowered
 from ...circuit.recognising import ROUNDING
 from ...errors import FormatError
 from ...extras import imported
@@ -108,7 +109,7 @@ def export_circuit(source: GateList) -> Any:
     # A wire without a gate would vanish.
     idle = {*range(source.qudits)}.difference(*(all_wires(gate) for gate in checked_gates(source)))
     operations = [cirq.IdentityGate(qid_shape=(dim,)).on(qids[wire]) for wire in sorted(idle)]
-    for gate in source.gates:
+    for gate in (part for whole in source.gates for part in _small_enough(whole, dim)):
         theirs = _cirq_gate(uncontrolled(gate), dim)
         if controls := gate.controls:
             shape = [dim] * len(controls)
@@ -117,10 +118,18 @@ def export_circuit(source: GateList) -> Any:
     return cirq.Circuit(operations)
 
 
+def _small_enough(gate: Gate, dim: int) -> list[Gate]:
+    """TOF and CCZ go as their basic gates where their matrix would be large."""
+    whole = lowered(uncontrolled(gate), dim) if gate.name in ("TOF", "CCZ") and dim**3 > _MAX_WHOLE else None
+    return [gate] if whole is None else [controlled_by(x, gate.controls.items()) for x in whole.gates]
+
+
 def _cirq_gate(gate: Gate, dim: int) -> Any:
     cirq = imported("cirq", "cirq")
-    if dim == 2 and gate.name in ("X", "Z", "H", "S", "T", "SUM", "CZ", "SWAP"):
-        return getattr(cirq, "CNOT" if gate.name == "SUM" else gate.name) ** ((gate.power + 3) % 8 - 3)
+    if dim == 2 and gate.name in ("X", "Z", "H", "S", "T", "SUM", "CZ", "SWAP", "TOF", "CCZ"):
+        return getattr(cirq, {"SUM": "CNOT", "TOF": "CCX"}.get(gate.name, gate.name)) ** (
+            (gate.power + 3) % 8 - 3
+        )
     if not gate.wires:
         return cirq.GlobalPhaseGate(complex(gate_matrix(gate, dim)[0, 0]))
     name = gate.name + f"^{gate.power}" * (gate.power != 1)

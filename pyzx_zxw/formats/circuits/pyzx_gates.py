@@ -38,6 +38,7 @@ _MAX_CONTROLLED = 10
 _FROM_H = [Gate("S", 1), Gate("H", 1), Gate("T", 1), Gate("H", 1), Gate("S", 1, power=-1)]
 _TWO_QUBIT = {"SUM": qubit.CNOT, "CZ": qubit.CZ, "SWAP": qubit.SWAP}
 _TWO_QUBIT_NAMES: dict[type, str] = {kind: name for name, kind in _TWO_QUBIT.items()}
+_THREE_QUBIT_NAMES: dict[type, str] = {qubit.Tofolli: "TOF", qubit.CCZ: "CCZ"}
 
 
 def import_gates(source: pyzx.Circuit, dim: int | None = None) -> list[Gate]:
@@ -63,12 +64,9 @@ def import_gates(source: pyzx.Circuit, dim: int | None = None) -> list[Gate]:
 
 def _to_lift(gate: Any) -> Iterator[Gate]:
     """A qubit decomposition would be another gate on qudits, so a gate is taken whole or not at all."""
-    if isinstance(gate, qubit.Tofolli | qubit.CCZ):
-        yield Gate(
-            "X" if isinstance(gate, qubit.Tofolli) else "Z",
-            gate.target,
-            controls={gate.ctrl1: 1, gate.ctrl2: 1},
-        )
+    # PyZX's CSWAP is a subclass of its CCZ.
+    if type(gate) in _THREE_QUBIT_NAMES:
+        yield Gate(_THREE_QUBIT_NAMES[type(gate)], gate.ctrl1, gate.ctrl2, gate.target)
     elif isinstance(gate, qubit.XPhase) and gate.phase != 1:
         yield from [
             Gate("H", gate.target),

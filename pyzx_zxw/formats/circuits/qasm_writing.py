@@ -53,7 +53,10 @@ def to_openqasm(source: GateList, version: int) -> str:
     phase: Angle = Fraction(0)
     for number, gate in enumerate(gates):
         with located(f"Gate {number}, {gate!r:.100}"):
-            if (whole := lowered(gate, 2)) is None:
+            if gate.name in ("TOF", "CCZ") and not gate.controls:
+                turn = [_line("h", gate.wires[2:])] * (gate.name == "CCZ")
+                lines += [*turn, _line("ccx", gate.wires), *turn] * (gate.power % 2)
+            elif (whole := lowered(gate, 2)) is None:
                 lines += writer.controlled_lines(gate)
             else:
                 lines += [line for part in whole.gates for line in writer.lines(part)]
