@@ -1,6 +1,8 @@
 """From a diagram back to a circuit, and from a circuit to a better one."""
 
+import random
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, overload
 
 import pyzx
@@ -8,7 +10,7 @@ import pyzx
 from ..circuit.extraction import extract
 from ..circuit.gate_list import checked_gates
 from ..circuit.gates import Gate
-from ..circuit.optimizing import optimized
+from ..circuit.optimizing import cost, optimized
 from ..circuit.peephole import merge_gates
 from ..errors import CircuitError, ExtractionError
 from ..qubits.importing import QubitGraph
@@ -49,7 +51,9 @@ def extract_circuit(
     *,
     progress: bool | None = None,
 ) -> Circuit | pyzx.Circuit:
-    """A circuit with the diagram's matrix, up to a global phase, for prime d. The graph is left as it is.
+    """A circuit with the diagram's matrix, up to a global phase. The graph is left as it is.
+
+    At a prime d it takes the graph of any circuit after `to_basic_gates`, and at any d a Clifford one.
 
     Args:
         optimize_czs, optimize_cnots: They tune PyZX's algorithm, so only their defaults are taken.
@@ -75,12 +79,49 @@ def optimize(c: C, *, progress: bool | None = None) -> C:
 
     If it has as many, it has no more two-qudit gates.
     """
-    return _rewritten(c, lambda ours: optimized(checked_gates(ours), ours.qudits, ours.dim, progress))
+    return _rewritten(c, lambda ours: optimized(checked_gates(ours), ours.dim, progress))
 
 
 def full_optimize(circuit: C, quiet: bool = True) -> C:
-    """PyZX's name for `optimize`. `quiet=False` shows the progress."""
-    return optimize(circuit, progress=None if quiet else True)
+    """`optimize`, and for qubit circuits of Clifford and T gates also PyZX's TODD, which is slower.
+
+    Args:
+        circuit: A circuit, ours or PyZX's. It is not changed.
+        quiet: False shows the progress.
+
+    >>> c = Circuit(3, 3)
+    >>> c.add_gate("TOF", 0, 1, 2)
+    >>> c.add_gate("TOF", 1, 0, 2, power=2)
+    >>> full_optimize(c).gates
+    []
+    """
+
+    def rewrite(ours: Circuit) -> list[Gate]:
+        best = optimize(ours, progress=None if quiet else True)
+        options = [best.gates]
+        # TODD finds nothing in fewer than eight T gates.
+        for start in (ours, best) if ours.dim == 2 and best.tcount() >= 8 else ():
+            if (found := _with_todd(start)) is not None:
+                options.append(optimize(found).gates)
+        return min(options, key=partial(cost, ours.dim))
+
+    return _rewritten(circuit, rewrite)
+
+
+def _with_todd(circuit: Circuit) -> Circuit | None:
+    """None unless it has only Clifford and T gates: on others, PyZX's result would be wrong."""
+    if circuit.stats_dict()["no_exact_form"]:
+        return None
+    basic = basic_optimization(circuit.to_basic_gates())
+    if any(gate.name == "PHASE" for gate in basic):
+        return None
+    # PyZX shuffles with the global generator, which we seed and then put back.
+    state = random.getstate()
+    random.seed(0)
+    try:
+        return from_pyzx(pyzx.optimize.full_optimize(to_pyzx(basic)))
+    finally:
+        random.setstate(state)
 
 
 def basic_optimization(circuit: C, do_swaps: bool = True, quiet: bool = True) -> C:

@@ -1,15 +1,7 @@
-"""A circuit from a diagram, for prime d. Gates are peeled off the outputs until only bare wires are left.
-
-The frontier is the variable on each output. A label that is no stabiliser phase is a rotation about a Pauli
-operator, and the last rotation of a circuit can always be brought to the frontier by Clifford gates.
-"""
+"""A circuit from a diagram: off its frontier for prime d, and by its tableau if it is Clifford."""
 
 import math
 import warnings
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from ..algebra import tolerances
 from ..algebra.modular import is_prime
@@ -19,27 +11,19 @@ from ..diagram import composition
 from ..diagram.generators import Boundary, ZBox, is_open, label_of
 from ..diagram.wiring import Diagram
 from ..errors import ExtractionError
-from ..progress import progress_bar
-from ..quadratic.matrix import Vector
-from ..quadratic.reading import Reading, is_spider
-from ..rewriting.rule import try_rule
-from ..rules import S2
+from ..quadratic.reading import is_spider
 from ..simplify.reduction import simplify
+from .diagrams import draw
+from .frontier import BASIC_FIRST, Frontier
 from .gates import Gate
 from .peephole import merge_gates
-from .phases import phase_gates, signed
-
-_NO_FLOW = (
-    "The diagram has no flow: {}. So it is not unitary, or is so only thanks to its particular labels. "
-    "Diagrams from circuits have one, and keep it under full_reduce."
-)
+from .stabilising import tableau_of_form
+from .synthesis.cliffords import circuit_of
+from .synthesis.steps import adjoint
+from .thinning import thinned
 
 
 def extract(original: Diagram, progress: bool | None) -> list[Gate]:
-    if not is_prime(original.dim):
-        raise ExtractionError(
-            f"Extraction needs a prime d, and d = {original.dim} is composite. Try zxw.optimize."
-        )
     original.check()
     if len(original.inputs) != len(original.outputs):
         sizes = f"{len(original.inputs)} inputs and {len(original.outputs)} outputs"
@@ -47,12 +31,38 @@ def extract(original: Diagram, progress: bool | None) -> list[Gate]:
     diagram = composition.copy(original)
     simplify(diagram, "all", progress)
     _check_vertices(diagram)
-    extraction = _Extraction(diagram)
-    extraction.run(progress)
-    scalar = extraction.form.scalar()
-    scalar.mult_with_scalar(diagram.scalar)
+    dim, frontier = diagram.dim, Frontier(diagram)
+    if is_prime(dim):
+        frontier.run(progress)
+        gates, scalar = frontier.gates[::-1], frontier.form.scalar()
+        scalar.mult_with_scalar(diagram.scalar)
+    else:
+        gates = _clifford_gates(frontier)
+        scalar = _ratio(diagram, gates)
     check_is_phase(scalar)
-    return merge_gates(reversed(extraction.gates), diagram.dim)
+    return thinned(merge_gates(gates, dim), dim)
+
+
+def _clifford_gates(frontier: Frontier) -> list[Gate]:
+    if frontier.form.labels:
+        raise ExtractionError(
+            f"At the composite d = {frontier.dim} only Clifford diagrams are extracted, and this is not one. "
+            "zxw.optimize takes any circuit, and Circuit.from_graph the result of teleport_reduce."
+        )
+    if (tableau := tableau_of_form(frontier.form, frontier.inputs, frontier.frontier)) is None:
+        raise ExtractionError("The diagram is Clifford but not unitary, so no circuit has its matrix.")
+    return [Gate("H", wire, power=-1) for wire in range(tableau.wires)] + circuit_of(tableau)
+
+
+def _ratio(diagram: Diagram, gates: list[Gate]) -> Scalar:
+    """Of a Clifford diagram to its circuit: one entry, once the circuit is undone. It uses the diagram up."""
+    count = len(diagram.inputs)
+    composition.compose(diagram, draw(adjoint(gates), count, diagram.dim)[0])
+    composition.plug(diagram, [0] * count, "in")
+    composition.plug(diagram, [0] * count, "out")
+    simplify(diagram, "all", False)
+    assert not diagram.vertices or diagram.scalar.is_zero
+    return diagram.scalar
 
 
 def check_is_phase(scalar: Scalar) -> None:
@@ -70,172 +80,10 @@ def _check_vertices(diagram: Diagram) -> None:
         if isinstance(generator, ZBox):
             if not is_spider(diagram, v) or as_phases(label_of(generator), diagram.dim) is None:
                 raise ExtractionError(
-                    f"Reduction leaves the label {generator!r:.100}. It is not made of phases, as gates are."
+                    f"Reduction leaves the label {generator!r:.100}. It is not made of phases, as gates are. "
+                    + BASIC_FIRST
                 )
         elif generator.sided or (is_open(generator) and not isinstance(generator, Boundary)):
             raise ExtractionError(
-                f"Vertex {v} is a {generator.noun} that does not reduce away, and is no gate."
+                f"Vertex {v} is a {generator.noun} that does not reduce away, and is no gate. {BASIC_FIRST}"
             )
-
-
-class _Extraction:
-    """The diagram is always the form, followed by `gates` from the last to the first."""
-
-    def __init__(self, diagram: Diagram) -> None:
-        for ends in [bare[:2] for bare in diagram.wires.values()]:
-            if all(isinstance(diagram.generator(v), Boundary) for v in ends):
-                try_rule(S2.reverse, diagram, ends, {})
-        reading = Reading(diagram)
-        self.form = form = reading.form
-        self.dim = diagram.dim
-        self.gates: list[Gate] = []
-        pins = {v: variable for (v, _), variable in reading.pins}
-        starts, self.frontier = ([pins[v] for v in side] for side in (diagram.inputs, diagram.outputs))
-        # With H† ; H on each input, whatever is on the inputs is extracted like the rest.
-        self.inputs = [self._behind_hadamard(v) for v in starts]
-        seen = set(starts)
-        for wire, v in enumerate(self.frontier):
-            if v in seen:
-                hub = self._behind_hadamard(v)
-                self.frontier[wire] = self._behind_hadamard(hub, -1)
-                form.pinned.remove(hub)
-            seen.add(v)
-
-    def _behind_hadamard(self, v: int, weight: int = 1) -> int:
-        new = self.form.add_variable()
-        self.form.matrix.add(v, new, weight)
-        self.form.pinned.add(new)
-        self.form.dim_power -= 1
-        return new
-
-    def run(self, progress: bool | None) -> None:
-        form, inputs = self.form, set(self.inputs)
-        total = len(form.variables())
-        with progress_bar("Extracting", progress) as report:
-            while True:
-                report(total - len(form.variables()), total)
-                rows = self._clean()
-                hubs = sorted({v for row in rows for v in row if form.is_summable(v)})
-                if self._advance_singles(rows, inputs) or any(self._absorb(hub) for hub in hubs):
-                    continue
-                if hubs:
-                    self._pivot(hubs[-1], rows)
-                elif inputs.issuperset(v for row in rows for v in row):
-                    break
-                elif not self._isolate_one(rows, inputs):
-                    raise ExtractionError(_NO_FLOW.format("no further spider can be brought to the outputs"))
-        if len(form.variables()) > 2 * len(inputs):
-            raise ExtractionError(_NO_FLOW.format("a part of it does not reach the outputs"))
-        self._finish()
-
-    def _clean(self) -> list[Vector]:
-        """Take the labels off the frontier, and the edges within it. Returns its other edges."""
-        form, wires, rows = self.form, {v: wire for wire, v in enumerate(self.frontier)}, []
-        for wire, v in enumerate(self.frontier):
-            if not (label := form.label(v)).is_plain:
-                phases = as_phases(label, self.dim)
-                assert phases is not None
-                self.gates += phase_gates(phases, wire, self.dim)
-                form.clear_label(v)
-            rows.append(row := form.edges(v))
-            for u in sorted(row.keys() & wires.keys()):
-                weight = row.pop(u)
-                self.gates.append(Gate("CZ", wire, wires[u], power=signed(weight, self.dim)))
-                form.matrix.add(u, v, -weight)
-        return rows
-
-    def _advance(self, wire: int, v: int, weight: int) -> None:
-        """A lone Hadamard of weight w is MUL by w, and then H."""
-        weight = signed(weight, self.dim)
-        self.gates.append(Gate("H", wire, power=-1 if weight == -1 else 1))
-        if abs(weight) != 1:
-            self.gates.append(Gate("MUL", wire, factor=weight))
-        self.form.matrix.remove(self.frontier[wire])
-        self.form.dim_power += 1
-        self.form.pinned.add(v)
-        self.frontier[wire] = v
-
-    def _advance_singles(self, rows: list[Vector], inputs: set[int]) -> bool:
-        singles = {v: wire for wire, row in enumerate(rows) if len(row) == 1 for v in row.keys() - inputs}
-        for v, wire in singles.items():
-            self._advance(wire, v, rows[wire][v])
-        return bool(singles)
-
-    def _add_row(self, wire: int, other: int, factor: int) -> None:
-        """Add a multiple of another wire's edges to those of this one."""
-        self.gates.append(Gate("SUM", wire, other, power=signed(factor, self.dim)))
-        self.form.substitute(self.frontier[other], {self.frontier[wire]: factor % self.dim})
-
-    def _absorb(self, hub: int) -> bool:
-        """A gadget with all its targets on the frontier: gather them on one wire, which takes the label."""
-        form = self.form
-        edges = form.edges(hub)
-        wires = [wire for wire, v in enumerate(self.frontier) if v in edges]
-        leaf, *others = edges.keys() - set(self.frontier) or [hub]
-        if others or leaf in form.pinned or leaf not in form.labels or len(form.edges(leaf)) > 1:
-            return False
-        last = min(wires, key=lambda wire: len(form.edges(self.frontier[wire])))
-        inverse = pow(edges[self.frontier[last]], -1, self.dim)
-        for wire in wires:
-            if wire != last:
-                self._add_row(wire, last, -inverse * edges[self.frontier[wire]])
-        return form.fuse(leaf, hub, self.frontier[last]) or len(wires) > 1
-
-    def _pivot(self, hub: int, rows: list[Vector]) -> None:
-        """H ; H† on one of the hub's wires makes the variable there interior, so that the two can go."""
-        wire = min((wire for wire, row in enumerate(rows) if hub in row), key=lambda wire: len(rows[wire]))
-        v = self.frontier[wire]
-        self.gates.append(Gate("H", wire, power=-1))
-        self.frontier[wire] = self._behind_hadamard(v)
-        self.form.pivot(hub, v, self.form.row(v))
-
-    def _isolate_one(self, rows: list[Vector], excluded: set[int]) -> bool:
-        """Combine as few rows as possible into one that has a single edge, to none of the `excluded`."""
-        columns = sorted({v for row in rows for v in row})
-        places = {v: i for i, v in enumerate(columns)}
-        table = np.zeros((len(rows), len(columns) + len(rows)), np.int64 if self.dim < 2**31 else object)
-        for wire, row in enumerate(rows):
-            table[wire, [len(columns) + wire, *map(places.__getitem__, row)]] = [1, *row.values()]
-        _row_reduce(table, len(columns), self.dim)
-        edges, recipes = table[:, : len(columns)], table[:, len(columns) :]
-        options = [
-            {int(wire): int(recipes[i, wire]) for wire in recipes[i].nonzero()[0]}
-            for i in np.flatnonzero(np.count_nonzero(edges, axis=1) == 1)
-            if columns[edges[i].nonzero()[0][0]] not in excluded
-        ]
-        if not options:
-            return False
-        recipe = min(options, key=len)
-        wire = max(recipe, key=lambda wire: len(rows[wire]))
-        inverse = pow(recipe.pop(wire), -1, self.dim)
-        for other, factor in recipe.items():
-            self._add_row(wire, other, factor * inverse)
-        return True
-
-    def _finish(self) -> None:
-        """What is left is a matrix from the inputs to the frontier."""
-        while True:
-            rows = self._clean()
-            done = {v: wire for wire, row in enumerate(rows) if len(row) == 1 for v in row}
-            if len(done) == len(rows):
-                break
-            if not self._isolate_one(rows, set(done)):
-                raise ExtractionError(_NO_FLOW.format("the map from its inputs to its outputs is singular"))
-        for v, wire in done.items():
-            self._advance(wire, v, rows[wire][v])
-        self._clean()
-        homes = {v: wire for wire, v in enumerate(self.inputs)}
-        for wire in range(len(rows)):
-            while (home := homes[self.frontier[wire]]) != wire:
-                self.gates.append(Gate("SWAP", wire, home))
-                self.frontier[wire], self.frontier[home] = self.frontier[home], self.frontier[wire]
-        self.gates += [Gate("H", wire, power=-1) for wire in range(len(rows))]
-
-
-def _row_reduce(table: NDArray[Any], width: int, prime: int) -> None:
-    """Gauss–Jordan elimination in the first `width` columns, in place."""
-    for i in range(len(table)):
-        if len(found := table[i, :width].nonzero()[0]):
-            table[i] = table[i] * pow(int(table[i, found[0]]), -1, prime) % prime
-            others = [j for j in table[:, found[0]].nonzero()[0] if j != i]
-            table[others] = (table[others] - table[others, found[0], None] * table[i]) % prime

@@ -1,6 +1,5 @@
 """The best of a few circuits with the same matrix, up to a global phase."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
@@ -11,48 +10,65 @@ from ..simplify.teleporting import teleported_phases
 from .diagrams import draw
 from .extraction import extract
 from .gates import Gate
-from .lowering import is_clifford, lowered
+from .lowering import is_clifford
 from .peephole import merge_gates
 from .phases import phase_gates
-from .synthesis.breaking import tcount_of
+from .synthesis.breaking import exact_form, tcount_of
+from .synthesis.cubes import fewer_cubes
+from .thinning import DIRECTIONS, MAX_WIRES, by_pieces, stages, thinned
+
+# A gate whose exact form is longer than this stays whole.
+_MAX_EXPANDED = 5000
+_ROUNDS = 4
 
 
-def optimized(gates: Sequence[Gate], qudits: int, dim: int, progress: bool | None) -> list[Gate]:
-    """Gates that are not made of basic ones stay, and cut the circuit into stretches."""
-    if all(gate._is_basic for gate in gates):
-        return _best(gates, qudits, dim, progress)
-    # Each gate goes to the earliest stage that it can: the even ones are basic, and the odd ones not.
-    stages: dict[int, list[Gate]] = defaultdict(list)
-    reached: dict[int, int] = defaultdict(int)
-    for gate in merge_gates(gates, dim):
-        for part in parts.gates if (parts := lowered(gate, dim)) else [gate]:
-            stage = max(reached[wire] for wire in part._all_wires)
-            stage += stage % 2 == part._is_basic
-            stages[stage].append(part)
-            reached.update(dict.fromkeys(part._all_wires, stage))
-    result: list[Gate] = []
-    for stage, some in sorted(stages.items()):
-        if stage % 2 == 0:
-            wires = sorted({wire for gate in some for wire in gate.wires})
-            places = {wire: i for i, wire in enumerate(wires)}
-            some = [
-                x._moved(wires) for x in _best([x._moved(places) for x in some], len(wires), dim, progress)
-            ]
-        result += some
-    return min(list(gates), merge_gates(result, dim), key=partial(_cost, dim))
+def optimized(gates: Sequence[Gate], dim: int, progress: bool | None) -> list[Gate]:
+    """Gates with no exact form stay, and cut the circuit into stretches. The others are tried both ways."""
+    merged = merge_gates(gates, dim)
+    forms = {gate: exact_form(gate, dim) for gate in merged if not gate._is_basic}
+    short = {gate: form for gate, form in forms.items() if form is not None and len(form) <= _MAX_EXPANDED}
+    options = [list(gates), merged]
+    for start in [merged] + [[part for gate in merged for part in short.get(gate, [gate])]] * bool(short):
+        result: list[Gate] = []
+        for is_basic, some in stages(start, lambda gate: gate._is_basic):
+            result += by_pieces(some, partial(_best, dim=dim, progress=progress)) if is_basic else some
+        options.append(merge_gates(result, dim))
+    return min(options, key=partial(cost, dim))
 
 
-def _cost(dim: int, gates: Sequence[Gate]) -> tuple[int, int, int]:
+def cost(dim: int, gates: Sequence[Gate]) -> tuple[int, int, int]:
     return tcount_of(gates, dim), sum(len(x._all_wires) == 2 for x in gates), len(gates)
 
 
-def _best(gates: Sequence[Gate], qudits: int, dim: int, progress: bool | None) -> list[Gate]:
-    options = [list(gates), merge_gates(gates, dim)]
+def _best(gates: list[Gate], qudits: int, dim: int, progress: bool | None) -> list[Gate]:
+    options = [gates, merge_gates(gates, dim)]
+    if len(gates) == 1:
+        return options[-1]
     with suppress(TooLargeError):
-        options.append(merge_gates(_teleported(options[-1], qudits, dim), dim))
-        if is_prime(dim):
-            options.append(extract(draw(options[-1], qudits, dim)[0], progress))
-    return min(options, key=partial(_cost, dim))
+        options.append(fused := merge_gates(_teleported(options[-1], qudits, dim), dim))
+        options.append(thinned(fused, dim))
+        if is_prime(dim) or not tcount_of(fused, dim):
+            options.append(extract(draw(fused, qudits, dim)[0], progress))
+        if (
+            is_prime(dim)
+            and qudits <= MAX_WIRES
+            and (fewer := _with_fewer_cubes(fused, qudits, dim)) is not fused
+        ):
+            options += [thinned(fewer, dim), extract(draw(fewer, qudits, dim)[0], progress)]
+    return min(options, key=partial(cost, dim))
+
+
+def _with_fewer_cubes(gates: list[Gate], qudits: int, dim: int) -> list[Gate]:
+    """The T gates are gathered as early as they can be, and as late, in turn."""
+    failures = 0
+    for turned in DIRECTIONS * _ROUNDS:
+        if failures == 2 or sum(gate.name == "T" for gate in gates) < 3:
+            break
+        found = fewer_cubes(turned(gates), qudits, dim)
+        failures = failures + 1 if found is None else 0
+        if found is not None:
+            gates = merge_gates(_teleported(merge_gates(turned(found), dim), qudits, dim), dim)
+    return gates
 
 
 def _teleported(gates: list[Gate], qudits: int, dim: int) -> list[Gate]:

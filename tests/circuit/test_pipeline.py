@@ -52,7 +52,7 @@ def test_extraction_gives_the_circuit_back(d, rng):
 def test_wide_circuits_are_extracted_and_verified(d):
     c = zxw.generate.clifford_t_circuit(12, 250, d, seed=d, p_t=0.1)
     extracted = zxw.extract_circuit(c.to_graph())
-    assert {gate.name for gate in extracted} <= {"H", "S", "Z", "T", "MUL", "SUM", "CZ", "SWAP"} or d > 3
+    assert {gate.name for gate in extracted} <= {"H", "S", "X", "Z", "T", "MUL", "SUM", "CZ", "SWAP"} or d > 3
     assert c.verify_equality(extracted)
 
 
@@ -62,7 +62,10 @@ q = zxw.Calculus(3)
 @pytest.mark.parametrize(
     ("g", "reason"),
     [
-        (zxw.Calculus(6).hadamard(), "composite"),
+        (zxw.Calculus(4).z_spider(1, 1, [0.1, 0, 0]), "composite"),
+        (zxw.Calculus(6).hadamard(2), "not unitary"),
+        (zxw.Calculus(4).z_box(2, 2), "not unitary"),
+        (zxw.Calculus(4).scalar(0) @ zxw.Calculus(4).identity(), "is 0"),
         (q.z_box(1, 2), "1 inputs and 2 outputs"),
         (q.z_box(2, 2), "no flow"),
         (q.x_spider(2, 2), "no flow"),
@@ -175,7 +178,7 @@ def test_being_stuck_is_no_answer(n, skipped):
     before, after = (zxw.generate.clifford_circuit(n, 10 * n, 2, seed) for seed in (1, 2))
     middle = zxw.Circuit(n, 2)
     parity_phases(middle, [0, 1, 2, 3], skipped)
-    assert zxw.optimize(middle).tcount() == 15 - skipped
+    assert zxw.tcount(zxw.teleport_reduce(middle.to_graph())) == 15 - skipped
     assert (before + middle + after).verify_equality(before + after) == (not skipped)
 
 

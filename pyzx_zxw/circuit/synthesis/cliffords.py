@@ -15,7 +15,7 @@ _WITHIN = 1e-13
 
 
 def undo(tableau: Paulis) -> None:
-    """Apply gates until the first operators are `Paulis.generators` again: a wire at a time, the cheapest
+    """Apply gates until the first operators are the generators again: a wire at a time, the cheapest
     first.
     """
     count, dim = tableau.wires, tableau.dim
@@ -75,7 +75,7 @@ def _decouple(tableau: Paulis, source: int) -> int:
 
 
 def circuit_of(tableau: Paulis) -> list[Gate]:
-    """The gates that take `Paulis.generators` to the tableau, which is used up."""
+    """The gates that take the generators to the tableau, which is used up."""
     tableau.gates = []
     undo(tableau)
     return adjoint(tableau.gates)

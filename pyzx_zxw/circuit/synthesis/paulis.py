@@ -29,12 +29,10 @@ class Paulis:
         self.phase = integers(count, dim)
         self.gates: list[Gate] = []
 
-    @classmethod
-    def generators(cls, wires: int, dim: int, more: int = 0) -> "Paulis":
-        """X on each wire, then Z on each wire, and `more` identities."""
-        paulis, each = cls(wires, 2 * wires + more, dim), np.arange(wires)
-        paulis.x[each, each] = paulis.z[each, wires + each] = 1
-        return paulis
+    def set_generators(self) -> None:
+        """Start with X on each wire, and then Z on each wire."""
+        each = np.arange(self.wires)
+        self.x[each, each] = self.z[each, self.wires + each] = 1
 
     def add(self, name: str, *wires: int, power: int = 1) -> None:
         order = 4 if name == "H" and self.dim > 2 else self.dim * (2 - self.dim % 2 if name == "S" else 1)
