@@ -40,7 +40,7 @@ class Rotations(Paulis):
     def clashes(self, rows: Sequence[int]) -> NDArray[np.bool_]:
         """Whether each does not commute with each earlier one."""
         products = self.x[:, rows].T @ self.z[:, rows]
-        return np.tril((products - products.T) % self.dim).astype(bool)
+        return np.asarray(np.tril((products - products.T) % self.dim), bool)
 
     def turn(self, row: int) -> None:
         wire = self.gather(row, self.support(row))
