@@ -40,7 +40,7 @@ SECTIONS = {
     ),
     "Completeness": ("completeness", "from_matrix normal_form normalise equal prove_equal"),
     "Sums": ("sums", "controlled linear_combination hamiltonian evolution"),
-    "Variables": ("variables", "new_var derivative average"),
+    "Variables": ("variables", "new_var Expression derivative average"),
     "Evaluation": ("evaluation", "tensorfy amplitude expectation contraction_cost to_quimb_tensor"),
     "Pictures": ("pictures", "draw Picture layout pretty"),
     "TikZ": ("tikz", "tikz_styles"),
@@ -48,6 +48,7 @@ SECTIONS = {
 }
 WITH_METHODS = (
     zxw.Exact,
+    zxw.Expression,
     zxw.Graph,
     zxw.Calculus,
     zxw.Scalar,

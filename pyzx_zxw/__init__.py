@@ -11,6 +11,7 @@ from pyzx.utils import EdgeType, VertexType
 
 from . import generate, rules, simplify
 from .algebra.exact import Exact, Polar, omega, sqrt
+from .algebra.expressions import Expression
 from .algebra.scalar import Scalar
 from .api.calculus import Calculus
 from .api.circuit import Circuit
@@ -103,6 +104,7 @@ __all__ = [
     "Dualiser",
     "EdgeType",
     "Exact",
+    "Expression",
     "ExtractionError",
     "FormatError",
     "Gate",

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import TooLargeError
-from . import labels, numbers
+from . import labels, numbers, symbolic
 from .labels import PLAIN, Box, Label, PhasePolynomial, Phases
 from .numbers import Number, total
 from .symbolic import SymbolicAngles
@@ -163,7 +163,8 @@ def same(a: Label, b: Label, dim: int) -> bool:
     if isinstance(a, SymbolicAngles) and isinstance(b, SymbolicAngles):
         return a.parts == b.parts and same(a.base, b.base, dim)
     if a.variables or b.variables:
-        return a.key() == b.key()
+        levels = [dim - 1] if a.dim is None is b.dim and not (a.is_plain or b.is_plain) else range(1, dim)
+        return all(symbolic.entry(a, j, dim) == symbolic.entry(b, j, dim) for j in levels)
     if isinstance(a, PhasePolynomial) and isinstance(b, PhasePolynomial):
         return a.differences == b.differences
     if isinstance(a, Box) and isinstance(b, Box):

@@ -46,8 +46,7 @@ def as_number(value: Any, what: str) -> Number:
         return int(value.numerator) if value.denominator == 1 else as_fraction(value)
     if isinstance(value, Poly):
         raise DiagramError(
-            f"{what} is symbolic ({value!s:.60}). Only the angles of spiders and PHASE gates, and the x of a "
-            "box(x), can be."
+            f"{what} is symbolic ({value!s:.60}). It must be a number here: substitute a value first."
         )
     try:
         if isinstance(value, str | bytes) or getattr(value, "ndim", 0) > 0:

@@ -2,13 +2,17 @@
 
 import decimal
 import math
+from collections import Counter
+from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NoReturn
 
+from pyzx.symbolic import Poly
+
 from ..errors import DiagramError, DimensionError, TooLargeError
 from ..guards import closed_to_pyzx, qubit_only, qubit_only_attribute
-from . import cyclotomic, numbers, tolerances
+from . import cyclotomic, expressions, numbers, polynomials, tolerances
 from .exact import (
     ONE,
     ZERO,
@@ -16,19 +20,23 @@ from .exact import (
     Polar,
     as_integers,
     as_product,
+    of_float,
     split_exponent,
     sqrt,
     term_count,
     whole_root,
 )
+from .expressions import Expression, Value
 from .modular import as_integer
 from .numbers import Number
+from .polynomials import Values
 from .text import scalar_text
 
 # Decimals have room for exponents that floats lack.
 _WIDE = decimal.Context(prec=40, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
 # Two sums are multiplied out if that takes at most this many products.
 _MULTIPLIED_OUT = 2**10
+_MAX_LISTED = 10**5
 _PYZX_NAMES = frozenset(
     {
         *("power2", "phase", "phasenodes", "sum_of_phases", "floatfactor", "is_unknown", "set_unknown"),
@@ -42,16 +50,18 @@ class Scalar:
     """The number that a diagram is multiplied by. It stays exact until a float goes in, and never overflows.
 
     It is rational · √radicand · e^{iπ·angle} · √d^dim_power, times each of the `sums` to its power, times
-    mantissa · 2^exponent. Only the last two hold floats.
+    mantissa · 2^exponent. Only the last two hold floats. Its `factors` with variables, each to its power,
+    multiply all that, and while it has any, reading it as a number raises `UnboundError`.
     """
 
-    __slots__ = ("_term", "dim", "dim_power", "exponent", "mantissa", "sums")
+    __slots__ = ("_term", "dim", "dim_power", "exponent", "factors", "mantissa", "sums")
 
     def __init__(self, dim: int) -> None:
         self.dim = dim
         self._term = ONE
         # Long sums are not multiplied out or inverted until they must be, which would cost d² for each.
         self.sums: tuple[tuple[Exact, int], ...] = ()
+        self.factors: tuple[tuple[Expression, int], ...] = ()
         self.dim_power = 0
         self.mantissa: complex = 1
         self.exponent = 0
@@ -91,7 +101,14 @@ class Scalar:
     @property
     def is_exact(self) -> bool:
         """Whether no float has gone into it."""
+        if self.factors and not all(expressions.is_exact(x) for x, _ in self.factors):
+            return False
         return (self.mantissa == 1 and not self.exponent) or self.is_zero
+
+    @property
+    def variables(self) -> frozenset[str]:
+        """The names of the variables in it."""
+        return frozenset().union(*(x.variables for x, _ in self.factors))
 
     def add_dim_power(self, n: int) -> None:
         """Multiply by √d^n."""
@@ -102,18 +119,53 @@ class Scalar:
         self._multiply(sqrt(square))
 
     @closed_to_pyzx()
-    def add_phase(self, phase: Fraction | float) -> None:
+    def add_phase(self, phase: Fraction | float | Poly) -> None:
         """Multiply by e^{iπ·phase}."""
+        if isinstance(phase, Poly):
+            self._add_factor(Expression.phase(phase), 1)
+            return
         self.add_float(numbers.phase_number(numbers.as_angle(phase, "The scalar's phase")))
 
     @closed_to_pyzx()
-    def add_float(self, f: Number) -> None:
-        """Multiply by any number. Integers, fractions and `Exact` numbers stay exact."""
+    def add_float(self, f: Value | Poly) -> None:
+        """Multiply by any number or variable. Integers, fractions and `Exact` numbers stay exact."""
+        if isinstance(f, Expression | Poly):
+            self._add_factor(expressions.of(f), 1)
+            return
         number = f if isinstance(f, Exact) else numbers.as_number(f, "A scalar")
         if (value := numbers.exact(number)) is None:
             self.add_scaled(complex(number), 0)
         else:
             self._multiply(value)
+
+    def _add_factor(self, factor: Expression, power: int) -> None:
+        """Sums are not multiplied out. A single term is taken apart, and all phases are kept as one."""
+        found = dict(self.factors)
+        if expressions.term_count(factor) > 1:
+            found[factor] = found.get(factor, 0) + power
+        elif not factor:
+            self._term = ZERO
+        else:
+            ((angle, ((monomial, number),)),) = factor.parts
+            if number != 1:
+                self._add_power(number, power)
+            for variable, count in monomial:
+                x = expressions.of_polynomial(((((variable, 1),), 1),))
+                found[x] = found.get(x, 0) + count * power
+            if angle:
+                phase = expressions.collected([(polynomials.combined((power, angle)), polynomials.ONE)])
+                for x in [x for x in found if expressions.as_unit(x)]:
+                    phase *= x
+                    del found[x]
+                found |= {phase: 1} if phase.variables else {}
+        self.factors = () if self.is_zero else tuple(found.items())
+
+    def _add_power(self, number: Number, power: int, is_rounded: bool = False) -> None:
+        value = numbers.exact(number)
+        if value is None or (is_rounded and value):
+            self.add_scaled(*_rounded_power(value or of_float(complex(number)), power))
+        else:
+            multiply_by_power(self, value, power)
 
     def _multiply(self, value: Exact, power: int = 1) -> None:
         """`power` is for a long sum."""
@@ -134,6 +186,8 @@ class Scalar:
             term /= whole_root(self.dim)
             self.dim_power += 1
         self._term = term
+        if not terms:
+            self.factors = ()
 
     def mult_with_scalar(self, other: "Scalar") -> None:
         """Multiply by the scalar of another diagram with the same d."""
@@ -145,14 +199,16 @@ class Scalar:
             self._multiply(other._term)
         for value, power in other.sums:
             self._multiply(value, power)
-        if not other.is_exact:
+        if not other.is_zero and (other.mantissa != 1 or other.exponent):
             self.add_scaled(other.mantissa, other.exponent)
+        for factor, power in other.factors:
+            self._add_factor(factor, power)
 
     def add_scaled(self, mantissa: complex, exponent: int) -> None:
         """Multiply by mantissa · 2^exponent, as `frexp` gives them."""
         mantissa, size = split_exponent(mantissa)
         if not mantissa:
-            self._term = ZERO
+            self._term, self.factors = ZERO, ()
             return
         self.mantissa, shift = split_exponent(self.mantissa * mantissa)
         self.exponent += exponent + size + shift
@@ -164,7 +220,8 @@ class Scalar:
         scalar = Scalar(self.dim)
         scalar._term, scalar.dim_power = 1 / self._term, -self.dim_power
         scalar.sums = tuple((value, -power) for value, power in self.sums)
-        if not self.is_exact:
+        scalar.factors = tuple((expressions.inverse(x), power) for x, power in self.factors)
+        if self.mantissa != 1 or self.exponent:
             scalar.add_scaled(1 / self.mantissa, -self.exponent)
         return scalar
 
@@ -174,6 +231,7 @@ class Scalar:
         scalar.dim_power, scalar.exponent = self.dim_power, self.exponent
         scalar._term = self._term.conjugate() if conjugate else self._term
         scalar.sums = tuple((x.conjugate(), power) for x, power in self.sums) if conjugate else self.sums
+        scalar.factors = tuple((x.conjugate(), n) for x, n in self.factors) if conjugate else self.factors
         scalar.mantissa = self.mantissa.conjugate() if conjugate else self.mantissa
         return scalar
 
@@ -183,6 +241,8 @@ class Scalar:
 
     def frexp(self) -> tuple[complex, int]:
         """(m, e) with the scalar equal to m · 2^e and |m| near 1, or (0, 0). It works at any size."""
+        if self.factors:
+            expressions.refuse(self.variables)
         if self.is_zero:
             return 0j, 0
         mantissa, exponent = self._term.frexp()
@@ -200,6 +260,8 @@ class Scalar:
 
     def to_exact(self) -> Exact:
         """The scalar as a `zxw.Exact`. It is an error if a float has gone into it."""
+        if self.factors:
+            expressions.refuse(self.variables)
         if not self.is_exact:
             raise DiagramError(
                 "The scalar holds a float, so it has no exact value. Give factors as integers, fractions or "
@@ -226,6 +288,8 @@ class Scalar:
             return NotImplemented
         if self.is_zero or other.is_zero:
             return self.is_zero == other.is_zero
+        if self.factors or other.factors:
+            return all(a == b for a, b in coefficient_pairs(self, other))
         if not (self.is_exact and other.is_exact):
             return self.frexp() == other.frexp()
         if self.dim != other.dim:
@@ -244,7 +308,7 @@ class Scalar:
         """Whether the two are equal: exactly if both are exact, and otherwise up to rounding."""
         if self.is_zero or other.is_zero or (self.is_exact and other.is_exact):
             return self == other
-        return self._is_near(other)
+        return all(a._is_near(b) for a, b in coefficient_pairs(self, other))
 
     def _is_near(self, other: "Scalar") -> bool:
         (a, e), (b, f) = self.frexp(), other.frexp()
@@ -274,12 +338,58 @@ class Scalar:
         object.__setattr__(self, name, value)
 
 
-def multiply_by_power(scalar: Scalar, value: Exact, power: int) -> None:
-    """A sum is not multiplied out, or inverted."""
-    if term_count(value) > 1:
+def multiply_by_power(scalar: Scalar, value: Exact | Expression, power: int) -> None:
+    """A sum is not multiplied out, or inverted. The power of an expression is positive."""
+    if isinstance(value, Expression):
+        scalar._add_factor(value, power)
+    elif term_count(value) > 1:
         scalar._multiply(value, power)
     else:
         scalar._multiply(value**power)
+
+
+def number_part(scalar: Scalar) -> Scalar:
+    """A copy without the factors that have variables."""
+    number = scalar.copy()
+    number.factors = ()
+    return number
+
+
+def listed_factors(scalar: Scalar) -> list[Expression]:
+    """Those with variables, each as often as its power says."""
+    if sum(power for _, power in scalar.factors) > _MAX_LISTED:
+        raise TooLargeError(f"The scalar has over {_MAX_LISTED:,} factors with variables. Substitute some.")
+    return [factor for factor, power in scalar.factors for _ in range(power)]
+
+
+def may_vanish(scalar: Scalar) -> bool:
+    """Whether it may be 0 at some values of its variables, so that nothing can be divided by it."""
+    return scalar.is_zero or any(expressions.as_unit(x) is None for x, _ in scalar.factors)
+
+
+def substituted(scalar: Scalar, values: Values) -> Scalar:
+    result = number_part(scalar)
+    for factor, power in scalar.factors:
+        value, is_rounded = expressions.unrounded(factor, values)
+        if (number := expressions.constant(value)) is None:
+            result._add_factor(expressions.substituted(factor, values), power)
+        else:
+            result._add_power(number, power, is_rounded)
+    return result
+
+
+def coefficient_pairs(a: Scalar, b: Scalar) -> Iterator[tuple[Scalar, Scalar]]:
+    """Numbers that are pairwise equal if the two scalars are equal for all real values, and only then."""
+    left, right = Counter(dict(a.factors)), Counter(dict(b.factors))
+    sides = []
+    for rest in left - right, right - left:
+        product = math.prod((x**power for x, power in rest.items()), start=expressions.ONE)
+        sides.append({(angle, monomial): c for angle, terms in product.parts for monomial, c in terms})
+    for key in sides[0] | sides[1]:
+        pair = number_part(a), number_part(b)
+        for scalar, side in zip(pair, sides, strict=True):
+            scalar.add_float(side.get(key, 0))
+        yield pair
 
 
 def as_label(scalar: Scalar) -> Number:

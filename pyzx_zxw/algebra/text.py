@@ -1,6 +1,7 @@
 """Labels, polynomials and scalars as text. Pictures and TeX change the parts that they write otherwise."""
 
 import cmath
+import copy
 import math
 import re
 from collections.abc import Sequence
@@ -8,7 +9,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar, Protocol
 
+from . import expressions, symbolic
 from .exact import Exact, Polar, as_product, omega, split_exponent, term_count, whole_root
+from .expressions import Expression
 from .labels import Box, Label, PhasePolynomial, Phases
 from .numbers import Number
 from .polynomials import Monomial, Polynomial
@@ -28,6 +31,7 @@ class Factored(Protocol):
     mantissa: complex
     exponent: int
     sums: tuple[tuple[Exact, int], ...]
+    factors: tuple[tuple[Expression, int], ...]
 
     @property
     def rational(self) -> Fraction: ...
@@ -99,6 +103,20 @@ class Notation(Spelling):
 
     def scalar(self, scalar: Factored, is_alone: bool = True) -> str:
         """Unless it `is_alone`, a sum is put in brackets."""
+        if not scalar.factors:
+            return self.number_part(scalar, is_alone)
+        number = copy.copy(scalar)
+        number.factors = ()
+        front, texts = self.number_part(number, False), []
+        for x, power in scalar.factors:
+            text = self.expression(x)
+            is_bare = expressions.term_count(x) == 1 or (
+                is_alone and front == "1" and len(scalar.factors) == 1 == power
+            )
+            texts.append(self.power(text if is_bare else f"({text})", power))
+        return self.before(front, self.dot) + self.dot.join(texts)
+
+    def number_part(self, scalar: Factored, is_alone: bool) -> str:
         if not scalar.rational:
             return "0"
         sums = [(self.exact(value), power) for value, power in scalar.sums[: _MAX_SUMS + 1]]
@@ -167,6 +185,21 @@ class Notation(Spelling):
     def polynomial(self, polynomial: Polynomial, is_angle: bool) -> str:
         return self.added([self.monomial(monomial, c, is_angle) for monomial, c in polynomial])
 
+    def expression(self, x: Expression) -> str:
+        if (number := expressions.constant(x)) is not None:
+            return self.number(number)
+        terms = []
+        for angle, amplitude in x.parts:
+            text = self.polynomial(amplitude, False)
+            if angle:
+                text = f"({text})" if len(amplitude) > 1 else self.bracketed(text)
+                text = self.before(text, self.dot) + self.variable_phase(angle)
+            terms.append(text)
+        return self.added(terms)
+
+    def variable_phase(self, angle: Polynomial) -> str:
+        return f"exp(i{self.pi}({self.polynomial(angle, False)}))"
+
     def monomial(self, monomial: Monomial, coefficient: Number, is_angle: bool) -> str:
         if not monomial:
             return self.number(coefficient)
@@ -186,8 +219,8 @@ class Notation(Spelling):
         shown = range(1, min(dim, count + 1))
         if isinstance(label, SymbolicAngles):
             return [self.polynomial(label.polynomial(j), True) for j in shown]
-        if isinstance(label, SymbolicBox):
-            return [self.polynomial(label.last, False) if j == dim - 1 else "0" for j in shown]
+        if label.variables:
+            return [self.expression(symbolic.entry(label, j, dim)) for j in shown]
         if as_angles and isinstance(label, Phases):
             return [self.angle(label.angle(j)) for j in shown]
         return [self.number(label.entry(j, dim)) for j in shown]
@@ -197,7 +230,7 @@ class Notation(Spelling):
         if label.is_plain:
             return ""
         if isinstance(label, SymbolicBox):
-            text = self.polynomial(label.last, False)
+            text = self.expression(label.last)
         elif isinstance(label, Box):
             text = self.number(label.last)
         elif dim > 2 and isinstance(label, PhasePolynomial) and (r := label.fourier_index(dim)) is not None:

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
+from pyzx.symbolic import Poly
+
+from ..algebra.expressions import Value
 from ..algebra.modular import as_count, as_dimension
-from ..algebra.numbers import Number
 from ..circuit.gate_list import MAX_WIRES
 from ..diagram import composition
 from ..diagram.generators import (
@@ -98,8 +100,8 @@ class Calculus:
         graph.apply_state(levels)
         return graph.translate(1, 0)
 
-    def scalar(self, z: Number) -> Graph:
-        """The empty diagram, times z."""
+    def scalar(self, z: Value | Poly) -> Graph:
+        """The empty diagram, times a number or a variable."""
         graph = Graph(self.dim)
         graph.scalar.add_float(z)
         return graph

@@ -4,11 +4,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 from pyzx.symbolic import Poly
-from pyzx.symbolic import new_var as new_pyzx_var
 
-from ..algebra import numbers
+from ..algebra import expressions
 from ..algebra.modular import as_count, as_dimension, as_integer
-from ..algebra.polynomials import name_of
+from ..algebra.polynomials import Variable, name_of, to_exact_poly
 from ..circuit.gate_list import MAX_WIRES
 from ..constructions import calculus, hamiltonians, sums
 from ..constructions import evolution as evolving
@@ -47,7 +46,7 @@ def linear_combination(terms: Iterable[tuple[Any, Evaluable]]) -> Graph:
     if not pairs or not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
         raise DiagramError("Expected a list of one or more pairs (coefficient, diagram). For 0, use 0 * g.")
     checked = [
-        (numbers.as_number(c, f"The coefficient of term {i}"), diagram_of(g))
+        (expressions.as_value(c, f"The coefficient of term {i}"), diagram_of(g))
         for i, (c, g) in enumerate(pairs)
     ]
     return _finished(sums.linear_combination(checked))
@@ -77,7 +76,7 @@ def evolution(qudits: int, dim: int, terms: HamiltonianTerms, time: float | Poly
 
 def new_var(name: str, is_bool: bool = False) -> Poly:
     """A real variable, as one of PyZX's polynomials. In an angle it counts in units of π."""
-    return new_pyzx_var(name_of(name), bool(is_bool))
+    return to_exact_poly(((((Variable(name_of(name), bool(is_bool)), 1),), 1),))
 
 
 @within_limits

@@ -6,7 +6,10 @@ from itertools import islice
 from numbers import Number
 from typing import Any, NoReturn, Self
 
-from ..algebra.numbers import ComplexArray, Polar
+from pyzx.symbolic import Poly
+
+from ..algebra.expressions import Expression
+from ..algebra.numbers import ComplexArray
 from ..algebra.scalar import Scalar
 from ..diagram import arranging, composition, variables
 from ..diagram.backend import Backend, as_position, ours, readable
@@ -135,7 +138,7 @@ class Graph(Backend):
 
     def __mul__(self, other: Any) -> Self:
         """`other`, then this diagram: the order of a matrix product. A number scales the diagram."""
-        if isinstance(other, Number | Polar):
+        if isinstance(other, Number | Poly | Expression):
             return self.__rmul__(other)
         return self._of(self._diagram_of(other)) >> self
 
@@ -200,7 +203,7 @@ class Graph(Backend):
     # Variables
 
     def free_vars(self) -> list[str]:
-        """The names of the variables in the labels, sorted."""
+        """The names of the variables in the labels and the scalar, sorted."""
         return sorted(variables.variables_of(self._diagram))
 
     @ours

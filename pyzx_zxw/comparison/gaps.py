@@ -10,10 +10,9 @@ from ..algebra import label_maps, numbers, tolerances
 from ..algebra.exact import Exact
 from ..algebra.labels import Box, Label, Phases
 from ..algebra.numbers import Number
-from ..algebra.scalar import Scalar
-from ..algebra.symbolic import SymbolicAngles, SymbolicBox
+from ..algebra.scalar import Scalar, coefficient_pairs
+from ..algebra.symbolic import SymbolicAngles, polynomials_of
 from ..diagram.generators import Generator, ZBox, label_of
-from ..diagram.variables import polynomials_of
 from ..diagram.wiring import Diagram
 
 # The gap between an exact number and the float that is nearest to it.
@@ -44,6 +43,8 @@ def scalar_gap(x: Scalar, y: Scalar) -> float:
     """As a share of the larger. It is infinite between exact numbers that differ."""
     if x.is_zero or y.is_zero or (x.is_exact and y.is_exact):
         return 0 if x == y else math.inf
+    if x.factors or y.factors:
+        return max(scalar_gap(a, b) for a, b in coefficient_pairs(x, y))
     (a, e), (b, f) = x.frexp(), y.frexp()
     if abs(e - f) > 2:
         return math.inf
@@ -57,7 +58,7 @@ def generator_gap(a: Generator, b: Generator, dim: int) -> float:
         return 0
     if isinstance(x, SymbolicAngles) and isinstance(y, SymbolicAngles):
         x, y = x.base, y.base
-    if isinstance(x, SymbolicBox) or x.key() == y.key():
+    if x.variables or x.key() == y.key():
         return 0
     levels = [dim - 1] if isinstance(x, Box) and isinstance(y, Box) else range(1, dim)
     return max(_number_gap(x.entry(j, dim), y.entry(j, dim)) for j in levels)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from ..algebra import tolerances
-from ..algebra.scalar import Scalar
+from ..algebra.scalar import Scalar, may_vanish
 from ..diagram import composition, normal
 from ..diagram.isomorphism import find_isomorphism
 from ..diagram.normal import Levels
@@ -36,7 +36,8 @@ def isomorphism(pair: Pair) -> Verdict | None:
 
 def _scalar_gap(x: Scalar, y: Scalar, pair: Pair) -> float:
     if pair.up_to_scalar:
-        return 0 if x.is_zero == y.is_zero else math.inf
+        vanish_alike = dict(x.factors) == dict(y.factors) or not (may_vanish(x) or may_vanish(y))
+        return 0 if x.is_zero == y.is_zero and vanish_alike else math.inf
     return _entry_gap(x, y, pair)
 
 
@@ -82,7 +83,7 @@ def stabiliser_overlap(pair: Pair) -> Verdict | None:
 
 def _as_stabilisers(pair: Pair, is_exact: bool) -> Verdict | None:
     first, second = map(overlaps.as_stabiliser, pair.sides)
-    if first is None or second is None:
+    if first is None or second is None or first.scalar.factors or second.scalar.factors:
         return None
     for side in first, second:
         simplify(side, "none", None)
@@ -146,4 +147,4 @@ def _over(a: Diagram, b: Diagram) -> Scalar | None:
     both, is_sure = _reduced(both)
     is_bare = len(both.wires) == len(both.inputs) and len(both.vertices) == 2 * len(both.inputs)
     is_identity = is_bare and all(map(both.connected, both.inputs, both.outputs))
-    return both.scalar if is_identity and is_sure and not both.scalar.is_zero else None
+    return both.scalar if is_identity and is_sure and not may_vanish(both.scalar) else None

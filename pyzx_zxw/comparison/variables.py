@@ -12,7 +12,7 @@ from ..algebra import numbers
 from ..algebra.modular import prime_powers
 from ..algebra.polynomials import Coefficient, Monomial, Variable
 from ..diagram import composition
-from ..diagram.variables import polynomials_of, substitute, symbolic_labels
+from ..diagram.variables import polynomials_in, substitute
 from ..errors import TooLargeError, UnboundError
 from .verdict import Pair, Verdict
 
@@ -24,8 +24,7 @@ _GUESSES = 64
 
 
 def terms_of(pair: Pair) -> list[tuple[Monomial, Coefficient]]:
-    found = (label for side in pair.sides for label in symbolic_labels(side).values())
-    return [term for label in found for terms in polynomials_of(label) for term in terms if term[0]]
+    return [term for side in pair.sides for terms in polynomials_in(side) for term in terms if term[0]]
 
 
 def at_values(pair: Pair, decide: Callable[[Pair], Verdict]) -> Verdict:

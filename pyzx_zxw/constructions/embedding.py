@@ -56,7 +56,7 @@ def _generator(generator: Generator, dim: int) -> Generator:
     label = label_of(generator)
     if isinstance(label, SymbolicAngles):
         return ZSpider(symbolic.angles([()] * (dim - 2) + [label.polynomial(1)]))
-    return generator if label.variables else ZBox(Box(label.entry(1, 2)))
+    return ZBox(symbolic.box(symbolic.entry(label, 1, 2)) if label.variables else Box(label.entry(1, 2)))
 
 
 def _dressing(generator: Generator) -> list[Generator]:

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..algebra import labels, numbers
+from ..algebra import expressions, labels, numbers, symbolic
 from ..algebra.exact import whole_root
+from ..algebra.expressions import Value
 from ..algebra.modular import as_integer
 from ..algebra.numbers import Number
 from ..errors import DiagramError, DimensionError, ZXWError
@@ -34,7 +35,7 @@ Operator: TypeAlias = Weyl | Diagonals
 
 class Term(NamedTuple):
     number: int
-    coefficient: Number
+    coefficient: Value
     # By wire, in order. The identity is left out.
     operators: dict[int, Operator]
 
@@ -57,10 +58,10 @@ def read_terms(given: Any, qudits: int, dim: int) -> list[Term]:
     return terms
 
 
-def _read_term(term: Any, qudits: int, dim: int) -> tuple[Number, dict[int, Operator]]:
+def _read_term(term: Any, qudits: int, dim: int) -> tuple[Value, dict[int, Operator]]:
     if not isinstance(term, tuple | list) or len(term) != 2 or not isinstance(term[1], Mapping):
         raise DiagramError(f"Expected (coefficient, {{wire: operator}}), not {term!r:.60}.")
-    coefficient, operators = labels.as_entry(term[0], "The coefficient"), {}
+    coefficient, operators = symbolic.as_entry(term[0], "The coefficient"), {}
     for given_wire, given in term[1].items():
         wire = as_integer(given_wire, "A wire", DiagramError)
         if not 0 <= wire < qudits:
@@ -68,7 +69,7 @@ def _read_term(term: Any, qudits: int, dim: int) -> tuple[Number, dict[int, Oper
         phase, operator = (
             _read_product(given, dim) if isinstance(given, str) else (1, _read_matrix(given, dim))
         )
-        coefficient = numbers.multiply(coefficient, phase)
+        coefficient = expressions.multiply(coefficient, phase)
         if operator != (0, 0):
             operators[wire] = operator
     return coefficient, dict(sorted(operators.items()))

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
+from ..algebra.expressions import Value
 from ..algebra.numbers import Number
-from ..algebra.scalar import Scalar, as_label
+from ..algebra.scalar import Scalar, as_label, listed_factors, number_part
 from ..diagram import composition
 from ..diagram.generators import BOUNDARY, PLAIN_GREEN, Hadamard, Multiplier, W, XSpider, ZBox
 from ..diagram.wiring import Diagram
@@ -35,7 +36,7 @@ def controlled(original: Diagram) -> Diagram:
     rows = [diagram.vertices[v].row for v in vertices] or [0]
     previous = diagram.add(BOUNDARY, top, rows[0])
     diagram.inputs = {previous: None} | diagram.inputs
-    factors = _spread(weight)
+    factors = _spread(number_part(weight))
     for number, factor in enumerate(factors):
         start, stop = (len(vertices) * i // len(factors) for i in (number, number + 1))
         switch = Switch(diagram, top, rows[min(start, len(rows) - 1)] + 0.5)
@@ -50,6 +51,8 @@ def controlled(original: Diagram) -> Diagram:
             elif isinstance(generator, XSpider) and generator.k % dim:
                 diagram.set_generator(v, XSpider())
                 switch.shift(v, -generator.k)
+    for variable_factor in listed_factors(weight):
+        switch.scale(variable_factor)
     return diagram
 
 
@@ -67,7 +70,7 @@ def _spread(weight: Scalar) -> list[Number]:
     return [*factors, as_label(rest)]
 
 
-def linear_combination(terms: Sequence[tuple[Number, Diagram]]) -> Diagram:
+def linear_combination(terms: Sequence[tuple[Value, Diagram]]) -> Diagram:
     """X_1 ; W turns one term on. A W sends each input to it, and a transposed W collects each output."""
     first = terms[0][1]
     shape = len(first.inputs), len(first.outputs)

@@ -6,7 +6,8 @@ A switch is a green vertex that carries 0 for off, or −1 for on, as each leg o
 from collections.abc import Sequence
 from functools import cached_property
 
-from ..algebra import labels, numbers
+from ..algebra import labels, numbers, symbolic
+from ..algebra.expressions import Value
 from ..algebra.labels import Box, Label
 from ..algebra.numbers import Number
 from ..diagram.generators import (
@@ -47,13 +48,13 @@ class Switch:
         self.diagram.chain(pink, opposite)
         return opposite
 
-    def scale(self, factor: Number) -> None:
-        """Multiply by a number while on."""
+    def scale(self, factor: Value) -> None:
+        """Multiply by a number or an expression while on."""
         generator = self.diagram.generator(self.vertex)
         assert isinstance(generator, ZBox)
         if factor == 1:
             return
-        if (label := labels.product(label_of(generator), Box(factor), self.diagram.dim)) is not None:
+        if (label := labels.product(label_of(generator), symbolic.box(factor), self.diagram.dim)) is not None:
             self.diagram.set_generator(self.vertex, ZBox(label))
         else:
             self.diagram.chain(self.vertex, self._add(ZBox(factor), self.vertex, -0.5, 0.5))

@@ -8,7 +8,8 @@ from typing import Any, ClassVar, NamedTuple, Protocol, overload
 from pyzx.symbolic import Poly
 from pyzx.utils import VertexType
 
-from ..algebra import label_maps, labels, polynomials, symbolic
+from ..algebra import expressions, label_maps, labels, symbolic
+from ..algebra.expressions import Value
 from ..algebra.labels import Box, Label, PhasePolynomial, Phases
 from ..algebra.modular import as_dimension, as_integer
 from ..algebra.numbers import Angle, ComplexArray, Number
@@ -148,11 +149,13 @@ class ZBox(Generator):
         object.__setattr__(self, "_label", label)
 
     @property
-    def label(self) -> tuple[Number, ...] | Number | Poly | None:
+    def label(self) -> tuple[Value | Poly, ...] | Value | Poly | None:
         """The label, in the form the constructor takes."""
         stored = self._label
         if isinstance(stored, symbolic.SymbolicBox):
-            return polynomials.to_pyzx(stored.last)
+            return expressions.for_user(stored.last)
+        if stored.variables and stored.dim:
+            return tuple(map(expressions.for_user, symbolic.entries(stored, stored.dim)))
         if stored.dim is not None:
             return tuple(stored.entries(stored.dim))
         return stored.last if isinstance(stored, Box) else None
@@ -191,6 +194,8 @@ class ZBox(Generator):
         shown = range(1, min(stored.dim, 9))
         if isinstance(stored, symbolic.SymbolicAngles):
             parts = [polynomial_text(stored.polynomial(j)) for j in shown]
+        elif isinstance(stored, symbolic.SymbolicEntries):
+            parts = [repr(expressions.for_user(stored.values[j - 1])) for j in shown]
         elif isinstance(self, ZSpider) and isinstance(stored, Phases):
             parts = [_angle_repr(stored.angle(j)) for j in shown]
         else:

@@ -1,11 +1,12 @@
-"""The variables in a diagram's labels."""
+"""The variables in a diagram's labels and scalar."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from typing import Any
 
 from pyzx.symbolic import Poly
 
-from ..algebra import polynomials, symbolic
+from ..algebra import expressions, polynomials, scalar, symbolic
+from ..algebra.expressions import Expression
 from ..algebra.labels import Label
 from ..algebra.numbers import Angle
 from ..algebra.polynomials import Polynomial
@@ -14,31 +15,51 @@ from .wiring import Diagram
 
 
 def symbolic_labels(diagram: Diagram) -> dict[int, Label]:
+    """The scalar may have variables too. `unpack_scalar` moves those into labels."""
     found = ((v, vertex.generator) for v, vertex in diagram.vertices.items())
     return {v: x._label for v, x in found if isinstance(x, ZBox) and x._label.variables}
 
 
 def variables_of(diagram: Diagram) -> set[str]:
-    return {name for label in symbolic_labels(diagram).values() for name in label.variables}
+    return set(diagram.scalar.variables).union(*(x.variables for x in symbolic_labels(diagram).values()))
+
+
+def polynomials_in(diagram: Diagram) -> Iterator[Polynomial]:
+    for label in symbolic_labels(diagram).values():
+        yield from symbolic.polynomials_of(label)
+    for factor, _ in diagram.scalar.factors:
+        yield from expressions.polynomials_in(factor)
 
 
 def substitute(diagram: Diagram, given: Any) -> None:
     """In place. If it fails, nothing has changed."""
     values = polynomials.checked_values(given)
     some = ((v, x) for v, x in symbolic_labels(diagram).items() if not x.variables.isdisjoint(values))
-    for v, generator in [(v, green(symbolic.substituted(label, values))) for v, label in some]:
+    generators = [(v, green(symbolic.substituted(label, values))) for v, label in some]
+    if diagram.scalar.factors:
+        diagram.scalar = scalar.substituted(diagram.scalar, values)
+    for v, generator in generators:
         diagram.set_generator(v, generator)
 
 
-def polynomials_of(label: Label) -> Sequence[Polynomial]:
-    """The parts of a label that hold its variables."""
-    if isinstance(label, symbolic.SymbolicAngles):
-        return label.parts
-    return [label.last] if isinstance(label, symbolic.SymbolicBox) else []
+def unpack_scalar(diagram: Diagram) -> None:
+    """In place, each factor x of the scalar that has variables becomes the closed piece ⟨−1| box(x)⟩."""
+    factors = scalar.listed_factors(diagram.scalar)
+    top = min((x.qubit for x in diagram.vertices.values()), default=1) - 1 if factors else 0
+    for number, factor in enumerate(factors):
+        pink = diagram.add(XSpider(1), top, 2 * number + 1)
+        diagram.chain(pink, diagram.add(_holder(factor, diagram.dim), top, 2 * number + 2))
+    if factors:
+        diagram.scalar = scalar.number_part(diagram.scalar)
+
+
+def _holder(factor: Expression, dim: int) -> ZBox:
+    """A qubit's phase becomes a spider, which PyZX can take."""
+    return green(symbolic.made([factor], dim) or symbolic.box(factor))
 
 
 def multiply_by_phase(diagram: Diagram, angle: Angle | Poly) -> None:
-    """The scalar holds no variables, so an angle with any becomes the closed piece ⟨−1| spider⟩."""
+    """An angle with variables becomes the closed piece ⟨−1| spider⟩, which files of every version hold."""
     if not isinstance(angle, Poly):
         diagram.scalar.add_phase(angle)
         return

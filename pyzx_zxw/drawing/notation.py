@@ -13,7 +13,7 @@ from ..algebra import labels, numbers
 from ..algebra.exact import Exact
 from ..algebra.labels import Label
 from ..algebra.numbers import Angle, Number
-from ..algebra.polynomials import Monomial
+from ..algebra.polynomials import Monomial, Polynomial
 from ..algebra.spelling import FLOAT_RANGE
 from ..algebra.text import Factored, Notation, shorten
 from ..algebra.tolerances import ROUNDING
@@ -49,6 +49,10 @@ class Printed(Notation):
 
     def exponential(self, angle: Fraction) -> str:
         return f"e^({self.angle(angle - 2 * (angle > 1)).replace('π', 'iπ')})"
+
+    def variable_phase(self, angle: Polynomial) -> str:
+        text = self.polynomial(angle, False)
+        return f"e^(iπ{text})" if text.isalpha() else f"e^(iπ({text}))"
 
     def fourier(self, index: int) -> str:
         return f"K{lowered(index)}"
@@ -119,9 +123,9 @@ class Printed(Notation):
                 return self.added([self.product(a, 1, Fraction(0)), self.product(b, 1, angle)])
         return None
 
-    def scalar(self, scalar: Factored, is_alone: bool = True) -> str:
+    def number_part(self, scalar: Factored, is_alone: bool) -> str:
         if scalar.is_exact:
-            return super().scalar(scalar, is_alone)
+            return super().number_part(scalar, is_alone)
         mantissa, exponent = scalar.frexp()
         if abs(exponent) >= FLOAT_RANGE:
             return self.scaled(mantissa, exponent)

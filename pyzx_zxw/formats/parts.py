@@ -3,12 +3,12 @@
 import dataclasses
 from typing import Any
 
-from ..algebra import labels, symbolic
+from ..algebra import expressions, labels, symbolic
 from ..algebra.exact import Exact, whole_root
 from ..algebra.labels import Box, PhasePolynomial, Phases
 from ..algebra.numbers import as_number
 from ..algebra.scalar import Scalar, multiply_by_power
-from ..algebra.symbolic import SymbolicAngles, SymbolicBox
+from ..algebra.symbolic import SymbolicAngles, SymbolicBox, SymbolicEntries
 from ..diagram import generators
 from ..diagram.backend import as_position
 from ..diagram.changes import KeptWire
@@ -22,8 +22,10 @@ from .values import (
     decode_number,
     decode_polynomial,
     decode_rational,
+    decode_value,
     encode_number,
     encode_polynomial,
+    encode_value,
     expect,
     located,
     record,
@@ -99,7 +101,11 @@ def encode_generator(generator: Generator) -> dict[str, Any]:
         return {"type": type(generator).__name__, **fields}
     label = label_of(generator)
     if isinstance(label, SymbolicBox):
-        return {"type": "ZBox", "polynomial": encode_polynomial(label.last)}
+        if (polynomial := expressions.as_polynomial(label.last)) is None:
+            return {"type": "ZBox", "last": encode_value(label.last)}
+        return {"type": "ZBox", "polynomial": encode_polynomial(polynomial)}
+    if isinstance(label, SymbolicEntries):
+        return {"type": "ZBox", "label": [encode_value(expressions.simplest(x)) for x in label.values]}
     if isinstance(label, SymbolicAngles):
         return {
             "type": "ZSpider",
@@ -145,19 +151,19 @@ def _decode_green(entry: dict[str, Any], name: str, dim: int) -> ZBox:
         case [] if name == "ZBox":
             return ZBox()
         case ["last"]:
-            return ZBox(decode_number(entry["last"]))
+            return ZBox(decode_value(entry["last"]))
         case ["differences"]:
             differences = expect(entry["differences"], list, '"differences"')
             if len(differences) > min(labels.DEGREE, dim - 1):
                 raise FormatError(f'There are too many "differences" for d = {dim}.')
             return ZSpider(labels.polynomial(dim, map(decode_rational, differences)))
         case ["polynomial"]:
-            return ZBox(symbolic.box(decode_polynomial(entry["polynomial"])))
+            return ZBox(expressions.of_polynomial(decode_polynomial(entry["polynomial"])))
         case ["polynomials"]:
             given = expect(entry["polynomials"], list, '"polynomials"')
             return ZSpider(symbolic.angles([decode_polynomial(item) for item in given]))
         case [key]:
-            values = [decode_number(value) for value in expect(entry[key], list, f'"{key}"')]
+            values = [decode_value(value) for value in expect(entry[key], list, f'"{key}"')]
             return ZBox(values) if name == "ZBox" else ZSpider(values)
         case _:
             raise FormatError(f"A {name} takes one of the keys {', '.join(_LABEL_KEYS[name])}.")
@@ -172,6 +178,8 @@ def encode_scalar(scalar: Scalar) -> dict[str, Any]:
         "mantissa": encode_number(complex(scalar.mantissa)),
         "exponent": scalar.exponent,
     }
+    if scalar.factors:
+        entry["factors"] = [[encode_value(factor), power] for factor, power in scalar.factors]
     sums = list(scalar.sums)
     if scalar.dim % scalar.radicand:
         sums.append((whole_root(scalar.radicand), 1))
@@ -182,7 +190,9 @@ def encode_scalar(scalar: Scalar) -> dict[str, Any]:
 
 def decode_scalar(value: Any, dim: int) -> Scalar:
     scalar = Scalar(dim)
-    fields = record(value, ("rational", "dim_power", "angle", "mantissa", "exponent"), ("radicand", "sums"))
+    fields = record(
+        value, ("rational", "dim_power", "angle", "mantissa", "exponent"), ("radicand", "sums", "factors")
+    )
     scalar.add_float(decode_rational(fields["rational"]))
     scalar.add_phase(decode_rational(fields["angle"]))
     scalar.dim_power = expect(fields["dim_power"], int, "dim_power")
@@ -203,6 +213,12 @@ def decode_scalar(value: Any, dim: int) -> Scalar:
     )
     if not 0.5 <= max(abs(scalar.mantissa.real), abs(scalar.mantissa.imag)) <= 1:
         raise FormatError("The larger part of the mantissa must lie between 0.5 and 1 in size.")
+    for pair in expect(fields.get("factors", []), list, '"factors"'):
+        if [*map(type, expect(pair, list, "A factor"))] != [dict, int] or not 0 < pair[1] <= _MAX_SUM_POWER:
+            raise FormatError(
+                f"Each factor must be [expression, power], with a power up to {_MAX_SUM_POWER:,}."
+            )
+        multiply_by_power(scalar, expressions.of(decode_value(pair[0])), pair[1])
     _check_powers(scalar)
     return scalar
 
@@ -210,5 +226,5 @@ def decode_scalar(value: Any, dim: int) -> Scalar:
 def _check_powers(scalar: Scalar) -> None:
     if max(abs(scalar.dim_power), abs(scalar.exponent)) > MAX_POWER:
         raise FormatError(f"The limit for the scalar's powers is {MAX_POWER:,}.")
-    if any(abs(power) > _MAX_SUM_POWER for _, power in scalar.sums):
+    if any(abs(power) > _MAX_SUM_POWER for _, power in (*scalar.sums, *scalar.factors)):
         raise FormatError(f"The limit for the powers of the scalar's sums is {_MAX_SUM_POWER:,}.")

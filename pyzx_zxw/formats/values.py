@@ -7,9 +7,11 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any, TypeVar
 
+from ..algebra import expressions
 from ..algebra.exact import Exact, Polar, add_up, as_polar, whole_root
+from ..algebra.expressions import Expression, Value
 from ..algebra.numbers import Number
-from ..algebra.polynomials import Polynomial, Variable, collected
+from ..algebra.polynomials import Polynomial, Variable, check_real, collected
 from ..errors import FormatError, ZXWError
 from .files import MAX_NESTING
 
@@ -144,7 +146,7 @@ def has_sums(content: Any) -> bool:
     pending = [content]
     for item in pending:
         if type(item) is dict:
-            if "terms" in item or "sums" in item:
+            if "terms" in item or "sums" in item or "expression" in item or "factors" in item:
                 return True
             pending += [
                 x for key, x in item.items() if type(x) in (dict, list) and key not in ("data", "wires")
@@ -174,6 +176,24 @@ def decode_polynomial(value: Any) -> Polynomial:
             )
         )
     return collected(terms)
+
+
+def encode_value(value: Value) -> Any:
+    if not isinstance(value, Expression):
+        return encode_number(value)
+    return {"expression": [[encode_polynomial(p), encode_polynomial(angle)] for angle, p in value.parts]}
+
+
+def decode_value(value: Any) -> Value:
+    """A number, or a sum of polynomial · e^{iπ·polynomial}."""
+    if not isinstance(value, dict) or set(value) != {"expression"}:
+        return decode_number(value)
+    parts = [expect(part, list, "A part") for part in expect(value["expression"], list, '"expression"')]
+    if any(len(part) != 2 for part in parts):
+        raise FormatError("Each part of an expression must be [polynomial, angle].")
+    pairs = [(decode_polynomial(angle), decode_polynomial(amplitude)) for amplitude, angle in parts]
+    check_real(angle for angle, _ in pairs)
+    return expressions.simplest(expressions.collected(pairs))
 
 
 def checked_data(data: Any) -> dict[str, Any]:

@@ -150,7 +150,14 @@ class _Checker:
         found = too_large = None
         for left, right in local_sides(self._diagram, change, match):
             pair, scalar = Pair(left, right, self._budget), right.scalar
-            exact_scalar = scalar.rational, scalar.radicand, scalar.angle, scalar.dim_power, scalar.sums
+            exact_scalar = (
+                scalar.rational,
+                scalar.radicand,
+                scalar.angle,
+                scalar.dim_power,
+                scalar.sums,
+                scalar.factors,
+            )
             key = _shape(left), _shape(right), pair.is_exact, exact_scalar, scalar.mantissa, scalar.exponent
             if key not in self._proved:
                 try:

@@ -6,10 +6,13 @@ from typing import Any
 import pyzx
 from pyzx.utils import EdgeType, VertexType, vertex_is_w
 
-from ..algebra import numbers
+from ..algebra import numbers, symbolic
+from ..algebra.expressions import as_polynomial
 from ..algebra.labels import Phases
+from ..algebra.polynomials import to_pyzx
 from ..algebra.scalar import Scalar
 from ..algebra.symbolic import SymbolicAngles
+from ..diagram import composition
 from ..diagram.generators import (
     Boundary,
     Dualiser,
@@ -23,6 +26,7 @@ from ..diagram.generators import (
     ZBox,
     label_of,
 )
+from ..diagram.variables import unpack_scalar
 from ..diagram.wiring import Diagram, Side
 from ..errors import DiagramError, DimensionError
 from .importing import QubitGraph
@@ -37,6 +41,8 @@ def export_graph(diagram: Diagram) -> QubitGraph:
     """A simple graph with the diagram's matrix."""
     check_qubits(diagram.dim)
     diagram.check()
+    if diagram.scalar.factors:
+        unpack_scalar(diagram := composition.copy(diagram))
     graph: QubitGraph = pyzx.Graph()
     exporter = Exporter(diagram, graph)
     exporter.add_edges()
@@ -128,10 +134,15 @@ class Exporter:
     def _green(self, v: int, box: ZBox) -> None:
         label = label_of(box)
         if isinstance(label, SymbolicAngles):
-            return self.place(v, VertexType.Z, label.given_angles()[0])
+            return self.place(v, VertexType.Z, to_pyzx(label.polynomial(1)))
         if label.variables:
+            if (polynomial := as_polynomial(symbolic.entry(label, 1, 2))) is None:
+                raise DiagramError(
+                    f"Vertex {v}, {box!r:.80}, has a variable phase in its label, and PyZX's Z boxes hold "
+                    "only polynomials. Use substitute_variables first."
+                )
             self.place(v, VertexType.Z_BOX)
-            return self.graph.set_vdata(v, "label", box.label)
+            return self.graph.set_vdata(v, "label", to_pyzx(polynomial))
         entry = label.entry(1, 2)
         polar = numbers.polar(entry)
         if isinstance(label, Phases):

@@ -10,13 +10,14 @@ from functools import cached_property
 from itertools import pairwise
 
 from ..algebra.exact import Exact
+from ..algebra.expressions import refuse
 from ..algebra.label_maps import label_sizes
 from ..algebra.labels import PLAIN, Label, Phases
 from ..algebra.modular import is_unit
 from ..algebra.scalar import Scalar
-from ..algebra.symbolic import check_bound
 from ..diagram import normal
-from ..diagram.generators import Legs, Multiplier, Run, XSpider, ZBox, define, label_of
+from ..diagram.generators import Legs, Multiplier, Run, XSpider, ZBox, define
+from ..diagram.variables import variables_of
 from ..diagram.wiring import Diagram
 from .ordering import ranks
 from .unitarity import Flow, Link
@@ -106,7 +107,8 @@ class Model:
 
 def model_of(diagram: Diagram, reads_forms: bool = False, is_exact: bool = False) -> Model:
     """If it `reads_forms`, each normal form becomes one table."""
-    check_bound(label_of(x.generator) for x in diagram.vertices.values() if isinstance(x.generator, ZBox))
+    if names := variables_of(diagram):
+        refuse(names)
     return _Reader(diagram, _forms(diagram, is_exact) if reads_forms else [], is_exact).model
 
 

@@ -101,6 +101,9 @@ class Tex(Notation):
             return text
         return rf"({text})\pi" if len(polynomial) > 1 else text + r"\pi" * bool(polynomial)
 
+    def variable_phase(self, angle: Polynomial) -> str:
+        return f"e^{{{self.polynomial(angle, True)} i}}"
+
     def monomial(self, monomial: Monomial, coefficient: Number, is_angle: bool) -> str:
         factor = self.factor(coefficient)
         return (factor[:-1] if monomial and coefficient in (1, -1) else factor) + self.names(monomial)
