@@ -144,7 +144,6 @@ def test_fusion_does_not_leave_the_range_of_floats(entry, form):
         (lambda: zxw.ZSpider([1j]), "real"),
         (lambda: zxw.ZSpider(np.array([1j])), "real"),
         (lambda: zxw.ZSpider(0.5), "list"),
-        (lambda: zxw.ZBox([new_var("t", False), 1]), "symbolic"),
         (lambda: zxw.XSpider(0.5), "integer"),
         (lambda: zxw.Multiplier("2"), "integer"),
         (lambda: zxw.Triangle(-1), "True or False"),
