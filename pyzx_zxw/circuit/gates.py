@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -285,11 +286,12 @@ def diagonal(gate: Gate, dim: int) -> Phases | None:
     """The label of a diagonal gate on one wire, with its power taken and without its controls."""
     if gate._spider is not None:
         return label_of(gate._spider) if gate.power == 1 else label_of(gate._spider).power(gate.power)
-    if gate.name == "Z":
-        return labels.stabiliser(dim, gate.power, 0)
-    if gate.name == "S":
-        return labels.stabiliser(dim, 0, gate.power)
-    if gate.name == "T":
-        step = {2: Fraction(1, 4), 3: Fraction(2, 9)}.get(dim, Fraction(2, dim))
-        return labels.from_function(dim, lambda k: step * gate.power * k**3)
-    return None
+    return _named_diagonal(gate.name, gate.power, dim) if gate.name in ("Z", "S", "T") else None
+
+
+@lru_cache(maxsize=4096)
+def _named_diagonal(name: str, power: int, dim: int) -> Phases:
+    if name != "T":
+        return labels.stabiliser(dim, power * (name == "Z"), power * (name == "S"))
+    step = {2: Fraction(1, 4), 3: Fraction(2, 9)}.get(dim, Fraction(2, dim))
+    return labels.from_function(dim, lambda k: step * power * k**3)

@@ -127,5 +127,5 @@ def is_clifford(gate: Gate, dim: int) -> bool:
     if not gate._is_basic:
         parts = lowered(gate, dim)
         return parts is not None and all(is_clifford(part, dim) for part in parts.gates)
-    label = diagonal(gate, dim)
+    label = diagonal(gate, dim) if gate.name in ("T", "PHASE") else None
     return label is None or stabiliser_parts(label, dim) is not None

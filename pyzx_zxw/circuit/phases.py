@@ -1,5 +1,7 @@
 """A diagonal gate under the names of the gate set."""
 
+from functools import lru_cache
+
 from ..algebra import labels
 from ..algebra.labels import PhasePolynomial, Phases
 from ..algebra.modular import is_prime
@@ -14,17 +16,25 @@ def signed(power: int, order: int) -> int:
 
 def phase_gates(label: Phases, wire: int, dim: int) -> list[Gate]:
     """Powers of T, S and Z if they make up the label, and otherwise one PHASE."""
+    find = _named_powers if isinstance(label, PhasePolynomial) else _named_powers.__wrapped__
+    if (powers := find(label, dim)) is None:
+        return [Gate("PHASE", wire, angles=label)]
+    return [Gate(name, wire, power=power) for name, power in powers]
+
+
+@lru_cache(maxsize=4096)
+def _named_powers(label: Phases, dim: int) -> list[tuple[str, int]] | None:
     options = []
     for power in _t_powers(label, dim):
-        inverse = diagonal(Gate("T", wire, power=-power), dim) if power else labels.PLAIN
+        inverse = diagonal(Gate("T", 0, power=-power), dim) if power else labels.PLAIN
         rest = inverse and labels.product(label, inverse, dim)
         if rest and (parts := stabiliser_parts(rest, dim)) is not None:
             linear, quadratic = parts
             if quadratic and 2 * linear == dim:  # At even d, S^d is Z^{d/2}.
                 linear, quadratic = 0, quadratic - dim
             powers = {"T": power, "S": signed(quadratic, dim * (2 - dim % 2)), "Z": signed(linear, dim)}
-            options.append([Gate(name, wire, power=k) for name, k in powers.items() if k])
-    return min(options, key=len) if options else [Gate("PHASE", wire, angles=label)]
+            options.append([(name, k) for name, k in powers.items() if k])
+    return min(options, key=len, default=None)
 
 
 def _t_powers(label: Phases, dim: int) -> list[int]:

@@ -5,7 +5,6 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from hypothesis import given
-from pyzx.symbolic import new_var
 
 import pyzx_zxw as zxw
 from pyzx_zxw.algebra.modular import is_prime

@@ -176,6 +176,8 @@ def matrix_steps(matrix: ComplexArray, wires: tuple[int, ...], controls: Control
         if is_simple or not controls or len(wires) > 1:
             return [*all_controlled(whole.gates, controls, dim), *phase_where(controls, whole.phase, dim)]
         return _spectral(matrix, wires, controls, dim)
+    if abs(matrix).min() > ROUNDING:
+        return _spectral(matrix, wires, controls, dim)
     # A phase on the whole would hide that the gate leaves most states alone.
     kept = matrix.diagonal()[abs(abs(matrix.diagonal()) - 1) < ROUNDING]
     _, places, counts = np.unique(kept.round(9), return_index=True, return_counts=True)
