@@ -15,6 +15,7 @@ SECTIONS = {
     "Diagrams": (
         "diagrams",
         "Graph Calculus Scalar ZBox ZSpider XSpider W Hadamard Dualiser Multiplier Triangle VBox MBox "
+        "Matrix "
         "Boundary",
     ),
     "Exact numbers": ("exact", "Exact Polar omega sqrt"),

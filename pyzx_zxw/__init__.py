@@ -48,6 +48,7 @@ from .diagram.generators import (
     ZBox,
     ZSpider,
 )
+from .diagram.matrix import Matrix
 from .drawing.picture import Picture
 from .errors import (
     CircuitError,
@@ -111,6 +112,7 @@ __all__ = [
     "Graph",
     "Hadamard",
     "MBox",
+    "Matrix",
     "Multiplier",
     "NotEqualError",
     "Picture",

@@ -79,9 +79,13 @@ def growth(a, b):
 def tensor(g):
     d = g.dim
     legs = {v: {"in": [], "out": []} for v in g.vertices()}
-    for number, edge in enumerate(g.edges()):
-        for v, side in zip(g.edge_st(edge), g.edge_sides(edge), strict=True):
-            legs[v][side].append(number)
+    ends = [
+        (int(side.strip("inout") or 0), number, v, side.strip("0123456789"))
+        for number, edge in enumerate(g.edges())
+        for v, side in zip(g.edge_st(edge), g.edge_sides(edge), strict=True)
+    ]
+    for _, number, v, side in sorted(ends):
+        legs[v][side].append(number)
     boundaries = [*g.outputs(), *g.inputs()]
     parts = []
     for v, sides in legs.items():
@@ -95,6 +99,12 @@ def tensor(g):
 
 def vertex_parts(generator, d, ins, outs, v):
     """A spider or W with many legs is a chain: two legs of one side at a time are split off."""
+    if type(generator).__name__ == "Matrix":
+        array = generator.array.toarray() if hasattr(generator.array, "toarray") else generator.array
+        for level in reversed(generator.controls):
+            at_level = np.diag(np.arange(d) == level)
+            array = np.kron(at_level, array) + np.kron(np.eye(d) - at_level, np.eye(len(array)))
+        return [(array.reshape((d,) * len(outs + ins)), outs + ins)]
     parts, plain = [], next(kind for kind in type(generator).__mro__ if kind.__name__ != "ZSpider")
     while len(ins) + len(outs) > 4:
         link = f"link {v} {len(parts)}"

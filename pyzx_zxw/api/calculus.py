@@ -1,6 +1,6 @@
 """The generators as diagrams, ready to compose."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from typing import Any
 
 from pyzx.symbolic import Poly
@@ -22,6 +22,7 @@ from ..diagram.generators import (
     ZBox,
     ZSpider,
 )
+from ..diagram.matrix import Matrix
 from .graph import Graph
 
 
@@ -76,6 +77,33 @@ class Calculus:
 
     def m_box(self) -> Graph:
         return self._single(MBox())
+
+    def matrix(self, array: Any, name: str = "U", controls: Sequence[int] = ()) -> Graph:
+        """Any matrix as one vertex. `zxw.from_matrix` gives its normal form instead.
+
+        Args:
+            array: Outputs × inputs, dense or sparse, with sides that are powers of d.
+            name: What its box shows.
+            controls: A level for each further wire. The matrix acts where those are at their levels.
+
+        >>> Calculus(2).matrix([[1, 2], [3, 4]]).transpose().to_matrix().real.tolist()
+        [[1.0, 3.0], [2.0, 4.0]]
+        """
+        box = Matrix(array, self.dim, name, controls)
+        return self._single(box, len(box.input_dims), len(box.output_dims))
+
+    def permutation(self, targets: Sequence[int]) -> Graph:
+        """Bare wires that change the order of the qudits.
+
+        Args:
+            targets: For each input, the output that it goes to.
+
+        >>> q = Calculus(3)
+        >>> float((q.basis_state([0, 1, 2]) >> q.permutation([2, 0, 1])).to_tensor()[1, 2, 0].real)
+        1.0
+        """
+        count = as_count(len(targets) if isinstance(targets, Sized) else 0, "The number of wires", MAX_WIRES)
+        return Graph._of(composition.permutation(self.dim, composition.as_wires(targets, count)))
 
     def identity(self, n: int = 1) -> Graph:
         return Graph._of(

@@ -11,6 +11,8 @@ from pyzx.symbolic import Poly
 from ..algebra.expressions import Expression
 from ..algebra.numbers import ComplexArray
 from ..algebra.scalar import Scalar
+from ..circuit.diagrams import draw
+from ..circuit.gate_list import GateList, checked_gates
 from ..diagram import arranging, composition, variables
 from ..diagram.backend import Backend, as_position, ours, readable
 from ..diagram.wiring import Diagram, Wire
@@ -104,9 +106,29 @@ class Graph(Backend):
     # Composition
 
     @ours
-    def compose(self, other: "Graph") -> None:  # type: ignore[override]
-        """Plug `other` onto the outputs, in place. It costs the size of `other`, as does `g += other`."""
-        composition.compose(self._diagram, self._diagram_of(other))
+    def compose(self, other: "Graph | GateList", wires: Sequence[int] | None = None) -> None:  # type: ignore[override]
+        """Plug `other` onto the outputs, in place. It costs the size of `other`, as does `g += other`.
+
+        Args:
+            other: A graph or a circuit.
+            wires: The output that each of its inputs takes; by default all, in order. Its outputs take
+                their places, and any further ones come last.
+
+        >>> import pyzx_zxw as zxw
+        >>> q = zxw.Calculus(3)
+        >>> g = q.basis_state([1, 1])
+        >>> g.compose(q.multiplier(2), wires=[1])
+        >>> float(g.to_tensor()[1, 2].real)
+        1.0
+        """
+        if isinstance(other, GateList):
+            added = draw(checked_gates(other), other.qudits, other.dim)[0]
+        else:
+            added = self._diagram_of(other.copy() if other is self else other)
+        if wires is None:
+            composition.compose(self._diagram, added)
+        else:
+            composition.compose_on(self._diagram, added, composition.as_wires(wires, self.num_outputs()))
 
     @ours
     def tensor(self, other: "Graph") -> Self:  # type: ignore[override]
@@ -122,7 +144,7 @@ class Graph(Backend):
             islice(diagram.wires.values(), known, None)
         )
 
-    def __rshift__(self, other: "Graph") -> Self:
+    def __rshift__(self, other: "Graph | GateList") -> Self:
         """This diagram, then `other`."""
         graph = self.copy()
         graph.compose(other)

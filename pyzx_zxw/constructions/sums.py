@@ -6,8 +6,9 @@ from fractions import Fraction
 from ..algebra.expressions import Value
 from ..algebra.numbers import Number
 from ..algebra.scalar import Scalar, as_label, listed_factors, number_part
-from ..diagram import composition
+from ..diagram import composition, unfolding
 from ..diagram.generators import BOUNDARY, PLAIN_GREEN, Hadamard, Multiplier, W, XSpider, ZBox
+from ..diagram.matrix import Matrix
 from ..diagram.wiring import Diagram
 from ..errors import DimensionError, TooLargeError
 from .switches import Switch, selector
@@ -21,9 +22,12 @@ def controlled(original: Diagram) -> Diagram:
     """While off, every wire is forced to 0. Each vertex is then 1, once its constant is switched off too."""
     original.check()
     diagram, dim = composition.copy(original), original.dim
-    for wire in original.wires.values():
-        if not any(isinstance(original.generator(v), ZBox) for v in wire[:2]):
-            spider = diagram.add(PLAIN_GREEN, *original.midpoint(*wire[:2]))
+    for v, matrix in unfolding.matrices_in(original).items():
+        if matrix.controls:
+            unfolding.unfold_controls(diagram, v)
+    for wire in list(diagram.wires.values()):
+        if not any(isinstance(diagram.generator(v), ZBox) for v in wire[:2]):
+            spider = diagram.add(PLAIN_GREEN, *diagram.midpoint(*wire[:2]))
             diagram.reconnect(wire, (wire.source, wire.source_side), (spider, "in"))
             diagram.connect((spider, "out"), (wire.target, wire.target_side))
     vertices = sorted(diagram.vertices, key=lambda v: diagram.vertices[v].row)
@@ -51,6 +55,8 @@ def controlled(original: Diagram) -> Diagram:
             elif isinstance(generator, XSpider) and generator.k % dim:
                 diagram.set_generator(v, XSpider())
                 switch.shift(v, -generator.k)
+            elif isinstance(generator, Matrix):
+                switch.turn_on(v, generator)
     for variable_factor in listed_factors(weight):
         switch.scale(variable_factor)
     return diagram

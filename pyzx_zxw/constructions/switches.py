@@ -22,7 +22,10 @@ from ..diagram.generators import (
     green,
     label_of,
 )
-from ..diagram.wiring import Diagram
+from ..diagram.matrix import Matrix, matrix_of, stored_in
+from ..diagram.stored import Stored
+from ..diagram.unfolding import switched
+from ..diagram.wiring import Diagram, numbered
 from ..errors import TooLargeError
 
 
@@ -80,6 +83,14 @@ class Switch:
     def shift(self, pink: int, amount: int) -> None:
         """Add to what enters a pink spider."""
         self.diagram.chain(self.vertex, self._add(Multiplier(-amount % self.diagram.dim), pink, -0.5), pink)
+
+    def turn_on(self, v: int, matrix: Matrix) -> None:
+        """Give a matrix without controls a last input. While off, it is |0…0⟩⟨0…0|."""
+        stored, dim, inputs = stored_in(matrix), self.diagram.dim, len(matrix.input_dims)
+        off = Stored.of_entries(stored.shape, {(0,) * len(stored.shape): 1})
+        both = switched(stored, off, dim - 1, dim)
+        self.diagram.set_generator(v, matrix_of(both, len(matrix.output_dims), matrix.name))
+        self.diagram.connect((self.vertex, "out"), (v, numbered("in", inputs + 1)[-1]))
 
     def clock(self, v: int, power: int) -> None:
         """Multiply by ω^{power·j}."""

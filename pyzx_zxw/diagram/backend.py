@@ -21,7 +21,7 @@ from ..guards import (
 )
 from .display import PhaseText, harmless, vertex_text
 from .generators import BOUNDARY, PLAIN_GREEN, Generator, Hadamard
-from .wiring import Diagram, Side, Vertex, Wire
+from .wiring import Diagram, Side, Vertex, Wire, is_side
 
 _OUR_TYPES = {
     VertexType.Z: "zxw.ZSpider(angles)",
@@ -215,6 +215,7 @@ class Backend(BaseGraph[int, Wire]):
     ) -> Wire:
         """Add a wire that leaves the first vertex and enters the second, unless `sides` says otherwise.
 
+        The legs of a `Matrix` are ordered: its sides are "in", "in1", … and "out", "out1", …
         Parallel wires and loops stay. `EdgeType.HADAMARD` puts a Hadamard vertex on the wire, and
         the half that leaves the first vertex is returned.
         """
@@ -222,9 +223,9 @@ class Backend(BaseGraph[int, Wire]):
         if (
             not isinstance(sides, tuple | list)
             or len(sides) != 2
-            or any(s not in ("in", "out") for s in sides)
+            or not all(map(is_side, sides))
         ):
-            raise DiagramError(f'sides must be a pair of "in" and "out", not {sides!r:.60}.')
+            raise DiagramError(f'sides must be a pair of "in" and "out", or at a matrix "in1", "out1", …, not {sides!r:.60}.')
         diagram = self._diagram
         if edgetype == EdgeType.SIMPLE:
             return diagram.connect((u, sides[0]), (v, sides[1]))

@@ -1,6 +1,7 @@
 """Making diagrams from diagrams: copies, composition, transposes, states and effects."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import repeat, zip_longest
 from statistics import fmean
 from typing import Any
 
@@ -8,7 +9,7 @@ from ..algebra.modular import as_integer
 from ..errors import DiagramError, DimensionError
 from .arranging import separate
 from .generators import BOUNDARY, PLAIN_GREEN, Generator, XSpider, ZSpider
-from .wiring import OPPOSITE, Diagram, Port, Side, Wire
+from .wiring import OPPOSITE, Diagram, Port, Side, Wire, mirrored, numbered
 
 
 def paste(into: Diagram, other: Diagram, down: float = 0, right: float = 0) -> dict[int, int]:
@@ -106,6 +107,33 @@ def compose(first: Diagram, second: Diagram) -> None:
     separate(first)
 
 
+def compose_on(first: Diagram, second: Diagram, wires: Sequence[int]) -> None:
+    """Plug `second` onto these outputs, in place. Its own take their places, and further ones come last."""
+    ends, known = list(first.outputs), first.outputs
+    first.outputs = dict.fromkeys(ends[wire] for wire in wires)
+    try:
+        compose(first, second)
+    except BaseException:
+        first.outputs = known
+        raise
+    fresh = list(first.outputs)
+    placed = dict(zip_longest(wires, fresh[: len(wires)]))
+    outputs = [v for i, end in enumerate(ends) if (v := placed.get(i, end)) is not None]
+    first.outputs = dict.fromkeys(outputs + fresh[len(wires) :])
+    for height, v in enumerate(first.outputs):
+        first.move(v, height, first.right_edge + 1)
+    separate(first)
+
+
+def as_wires(given: Any, count: int) -> list[int]:
+    if not isinstance(given, Iterable) or isinstance(given, str | set | frozenset | dict):
+        raise DiagramError(f"Expected a list of wires, not {given!r:.60}.")
+    wires = [as_integer(wire, "A wire", DiagramError) for wire in given]
+    if len({*wires}) < len(wires) or not all(0 <= wire < count for wire in wires):
+        raise DimensionError(f"Expected distinct wires from 0 to {count - 1}, not {wires!r:.60}.")
+    return wires
+
+
 def tensor(top: Diagram, *below: Diagram) -> Diagram:
     result = copy(top)
     lowest = max((vertex.qubit for vertex in top.vertices.values()), default=None)
@@ -152,7 +180,7 @@ def transpose(diagram: Diagram) -> Diagram:
             result.vertices[v].data = dict(vertex.data)
 
     def port(v: int, side: Side) -> Port:
-        return v, OPPOSITE[side] if v in flipped else side
+        return v, mirrored(side) if v in flipped else side
 
     for u, v, u_side, v_side, key in diagram.wires.values():
         result.connect(port(v, v_side), port(u, u_side), key)
@@ -207,10 +235,11 @@ def single(dim: int, generator: Generator, inputs: int, outputs: int) -> Diagram
     starts = _boundaries(diagram, inputs, middle, row=0)
     v = diagram.add(generator, _tidy(middle), 1)
     ends = _boundaries(diagram, outputs, middle, row=2)
-    for start in starts:
-        diagram.chain(start, v)
-    for end in ends:
-        diagram.chain(v, end)
+    is_ordered = generator._is_ordered
+    for start, side in zip(starts, numbered("in", inputs) if is_ordered else repeat("in"), strict=False):
+        diagram.connect((start, "out"), (v, side))
+    for end, side in zip(ends, numbered("out", outputs) if is_ordered else repeat("out"), strict=False):
+        diagram.connect((v, side), (end, "in"))
     diagram.inputs, diagram.outputs = starts, ends
     return diagram
 

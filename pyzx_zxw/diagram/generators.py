@@ -64,6 +64,8 @@ class Generator:
     noun: ClassVar[str] = "vertex"
     # Whether a piece of diagram that holds it has no value of its own.
     _is_open: ClassVar[bool] = False
+    # Whether each leg has a side of its own: "in", "in1", … See `wiring.numbered`.
+    _is_ordered: ClassVar[bool] = False
 
     def _accepts(self, inputs: int, outputs: int) -> bool:
         return True
@@ -85,6 +87,9 @@ class Generator:
     def _flipped(self) -> "Generator | None":
         """The type that has the same tensor once every leg changes side, if there is one."""
         return None if self.sided else self
+
+    def _is_same(self, other: "Generator") -> bool:
+        return self == other
 
 
 class _Fields:
@@ -436,6 +441,10 @@ def text_of(generator: Generator, dim: int) -> str:
     return generator._text(dim)
 
 
+def is_ordered(generator: Generator) -> bool:
+    return generator._is_ordered
+
+
 def is_open(generator: Generator) -> bool:
     return generator._is_open
 
@@ -445,7 +454,7 @@ def same_generator(a: Generator, b: Generator, dim: int) -> bool:
     if isinstance(a, ZBox):
         return isinstance(b, ZBox) and label_maps.same(a._label, b._label, dim)
     if type(a) is not type(b) or not isinstance(a, _Fields):
-        return a == b
+        return a._is_same(b)
     return all((x - y) % dim == 0 for x, y in zip(vars(a).values(), vars(b).values(), strict=True))
 
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Hashable, Mapping
 
 from .generators import ZBox, same_generator
+from .matrix import Matrix
 from .wiring import Diagram, Side
 
 _MAX_ROUNDS = 200
@@ -66,6 +67,8 @@ def find_isomorphism(a: Diagram, b: Diagram) -> dict[int, int] | None:
 def _first_colours(diagram: Diagram) -> dict[int, int]:
     def colour(v: int) -> Hashable:
         generator, dim = diagram.generator(v), diagram.dim
+        if isinstance(generator, Matrix):
+            return generator.noun, generator.controls
         if not isinstance(generator, ZBox):
             return generator.noun, *(int(x) % dim for x in vars(generator).values())
         if generator._label.variables:

@@ -3,20 +3,62 @@
 `Diagram` trusts its callers, the floors above. What users pass in is checked in `backend.py`.
 """
 
+import functools
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import pairwise
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ..algebra.labels import check_fits
 from ..algebra.modular import as_dimension
 from ..algebra.scalar import Scalar
-from ..errors import DiagramError
+from ..errors import DiagramError, DimensionError
 from .generators import Boundary, Generator, ZBox
+from .matrix import Matrix
 from .spots import Spots
 
-Side: TypeAlias = Literal["in", "out"]
+# "in" or "out". Where legs are ordered, those are the first ones, and "in1", "out1", "in2", … follow.
+Side: TypeAlias = str
 Port: TypeAlias = tuple[int, Side]
-OPPOSITE: dict[Side, Side] = {"in": "out", "out": "in"}
+_SIDE = re.compile("(in|out)([1-9][0-9]{0,8})?")
+
+
+class _Facing(dict[Side, Side]):
+    def __missing__(self, side: Side) -> Side:
+        return self[direction(side)]
+
+
+# The plain side that faces a side.
+OPPOSITE = _Facing({"in": "out", "out": "in"})
+
+
+def is_side(value: object) -> bool:
+    return isinstance(value, str) and _SIDE.fullmatch(value) is not None
+
+
+def direction(side: Side) -> Side:
+    """The side without its number."""
+    return "in" if side[0] == "i" else "out"
+
+
+def number_of(side: Side) -> int:
+    return int(side.lstrip("inout") or 0)
+
+
+def mirrored(side: Side) -> Side:
+    """The other side, with the same number."""
+    return OPPOSITE[side] + side.lstrip("inout")
+
+
+@functools.lru_cache(maxsize=256)
+def numbered(side: Side, count: int) -> tuple[Side, ...]:
+    """The sides of so many ordered inputs or outputs."""
+    return tuple(f"{side}{i or ''}" for i in range(count))
+
+
+@functools.lru_cache(maxsize=256)
+def _ordered_sides(inputs: int, outputs: int) -> list[Side]:
+    return sorted(numbered("in", inputs) + numbered("out", outputs))
 
 
 class Wire(NamedTuple):
@@ -63,7 +105,7 @@ class Journal(NamedTuple):
 
 
 class Vertex:
-    __slots__ = ("data", "generator", "inputs", "links", "outputs", "qubit", "row", "spot")
+    __slots__ = ("data", "generator", "inputs", "links", "numbered", "outputs", "qubit", "row", "spot")
 
     def __init__(self, generator: Generator, qubit: float, row: float, spot: complex) -> None:
         self.generator = generator
@@ -74,7 +116,18 @@ class Vertex:
         self.links: dict[int, dict[int, Wire]] = {}
         self.inputs = 0
         self.outputs = 0
+        # How many of its legs have a number in their side.
+        self.numbered = 0
         self.data: dict[str, Any] | None = None
+
+    def count(self, side: Side, change: int) -> None:
+        if side == "in":
+            self.inputs += change
+        elif side == "out":
+            self.outputs += change
+        else:
+            self.numbered += change
+            self.count(direction(side), change)
 
 
 class Diagram:
@@ -186,6 +239,8 @@ class Diagram:
     def _check_label(self, v: int, generator: Generator) -> None:
         if isinstance(generator, ZBox):
             check_fits(generator._label, self.dim, f"Vertex {v}")
+        elif isinstance(generator, Matrix) and {*generator._stored.shape, *generator._control_dims} - {self.dim}:
+            raise DimensionError(f"Vertex {v}, {generator!r}, was made for another d than {self.dim}.")
 
     def remove(self, v: int) -> None:
         for wires in list(self.vertices[v].links.values()):
@@ -206,9 +261,7 @@ class Diagram:
                     self.wires.pop(key, None)
                     self.wire_data.pop(key, None)
                     if u not in gone:
-                        is_input = (wire.source_side if wire.source == u else wire.target_side) == "in"
-                        self.vertices[u].inputs -= is_input
-                        self.vertices[u].outputs -= not is_input
+                        self.vertices[u].count(wire.source_side if wire.source == u else wire.target_side, -1)
                 if u not in gone:
                     del self.vertices[u].links[v]
 
@@ -232,7 +285,7 @@ class Diagram:
 
     def join(self, a: Port, b: Port) -> Wire:
         """Connect two ports, whichever way round makes the wire leave an output."""
-        return self.connect(a, b) if a[1] == "out" or b[1] == "in" else self.connect(b, a)
+        return self.connect(a, b) if a[1][0] == "o" or b[1][0] == "i" else self.connect(b, a)
 
     def disconnect(self, wire: Wire) -> None:
         u, v = wire.source, wire.target
@@ -255,11 +308,8 @@ class Diagram:
         return self.connect(source, target, wire.key)
 
     def _count(self, wire: Wire, change: int) -> None:
-        for v, side in (wire.source, wire.source_side), (wire.target, wire.target_side):
-            if side == "in":
-                self.vertices[v].inputs += change
-            else:
-                self.vertices[v].outputs += change
+        self.vertices[wire.source].count(wire.source_side, change)
+        self.vertices[wire.target].count(wire.target_side, change)
         if self.touched is not None:
             self.touched.append((wire.source, wire.target))
 
@@ -267,7 +317,7 @@ class Diagram:
         """Move the legs of `old` to `new`: all to `side`, or each to its other side, or as they are."""
 
         def moved(v: int, its_side: Side) -> Port:
-            return (new, side or (OPPOSITE[its_side] if flip else its_side)) if v == old else (v, its_side)
+            return (new, side or (mirrored(its_side) if flip else its_side)) if v == old else (v, its_side)
 
         for wires in list(self.vertices[old].links.values()):
             for wire in list(wires.values()):
@@ -314,6 +364,19 @@ class Diagram:
                     f"Vertex {v}, {generator!r}, takes {generator.legs_wanted}, but has {vertex.inputs} in "
                     f"and {vertex.outputs} out. add_edge((u, v)) leaves u and enters v; see its sides=."
                 )
+            if vertex.numbered or generator._is_ordered:
+                self._check_order(v, vertex)
+
+    def _check_order(self, v: int, vertex: Vertex) -> None:
+        wires = [wire for some in vertex.links.values() for wire in some.values()]
+        sides = sorted([x[2] for x in wires if x[0] == v] + [x[3] for x in wires if x[1] == v])
+        is_ordered = vertex.generator._is_ordered
+        wanted = _ordered_sides(vertex.inputs, vertex.outputs) if is_ordered else ["in", "out"]
+        if not is_ordered or sides != wanted:
+            raise DiagramError(
+                f"Vertex {v}, {vertex.generator!r}, has legs on the sides {sides!r:.200}, but takes "
+                f"{'one on each of' if is_ordered else 'only'} {wanted!r:.200}. See sides= of add_edge."
+            )
 
     def check_boundaries(self, boundaries: Collection[int]) -> None:
         self.check_legs(boundaries)

@@ -13,7 +13,9 @@ from ..diagram import generators
 from ..diagram.backend import as_position
 from ..diagram.changes import KeptWire
 from ..diagram.generators import Generator, ZBox, ZSpider, label_of
-from ..diagram.wiring import VertexState, Wire
+from ..diagram.matrix import MAX_SIDE, Matrix, checked_matrix, compact, stored_in
+from ..diagram.stored import Stored
+from ..diagram.wiring import VertexState, Wire, is_side
 from ..errors import FormatError
 from .values import (
     MAX_POWER,
@@ -86,14 +88,16 @@ def decode_wire(entry: Any) -> KeptWire:
         raise FormatError("Expected [vertex, side, vertex, side].")
     for v, side in entry[:2], entry[2:4]:
         expect(v, int, "A vertex")
-        if side not in ("in", "out"):
-            raise FormatError(f'The side at vertex {v} must be "in" or "out", not {brief(side)}.')
+        if not is_side(side):
+            raise FormatError(f'The side at vertex {v} must be "in" or "out", or as in "in1", not {brief(side)}.')
     return Wire(entry[0], entry[2], entry[1], entry[3], -1), checked_data(entry[4]) if len(
         entry
     ) == 5 else None
 
 
 def encode_generator(generator: Generator) -> dict[str, Any]:
+    if isinstance(generator, Matrix):
+        return _encode_matrix(generator)
     if not isinstance(generator, ZBox):
         if type(generator) not in _TYPES.values():
             raise FormatError(f"The type {type(generator).__name__} has no form in files.")
@@ -126,6 +130,8 @@ def decode_generator(entry: dict[str, Any], dim: int) -> Generator:
     name = expect(entry.get("type"), str, "The type")
     if name in _LABEL_KEYS:
         return _decode_green(entry, name, dim)
+    if name == "Matrix":
+        return _decode_matrix(entry, dim)
     if name not in _TYPES:
         raise FormatError(f"The type {name!r:.40} is unknown.")
     fields = dataclasses.fields(_TYPES[name])
@@ -136,6 +142,38 @@ def decode_generator(entry: dict[str, Any], dim: int) -> Generator:
     ]
     generator: Generator = _TYPES[name](*values)
     return generator
+
+
+def _encode_matrix(matrix: Matrix) -> dict[str, Any]:
+    count = len(matrix.controls)
+    return {
+        "type": "Matrix",
+        "name": matrix.name,
+        "controls": list(matrix.controls),
+        "outputs": list(matrix.output_dims[count:]),
+        "inputs": list(matrix.input_dims[count:]),
+        "entries": [[*levels, encode_number(x)] for levels, x in stored_in(matrix).entries().items()],
+    }
+
+
+def _decode_matrix(entry: dict[str, Any], dim: int) -> Matrix:
+    record(entry, ("type", "name", "controls", "outputs", "inputs", "entries"))
+    controls, outputs, inputs = (
+        [expect(x, int, f'Each of the "{key}"') for x in expect(entry[key], list, f'"{key}"')]
+        for key in ("controls", "outputs", "inputs")
+    )
+    if {*outputs, *inputs} - {dim} or dim ** min(max(len(outputs), len(inputs)), 64) > MAX_SIDE:
+        raise FormatError(f"Each leg of a matrix must have the dimension {dim}, and a side at most 2^62 levels.")
+    shape, entries = (*outputs, *inputs), {}
+    for item in expect(entry["entries"], list, '"entries"'):
+        *levels, value = expect(item, list, "An entry") or [None]
+        if len(levels) != len(shape) or not all(type(x) is int and 0 <= x < dim for x in levels):
+            raise FormatError(f"An entry must be {len(shape)} levels from 0 to {dim - 1}, and then a number.")
+        if tuple(levels) in entries:
+            raise FormatError(f"The entry at {levels} is given twice.")
+        entries[tuple(levels)] = labels.as_entry(decode_number(value), "An entry")
+    stored = compact(Stored.of_entries(shape, entries))
+    return checked_matrix(stored, len(outputs), dim, entry["name"], controls)
 
 
 def decode_integer(value: Any) -> int:

@@ -142,11 +142,11 @@ def _decode_term(term: Any) -> Exact:
 
 
 def has_sums(content: Any) -> bool:
-    """Whether some encoded numbers include one that the first versions of the formats cannot hold."""
+    """Whether it has an exact sum or a matrix, which the first versions of the formats cannot hold."""
     pending = [content]
     for item in pending:
         if type(item) is dict:
-            if "terms" in item or "sums" in item or "expression" in item or "factors" in item:
+            if "terms" in item or "sums" in item or "expression" in item or "factors" in item or item.get("type") == "Matrix":
                 return True
             pending += [
                 x for key, x in item.items() if type(x) in (dict, list) and key not in ("data", "wires")

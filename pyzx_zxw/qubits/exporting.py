@@ -12,7 +12,7 @@ from ..algebra.labels import Phases
 from ..algebra.polynomials import to_pyzx
 from ..algebra.scalar import Scalar
 from ..algebra.symbolic import SymbolicAngles
-from ..diagram import composition
+from ..diagram import composition, unfolding
 from ..diagram.generators import (
     Boundary,
     Dualiser,
@@ -43,6 +43,8 @@ def export_graph(diagram: Diagram) -> QubitGraph:
     diagram.check()
     if diagram.scalar.factors:
         unpack_scalar(diagram := composition.copy(diagram))
+    if unfolding.matrices_in(diagram):
+        unfolding.unfold_all(diagram := composition.copy(diagram))
     graph: QubitGraph = pyzx.Graph()
     exporter = Exporter(diagram, graph)
     exporter.add_edges()

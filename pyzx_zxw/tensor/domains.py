@@ -16,8 +16,9 @@ from ..algebra.exact import Exact
 from ..algebra.label_maps import entry
 from ..algebra.labels import Box, Label, VectorLabel
 from ..algebra.modular import is_unit
-from ..algebra.numbers import ComplexArray, IntArray
+from ..algebra.numbers import IntArray
 from ..diagram.generators import Run
+from ..diagram.stored import Stored
 from .limits import Allowance, check_dimension
 from .model import Linear, Model, Table
 
@@ -38,11 +39,6 @@ class Listed(NamedTuple):
     values: NDArray[Any]
 
 
-def _is_plain_list(table: Table) -> bool:
-    """Whether each run is one entry, as in a normal form."""
-    return None not in table.runs[-1].levels
-
-
 class Domains:
     def __init__(self, model: Model, budget: int) -> None:
         check_dimension(model.dim)
@@ -51,7 +47,6 @@ class Domains:
         # Sorted values, for the variables that cannot take all.
         self.levels: dict[int, IntArray] = {}
         self.is_empty = False
-        self._arrays: dict[Table, tuple[IntArray, ComplexArray]] = {}
         for v, labels in model.labels.items():
             for label in labels:
                 if isinstance(label, Box):
@@ -126,6 +121,11 @@ class Domains:
 
     def runs(self, table: Table) -> Iterator[tuple[Run, IntArray | None]]:
         """The runs that can occur, each with its values of j, or None for all. A single entry has one."""
+        if isinstance(table.runs, Stored):
+            _, levels, values = self._kept_entries(table.variables, table.runs)
+            for i in range(len(values)):
+                yield Run(tuple(int(column[i]) for column in levels), values.item(i)), np.ones(1, np.int64)
+            return
         for run in table.runs:
             fixed: dict[int, int] = {}
             pairs = list(zip(table.variables, run.levels, strict=True))
@@ -143,8 +143,8 @@ class Domains:
                 yield run, js
 
     def listed(self, table: Table) -> Listed:
-        if _is_plain_list(table):
-            return self._kept_entries(table)
+        if isinstance(table.runs, Stored):
+            return self._kept_entries(table.variables, table.runs)
         columns: list[list[IntArray]] = [[np.zeros(0, np.int64)] for _ in range(len(table.variables) + 1)]
         for run, js in self.runs(table):
             if js is None:
@@ -155,18 +155,23 @@ class Domains:
         *levels, values = map(np.concatenate, columns)
         return Listed(table.variables, tuple(levels), values)
 
-    def _kept_entries(self, table: Table) -> Listed:
-        if table not in self._arrays:
-            self.allowance.keep(len(table.runs) * len(table.variables))
-            self._arrays[table] = (
-                np.array([run.levels for run in table.runs]).T,
-                np.array([run.value for run in table.runs]),
-            )
-        levels, values = self._arrays[table]
-        kept = np.ones(len(values), bool)
-        for v, column in zip(table.variables, levels, strict=True):
-            kept &= self.contains(v, column) & (column == levels[table.variables.index(v)])
-        return Listed(table.variables, tuple(levels[:, kept]), values[kept])
+    def _kept_entries(self, variables: tuple[int, ...], stored: Stored) -> Listed:
+        levels, values = stored.listed
+        if self.is_free(variables):
+            return Listed(variables, tuple(levels), values)
+        self.allowance.borrow(len(values) * len(variables))
+        for axis, v in enumerate(variables):
+            if v in self.levels:
+                kept = self.contains(v, levels[axis])
+                levels, values = levels[:, kept], values[kept]
+            if (first := variables.index(v)) < axis:
+                kept = levels[axis] == levels[first]
+                levels, values = levels[:, kept], values[kept]
+        return Listed(variables, tuple(levels), values)
+
+    def is_free(self, variables: tuple[int, ...]) -> bool:
+        """Whether these are distinct, and each takes all d values."""
+        return self.levels.keys().isdisjoint(variables) and len({*variables}) == len(variables)
 
     def _has(self, v: int, level: int) -> bool:
         levels = self.levels.get(v)
@@ -187,8 +192,11 @@ class Domains:
         return False
 
     def _table_values(self, table: Table) -> Iterator[tuple[int, IntArray]]:
-        if _is_plain_list(table):
-            yield from zip(table.variables, self._kept_entries(table).levels, strict=True)
+        if isinstance(stored := table.runs, Stored):
+            is_full = stored.full is not None and len(stored) == stored.full.size
+            # A full gate rules nothing out until one of its legs does. The flags of controls are lists.
+            if not is_full and not (table.is_gate and stored.full is not None and self.is_free(table.variables)):
+                yield from zip(table.variables, self._kept_entries(table.variables, stored).levels, strict=True)
             return
         runs = list(self.runs(table))
         for i, v in enumerate(table.variables):

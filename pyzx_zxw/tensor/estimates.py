@@ -17,6 +17,7 @@ from ..algebra.numbers import ComplexArray, IntArray, Number
 from ..algebra.scalar import Scalar
 from ..diagram import composition
 from ..diagram.generators import ZBox, label_of
+from ..diagram.matrix import Matrix, stored_in, with_entries
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from . import jitter, routes
@@ -171,6 +172,9 @@ def _rationalised(diagram: Diagram, rng: random.Random | None, meter: Meter) -> 
                     else labels.from_entries(map(exact, label.entries(dim)))
                 )
             vertex.generator, has_floats = ZBox(new), True
+        elif isinstance(vertex.generator, Matrix) and not (stored := stored_in(vertex.generator)).is_exact:
+            meter.spend(_ENTRY_COST * len(stored))
+            vertex.generator, has_floats = with_entries(vertex.generator, stored.mapped(exact)), True
     return result, has_floats
 
 

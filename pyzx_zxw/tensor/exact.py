@@ -13,6 +13,7 @@ from ..algebra.exact import ZERO, Exact
 from ..algebra.label_maps import first_float_level
 from ..algebra.numbers import IntArray
 from ..diagram.generators import ZBox, label_of
+from ..diagram.matrix import Matrix, stored_in
 from ..diagram.normal import Levels
 from ..diagram.wiring import Diagram
 from ..errors import DiagramError, TooLargeError
@@ -32,6 +33,8 @@ def first_float(diagram: Diagram, whose: str = "") -> str | None:
     for v, vertex in diagram.vertices.items():
         if isinstance(box := vertex.generator, ZBox) and (j := first_float_level(label_of(box), diagram.dim)):
             return f"Vertex {v}{whose}, {box!r:.80}, has a float at level {j}"
+        if isinstance(box, Matrix) and not stored_in(box).is_exact:
+            return f"Vertex {v}{whose}, {box!r:.80}, has a float among its entries"
     return None if diagram.scalar.is_exact else f"The scalar{whose} holds a float"
 
 

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from ..algebra.exact import Exact
+import numpy as np
+
 from ..algebra.expressions import refuse
 from ..algebra.label_maps import label_sizes
 from ..algebra.labels import PLAIN, Label, Phases
@@ -17,14 +18,19 @@ from ..algebra.modular import is_unit
 from ..algebra.scalar import Scalar
 from ..diagram import normal
 from ..diagram.generators import Legs, Multiplier, Run, XSpider, ZBox, define
+from ..diagram.matrix import Matrix, is_gate, keeps_norms, stored_in
+from ..diagram.stored import Stored
+from ..diagram.unfolding import all_match, flagged
+from ..diagram.wiring import Diagram, numbered
 from ..diagram.variables import variables_of
-from ..diagram.wiring import Diagram
 from .ordering import ranks
-from .unitarity import Flow, Link
+from .unitarity import Flow, Link, Move
 
 _W_RUNS = Run((0, 0, 0)), Run((None, None, 0)), Run((None, 0, None))
 # A table's entries share one exponent, so they must be of moderate size.
 _SMALLEST = 1e-20
+# A matrix is written out with its controls up to this many entries. Beyond, flags tell whether they match.
+_MAX_CONTROLLED = 2**12
 
 
 @dataclass(eq=False, slots=True)
@@ -42,11 +48,13 @@ class Linear:
 
 @dataclass(eq=False, slots=True)
 class Table:
-    """A sparse tensor. Its variables need not be distinct."""
+    """A tensor, by its runs or `Stored`. Its variables need not be distinct."""
 
     place: float
     variables: tuple[int, ...]
     runs: Sequence[Run]
+    # Whether it is part of a unitary, whose small entries cannot come to matter.
+    is_gate: bool = False
 
 
 @dataclass(eq=False, slots=True)
@@ -86,6 +94,9 @@ class Model:
     @property
     def has_extreme_labels(self) -> bool:
         """Whether entries that matter may be too far apart to share one exponent."""
+        ranges = (x.runs.size_range for x in self.tables if isinstance(x.runs, Stored) and not x.is_gate)
+        if any(low < _SMALLEST or high > 1 / _SMALLEST for low, high in ranges):
+            return True
         found = (x for some in self.labels.values() for x in some if not isinstance(x, Phases))
         sizes = (label_sizes(label, self.dim) for label in found)
         return any(((x > 1 / _SMALLEST) | ((x < _SMALLEST) & (x > 0))).any() for x in sizes)
@@ -94,7 +105,7 @@ class Model:
     def size(self) -> int:
         """About how many factors its network has."""
         legs = sum(len(linear.terms) for linear in self.linears)
-        tables = sum(1 + len(table.runs) // 16 for table in self.tables)
+        tables = len(self.tables) + sum(len(x.runs) // 16 for x in self.tables if self.is_exact)
         return len(self.labels) + legs + tables + len(self.characters)
 
     @cached_property
@@ -131,6 +142,8 @@ class _Reader:
         self.model = model = Model(diagram.dim, diagram.scalar.copy(), is_exact)
         self._parents: list[int] = []
         self._splits: list[tuple[float, int, Legs]] = []
+        self._moves: list[Move] = []
+        self._flags = 0
         vertices = diagram.vertices
         places = {v: i for i, v in enumerate(sorted(vertices, key=lambda v: vertices[v].row))}
         legs: dict[tuple[int, str], list[int]] = defaultdict(list)
@@ -142,19 +155,20 @@ class _Reader:
                 legs[u, u_side].append(variable)
                 legs[v, v_side].append(variable)
         for v, self._place in places.items():
-            if v not in inner:
-                define(vertices[v].generator, self, legs.get((v, "in"), ()), legs.get((v, "out"), ()))
+            vertex = vertices[v]
+            if isinstance(vertex.generator, Matrix):
+                inputs = [legs[v, side][0] for side in numbered("in", vertex.inputs)]
+                self._matrix(vertex.generator, inputs, [legs[v, x][0] for x in numbered("out", vertex.outputs)])
+            elif v not in inner:
+                define(vertex.generator, self, legs.get((v, "in"), ()), legs.get((v, "out"), ()))
         for form in forms:
             self._place = places[form.vertices[0]]
-            runs = [
-                Run(xs, Exact(value) if is_exact else complex(value))
-                for xs, value in form.terms
-                if value != 0
-            ]
-            self.table([legs[adder, "out"][0] for adder in form.adders], runs)
+            stored = Stored.of_entries((self.dim,) * len(form.adders), dict(form.terms))
+            self._store([legs[adder, "out"][0] for adder in form.adders], stored)
         model.open = [(legs[v, "in"] or legs[v, "out"])[0] for v in (*diagram.outputs, *diagram.inputs)]
         self._identify()
-        if model.is_flat and not self._splits:
+        has_phases = all(isinstance(x, Phases) for some in model.labels.values() for x in some)
+        if has_phases and all(table.is_gate for table in model.tables) and not self._splits:
             model.flow = self._flow(diagram, legs)
         self._inline_multipliers()
         self._add_chains()
@@ -164,7 +178,7 @@ class _Reader:
         states = [(x, legs[v, "out"]) for v, x in diagram.vertices.items() if x.outputs and not x.inputs]
         uniform = [root(some[0]) for x, some in states if isinstance(x.generator, ZBox)]
         fixed = {root(some[0]) for x, some in states if isinstance(x.generator, XSpider) and len(some) == 1}
-        sources, ends, links = [*model.open[outputs:], *uniform, *fixed], {*model.open[:outputs]}, []
+        sources, ends, links = [*model.open[outputs:], *uniform, *fixed], {*model.open[:outputs]}, list[Link | Move]()
         # Behind a multiplier by 0, as in the d-th power of SUM, a variable is a constant.
         boxes = ((v, x.generator) for v, x in diagram.vertices.items())
         zeros = {
@@ -180,7 +194,37 @@ class _Reader:
             else:
                 ends.add(v)
         links += [Link([(v, x.weight) for v in x.variables], False) for x in model.characters]
-        return Flow(sources, len(uniform), ends, links, len(model.starts) - len(zeros))
+        links += [Move(*[[*map(root, some)] for some in move]) for move in self._moves]
+        return Flow(sources, len(uniform), ends, links, len(model.starts) - len(zeros) - self._flags)
+
+    def _matrix(self, matrix: Matrix, inputs: list[int], outputs: list[int]) -> None:
+        stored, dim, count = stored_in(matrix), self.dim, len(matrix.controls)
+        is_unitary = is_gate(matrix) or (not self.model.is_exact and keeps_norms(matrix))
+        controls, legs = inputs[:count], outputs[count:] + inputs[count:]
+        self._moves.append(Move(inputs[count:], outputs[count:], controls))
+        for pair in zip(controls, outputs, strict=False):
+            self.copy(pair, PLAIN)
+        if count and stored.full is not None and dim ** min(count, 64) * stored.full.size <= _MAX_CONTROLLED:
+            side = dim ** (len(legs) // 2)
+            full = np.zeros((dim**count, side * side), stored.full.dtype)
+            full[:, :: side + 1] = 1
+            full = full.reshape((dim,) * count + stored.shape)
+            full[(*matrix.controls, ...)] = stored.full
+            stored, legs = Stored(full), controls + legs
+        elif count:
+            flag: list[int] = []
+            for control, level in zip(controls, matrix.controls, strict=True):
+                earlier, flag = flag, [self._variable(self._place)]
+                self._store([*flag, control, *earlier], all_match(dim, level, not earlier), True)
+            stored, legs, self._flags = flagged(stored, dim), legs + flag, self._flags + count
+        self._store(legs, stored, is_unitary)
+
+    def _store(self, legs: Legs, stored: Stored, is_unitary: bool = False) -> None:
+        stored = stored.exactly if self.model.is_exact else stored.in_floats()
+        if not legs:
+            self.model.scalar.add_float(stored.dense().item())
+        else:
+            self.model.tables.append(Table(self._place, tuple(legs), stored, is_unitary))
 
     def _variable(self, start: float) -> int:
         self._parents.append(v := len(self._parents))

@@ -14,11 +14,12 @@ from ..algebra.labels import Label, Phases
 from ..algebra.modular import is_unit
 from ..algebra.numbers import ComplexArray, IntArray
 from ..algebra.scalar import Scalar, in_float_range
+from ..diagram.stored import Stored
 from . import jitter
 from .arrays import shifted, split_exponents
 from .domains import EXACT_ENTRIES, SCRATCH, Domains, Listed
 from .factors import Dense, Diagonal, Factor, Fourier, Positions, Sparse, Sum, exact_roots, roots
-from .model import Character, Linear
+from .model import Character, Linear, Table
 
 # Which pink spiders are chains of partial sums: those with cheap links, also all with three legs, or every
 # one. The others take their Fourier form, whose cancellations bury small terms under the rounding of large
@@ -31,6 +32,8 @@ _MAX_LINK, _FEW = 2**17, 4
 _MAX_WRITTEN, _FILL = 2**12, 64
 # Longer vectors of phases are built only when they are needed.
 _MAX_EAGER = 2**12
+# A table whose largest entry has a binary exponent beyond this hands it to the network.
+_MAX_EXPONENT = 70
 
 
 @dataclass(eq=False)
@@ -93,9 +96,9 @@ class _Builder:
         self._sizes = {v: domains.size(v) for v in model.starts}
         self._unused = max(model.starts, default=0) + 1
         self._vectors: dict[int, ComplexArray] = {}
-        self._matrices: list[tuple[float, Fourier | Sparse | Sum]] = []
+        self._matrices: list[tuple[float, Dense | Fourier | Sparse | Sum]] = []
         for table in model.tables:
-            self._add_listed(table.place, domains.listed(table))
+            self._add_table(table)
         for linear in model.linears:
             self._add_linear(linear)
         for character in model.characters:
@@ -189,6 +192,25 @@ class _Builder:
         else:
             levels = domains.levels.get(a), domains.levels.get(b)
             self._matrices.append((character.place, Fourier((a, b), dim, character.weight, levels)))
+
+    def _add_table(self, table: Table) -> None:
+        domains, variables, stored = self._domains, table.variables, table.runs
+        if isinstance(stored, Stored) and not table.is_gate and self._dtype is complex:
+            low, high = (math.frexp(size)[1] for size in stored.size_range)
+            self.network.has_underflow |= not in_float_range(low - high)
+            if abs(high) > _MAX_EXPONENT:
+                self.network.exponent += high
+                stored = stored.with_values(shifted(stored.values.ravel(), -high))
+                table = replace(table, runs=stored)
+        full = stored.full if isinstance(stored, Stored) else None
+        indices = tuple(v for v in variables if self._sizes[v] > 1)
+        if full is None or len(indices) < 2 or len({*variables}) < len(variables):
+            self._add_listed(table.place, domains.listed(table))
+            return
+        if not domains.is_free(variables):
+            full = full[np.ix_(*map(domains.values, variables))].reshape([self._sizes[v] for v in indices])
+        self._allowance.keep(full.size)
+        self._matrices.append((table.place, Dense(indices, full)))
 
     def _add_listed(self, place: float, listed: Listed) -> None:
         pairs = zip(listed.variables, listed.levels, strict=True)

@@ -14,15 +14,27 @@ class Link(NamedTuple):
     is_linear: bool
 
 
+class Move(NamedTuple):
+    """A unitary matrix, which trades its inputs for its outputs and only looks at its controls."""
+
+    inputs: Sequence[int]
+    outputs: Sequence[int]
+    controls: Sequence[int]
+
+    @property
+    def coefficients(self) -> list[tuple[int, int]]:
+        return [(v, 1) for v in (*self.inputs, *self.outputs, *self.controls)]
+
+
 class Flow(NamedTuple):
-    """A model whose labels are phases, as it was read."""
+    """A model whose labels are phases and whose matrices are unitary, as it was read."""
 
     # The variables at inputs and states, and how many of those are uniform superpositions.
     sources: list[int]
     uniform: int
     # The variables at outputs and at basis effects.
     ends: set[int]
-    links: list[Link]
+    links: list[Link | Move]
     variables: int
 
 
@@ -34,7 +46,7 @@ class Scale(NamedTuple):
 
 
 def circuit_scale(flow: Flow, dim: int) -> Scale | None:
-    """None unless each link in turn is a phase on live variables, or trades one of them for a new one."""
+    """None unless each link in turn is a phase on live variables, or trades some of them for new ones."""
     live, norm, seen = set(flow.sources), flow.uniform, len(flow.sources)
     if len(live) < seen:
         return None
@@ -47,8 +59,21 @@ def circuit_scale(flow: Flow, dim: int) -> Scale | None:
     while pending:
         if (number := pending.pop()) not in left:
             continue
-        terms, is_linear = links[number]
-        if new := [(v, a) for v, a in terms if v not in live]:
+        link = links[number]
+        terms, is_linear = link.coefficients, isinstance(link, Link) and link.is_linear
+        if isinstance(link, Move):
+            # The transpose of a unitary is one too.
+            olds, news = link[:2] if live.issuperset(link.inputs) else (link.outputs, link.inputs)
+            is_ready = all(v in live and len(holders[v]) == 1 and v not in flow.ends for v in olds)
+            if not (is_ready and live.issuperset(link.controls) and live.isdisjoint(news)):
+                continue
+            if len(dict(terms)) < len(terms):
+                continue
+            live.symmetric_difference_update((*olds, *news))
+            seen += len(news)
+            for v in news:
+                pending += holders[v]
+        elif new := [(v, a) for v, a in terms if v not in live]:
             spent = (v for v, a in terms if v in live and len(holders[v]) == 1 and is_unit(a, dim))
             old = next((v for v in spent if v not in flow.ends), None)
             (fresh, weight), *others = new
@@ -61,10 +86,10 @@ def circuit_scale(flow: Flow, dim: int) -> Scale | None:
                 # A multiple of a live variable, as in a power of SUM, stands for that variable in its one
                 # use.
                 (user,), ((v, a),) = holders[fresh] - {number}, (x for x in terms if x[0] != fresh)
-                if v in dict(links[user].coefficients):
+                if not isinstance(using := links[user], Link) or v in dict(using.coefficients):
                     continue
-                renamed = [(v, a * b) if u == fresh else (u, b) for u, b in links[user].coefficients]
-                links[user] = links[user]._replace(coefficients=renamed)
+                renamed = [(v, a * b) if u == fresh else (u, b) for u, b in using.coefficients]
+                links[user] = using._replace(coefficients=renamed)
                 holders[v].add(user)
             else:
                 continue
