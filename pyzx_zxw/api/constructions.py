@@ -19,7 +19,7 @@ from ..memory import within_limits
 from .conversion import Evaluable, diagram_of
 from .graph import Graph
 
-HamiltonianTerms: TypeAlias = Iterable[tuple[Any, Mapping[int, Any]]]
+HamiltonianTerms: TypeAlias = Iterable[tuple[Any, Mapping[Any, Any]]]
 
 
 def _finished(diagram: Diagram) -> Graph:
@@ -56,7 +56,8 @@ def linear_combination(terms: Iterable[tuple[Any, Evaluable]]) -> Graph:
 def hamiltonian(qudits: int, dim: int, terms: HamiltonianTerms) -> Graph:
     """The sum of terms such as (0.5, {0: "Z", 1: "Z^-1"}), as one diagram.
 
-    An operator is a product of powers of X, Z, a, adag and n, or a d × d matrix.
+    An operator is a product of powers of X, Z, a, adag and n, or a matrix. A matrix on several wires has
+    a tuple of them for its key, as in (0.5, {(0, 1): matrix}).
     """
     qudits, dim = as_count(qudits, "The number of qudits", MAX_WIRES), as_dimension(dim)
     return _finished(hamiltonians.hamiltonian(qudits, dim, read_terms(terms, qudits, dim)))

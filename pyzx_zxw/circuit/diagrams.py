@@ -4,34 +4,21 @@ from collections.abc import Callable, Iterable
 
 from ..algebra import numbers
 from ..constructions import conditions
-from ..constructions.hamiltonians import apply_operator
 from ..constructions.switches import Switch
-from ..diagram import normal
 from ..diagram.generators import PLAIN_GREEN, Dualiser, Hadamard, Multiplier, XSpider, ZSpider
 from ..diagram.sheet import Sheet
 from ..diagram.wiring import Diagram
-from ..errors import TooLargeError
 from .gates import Gate, diagonal, uncontrolled
-from .lowering import entries_of, lowered
+from .lowering import lowered
+from .matrices import gate_vertex
 from .recognising import Lowered
-
-# Above this d, a rotation is the sum of three diagonals, which takes the same vertices for any d.
-_MAX_LISTED_ROTATION = 12
 
 
 def draw(gates: Iterable[Gate], qudits: int, dim: int) -> tuple[Diagram, list[int]]:
     """The diagram, and for each gate the last vertex on its first wire."""
     sheet, vertices = Sheet(qudits, dim), []
     for gate in gates:
-        try:
-            _draw(sheet, gate)
-        except TooLargeError as error:
-            if gate.name != "UNITARY":
-                raise
-            raise TooLargeError(
-                f"The UNITARY on wires {gate.wires} has too many non-zero entries for a diagram. "
-                "Write it as smaller gates."
-            ) from error
+        _draw(sheet, gate)
         vertices.append(sheet.ends[gate.wires[0]] if gate.wires else -1)
     return sheet.finish(), vertices
 
@@ -43,10 +30,12 @@ def _draw(sheet: Sheet, gate: Gate) -> None:
         sheet.diagram.scalar.add_phase(whole.phase)
         for part in whole.gates:
             _DRAWERS[part.name](sheet, part)
-    elif gate._controls and (bare := lowered(uncontrolled(gate), sheet.dim)) is not None:
-        _draw_switched(sheet, conditions.matching(sheet, gate.controls), bare)
+    elif (matrix := gate_vertex(gate, sheet.dim)) is not None:
+        sheet.insert_matrix(gate._all_wires, matrix)
     else:
-        _draw_entries(sheet, gate)
+        bare = lowered(uncontrolled(gate), sheet.dim)
+        assert bare is not None
+        _draw_switched(sheet, conditions.matching(sheet, gate.controls), bare)
 
 
 def _draw_switched(sheet: Sheet, switch: Switch, bare: Lowered) -> None:
@@ -61,25 +50,6 @@ def _draw_switched(sheet: Sheet, switch: Switch, bare: Lowered) -> None:
         else:
             alone = gate._with(wires=tuple(range(len(gate.wires))))
             conditions.insert(sheet, switch, gate.wires, draw([alone], len(gate.wires), sheet.dim)[0])
-
-
-def _draw_entries(sheet: Sheet, gate: Gate) -> None:
-    dim, entries = sheet.dim, entries_of(gate, sheet.dim)
-    if gate.name == "ROT" and dim > _MAX_LISTED_ROTATION:
-        diagonals: dict[int, list[numbers.Number]] = {}
-        for (row, column), value in entries.items():
-            if (row - column) % dim not in diagonals:
-                diagonals[(row - column) % dim] = [0] * dim
-            diagonals[(row - column) % dim][column] = value
-        apply_operator(sheet, conditions.matching(sheet, gate.controls), gate.wires[0], diagonals)
-    elif gate._controls:
-        count = len(gate.wires)
-        idle = (normal.digits(number, count, dim) for number in range(dim**count))
-        both: normal.Entries = {(*levels, *levels, 0): 1 for levels in idle}
-        both |= {(*levels, dim - 1): value for levels, value in entries.items()}
-        sheet.insert_matrix(gate.wires, both, conditions.matching(sheet, gate.controls).vertex)
-    else:
-        sheet.insert_matrix(gate.wires, entries)
 
 
 def _draw_diagonal(sheet: Sheet, gate: Gate) -> None:

@@ -59,6 +59,8 @@ def basic_gates(matrix: ComplexArray, wires: Sequence[int], dim: int) -> Lowered
     """The matrix as a few basic gates, if it is that."""
     if not wires:
         return Lowered([], _angle(matrix[0, 0], dim))
+    if len(wires) > 1 and _is_plainly_entangling(matrix, dim):
+        return None
     sizes = abs(matrix)
     images = sizes.argmax(axis=0)
     values = matrix[images, np.arange(len(matrix))]
@@ -68,6 +70,16 @@ def basic_gates(matrix: ComplexArray, wires: Sequence[int], dim: int) -> Lowered
         if moves is not None and turns is not None:
             return Lowered(turns + moves, _angle(values[0], dim))
     return _fourier_gates(matrix, wires[0]) if len(wires) == 1 else _side_by_side(matrix, wires, dim)
+
+
+def _is_plainly_entangling(matrix: ComplexArray, dim: int) -> bool:
+    """For most matrices, a glance shows that they neither permute levels nor are a product."""
+    rest = len(matrix) // dim
+    for column in 0, 1:
+        a, b, c, d = (matrix.item(row, column) for row in (0, 1, rest, rest + 1))
+        if abs(a * d - b * c) > 100 * ROUNDING:
+            return True
+    return False
 
 
 def _linear_gates(images: IntArray, wires: Sequence[int], dim: int) -> list[Gate] | None:

@@ -13,6 +13,8 @@ from ..algebra.numbers import Number
 from ..algebra.scalar import Scalar, coefficient_pairs
 from ..algebra.symbolic import SymbolicAngles, polynomials_of
 from ..diagram.generators import Generator, ZBox, label_of
+from ..diagram.matrix import Matrix, keeps_norms, stored_in
+from ..diagram.unfolding import matrices_in
 from ..diagram.wiring import Diagram
 
 # The gap between an exact number and the float that is nearest to it.
@@ -31,12 +33,16 @@ def is_exact_label(label: Label, dim: int) -> bool:
 
 
 def is_exact_generator(generator: Generator, dim: int) -> bool:
+    if isinstance(generator, Matrix):
+        return stored_in(generator).is_exact
     return not isinstance(generator, ZBox) or is_exact_label(label_of(generator), dim)
 
 
 def is_exact(diagram: Diagram) -> bool:
     """Unlike evaluation, it allows variables."""
-    return diagram.scalar.is_exact and all(is_exact_label(x, diagram.dim) for x in labels_of(diagram))
+    return diagram.scalar.is_exact and all(
+        is_exact_generator(x.generator, diagram.dim) for x in diagram.vertices.values()
+    )
 
 
 def scalar_gap(x: Scalar, y: Scalar) -> float:
@@ -54,6 +60,8 @@ def scalar_gap(x: Scalar, y: Scalar) -> float:
 
 def generator_gap(a: Generator, b: Generator, dim: int) -> float:
     """The largest gap between the entries of two that are the same up to rounding. 0 means the very same."""
+    if isinstance(a, Matrix) and isinstance(b, Matrix) and a != b:
+        return max(map(_number_gap, *(stored_in(side).ordered[1].tolist() for side in (a, b))))
     if not (isinstance(a, ZBox) and isinstance(b, ZBox)) or (x := label_of(a)) is (y := label_of(b)):
         return 0
     if isinstance(x, SymbolicAngles) and isinstance(y, SymbolicAngles):
@@ -114,4 +122,8 @@ def range_of(diagram: Diagram) -> Range:
                 boxes = max(boxes, high - low)
             else:
                 spread += high - low
+    for matrix in matrices_in(diagram).values():
+        if not keeps_norms(matrix) and len(stored := stored_in(matrix)):
+            low, high = (math.log2(max(size, 5e-324)) + 1 for size in stored.size_range)
+            spread, extreme = spread + high - low, max(extreme, high, -low + math.log2(_LAST_BIT))
     return Range(spread + boxes, extreme)

@@ -4,23 +4,25 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache
 from itertools import groupby
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from pyzx.symbolic import Poly
 
 from ..algebra import labels, polynomials, symbolic, tolerances
+from ..algebra.numbers import ComplexArray, IntArray
 from ..algebra.polynomials import Polynomial
-from ..diagram import normal
 from ..diagram.generators import PLAIN_GREEN, Hadamard, Multiplier, XSpider, ZBox, green, label_of
+from ..diagram.matrix import Matrix, compact, matrix_of
 from ..diagram.sheet import Sheet
+from ..diagram.stored import Stored
 from ..diagram.variables import multiply_by_phase
 from ..diagram.wiring import Diagram
 from ..errors import DiagramError, TooLargeError
 from ..memory import available_memory
-from .operators import Term, Weyl, omega, sparse_matrix
+from .operators import MAX_ENTRIES, Term, Weyl, omega, term_entries
 
 # Draws e^{−i·part·time} on the sheet.
 Exponential: TypeAlias = Callable[[Sheet, Polynomial], None]
@@ -76,22 +78,22 @@ def _exponentials(terms: Sequence[Term], dim: int) -> list[Exponential]:
     """A term goes with its adjoint. Those without one may still add up to something Hermitian."""
     groups: dict[Hashable, list[Term]] = defaultdict(list)
     for term in terms:
-        if term.coefficient != 0 and all(term.operators.values()):
+        if term.coefficient != 0 and all(term.operators.values()) and all(term.matrices.values()):
             groups[_pairing(term, dim)].append(term)
     parts, unpaired = [], defaultdict[Hashable, list[Term]](list)
     for group in groups.values():
         if (part := _exponential(group, dim)) is not None:
             parts.append(part)
         else:
-            unpaired[tuple(group[0].operators)] += group
+            unpaired[group[0].wires] += group
     rest = []
     for group in unpaired.values():
-        if dim ** len(group[0].operators) <= MAX_LEVELS and (part := _by_matrix(group, dim)) is not None:
+        if dim ** len(group[0].wires) <= MAX_LEVELS and (part := _by_matrix(group, dim)) is not None:
             parts.append(part)
         else:
             rest += group
     if rest:
-        is_small = dim ** min(len({wire for term in rest for wire in term.operators}), 64) <= MAX_LEVELS
+        is_small = dim ** min(len({wire for term in rest for wire in term.wires}), 64) <= MAX_LEVELS
         if not is_small or (part := _by_matrix(rest, dim)) is None:
             raise DiagramError(
                 f"The sum is not Hermitian: term {rest[0].number} is not, and no other term is its adjoint. "
@@ -103,6 +105,9 @@ def _exponentials(terms: Sequence[Term], dim: int) -> list[Exponential]:
 
 def _pairing(term: Term, dim: int) -> Hashable:
     """The same for a term and for its adjoint."""
+
+    if term.matrices:
+        return term.wires
 
     def key(sign: int) -> Hashable:
         return tuple(
@@ -136,7 +141,7 @@ def _outline(diagonals: dict[int, list[Any]], sign: int, dim: int) -> Hashable:
 def _exponential(group: list[Term], dim: int) -> Exponential | None:
     """None unless the terms add up to a Hermitian operator."""
     weyls = {wire: x for wire, x in group[0].operators.items() if isinstance(x, Weyl)}
-    return _by_weyl(group, weyls, dim) if len(weyls) == len(group[0].operators) else _by_matrix(group, dim)
+    return _by_weyl(group, weyls, dim) if len(weyls) == len(group[0].wires) else _by_matrix(group, dim)
 
 
 def _by_weyl(group: list[Term], weyls: dict[int, Weyl], dim: int) -> Exponential | None:
@@ -195,59 +200,78 @@ def _phases(diagram: Diagram, energies: Any, time: Polynomial) -> labels.Phases:
     return symbolic.angles([polynomials.combined((slope, time)) for slope in slopes.tolist()])
 
 
-def _by_matrix(group: list[Term], dim: int) -> Exponential | None:
+class _Blocks(NamedTuple):
+    """The blocks of one size of a Hermitian matrix: the levels, eigenvalues and eigenvectors of each."""
+
+    levels: IntArray
+    energies: Any
+    bases: ComplexArray
+
+
+def _spectrum(matrix: Any) -> list[_Blocks]:
     import scipy.sparse.csgraph
 
-    kron: Any = scipy.sparse.kron
-    wires = sorted({wire for term in group for wire in term.operators})
-    if dim ** min(len(wires), 64) > MAX_LEVELS:
+    _, colours = scipy.sparse.csgraph.connected_components(abs(matrix), directed=False)
+    counts = np.bincount(colours)
+    if counts @ counts > MAX_ENTRIES:
+        raise TooLargeError(
+            f"The exponential of a term would have over {MAX_ENTRIES:,} entries. Split it up."
+        )
+    # Ordered by the size of their block and then by block, the levels tell where each entry goes.
+    order = np.lexsort((colours, sizes := counts[colours]))
+    ranks, listed, found, start = order.argsort(), matrix.tocoo(), [], 0
+    for size, levels in zip(*np.unique(sizes, return_counts=True), strict=True):
+        kept, stack = sizes[listed.row] == size, np.zeros((levels, size), complex)
+        stack[ranks[listed.row[kept]] - start, (ranks[listed.col[kept]] - start) % size] = listed.data[kept]
+        energies, bases = np.linalg.eigh(stack.reshape(-1, size, size))
+        found.append(_Blocks(order[start : start + levels].reshape(-1, size), energies, bases))
+        start += levels
+    return found
+
+
+def _by_matrix(group: list[Term], dim: int) -> Exponential | None:
+    import scipy.sparse
+
+    wires = sorted({wire for term in group for wire in term.wires})
+    if (side := dim ** min(len(wires), 64)) > MAX_LEVELS:
         raise TooLargeError(
             f"Term {group[0].number} acts on {dim}^{len(wires)} levels, and the limit is {MAX_LEVELS:,} "
             "unless it is made of X and Z alone."
         )
-    summands: list[Any] = []
-    for term in group:
-        factors = [sparse_matrix(term.operators.get(wire, Weyl(0, 0)), dim) for wire in wires]
-        summands.append(reduce(kron, factors, scipy.sparse.csr_array([[complex(term.coefficient)]])))
-    matrix: Any = scipy.sparse.csr_array(sum(summands[1:], summands[0]))
-    if abs(matrix - matrix.conj().T).max() > tolerances.ROUNDING * sum(abs(x).max() for x in summands):
+    summands = [term_entries(term, wires, dim) for term in group]
+    rows, columns, values = map(np.concatenate, zip(*summands, strict=True))
+    matrix: Any = scipy.sparse.csr_array((values, (rows, columns)), (side, side))
+    scale = sum(abs(x).max(initial=0) for *_, x in summands)
+    if abs((matrix - matrix.conj().T).data).max(initial=0) > tolerances.ROUNDING * scale:
         return None
     matrix.eliminate_zeros()
-    _, colours = scipy.sparse.csgraph.connected_components(abs(matrix), directed=False)
-    counts = np.bincount(colours)
-    normal.check_size(int(counts @ counts), 2 * len(wires))
-    blocks = np.split(np.argsort(colours, kind="stable"), np.cumsum(counts)[:-1])
-    diagonal = matrix.diagonal().real
-    spectra = [
-        np.linalg.eigh(matrix[block][:, block].toarray())
-        if len(block) > 1
-        else (diagonal[block], np.ones((1, 1)))
-        for block in blocks
-    ]
+    diagonal, dims = matrix.diagonal().real, (dim,) * len(wires)
+    is_diagonal = len(wires) == 1 and np.count_nonzero(matrix.diagonal()) == matrix.nnz
+    spectrum = [] if is_diagonal else _spectrum(matrix)
 
-    def place(sheet: Sheet, matrices: list[Any]) -> None:
-        entries: normal.Entries = {
-            (*_digits(block[i], dim, len(wires)), *_digits(block[j], dim, len(wires))): complex(values[i, j])
-            for block, values in zip(blocks, matrices, strict=True)
-            for i, j in zip(*np.nonzero(values), strict=True)
-        }
-        sheet.insert_matrix(wires, entries)
+    def vertex(stacks: list[ComplexArray], name: str) -> Matrix:
+        rows = np.concatenate([x.levels.repeat(x.levels.shape[1], 1).ravel() for x in spectrum])
+        columns = np.concatenate([x.levels.repeat(x.levels.shape[1], 0).ravel() for x in spectrum])
+        stored = Stored.of_places(dims, dims, rows, columns, np.concatenate([x.ravel() for x in stacks]))
+        return matrix_of(compact(stored), len(wires), name, is_gate=True)
+
+    @lru_cache(maxsize=4)
+    def exponential(duration: float) -> Matrix:
+        turned = (x.bases * np.exp(-1j * duration * x.energies)[:, None] for x in spectrum)
+        return vertex([a @ x.bases.conj().swapaxes(1, 2) for a, x in zip(turned, spectrum, strict=True)], "U")
 
     def draw(sheet: Sheet, time: Polynomial) -> None:
-        if len(wires) == 1 and len(blocks) == dim:
+        if is_diagonal:
             sheet.append(green(_phases(sheet.diagram, diagonal, time)), *wires)
         elif not polynomials.names([time]):
-            duration = complex(polynomials.split(time)[1]).real
-            place(
-                sheet,
-                [(basis * np.exp(-1j * duration * values)) @ basis.conj().T for values, basis in spectra],
-            )
+            sheet.insert_matrix(wires, exponential(complex(polynomials.split(time)[1]).real))
         elif len(wires) == 1:
             energies = np.zeros(dim)
-            energies[np.concatenate(blocks)] = np.concatenate([values for values, _ in spectra])
-            place(sheet, [basis.conj().T for _, basis in spectra])
+            for blocks in spectrum:
+                energies[blocks.levels] = blocks.energies
+            sheet.insert_matrix(wires, vertex([x.bases.conj().swapaxes(1, 2) for x in spectrum], "V†"))
             sheet.append(green(_phases(sheet.diagram, energies, time)), *wires)
-            place(sheet, [basis for _, basis in spectra])
+            sheet.insert_matrix(wires, vertex([x.bases for x in spectrum], "V"))
         else:
             raise DiagramError(
                 f"Term {group[0].number} acts on several wires, and not by X and Z alone, so the time "
@@ -255,10 +279,6 @@ def _by_matrix(group: list[Term], dim: int) -> Exponential | None:
             )
 
     return draw
-
-
-def _digits(number: Any, dim: int, count: int) -> normal.Levels:
-    return normal.digits(int(number), count, dim)
 
 
 def as_time(time: Any) -> Polynomial:

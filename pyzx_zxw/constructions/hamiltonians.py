@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ..diagram.generators import PLAIN_GREEN, W, XSpider
+from ..diagram.matrix import matrix_of, with_controls
 from ..diagram.sheet import Sheet
 from ..diagram.wiring import Diagram
 from .operators import Operator, Term, Weyl
@@ -13,12 +14,15 @@ def hamiltonian(qudits: int, dim: int, terms: Sequence[Term]) -> Diagram:
     sheet = Sheet(qudits, dim)
     w = selector(sheet.diagram, -2, 1)
     for term in terms:
-        wires = list(term.operators)
+        wires = term.wires
         row = sheet.column(*wires) if wires else 2 + term.number
         switch = branch(sheet.diagram, w, min(wires, default=-1) - 0.75, row)
         switch.scale(term.coefficient)
         for wire, operator in term.operators.items():
             apply_operator(sheet, switch, wire, operator)
+        for some, stored in term.matrices.items():
+            matrix = with_controls(matrix_of(stored, len(some), f"H{term.number}"), (dim - 1,), dim)
+            sheet.insert_matrix(some, matrix, (switch.vertex, "out"))
     return sheet.finish()
 
 

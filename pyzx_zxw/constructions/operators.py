@@ -1,8 +1,9 @@
 """The terms of a Hamiltonian, as users write them."""
 
+import functools
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
@@ -12,10 +13,13 @@ from ..algebra import expressions, labels, numbers, symbolic
 from ..algebra.exact import whole_root
 from ..algebra.expressions import Value
 from ..algebra.modular import as_integer
-from ..algebra.numbers import Number
-from ..errors import DiagramError, DimensionError, ZXWError
+from ..algebra.numbers import ComplexArray, IntArray, Number
+from ..diagram.matrix import read_array
+from ..diagram.stored import Stored
+from ..errors import DiagramError, DimensionError, TooLargeError, ZXWError
 
 _FACTOR = re.compile(r"(adag|a|n|X|Z|I)(?:\^([+-]?\d{1,18}))?")
+MAX_ENTRIES = 2**24
 _MAX_BOSONIC_POWER = 100
 # Beyond this d, the roots in a and a† are floats: exact ones take twenty times as long.
 _MAX_EXACT_DIM = 2**12
@@ -31,6 +35,8 @@ class Weyl(NamedTuple):
 # Σ_s X^s · diag(values), by s. Those that are all 0 are left out.
 Diagonals: TypeAlias = dict[int, list[Number]]
 Operator: TypeAlias = Weyl | Diagonals
+# A matrix on one wire with more diagonals than this is one vertex.
+_MAX_DIAGONALS = 3
 
 
 class Term(NamedTuple):
@@ -38,6 +44,12 @@ class Term(NamedTuple):
     coefficient: Value
     # By wire, in order. The identity is left out.
     operators: dict[int, Operator]
+    # The matrices that are kept whole, by their wires.
+    matrices: dict[tuple[int, ...], Stored]
+
+    @property
+    def wires(self) -> tuple[int, ...]:
+        return tuple(sorted([*self.operators, *(wire for some in self.matrices for wire in some)]))
 
 
 def omega(power: int, dim: int) -> Number:
@@ -58,21 +70,40 @@ def read_terms(given: Any, qudits: int, dim: int) -> list[Term]:
     return terms
 
 
-def _read_term(term: Any, qudits: int, dim: int) -> tuple[Value, dict[int, Operator]]:
+def _read_term(
+    term: Any, qudits: int, dim: int
+) -> tuple[Value, dict[int, Operator], dict[tuple[int, ...], Stored]]:
     if not isinstance(term, tuple | list) or len(term) != 2 or not isinstance(term[1], Mapping):
         raise DiagramError(f"Expected (coefficient, {{wire: operator}}), not {term!r:.60}.")
-    coefficient, operators = symbolic.as_entry(term[0], "The coefficient"), {}
-    for given_wire, given in term[1].items():
-        wire = as_integer(given_wire, "A wire", DiagramError)
-        if not 0 <= wire < qudits:
-            raise DimensionError(f"It acts on wire {wire}, but the wires are 0 to {qudits - 1}.")
-        phase, operator = (
-            _read_product(given, dim) if isinstance(given, str) else (1, _read_matrix(given, dim))
+    coefficient, operators, matrices = symbolic.as_entry(term[0], "The coefficient"), {}, {}
+    seen: set[int] = set()
+    for key, given in term[1].items():
+        wires = tuple(
+            as_integer(x, "A wire", DiagramError) for x in (key if isinstance(key, tuple) else [key])
         )
-        coefficient = expressions.multiply(coefficient, phase)
-        if operator != (0, 0):
-            operators[wire] = operator
-    return coefficient, dict(sorted(operators.items()))
+        for wire in wires:
+            if not 0 <= wire < qudits:
+                raise DimensionError(f"It acts on wire {wire}, but the wires are 0 to {qudits - 1}.")
+            if wire in seen:
+                raise DiagramError(f"It names wire {wire} twice. Multiply those operators first.")
+            seen.add(wire)
+        if isinstance(given, str) and len(wires) == 1:
+            phase, operator = (_read_short_product if dim <= _MAX_EXACT_DIM else _read_product)(given, dim)
+            coefficient = expressions.multiply(coefficient, phase)
+            if operator != (0, 0):
+                operators[wires[0]] = operator
+            continue
+        stored = _read_matrix(given, dim, len(wires))
+        if len(wires) == 1 and (diagonals := _diagonals(stored, dim)) is not None:
+            operators[wires[0]] = diagonals
+        else:
+            matrices[wires] = stored
+    return coefficient, dict(sorted(operators.items())), matrices
+
+
+@functools.lru_cache(maxsize=32)
+def _read_short_product(text: str, dim: int) -> tuple[Number, Operator]:
+    return _read_product(text, dim)
 
 
 def _read_product(text: str, dim: int) -> tuple[Number, Operator]:
@@ -115,25 +146,52 @@ def _bosonic_value(factors: list[tuple[str, int]], level: int, dim: int) -> Numb
     return whole_root(square) if dim <= _MAX_EXACT_DIM else math.isqrt(square << 120) / 2**60
 
 
-def _read_matrix(given: Any, dim: int) -> Diagonals:
+def _read_matrix(given: Any, dim: int, wires: int) -> Stored:
+    side = f"{dim}^{wires}" if wires != 1 else dim
+    wanted = f"An operator is a name on one wire, or a {side} × {side} matrix, not {given!r:.60}."
     try:
-        matrix = np.array(given.toarray() if hasattr(given, "toarray") else given, object)
+        shape = given.shape if hasattr(given, "shape") else np.shape(np.array(given, object))
     except ValueError:
-        matrix = np.zeros(0)
-    if matrix.shape != (dim, dim):
-        raise DimensionError(f"An operator is a name or a {dim} × {dim} matrix, not {given!r:.60}.")
-    rows = [[labels.as_entry(x, "An entry of its matrix") for x in row] for row in matrix.tolist()]
-    diagonals = {s: [rows[(j + s) % dim][j] for j in range(dim)] for s in range(dim)}
-    return {s: values for s, values in diagonals.items() if any(x != 0 for x in values)}
+        shape = ()
+    if not wires or shape != (dim**wires,) * 2:
+        raise DimensionError(wanted)
+    return read_array(given, dim)[0]
 
 
-def sparse_matrix(operator: Operator, dim: int) -> Any:
-    import scipy.sparse
+def _diagonals(stored: Stored, dim: int) -> Diagonals | None:
+    """None if there are many."""
+    rows, columns = stored.listed[0]
+    shifts = np.unique((rows - columns) % dim).tolist()
+    if len(shifts) > _MAX_DIAGONALS:
+        return None
+    diagonals: Diagonals = {shift: [0] * dim for shift in shifts}
+    for (row, column), value in stored.entries().items():
+        diagonals[(row - column) % dim][column] = value
+    return diagonals
 
+
+def in_floats(operator: Operator, dim: int) -> Stored:
     levels = np.arange(dim)
     if isinstance(operator, Weyl):
-        values = numbers.units(2 * (operator.clock * levels % dim) / dim)
-        return scipy.sparse.csr_array((values, ((levels + operator.shift) % dim, levels)), (dim, dim))
-    rows = (levels + np.array(list(operator), np.int64)[:, None]) % dim
-    values = np.array(list(operator.values()), complex).ravel()
-    return scipy.sparse.csr_array((values, (rows.ravel(), np.tile(levels, len(operator)))), (dim, dim))
+        shifts, values = [operator.shift], numbers.units(2 * (operator.clock * levels % dim) / dim)
+    else:
+        shifts, values = list(operator), np.array(list(operator.values()), complex).ravel()
+    rows = (levels + np.array(shifts, np.int64)[:, None]) % dim
+    return Stored.of_list((dim, dim), np.array([rows.ravel(), np.tile(levels, len(shifts))]), values)
+
+
+def term_entries(term: Term, wires: Sequence[int], dim: int) -> tuple[IntArray, IntArray, ComplexArray]:
+    """The rows, columns and values of its matrix on these wires, which include its own."""
+    factors = {some: stored.in_floats() for some, stored in term.matrices.items()}
+    taken = {wire for some in factors for wire in some}
+    factors |= {(x,): in_floats(term.operators.get(x, Weyl(0, 0)), dim) for x in wires if x not in taken}
+    places, values = np.zeros((2, 1), np.int64), np.array([complex(term.coefficient)])
+    for some, stored in factors.items():
+        levels, more = stored.listed
+        if len(values) * len(more) > MAX_ENTRIES:
+            raise TooLargeError(f"Term {term.number} has over {MAX_ENTRIES:,} entries. Split it up.")
+        steps = np.array([dim ** (len(wires) - 1 - wires.index(wire)) for wire in some])
+        moves = steps @ levels.reshape(2, len(some), len(more))
+        places = (places[:, :, None] + moves[:, None]).reshape(2, -1)
+        values = np.outer(values, more).ravel()
+    return places[0], places[1], values

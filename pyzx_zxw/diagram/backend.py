@@ -220,12 +220,10 @@ class Backend(BaseGraph[int, Wire]):
         the half that leaves the first vertex is returned.
         """
         u, v = self._pair(edge_pair)
-        if (
-            not isinstance(sides, tuple | list)
-            or len(sides) != 2
-            or not all(map(is_side, sides))
-        ):
-            raise DiagramError(f'sides must be a pair of "in" and "out", or at a matrix "in1", "out1", …, not {sides!r:.60}.')
+        if not isinstance(sides, tuple | list) or len(sides) != 2 or not all(map(is_side, sides)):
+            raise DiagramError(
+                f'sides must be a pair of "in" and "out", or at a matrix "in1", "out1", …, not {sides!r:.60}.'
+            )
         diagram = self._diagram
         if edgetype == EdgeType.SIMPLE:
             return diagram.connect((u, sides[0]), (v, sides[1]))

@@ -207,7 +207,9 @@ def read_array(given: Any, dim: int) -> tuple[Stored, int]:
     if array is None or array.dtype.kind not in "biufcO":
         raise DiagramError(f"Expected an array of numbers with rows of one length, not {given!r:.60}.")
     if array.ndim > 2:
-        raise DimensionError(f"Expected a matrix, not the shape {array.shape}. Reshape it to outputs × inputs.")
+        raise DimensionError(
+            f"Expected a matrix, not the shape {array.shape}. Reshape it to outputs × inputs."
+        )
     outputs, inputs = ((dim,) * wires_for(side, dim) for side in (*array.shape, 1, 1)[:2])
     if is_sparse:
         array = array.tocoo(copy=True)
@@ -297,7 +299,9 @@ def product(first: Matrix, second: Matrix) -> Matrix:
     name = f"{second.name}·{first.name}"
     result = matrix_of(compact(stored), len(outputs), name if len(name) <= 12 else "U")
     return result._with(
-        controls=first.controls, _control_dims=first._control_dims, _is_gate=first._is_gate and second._is_gate
+        controls=first.controls,
+        _control_dims=first._control_dims,
+        _is_gate=first._is_gate and second._is_gate,
     )
 
 

@@ -12,7 +12,10 @@ _MAX_CROSSED = 64
 
 
 class Sheet:
-    """A diagram under construction. `ends` holds the last vertex on each wire, and `sides` where it leaves."""
+    """A diagram under construction.
+
+    `ends` holds the last vertex on each wire, and `sides` where it leaves.
+    """
 
     def __init__(self, qudits: int, dim: int) -> None:
         self.dim = dim
@@ -61,7 +64,9 @@ class Sheet:
         qubit = (min(targets) + max(targets)) / 2 if targets else -1
         v = diagram.add(matrix, qubit, row := self.column(*wires) if wires else 1)
         count = len(wires) + skip
-        for wire, entry, leaving in zip(wires, numbered("in", count)[skip:], numbered("out", count)[skip:], strict=True):
+        for wire, entry, leaving in zip(
+            wires, numbered("in", count)[skip:], numbered("out", count)[skip:], strict=True
+        ):
             diagram.connect((ends[wire], sides[wire]), (v, entry))
             ends[wire], sides[wire] = v, leaving
         if switch is not None:

@@ -52,7 +52,8 @@ def sides_of(matrix: Matrix) -> list[str]:
 def unfold_controls(diagram: Diagram, v: int) -> None:
     """A green spider on each control, and a chain of small matrices that tells whether all of them match."""
     vertex, dim, ports = diagram.vertices[v], diagram.dim, dict[str, Port]()
-    assert isinstance(matrix := vertex.generator, Matrix)
+    matrix = vertex.generator
+    assert isinstance(matrix, Matrix)
     count, stored = len(matrix.controls), stored_in(matrix)
     ins, outs = numbered("in", len(matrix.input_dims)), numbered("out", len(matrix.output_dims))
     flag = None
@@ -75,7 +76,8 @@ def unfold_controls(diagram: Diagram, v: int) -> None:
 def unfold(diagram: Diagram, v: int) -> None:
     """One step: a matrix loses its controls, or else becomes its sparse normal form."""
     vertex = diagram.vertices[v]
-    assert isinstance(matrix := vertex.generator, Matrix)
+    matrix = vertex.generator
+    assert isinstance(matrix, Matrix)
     if matrix.controls:
         return unfold_controls(diagram, v)
     sides = sides_of(matrix)

@@ -239,7 +239,9 @@ class Diagram:
     def _check_label(self, v: int, generator: Generator) -> None:
         if isinstance(generator, ZBox):
             check_fits(generator._label, self.dim, f"Vertex {v}")
-        elif isinstance(generator, Matrix) and {*generator._stored.shape, *generator._control_dims} - {self.dim}:
+        elif isinstance(generator, Matrix) and {*generator._stored.shape, *generator._control_dims} - {
+            self.dim
+        }:
             raise DimensionError(f"Vertex {v}, {generator!r}, was made for another d than {self.dim}.")
 
     def remove(self, v: int) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ..algebra.text import shorten
-from ..diagram.wiring import Diagram, Wire
+from ..diagram.wiring import Diagram, Wire, direction
 from .notation import scalar_text
 from .routing import Routing, route
 from .scene import (
@@ -163,5 +163,7 @@ def _arrowhead(routing: Routing, wire: Wire, at_source: bool) -> Polygon:
         middle = min(range(len(points)), key=lambda k: abs(points[k] - curve[len(curve) // 2]))
         i = max(middle - 4 * routing.is_bent(wire, not at_source), 1)
     heading = (points[i] - points[i - 1]) or 1
-    heading /= abs(heading) * (1 if (wire.source_side if at_source else wire.target_side) == "out" else -1)
+    heading /= abs(heading) * (
+        1 if direction(wire.source_side if at_source else wire.target_side) == "out" else -1
+    )
     return Polygon([points[i] + heading * corner for corner in (3.5, -2.5 + 2.4j, -2.5 - 2.4j)], INK)

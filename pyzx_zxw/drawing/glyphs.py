@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 from ..algebra.text import shorten
 from ..diagram import generators
 from ..diagram.generators import Generator, label_of, text_of
+from ..diagram.matrix import Matrix
 from .notation import label_text, lowered, vector_text
 from .scene import GREEN, GREY, INK, PINK, YELLOW, Box, Polygon, Shape, Text, text_width
 
@@ -62,6 +63,10 @@ def glyph(generator: Generator, dim: int) -> Glyph:
             return Glyph("triangle", INK, 15, 18)
         case generators.Triangle(inverse):
             return Glyph("triangle", YELLOW, 16, 18, "−1" * inverse)
+        case Matrix():
+            found = _holding("box", YELLOW, shorten(text_of(generator, dim), 16) or " ", repr(generator))
+            legs = max(len(generator.input_dims), len(generator.output_dims))
+            return found._replace(height=max(found.height, min(12 * legs, 36)))
         case generators.Multiplier(m):
             return _holding("arrow", GREY, "−1" if m % dim == dim - 1 > 2 else shorten(str(m % dim), 12))
     form: Literal["arrow", "box"] = "arrow" if generator.sided else "box"

@@ -10,7 +10,7 @@ from statistics import median
 from typing import NamedTuple
 
 from ..diagram.generators import XSpider
-from ..diagram.wiring import Diagram
+from ..diagram.wiring import Diagram, direction
 
 # Past this many vertices and waypoints, fewer sweeps are made.
 _SMALL = 3000
@@ -62,7 +62,7 @@ def _facing(diagram: Diagram, v: int) -> int:
         return int(generator.sided)
     # A wire is bent at a transposed vertex, but still runs from its source to its target.
     against = sum(
-        1 if leg.side == leg.far_side and (leg.wire.source == v) == (leg.side == "in") else -1
+        1 if leg.side == direction(leg.far_side) and (leg.wire.source == v) == (leg.side == "in") else -1
         for leg in diagram.legs(v)
     )
     return -1 if against > 0 else 1
@@ -73,7 +73,8 @@ def _flow(diagram: Diagram) -> list[int]:
     inner = {v: None for v in diagram.vertices if v not in diagram.inputs and v not in diagram.outputs}
     after: dict[int, list[int]] = {v: [] for v in inner}
     waits, facing = dict.fromkeys(inner, 0), {v: _facing(diagram, v) for v in inner}
-    for u, v, u_side, v_side, _ in diagram.wires.values():
+    for u, v, first, second, _ in diagram.wires.values():
+        u_side, v_side = direction(first), direction(second)
         if u != v and u in inner and v in inner and not _is_cup(diagram, u, v):
             pull = facing[u] * _OUTWARD[u_side] - facing[v] * _OUTWARD[v_side]
             if pull < 0 or (not pull and (u_side, v_side) == ("in", "out")):

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from itertools import pairwise, product
 from statistics import fmean
 
-from ..diagram.generators import SymmetricBox
-from ..diagram.wiring import Diagram, Side, Wire
+from ..diagram.generators import SymmetricBox, is_ordered
+from ..diagram.wiring import Diagram, Side, Wire, direction, number_of
 from .glyphs import Glyph, glyph
 from .layout import Layout, layered
 from .scene import along
@@ -97,7 +97,7 @@ class Routing:
             return 1
         pull = 0.0
         for side, sign in ("out", 1), ("in", -1):
-            far = [self.points[leg.neighbour].real for leg in diagram.legs(v) if leg.side == side]
+            far = [self.points[leg.neighbour].real for leg in diagram.legs(v) if direction(leg.side) == side]
             pull += sign * fmean([(other > x) - (other < x) for other in far] or [0])
         return 1 if pull >= 0 else -1
 
@@ -138,7 +138,7 @@ class Routing:
         """1 if the leg must leave to the right, −1 if to the left, and 0 if it is free."""
         if self.glyphs[v].form == "end":
             return (v in self._diagram.inputs) - (v in self._diagram.outputs)
-        return self._diagram.generator(v).sided * self.facing[v] * (1 if side == "out" else -1)
+        return self._diagram.generator(v).sided * self.facing[v] * (1 if direction(side) == "out" else -1)
 
     def is_bent(self, wire: Wire, at_source: bool) -> bool:
         v, other = wire[:2] if at_source else wire[1::-1]
@@ -200,6 +200,10 @@ class Routing:
     def _port(self, v: int, side: Side, towards: complex, wire: Wire) -> tuple[complex, complex]:
         """Where a leg starts, and the direction in which it sets off."""
         at, shape, outward = self.points[v], self.glyphs[v], self._outward(v, side)
+        if is_ordered((vertex := self._diagram.vertices[v]).generator):  # From the top down.
+            count = vertex.inputs if direction(side) == "in" else vertex.outputs
+            height = shape.height * ((number_of(side) + 0.5) / count - 0.5)
+            return at + complex(outward * shape.width / 2, height), complex(outward)
         heading = _direction(towards - at)
         if not outward:
             if isinstance(self._diagram.generator(v), SymmetricBox):

@@ -9,8 +9,8 @@ from . import files, parts
 from .pyzx_json import read_pyzx
 from .values import boundary_ids, brief, expect, has_sums, located, record
 
-# The second adds the scalar's radicand, the third variables, and the fourth exact sums, roots and matrices. A file has
-# the first that can hold it, so more readers can open it.
+# The second adds the scalar's radicand, the third variables, and the fourth exact sums, roots and matrices. A
+# file has the first that can hold it, so more readers can open it.
 VERSIONS = ("zxw-1", "zxw-2", "zxw-3", "zxw-4")
 
 

@@ -89,7 +89,9 @@ def decode_wire(entry: Any) -> KeptWire:
     for v, side in entry[:2], entry[2:4]:
         expect(v, int, "A vertex")
         if not is_side(side):
-            raise FormatError(f'The side at vertex {v} must be "in" or "out", or as in "in1", not {brief(side)}.')
+            raise FormatError(
+                f'The side at vertex {v} must be "in" or "out", or as in "in1", not {brief(side)}.'
+            )
     return Wire(entry[0], entry[2], entry[1], entry[3], -1), checked_data(entry[4]) if len(
         entry
     ) == 5 else None
@@ -163,7 +165,9 @@ def _decode_matrix(entry: dict[str, Any], dim: int) -> Matrix:
         for key in ("controls", "outputs", "inputs")
     )
     if {*outputs, *inputs} - {dim} or dim ** min(max(len(outputs), len(inputs)), 64) > MAX_SIDE:
-        raise FormatError(f"Each leg of a matrix must have the dimension {dim}, and a side at most 2^62 levels.")
+        raise FormatError(
+            f"Each leg of a matrix must have the dimension {dim}, and a side at most 2^62 levels."
+        )
     shape, entries = (*outputs, *inputs), {}
     for item in expect(entry["entries"], list, '"entries"'):
         *levels, value = expect(item, list, "An entry") or [None]

@@ -23,7 +23,7 @@ _STATES = (
 )
 # Why these end. Call a spider with at most one leg a state. No rule adds a wire, and each lowers the first of
 # these counts that it changes: the vertices that are not states; all vertices plus wires; the green vertices.
-BASIC = (*_FUSION, *_LOOPS, *_REMOVALS, *_PARALLEL, *_STATES)
+BASIC = (*_FUSION, *_LOOPS, *_REMOVALS, *_PARALLEL, *_STATES, rules.matrix_product)
 
 fuse_simp = either("fuse_simp", *_FUSION)
 hopf_simp = either("hopf_simp", *_PARALLEL)

@@ -1,7 +1,10 @@
 """Unfolding every notation."""
 
 from .. import rules
+from ..diagram import normal
 from ..diagram.generators import Dualiser, Generator, Hadamard, MBox, Multiplier, Triangle, VBox, XSpider
+from ..diagram.matrix import Matrix
+from ..diagram.unfolding import form_size
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from ..rewriting.rule import AnyGraph, our_diagram
@@ -11,7 +14,17 @@ from ..rewriting.worklist import exhaust
 MAX_ADDED = 10**7
 # Why these end: each replaces a vertex by vertices of types that come later in the list, or by generators.
 # H† comes before HW only so that it gets the shorter form.
-_DEFINITIONS = (rules.MB, rules.VB, rules.YT, rules.Du, rules.HDagger, rules.HW, rules.Mu, rules.HZ)
+_DEFINITIONS = (
+    rules.Mat,
+    rules.MB,
+    rules.VB,
+    rules.YT,
+    rules.Du,
+    rules.HDagger,
+    rules.HW,
+    rules.Mu,
+    rules.HZ,
+)
 
 
 def to_generators(g: AnyGraph) -> bool:
@@ -37,6 +50,10 @@ def _check_size(diagram: Diagram) -> None:
 def _pink_legs(generator: Generator, degree: int, dim: int) -> int:
     """About how many legs of pink spiders, or entries of a label, the vertex unfolds to."""
     match generator:
+        case Matrix():
+            boxes, wires = form_size(generator, dim)
+            normal.check_size(boxes, wires)
+            return boxes * wires * (dim + 3) // 2
         case XSpider() | Dualiser():
             return degree
         case Hadamard(m) if (m + 1) % dim == 0:

@@ -195,8 +195,12 @@ class Domains:
         if isinstance(stored := table.runs, Stored):
             is_full = stored.full is not None and len(stored) == stored.full.size
             # A full gate rules nothing out until one of its legs does. The flags of controls are lists.
-            if not is_full and not (table.is_gate and stored.full is not None and self.is_free(table.variables)):
-                yield from zip(table.variables, self._kept_entries(table.variables, stored).levels, strict=True)
+            if not is_full and not (
+                table.is_gate and stored.full is not None and self.is_free(table.variables)
+            ):
+                yield from zip(
+                    table.variables, self._kept_entries(table.variables, stored).levels, strict=True
+                )
             return
         runs = list(self.runs(table))
         for i, v in enumerate(table.variables):

@@ -158,7 +158,9 @@ class _Reader:
             vertex = vertices[v]
             if isinstance(vertex.generator, Matrix):
                 inputs = [legs[v, side][0] for side in numbered("in", vertex.inputs)]
-                self._matrix(vertex.generator, inputs, [legs[v, x][0] for x in numbered("out", vertex.outputs)])
+                self._matrix(
+                    vertex.generator, inputs, [legs[v, x][0] for x in numbered("out", vertex.outputs)]
+                )
             elif v not in inner:
                 define(vertex.generator, self, legs.get((v, "in"), ()), legs.get((v, "out"), ()))
         for form in forms:
@@ -178,7 +180,11 @@ class _Reader:
         states = [(x, legs[v, "out"]) for v, x in diagram.vertices.items() if x.outputs and not x.inputs]
         uniform = [root(some[0]) for x, some in states if isinstance(x.generator, ZBox)]
         fixed = {root(some[0]) for x, some in states if isinstance(x.generator, XSpider) and len(some) == 1}
-        sources, ends, links = [*model.open[outputs:], *uniform, *fixed], {*model.open[:outputs]}, list[Link | Move]()
+        sources, ends, links = (
+            [*model.open[outputs:], *uniform, *fixed],
+            {*model.open[:outputs]},
+            list[Link | Move](),
+        )
         # Behind a multiplier by 0, as in the d-th power of SUM, a variable is a constant.
         boxes = ((v, x.generator) for v, x in diagram.vertices.items())
         zeros = {

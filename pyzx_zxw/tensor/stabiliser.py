@@ -85,5 +85,7 @@ def _model_of(form: QuadraticForm, original: Model, ids: dict[int | Linear, int]
     for v, start in model.starts.items():
         later = ((u, weight) for u, weight in edges[v].items() if u > v and u not in hubs)
         model.characters += [Character(max(start, model.starts[u]), (v, u), weight) for u, weight in later]
-    model.tables = [Table(x.place, tuple(ids[v] for v in x.variables), x.runs, x.is_gate) for x in original.tables]
+    model.tables = [
+        Table(x.place, tuple(ids[v] for v in x.variables), x.runs, x.is_gate) for x in original.tables
+    ]
     return model

@@ -6,7 +6,7 @@ from itertools import accumulate, chain
 from typing import NamedTuple, TypeAlias
 
 from ...algebra.scalar import Scalar
-from ...diagram.wiring import Diagram, Side, Wire
+from ...diagram.wiring import Diagram, Side, Wire, direction
 from .. import parts
 from . import geometry, lettering
 from .geometry import DOWN, UP, Grid, degrees, heading
@@ -70,7 +70,7 @@ def draw(diagram: Diagram) -> Figure:
 def _runs_upwards(diagram: Diagram, nodes: dict[int, Node], v: int) -> bool:
     """Whether fewer wires must bend back if the vertex is drawn upside down, as a transpose is."""
     drops = ((nodes[v].at.imag - nodes[leg.neighbour].at.imag, leg.side) for leg in diagram.legs(v))
-    return sum(1 if (drop > 0) == (side == "in") else -1 for drop, side in drops if drop) > 0
+    return sum(1 if (drop > 0) == (direction(side) == "in") else -1 for drop, side in drops if drop) > 0
 
 
 def _corners(nodes: list[Node]) -> list[complex]:
@@ -119,7 +119,11 @@ class _Router:
         if v in self.diagram.inputs or v in self.diagram.outputs:
             return DOWN if v in self.diagram.inputs else UP
         is_upside_down = self.nodes[v].style in lettering.UPSIDE_DOWN.values()
-        return (UP if (side == "in") != is_upside_down else DOWN) if self.diagram.generator(v).sided else None
+        return (
+            (UP if (direction(side) == "in") != is_upside_down else DOWN)
+            if self.diagram.generator(v).sided
+            else None
+        )
 
     def route(self, wire: Wire) -> list[Edge]:
         u, v = pair = min(wire.source, wire.target), max(wire.source, wire.target)

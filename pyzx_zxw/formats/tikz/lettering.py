@@ -12,6 +12,7 @@ from ...algebra.spelling import FLOAT_RANGE
 from ...algebra.text import Notation
 from ...diagram import generators as types
 from ...diagram.generators import Generator, label_of
+from ...diagram.matrix import Matrix
 from ...errors import FormatError
 
 _MAX_ENTRIES, _MAX_TERMS, _MAX_NAME = 6, 4, 32
@@ -131,6 +132,9 @@ def vertex(generator: Generator, dim: int, notation: type[Tex] = Tex) -> tuple[s
         return "hbox", {1: "$H$", -1: r"$H^\dagger$"}.get(weight, f"$H({weight})$")
     if isinstance(generator, types.Multiplier):
         return "dmat", f"${short(generator.m)}$"
+    if isinstance(generator, Matrix):  # The frame keeps a name such as H from being read as a generator.
+        name = types.text_of(generator, dim).replace("ᵀ", "^T").replace("†", "^+").replace("·", ".")
+        return "hbox", rf"$[\mbox{{{escaped(name)}}}]$"
     if generator not in _FIXED:
         raise FormatError(f"The type {type(generator).__name__} has no form in figures.")
     return _FIXED[generator]

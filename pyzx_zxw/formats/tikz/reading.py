@@ -7,7 +7,7 @@ from ...algebra.scalar import Scalar
 from ...diagram import generators as types
 from ...diagram.backend import as_position
 from ...diagram.generators import Generator, accepts
-from ...diagram.wiring import Diagram, Side
+from ...diagram.wiring import Diagram, Side, is_side
 from ...errors import FormatError
 from .. import files
 from ..pyzx_parts import check_direction
@@ -87,6 +87,8 @@ def _read(picture: Picture, wires: list[strands.Strand], diagram: Diagram, direc
                 f"A {generator.noun} takes {generator.legs_wanted}, but as drawn it has {vertex.inputs} in "
                 f"and {vertex.outputs} out."
             )
+        with located(node.place):
+            diagram.check_legs([ids[node]])
     open_ends = [legs[node][0] for node in vertices if node.style == "none"]
     diagram.inputs, diagram.outputs = (
         {ids[node]: None for node in _in_order([x.node for x in open_ends if _side(x, flow) == side], flow)}
@@ -273,7 +275,10 @@ def _add_wire(diagram: Diagram, strand: strands.Strand, ids: dict[Node, int], fl
         axis = -symbols.INPUT_AT[style] if style in symbols.INPUT_AT else flow
         generator, slope = diagram.generator(v), along(end.direction, axis)
         side: Side
-        if isinstance(generator, types.W) and end.direction and abs(slope) < 1e-6:
+        if types.is_ordered(generator):
+            if not is_side(side := noted.get(key, "")):
+                raise end.node.error("A wire at a matrix must keep the note that says which leg it is.")
+        elif isinstance(generator, types.W) and end.direction and abs(slope) < 1e-6:
             side = "out"  # The outputs of a wide W leave level with its base.
         elif _has_sides(generator, diagram.dim):
             side = _side(end, axis)

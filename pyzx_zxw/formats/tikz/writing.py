@@ -5,6 +5,7 @@ from typing import Any
 
 from ...diagram import composition
 from ...diagram.generators import Boundary, Generator, ZBox
+from ...diagram.matrix import Matrix
 from ...diagram.wiring import Diagram
 from ...errors import FormatError
 from ...proofs.steps import Chain, advance
@@ -71,7 +72,7 @@ def _exact(diagram: Diagram, v: int, node: Node) -> str | None:
 def _is_first_version(generator: Generator, node: Node, exact: str | None, dim: int) -> bool:
     """Whether that version's reader gets this vertex exactly. It rounds sums and roots."""
     if not isinstance(generator, ZBox):
-        return True
+        return not isinstance(generator, Matrix)
     if has_sums(parts.encode_generator(generator)):
         return False
     return exact is None or node.label == lettering.vertex(generator, dim, FirstTex)[1]

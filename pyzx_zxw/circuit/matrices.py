@@ -1,0 +1,96 @@
+"""The matrix vertex of a gate. Its entries are as exact as the gate's."""
+
+import cmath
+import functools
+import itertools
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from ..algebra import label_maps, numbers
+from ..algebra.exact import whole_root
+from ..algebra.numbers import Number
+from ..diagram.matrix import Matrix, compact, matrix_of, with_controls
+from ..diagram.stored import Stored
+from .gates import Gate, diagonal
+from .lowering import entries_of
+from .recognising import ROUNDING
+
+# A basic gate with more entries than this is controlled through a switch, whose size does not depend on d.
+_MAX_ENTRIES = 2**12
+_MAX_FULL = 32
+
+
+def gate_vertex(gate: Gate, dim: int) -> Matrix | None:
+    """On the controls and then the wires. None if the gate has variables, or is basic and too large."""
+    count = len(gate.wires)
+    if (matrix := gate.matrix) is not None:
+        if gate.power != 1:
+            matrix = np.linalg.matrix_power(matrix if gate.power > 0 else matrix.conj().T, abs(gate.power))
+        if (sizes := abs(matrix)).min() <= ROUNDING / 100:
+            matrix = np.where(sizes > ROUNDING / 100, matrix, 0)
+        stored: Stored | None = compact(Stored(matrix.reshape((dim,) * (2 * count))))
+    elif gate.name == "ROT" and dim <= _MAX_FULL and (gate.theta or 0) * gate.power % 1:
+        stored = _rotation(gate, dim)
+    elif gate.name in ("ROT", "PERM"):
+        stored = compact(Stored.of_entries((dim, dim), entries_of(gate, dim)))
+    else:
+        stored = _basic(gate._with(wires=tuple(range(count)), _controls=()), dim)
+    if stored is None:
+        return None
+    name = "U" if matrix is not None else gate.name
+    name += "" if gate.power == 1 else "†" if gate.power == -1 else f"^{gate.power}"[:20]
+    vertex = matrix_of(stored, count, name, is_gate=True)
+    return with_controls(vertex, tuple(x for _, x in gate._controls), dim) if gate._controls else vertex
+
+
+def _rotation(gate: Gate, dim: int) -> Stored:
+    """For an angle that leaves floats anyway."""
+    assert gate.levels is not None and gate.theta is not None and gate.phi is not None
+    angle = gate.theta * gate.power if abs(gate.power) == 1 else Fraction(gate.theta) * gate.power
+    half = math.fmod(angle, 4) / 2 if isinstance(angle, float) else float((angle + 2) % 4 - 2) / 2
+    turn, phase = cmath.exp(1j * math.pi * half), cmath.exp(1j * math.pi * float(gate.phi % 2))
+    (a, b), full = gate.levels, np.eye(dim, dtype=complex)
+    full[a, a] = full[b, b] = turn.real
+    full[a, b], full[b, a] = -1j * turn.imag * phase.conjugate(), -1j * turn.imag * phase
+    return Stored(full)
+
+
+@functools.lru_cache(maxsize=64)
+def _basic(gate: Gate, dim: int) -> Stored | None:
+    count, power = len(gate.wires), gate.power
+    if dim ** (count + (gate.name == "H")) > _MAX_ENTRIES:
+        return None
+    label = diagonal(gate, dim)
+    if label is not None and label.variables:
+        return None
+
+    def omega(exponent: int) -> Number:
+        return numbers.phase_number(Fraction(2 * (exponent % dim), dim))
+
+    def column(xs: tuple[int, ...]) -> list[tuple[tuple[int, ...], Number]]:
+        *firsts, x = xs
+        match gate.name:
+            case "X" | "SUM" | "TOF":
+                return [((*firsts, x + power * math.prod(firsts)), 1)]
+            case "CZ" | "CCZ":
+                return [(xs, omega(power * math.prod(xs)))]
+            case "SWAP":
+                return [(xs[::-1] if power % 2 else xs, 1)]
+            case "MUL":
+                return [((x * pow(gate.factor or 1, power, dim),), 1)]
+            case "H" if power % 2:
+                return [((y,), fourier[(2 - power % 4) * x * y % dim]) for y in range(dim)]
+            case "H":
+                return [((-x if power % 4 else x,), 1)]
+        assert label is not None
+        return [(xs, label_maps.entry(label, x, dim))]
+
+    fourier = [numbers.divide(omega(j), whole_root(dim)) for j in range(dim if gate.name == "H" else 0)]
+    entries = {
+        (*(y % dim for y in ys), *xs): value
+        for xs in itertools.product(range(dim), repeat=count)
+        for ys, value in column(xs)
+    }
+    return compact(Stored.of_entries((dim,) * (2 * count), entries))
