@@ -146,7 +146,13 @@ def has_sums(content: Any) -> bool:
     pending = [content]
     for item in pending:
         if type(item) is dict:
-            if "terms" in item or "sums" in item or "expression" in item or "factors" in item or item.get("type") == "Matrix":
+            if (
+                "terms" in item
+                or "sums" in item
+                or "expression" in item
+                or "factors" in item
+                or item.get("type") == "Matrix"
+            ):
                 return True
             pending += [
                 x for key, x in item.items() if type(x) in (dict, list) and key not in ("data", "wires")

@@ -21,8 +21,8 @@ from ..diagram.generators import Legs, Multiplier, Run, XSpider, ZBox, define
 from ..diagram.matrix import Matrix, is_gate, keeps_norms, stored_in
 from ..diagram.stored import Stored
 from ..diagram.unfolding import all_match, flagged
-from ..diagram.wiring import Diagram, numbered
 from ..diagram.variables import variables_of
+from ..diagram.wiring import Diagram, numbered
 from .ordering import ranks
 from .unitarity import Flow, Link, Move
 

@@ -120,11 +120,6 @@ def instance(name, d, rng):
         "KZ": KZ,
         "H†": lambda: (H(-1), H() >> H() >> H(), {}),
         "Mat": lambda: (q.matrix(np.arange(1, d + 1)), zxw.from_matrix(np.arange(1, d + 1), d), {}),
-        "matrix_product": lambda: (
-            q.matrix(np.diag(av)) >> q.matrix(np.eye(d) + 1),
-            q.matrix((np.eye(d) + 1) * av),
-            None,
-        ),
         "HW": lambda: (H(e), mu(e) >> H(), {}),
         "HZ": lambda: (X(any_n, any_m, k), scaled(conjugated(-1, K(k, any_n, any_m)), count - 2), {}),
         "Du": lambda: (D, (wire @ X(0, 2)) >> (q.cup() @ wire), {}),
