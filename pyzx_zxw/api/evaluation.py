@@ -1,7 +1,7 @@
 """Tensors of graphs and circuits, ours or PyZX's."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyzx
 from numpy.typing import NDArray
@@ -9,12 +9,14 @@ from numpy.typing import NDArray
 from ..algebra.exact import Exact
 from ..diagram import composition
 from ..diagram.wiring import Diagram
-from ..errors import DimensionError
+from ..errors import DimensionError, ZXWError
 from ..memory import within_limits
+from ..tensor.compressed import approximate
 from ..tensor.evaluate import Cost, cost, evaluate
 from ..tensor.exact import check_exact, exact_tensor
-from ..tensor.expectations import Options, expected, expected_exactly
+from ..tensor.expectations import Options, expected, expected_exactly, sandwich
 from ..tensor.exporting import quimb_network
+from ..tensor.quimb_steps import Quimb, check_backend
 from .circuit import Circuit
 from .conversion import Evaluable, diagram_of
 
@@ -29,6 +31,8 @@ def tensorfy(
     *,
     preserve_scalar: bool = True,
     strategy: str = "auto",
+    backend: str | None = None,
+    max_bond: int | None = None,
     exact: bool = False,
 ) -> NDArray[Any]:
     """The tensor, scalar included, with an axis for each output and then each input.
@@ -37,17 +41,19 @@ def tensorfy(
         optimize: "auto" takes the cheapest of several orders. Anything else goes to cotengra.
         max_memory: In bytes; by default 80% of what is free. The contraction is sliced to fit.
         executor: A `concurrent.futures` executor or a `dask.distributed.Client`, to run the slices.
-        progress: Whether to show a progress bar; by default after two seconds.
+        progress: Whether to show a progress bar; by default after two seconds, in a terminal or notebook.
         preserve_scalar: If False, a tensor outside the range of floats is rescaled instead of refused.
-        strategy: PyZX's choice of algorithm. It is accepted so that calls carry over, and has no effect.
+        strategy: "quimb" contracts the simplified network with quimb. PyZX's names mean "auto".
+        backend: The library whose arrays quimb works on: "numpy", "jax" or "torch". It implies quimb.
+        max_bond: Approximate the tensor, with quimb's compression of bonds to this size. It always warns.
         exact: Whether to give `zxw.Exact` numbers, without rounding. Every label must then be exact.
     """
     if isinstance(optimize, bool):  # PyZX's order: tensorfy(g, preserve_scalar, strategy).
         optimize, preserve_scalar = "auto", optimize
-        max_memory = None if isinstance(max_memory, str) else max_memory
-    if exact:
-        return exact_tensor(diagram_of(g), optimize, max_memory, executor, progress)
-    return evaluate(diagram_of(g), optimize, max_memory, executor, progress, preserve_scalar)
+        if isinstance(max_memory, str):
+            strategy, max_memory = max_memory, None
+    options = Options(optimize, max_memory, executor, progress)
+    return _tensor(diagram_of(g), _Method(strategy, backend, max_bond, exact), options, preserve_scalar)
 
 
 @within_limits
@@ -60,6 +66,9 @@ def amplitude(
     max_memory: float | None = None,
     executor: Any = None,
     progress: bool | None = None,
+    strategy: str = "auto",
+    backend: str | None = None,
+    max_bond: int | None = None,
     exact: bool = False,
 ) -> complex | Exact:
     """⟨outputs| g |inputs⟩, without computing the rest of the tensor. Every wire needs a level."""
@@ -72,7 +81,9 @@ def amplitude(
             f"{len(diagram.outputs)} outputs and {len(diagram.inputs)} inputs have no level. Give one for "
             "every wire, or use apply_state and to_tensor to leave wires open."
         )
-    return _number(diagram, exact, optimize, max_memory, executor, progress)
+    options = Options(optimize, max_memory, executor, progress)
+    value = _tensor(diagram, _Method(strategy, backend, max_bond, exact), options).item()
+    return Exact(value) if exact else complex(value)
 
 
 @within_limits
@@ -84,6 +95,9 @@ def expectation(
     max_memory: float | None = None,
     executor: Any = None,
     progress: bool | None = None,
+    strategy: str = "auto",
+    backend: str | None = None,
+    max_bond: int | None = None,
     exact: bool = False,
 ) -> complex | Exact:
     """⟨state| operator |state⟩, as one network. It is not divided by the norm. A circuit starts from |0…0⟩.
@@ -109,11 +123,47 @@ def expectation(
             f"{len(middle.outputs)} outputs. Pad the operator with `@ q.identity(n)`."
         )
     options = Options(optimize, max_memory, executor, progress)
-    return (expected_exactly if exact else expected)(ket, middle, options)
+    method = _Method(strategy, backend, max_bond, exact)
+    if max_bond is not None:
+        return complex(_tensor(sandwich(ket, middle), method, options))
+    return (expected_exactly if exact else expected)(ket, middle, method.applied_to(options))
 
 
-def _number(closed: Diagram, exact: bool, *options: Any) -> complex | Exact:
-    return Exact(exact_tensor(closed, *options).item()) if exact else complex(evaluate(closed, *options))
+class _Method(NamedTuple):
+    strategy: str
+    backend: str | None
+    max_bond: int | None
+    exact: bool
+
+    def applied_to(self, options: Options) -> Options:
+        """With quimb in the executor's place, if it is asked for. It refuses what does not go together."""
+        name = self.strategy
+        if not isinstance(name, str) or not (name in ("auto", "quimb", "naive") or name.startswith("rw-")):
+            raise ZXWError(f'strategy must be "auto", "quimb" or one of PyZX\'s, not {name!r:.60}.')
+        if name != "quimb" and self.backend is None and self.max_bond is None:
+            return options
+        if self.exact:
+            raise ZXWError(
+                "quimb works in floats. With exact=True, leave out strategy, backend and max_bond."
+            )
+        if self.max_bond is not None and (options.executor is not None or options.optimize != "auto"):
+            raise ZXWError(
+                "max_bond finds its own order and takes no slices. Leave out optimize and executor."
+            )
+        check_backend(backend := "numpy" if self.backend is None else self.backend)
+        return options._replace(executor=Quimb(backend, options.executor))
+
+
+def _tensor(
+    diagram: Diagram, method: _Method, options: Options, preserve_scalar: bool = True
+) -> NDArray[Any]:
+    options = method.applied_to(options)
+    if method.max_bond is not None:
+        backend = options.executor.backend
+        return approximate(
+            diagram, method.max_bond, backend, options.max_memory, options.progress, preserve_scalar
+        )
+    return exact_tensor(diagram, *options) if method.exact else evaluate(diagram, *options, preserve_scalar)
 
 
 @within_limits

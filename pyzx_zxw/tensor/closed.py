@@ -30,7 +30,9 @@ def closed_value(diagram: Diagram) -> Value | str:
             value.add_float(exact_entries(diagram, _MAX_WORK, _MEMORY).get((), 0))
             return Value(value)
     try:
-        job = Job(diagram, "auto", Workers(None, _MEMORY), False, reduces=False, may_slice=False)
+        job = Job(
+            diagram, "auto", Workers(None, _MEMORY), False, reduces=False, may_slice=False, max_work=_MAX_WORK
+        )
         found = rounded(job, tolerances.ROUNDING)
     except TooLargeError:
         return "the piece is too large to evaluate cheaply"

@@ -8,11 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..algebra.numbers import ComplexArray
-from . import arrays
+from . import arrays, loops
 from .arrays import Block, blocks, cut, for_each
 from .factors import Dense, Fourier, Sparse, Sum
-
-_MAX_MERGED = 2**16
 
 
 def aligned(data: NDArray[Any], indices: Sequence[int], among: Sequence[int]) -> NDArray[Any]:
@@ -22,7 +20,7 @@ def aligned(data: NDArray[Any], indices: Sequence[int], among: Sequence[int]) ->
     return ordered.reshape([sizes.get(index, 1) for index in among])
 
 
-def _in_memory_order(a: Dense) -> Dense:
+def in_memory_order(a: Dense) -> Dense:
     axes = arrays.in_memory_order(a.data)
     return Dense(tuple(a.indices[axis] for axis in axes), a.data.transpose(axes))
 
@@ -36,59 +34,6 @@ def product(a: Dense, b: Dense) -> Dense:
     first = aligned(a.data, a.indices, indices)
     result = arrays.empty(tuple(map(max, first.shape, second.shape)))
     return Dense(indices, arrays.multiply(first, second, result))
-
-
-def diagonals(a: Dense, factors: Sequence[Dense | Fourier]) -> Dense:
-    """Multiply a large array by several factors in one pass. The `Fourier` ones are never written out."""
-    a = _in_memory_order(a if a.data.flags.writeable else Dense(a.indices, a.data.copy()))
-    some = blocks(a.data.shape)
-    streams = [_Stream(x, a.indices, some[0]) for x in factors if isinstance(x, Fourier)]
-    merged: list[NDArray[Any]] = []
-    limit = min(a.data.size // 16, _MAX_MERGED)
-    for factor in sorted((x for x in factors if isinstance(x, Dense)), key=lambda x: -x.data.size):
-        if any(stream.takes(factor) for stream in streams):
-            continue
-        data = aligned(factor.data, factor.indices, a.indices)
-        sizes = [math.prod(map(max, data.shape, other.shape)) for other in merged]
-        if sizes and min(sizes) <= limit:
-            merged[sizes.index(min(sizes))] = merged[sizes.index(min(sizes))] * data
-        else:
-            merged.append(data)
-
-    def multiply(block: Block) -> None:
-        part = cut(a.data, block)
-        for data in merged:
-            part *= cut(data, block)
-        for stream in streams:
-            stream.multiply(part, block)
-
-    for_each(multiply, some)
-    return a
-
-
-class _Stream:
-    """For a block that starts at x₀, ω^{(x₀+i)y} is a row for x₀ times a table that all blocks share."""
-
-    def __init__(self, factor: Fourier, indices: Sequence[int], first: Block) -> None:
-        self._factor, self._indices, self._levels = factor, indices, np.arange(factor.dim)
-        self._axes = sorted(indices.index(index) for index in factor.indices)
-        self._pair = [indices[axis] for axis in self._axes]
-        self._table = factor.rows(self._ranges(first)[0], self._levels)
-
-    def _ranges(self, block: Block) -> list[NDArray[Any]]:
-        return [self._levels[block[axis]] if axis < len(block) else self._levels for axis in self._axes]
-
-    def takes(self, factor: Dense) -> bool:
-        """A vector along y goes into the table."""
-        if factor.indices == (self._pair[1],):
-            self._table *= factor.data
-        return factor.indices == (self._pair[1],)
-
-    def multiply(self, part: ComplexArray, block: Block) -> None:
-        xs, ys = self._ranges(block)
-        part *= aligned(self._table[: len(xs), ys[0] : ys[-1] + 1], self._pair, self._indices)
-        if xs[0]:
-            part *= aligned(self._factor.rows(xs[:1], ys), self._pair, self._indices)
 
 
 def circulant(vector: Dense, first: Fourier, second: Fourier) -> Dense:
@@ -115,7 +60,7 @@ def sparse_product(a: Dense, b: Sparse, summed: frozenset[int]) -> Dense:
     """One CSR product, from the indices that the two share to those of `b` that remain."""
     import scipy.sparse
 
-    a = _in_memory_order(a)
+    a = in_memory_order(a)
     sizes = dict(zip(a.indices + b.indices, a.data.shape + b.shape, strict=True))
     columns = dict(zip(b.indices, b.positions, strict=True))
     shared = [index for index in a.indices if index in columns]
@@ -139,7 +84,7 @@ def sparse_product(a: Dense, b: Sparse, summed: frozenset[int]) -> Dense:
 
 def gather(a: Dense, b: Sum, summed: frozenset[int]) -> Dense:
     """Solve the sum for one index, and read the array there."""
-    a = _in_memory_order(a)
+    a = in_memory_order(a)
     source = a.data
     sizes = dict(zip(a.indices + b.indices, source.shape + tuple(map(len, b.terms)), strict=True))
     solved = max(summed & b.solvable, key=sizes.__getitem__)
@@ -147,12 +92,24 @@ def gather(a: Dense, b: Sum, summed: frozenset[int]) -> Dense:
     kept = [x for i in a.indices for x in (new if i == solved else [i]) if x not in summed]
     inner = sorted(summed - {solved})
     among, solve = kept + inner, b.solver(solved)
-    strides = {index: stride // 16 for index, stride in zip(a.indices, source.strides, strict=True)}
-    span = 1 + sum((sizes[index] - 1) * stride for index, stride in strides.items())
+    flat, steps = loops.flattened(source)
+    strides = dict(zip(a.indices, steps.tolist(), strict=True))
+    result = arrays.empty([sizes[index] for index in kept])
+    if not inner and result.size >= max(arrays.LARGE, 4 * b.dim) and (compiled := loops.compiled_for(result)):
+        tables = np.zeros((2, len(kept), max(result.shape)), np.int64)
+        added = dict(zip(b.indices, b.terms, strict=True))
+        for axis, index in enumerate(kept):
+            tables[0, axis, : sizes[index]] = np.arange(sizes[index]) * strides.get(index, 0)
+            tables[1, axis, : sizes[index]] = added.get(index, 0)
+        found, target = solve(np.arange(2 * b.dim)), loops.flattened(result)
+        problem = flat, *tables, np.where(found < 0, -1, found * strides[solved])
+        for_each(
+            lambda at: compiled.gather(*target, *loops.bounds(at, result.shape), *problem),
+            blocks(result.shape),
+        )
+        return Dense(tuple(kept), result)
     offsets = [aligned(np.arange(sizes[i]) * strides[i], [i], among) for i in a.indices if i != solved]
     terms = [aligned(x, [i], among) for i, x in zip(b.indices, b.terms, strict=True) if i != solved]
-    flat = np.lib.stride_tricks.as_strided(source, (span,), (16,))
-    result = arrays.empty([sizes[index] for index in kept])
 
     def read(block: Block) -> None:
         positions = solve(sum((cut(x, block) for x in terms[1:]), cut(terms[0], block)))
@@ -169,7 +126,7 @@ def gather(a: Dense, b: Sum, summed: frozenset[int]) -> Dense:
 def sum_product(a: Dense, b: Dense, summed: frozenset[int]) -> Dense:
     """Batched matrix products."""
     is_lopsided = a.data.size >= arrays.LARGE and 4 * b.data.size <= arrays.LARGE
-    a = _in_memory_order(a) if is_lopsided else a
+    a = in_memory_order(a) if is_lopsided else a
     inner = [index for index in a.indices if index in summed]
     batch = [index for index in a.indices if index in b.indices and index not in summed]
     left = [index for index in a.indices if index not in b.indices]

@@ -33,14 +33,42 @@ def ranks(variables: Iterable[int], groups: Iterable[Collection[int]]) -> dict[i
     return found
 
 
-def elimination_order(
-    scopes: Iterable[Collection[int]], sizes: Mapping[int, int], kept: Collection[int]
-) -> list[int]:
-    """Each time, the variable whose sum joins the fewest others that were apart, until that is hopeless."""
+def letters(indices: Iterable[int]) -> dict[int, str]:
+    """One character for each index, as cotengrust needs. They skip the surrogates."""
+    return {index: chr(i + 0x800 * (i >= 0xD800)) for i, index in enumerate(indices)}
+
+
+def _neighbours(scopes: Iterable[Collection[int]]) -> dict[int, set[int]]:
     near: dict[int, set[int]] = defaultdict(set)
     for scope in scopes:
         for v in scope:
             near[v].update(u for u in scope if u != v)
+    return near
+
+
+def least_width(scopes: Iterable[Collection[int]], sizes: Mapping[int, int]) -> float:
+    """The binary logarithm of a number of products that no order can avoid.
+
+    In any set of variables, the first to be summed still has all its neighbours in that set.
+    """
+    near = _neighbours(scopes)
+    bits = {v: sum(math.log2(sizes[u]) for u in others) for v, others in near.items()}
+    heap, width = sorted((value, v) for v, value in bits.items()), 0.0
+    while heap:
+        value, v = heapq.heappop(heap)
+        if v in near:
+            width = max(width, value)
+            for u in near.pop(v) & near.keys():
+                bits[u] -= math.log2(sizes[v])
+                heapq.heappush(heap, (bits[u], u))
+    return width
+
+
+def elimination_order(
+    scopes: Iterable[Collection[int]], sizes: Mapping[int, int], kept: Collection[int]
+) -> list[int]:
+    """Each time, the variable whose sum joins the fewest others that were apart, until that is hopeless."""
+    near = _neighbours(scopes)
     bits = {v: math.log2(sizes[v]) for v in near}
 
     def score(v: int) -> tuple[float, float]:

@@ -26,7 +26,7 @@ _PRODUCTS_PER_PASS = 12
 # A matrix is applied as a sparse one if at most one in this many entries is not 0.
 _SPARSE_FILL = 12
 # A sweep that grows a tensor past this many entries is given up.
-_HOPELESS = 2**50
+HOPELESS = 2**50
 # Costs stop here, so that they stay within floats.
 _ENDLESS = 10**200
 _MAX_NEIGHBOURS = 32
@@ -58,8 +58,9 @@ def _is_vector(network: Network, name: int) -> bool:
 class Plan:
     """Steps on the network's factors, which are named by position, with their cost and peak memory."""
 
-    def __init__(self, network: Network) -> None:
-        self.network = network
+    def __init__(self, network: Network, is_dense: bool = False) -> None:
+        # Whether every factor is to be written out, as quimb needs.
+        self.network, self.is_dense = network, is_dense
         self._open = frozenset(network.open)
         self.scopes = {i: frozenset(factor.indices) for i, factor in enumerate(network.factors)}
         self._holders: dict[int, dict[int, None]] = defaultdict(dict)
@@ -82,7 +83,7 @@ class Plan:
     def memory(self) -> int:
         """In bytes, with the copy that puts the result's axes in order."""
         last = 2 * self.size(self._open) + min(self.widest, _BUFFERS)
-        last += sum(self._building(i) for i in self.scopes if i in self._unbuilt)
+        last += sum(map(self._building, self._unbuilt))
         gaps = self.widest // 7 * (self.widest >= arrays.LARGE)
         return (max(self._peak, last) + gaps + self.network.overhead) * ENTRY_BYTES
 
@@ -109,7 +110,7 @@ class Plan:
         scope = self.scopes[b]
         if not summed:
             return "diagonal" if scope <= self.scopes[a] else "dense"
-        if b in self._unbuilt:
+        if b in self._unbuilt and not self.is_dense:
             factor = self.network.factors[b]
             if isinstance(factor, Sum):
                 is_worthwhile = len(scope) > 1 and self.size(scope) > SMALL ** len(scope)
@@ -178,7 +179,8 @@ class Plan:
             return _GATHER_COST * result * terms + first, 2 * result * terms, scratch
         is_unbuilt = b in self._unbuilt
         if kind == "diagonal":
-            if is_unbuilt and isinstance(factor, Fourier) and factor.is_full and dim >= STREAMED:
+            is_streamed = isinstance(factor, Fourier) and factor.is_full and dim >= STREAMED
+            if is_unbuilt and is_streamed and not self.is_dense:
                 return 2 * first, 12 * first, first + 3 * (in_blocks + arrays.THREADS * dim)
             return first + second * is_unbuilt, 6 * first, first + (self._building(b) if is_unbuilt else 0)
         products = result * terms
@@ -267,7 +269,20 @@ class Plan:
             if a in self.scopes:
                 self.absorb(a, self.scopes[a])
 
-    def in_order(self, max_entries: float = _HOPELESS) -> None:
+    def shrink(self) -> None:
+        """Merge neighbours for as long as that makes no tensor larger than the larger of the two."""
+        pending, scopes = list(self.scopes), self.scopes
+        while pending:
+            if (a := pending.pop()) not in scopes:
+                continue
+            for b in sorted({b for index in scopes[a] for b in self._neighbours(index)} - {a}):
+                result = (scopes[a] | scopes[b]) - self._summed(a, b)
+                if self.size(result) <= max(self.size(scopes[a]), self.size(scopes[b])):
+                    pending.append(a := self.merge(a, b))
+                    pending += (b for index in scopes[a] for b in self._neighbours(index))
+                    break
+
+    def in_order(self, max_entries: float = HOPELESS) -> None:
         """Apply the matrices as they are listed, as a state-vector simulator would, without looking ahead."""
         scopes, owners = self.scopes, dict[int, int]()
         vectors = {index: name for name in self._arrays for index in scopes[name]}
@@ -300,7 +315,7 @@ class Plan:
                 taken.append(vector)
         return taken
 
-    def sweep(self, order: Iterable[int], max_cost: float) -> None:
+    def sweep(self, order: Iterable[int], max_cost: float, max_entries: float = HOPELESS) -> None:
         """Apply the matrices in this order, as a state-vector simulator would, unless that costs too much."""
         for matrix in order:
             if matrix not in self.scopes or matrix in self._arrays:
@@ -318,7 +333,7 @@ class Plan:
                     a = self.absorb(a, scope | joined | (self.scopes[a] - before))
             if not partners:
                 a = self._start(matrix)
-            if self._arrays.get(a, 0) > _HOPELESS or self.cost > max_cost:
+            if self._arrays.get(a, 0) > max_entries or self.cost > max_cost:
                 return
         self._finish()
 
@@ -350,9 +365,16 @@ class Plan:
             names.append(reduce(self.merge, [names.pop(i) for i in sorted(positions, reverse=True)]))
         self._finish()
 
+    def join(self, pairs: Iterable[Sequence[int]]) -> None:
+        """The same for a path that numbers each result anew."""
+        names = list(self.scopes)
+        for numbers in pairs:
+            names.append(reduce(self.merge, [names[i] for i in numbers]))
+        self._finish()
+
     def repeated_on(self, network: Network) -> "Plan":
         """The same pairs in the same order, for a slice."""
-        plan, names = Plan(network), list(range(len(network.factors)))
+        plan, names = Plan(network, self.is_dense), list(range(len(network.factors)))
         for step in self.steps:
             names[step.first] = plan.merge(names[step.first], names[step.second])
         return plan

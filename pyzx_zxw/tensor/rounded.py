@@ -18,7 +18,7 @@ from .factors import Dense, Diagonal, Fourier, Sparse
 from .listing import NonZeroEntries
 from .model import Model
 from .network import Network
-from .running import Partial, UnderflowError, contract
+from .running import Partial, UnderflowError
 from .slicing import Slices
 from .spreading import Workers
 from .unitarity import circuit_scale
@@ -55,11 +55,13 @@ class Job(NamedTuple):
     # Unless it does, it owes nothing to the simplifier.
     reduces: bool = True
     may_slice: bool = True
+    # What a plan without slices may cost.
+    max_work: float = math.inf
 
     def route(self, model: Model, is_careful: bool = False) -> routes.Route:
         if self.may_slice:
             return routes.fitted(model, self.optimize, self.workers, is_careful=is_careful)
-        return routes.within(model, math.inf, self.workers.budget, self.reduces, is_careful=is_careful)
+        return routes.within(model, self.max_work, self.workers.budget, self.reduces, is_careful=is_careful)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -179,7 +181,9 @@ def _run(job: Job, route: routes.Route, is_trusted: bool = False) -> Rounded:
 def _contracted(route: Slices, workers: Workers, tick: Callable[[int], None], seed: int | None) -> Partial:
     if route.indices or workers.executor is not None:
         return workers.run(route, tick, seed)
-    return contract(route.network if seed is None else route.network.shared(), route.plan.steps, tick, seed)
+    return workers.contract(
+        route.network if seed is None else route.network.shared(), route.plan.steps, tick, seed
+    )
 
 
 def _may_cancel(network: Network) -> bool:

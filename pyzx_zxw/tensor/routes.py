@@ -23,6 +23,9 @@ _WORTH_SPREADING = 10**8
 # For each factor of a model.
 PLANNING_COST = 50_000
 _MIN_LISTING, _LARGE_TENSOR = 5 * 10**7, 2**14
+_APPROXIMATE = (
+    "For a wide diagram with short-range structure, such as a lattice, max_bond=16 approximates it."
+)
 
 
 class _Option(NamedTuple):
@@ -55,7 +58,11 @@ def within(
     size = model.dim ** min(len(model.open), 64)
     listing_work = min(_MIN_LISTING + 300 * size, max_work) if lists or size > _LARGE_TENSOR else 0
     route = _unsliced(
-        _search(Search(model, budget, reduces, is_careful, is_sparse=True), "auto", listing_work)
+        _search(
+            Search(model, budget, reduces, is_careful, is_sparse=True, max_work=max_work),
+            "auto",
+            listing_work,
+        )
     )
     if isinstance(route, Slices):
         check_memory(route.memory(1) if route.plan.is_complete else 2**80, budget, "Contracting this diagram")
@@ -68,7 +75,7 @@ def fitted(
     model: Model, optimize: Any, workers: Workers, max_time: int | None = None, is_careful: bool = False
 ) -> Route:
     budget = workers.budget
-    found = _search(Search(model, budget, True, is_careful), optimize)
+    found = _search(Search(model, budget, True, is_careful, is_dense=workers.is_quimb), optimize)
     if isinstance(found, NonZeroEntries):
         return found
     max_time = max_time or (MAX_TIME if workers.executor is None else MAX_SPREAD_TIME)
@@ -86,13 +93,14 @@ def fitted(
             if slices.memory(workers.sharing) <= budget:
                 prices[slices] = min(slices.time, 10**200) * handicap
     if not prices:
-        raise too_large(best.memory, budget, "Contracting this diagram")
+        raise TooLargeError(f"{too_large(best.memory, budget, 'Contracting this diagram')} {_APPROXIMATE}")
     route = min(prices, key=prices.__getitem__)
     if route.indices and route.time > max_time:
         raise TooLargeError(
             f"Contracting this diagram needs {size_text(best.memory)}, but {size_text(budget)} may be used, "
             f"and in slices it would take about {prices[route] / _PASSES_PER_HOUR:.2g} hours. Raise "
-            "max_memory, or simplify the diagram. The limit is one hour, or a thousand with executor=."
+            "max_memory, or simplify the diagram. The limit is one hour, or a thousand with executor=. "
+            + _APPROXIMATE
         )
     return route
 
@@ -100,7 +108,7 @@ def fitted(
 def _search(search: Search, optimize: Any, listing_work: float = 0) -> NonZeroEntries | list[_Option]:
     """The result itself, or the best plan and then one that may be better once sliced."""
     if is_path(optimize):
-        return [_Option(_along(search.model, optimize, search.budget), 1)]
+        return [_Option(_along(search, optimize), 1)]
     search.run(optimize, listing_work)
     if search.entries is not None:
         return search.entries
@@ -108,9 +116,9 @@ def _search(search: Search, optimize: Any, listing_work: float = 0) -> NonZeroEn
     return [_Option(plan, (1 + search.price(plan)) / (1 + plan.time)) for plan in dict.fromkeys(plans)]
 
 
-def _along(model: Model, given: Any, budget: int) -> Plan:
+def _along(search: Search, given: Any) -> Plan:
     """Follow a path or a tree that was found for the quimb network."""
-    plan = Plan(plain_network(model, budget))
+    plan = Plan(plain_network(search.model, search.budget), search.is_dense)
     count = len(plan.scopes)
     try:
         path = given if isinstance(given, list | tuple) else given.get_path()

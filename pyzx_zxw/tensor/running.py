@@ -1,8 +1,8 @@
 """Running a plan, with powers of two taken out along the way."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -13,15 +13,18 @@ from . import arrays, kernels, plan
 from .factors import Dense, Diagonal, Factor, Fourier, Sparse, Sum
 from .jitter import Jitter
 from .network import Network
+from .passes import Operation, Transform, in_passes
 from .plan import STEP_COST, Step
 
 # While squared norms stay near these bounds, no product of a few tensors leaves the range of floats.
 _LOW, _HIGH = 2.0**-200, 2.0**200
 # The binary exponent by which tensors must have shrunk for an earlier underflow to matter.
 _SHRUNK = -700
-_MAX_DIAGONALS = 5
-# Steps that only turn phases or multiply the norm by √d need no look at it, this many in a row.
-_MAX_UNCHECKED = 8
+# Steps that share passes over a large array, and those among them that may change its norm.
+_MAX_JOINED, _MAX_UNTAME = 16, 5
+# Steps that only turn phases or multiply the norm by √d need no look at it, until its square has grown so
+# far.
+_MAX_UNCHECKED = 2**200
 
 
 class Partial(NamedTuple):
@@ -29,6 +32,18 @@ class Partial(NamedTuple):
 
     array: ComplexArray
     exponent: int
+
+
+class Contractor(Protocol):
+    """`contract`, or another way to run the same steps."""
+
+    def __call__(
+        self,
+        network: Network,
+        steps: Sequence[Step],
+        tick: Callable[[int], None] = ...,
+        seed: int | None = ...,
+    ) -> Partial: ...
 
 
 class UnderflowError(TooLargeError):
@@ -51,8 +66,7 @@ def contract(
     if not tensors:
         return Partial(np.ones((), complex), 0)
     shifts: list[int] = []
-    mixed = {index for x in tensors.values() if isinstance(x, Fourier) for index in x.indices}
-    growth = sum(math.log2(network.sizes[index]) for step in steps for index in step.summed & mixed) / 2
+    growth = fourier_growth(tensors.values(), network, steps)
     unchecked: dict[int, int] = {}
     tables: dict[int, Dense] = {}
 
@@ -64,17 +78,27 @@ def contract(
             name = group[0].first
             seconds = [tensors.pop(step.second) for step in group]
             is_tame = all(_keeps_the_norm(*pair) for pair in zip(group, seconds, strict=True))
-            if jitter is not None and group[-1].summed:
-                tensors[name] = _shaken(group, _dense(tensors.pop(name), tables), seconds, tables, jitter)
-            tensors[name] = result = _run(group[0], _dense(tensors.pop(name), tables), seconds, tables)
-            unchecked[name] = unchecked.get(name, 0) + 1
+            result = _run(group, _dense(tensors.pop(name), tables), seconds, tables, jitter)
+            ffts = sum(step.kind == "transform" for step in group)
+            tensors[name], unchecked[name] = result, unchecked.get(name, 1) * network.dim**ffts
             if not is_tame or unchecked[name] > _MAX_UNCHECKED:
                 shifts.append(_rescale(result.data))
-                unchecked[name] = 0
+                unchecked[name] = 1
             del result, seconds  # The next step must be able to free them.
             tick(sum(step.cost + STEP_COST for step in group))
     (last,) = tensors.values()
     array = last.dense().transpose([last.indices.index(index) for index in network.open])
+    return unless_underflowed(array, shifts, growth, network)
+
+
+def fourier_growth(factors: Iterable[Factor], network: Network, steps: Sequence[Step]) -> float:
+    """The binary exponent by which the sums over characters make a tensor of random phases grow."""
+    mixed = {index for x in factors if isinstance(x, Fourier) for index in x.indices}
+    return sum(math.log2(network.sizes[index]) for step in steps for index in step.summed & mixed) / 2
+
+
+def unless_underflowed(array: ComplexArray, shifts: list[int], growth: float, network: Network) -> Partial:
+    """The result of a contraction, from which powers of two with these exponents were taken out."""
     # What underflowed was negligible then. It matters only if the rest has since shrunk as far, or has
     # failed to grow as Fourier sums do.
     shrunk = min(sum(min(shift, 0) for shift in shifts), sum(shifts) - growth)
@@ -87,12 +111,9 @@ def contract(
 
 
 def _groups(steps: Sequence[Step], tensors: dict[int, Factor]) -> Iterator[list[Step]]:
-    """Each step alone, but for runs of diagonal ones on a large array, and the two that make a circulant."""
+    """Each step alone, but for runs in place on a large array, and the two that make a circulant."""
     group: list[Step] = []
     for step in steps:
-        if group and _can_pass(group, step, tensors):
-            yield [step]
-            continue
         if group and not _can_join(group, step, tensors):
             yield group
             group = []
@@ -101,36 +122,35 @@ def _groups(steps: Sequence[Step], tensors: dict[int, Factor]) -> Iterator[list[
         yield group
 
 
-def _can_pass(group: list[Step], step: Step, tensors: dict[int, Factor]) -> bool:
-    """Vectors wait behind an FFT along another axis, to share a pass with the diagonals after it."""
-    if (group[0].kind, group[0].first, step.kind) != ("diagonal", step.first, "transform"):
-        return False
-    first, second = tensors[step.first], tensors[step.second]
-    is_large = isinstance(first, Dense) and first.data.size >= arrays.LARGE and first.data.ndim > 1
-    waiting = (tensors[x.second].indices for x in group)
-    is_apart = all(len(indices) == 1 and indices[0] not in step.summed for indices in waiting)
-    return is_large and is_apart and _keeps_the_norm(step, second)
-
-
 def _can_join(group: list[Step], step: Step, tensors: dict[int, Factor]) -> bool:
     if group[0].first != step.first:
         return False
     first = tensors[step.first]
-    if [x.kind for x in (*group, step)] == ["dense", "transform"] and not group[0].summed:
+    if len(group) == 1 and (group[0].kind, step.kind) == ("dense", "transform") and not group[0].summed:
         spread, closed = tensors[group[0].second], tensors[step.second]
         is_bridge = {*first.indices} == step.summed < {*spread.indices} and _keeps_the_norm(step, closed)
         return is_bridge and isinstance(spread, Fourier) and spread.is_full
-    if not group[0].kind == step.kind == "diagonal":
+    if not isinstance(first, Dense) or first.data.size < arrays.LARGE or len(group) == _MAX_JOINED:
         return False
-    if not isinstance(first, Dense) or first.data.size < arrays.LARGE or len(group) == _MAX_DIAGONALS:
-        return False
-    # What must be written out for it has to be small, since the plan has made room for one at a time.
-    size = first.data.size
-    for factor in (tensors[x.second] for x in (*group, step)):
-        lengths = [first.data.shape[first.indices.index(index)] for index in factor.indices]
-        if not isinstance(factor, Dense) and not _is_streamed(factor) and 32 * np.prod(lengths) > size:
-            return False
-    return True
+    pairs = [(x, tensors[x.second]) for x in (*group, step)]
+    # What must be written out has to be small, since the plan has made room for one factor at a time.
+    written = sum(x.dim ** len(x.indices) for _, x in pairs if isinstance(x, Diagonal | Sum))
+    for x, factor in pairs:
+        if isinstance(factor, Sparse):
+            written += math.prod(factor.shape)
+        elif isinstance(factor, Fourier) and x.kind == "diagonal" and not _is_streamed(factor):
+            written += math.prod(factor.dim if levels is None else len(levels) for levels in factor.levels)
+    return (
+        all(_is_in_place(*pair) for pair in pairs)
+        and sum(not _keeps_the_norm(*pair) for pair in pairs) <= _MAX_UNTAME
+        and 16 * written <= first.data.size
+    )
+
+
+def _is_in_place(step: Step, factor: Factor) -> bool:
+    if step.kind == "transform" and isinstance(factor, Fourier):
+        return factor.is_full and factor.weight in (1, factor.dim - 1)
+    return step.kind == "diagonal"
 
 
 def _is_streamed(factor: Factor) -> bool:
@@ -156,43 +176,51 @@ def _dense(factor: Factor, tables: dict[int, Dense]) -> Dense:
     return Dense(factor.indices, tables[factor.weight].data)
 
 
-def _shaken(
-    group: list[Step], a: Dense, seconds: list[Factor], tables: dict[int, Dense], jitter: Jitter
+def _noise(step: Step, sizes: Sequence[int], jitter: Jitter) -> Dense:
+    return Dense(tuple(step.summed), jitter(np.ones(sizes, complex)))
+
+
+def _operations(
+    group: list[Step], seconds: list[Factor], tables: dict[int, Dense], jitter: Jitter | None
+) -> Iterator[Operation]:
+    for step, factor in zip(group, seconds, strict=True):
+        if isinstance(factor, Fourier) and step.kind == "transform":
+            if jitter is not None:
+                yield _noise(step, [factor.dim], jitter)
+            yield Transform(factor, *step.summed)
+        else:
+            yield factor if isinstance(factor, Fourier) and _is_streamed(factor) else _dense(factor, tables)
+
+
+def _run(
+    group: list[Step], a: Dense, seconds: list[Factor], tables: dict[int, Dense], jitter: Jitter | None
 ) -> Dense:
-    """Put noise on each term of the sums, through `a` or through the second factor, if that is smaller."""
-    if group[-1].kind == "dense":
-        b = _dense(seconds[0], tables)
-        seconds[0] = b if b.data.size > a.data.size else Dense(b.indices, jitter(b.data))
-        return a if b.data.size <= a.data.size else Dense(a.indices, jitter(a.data))
-    sizes = {
-        index: size for index, size in zip(a.indices, a.data.shape, strict=True) if index in group[-1].summed
-    }
-    noise = Dense(tuple(sizes), jitter(np.ones(tuple(sizes.values()), complex)))
-    return kernels.diagonals(a, [noise]) if a.data.size >= arrays.LARGE else kernels.product(a, noise)
-
-
-def _run(step: Step, a: Dense, seconds: list[Factor], tables: dict[int, Dense]) -> Dense:
-    second, last = seconds[0], seconds[-1]
-    if (
-        step.kind == "dense"
-        and second is not last
-        and isinstance(second, Fourier)
-        and isinstance(last, Fourier)
-    ):
-        return kernels.circulant(a, second, last)
-    if step.kind == "transform" and isinstance(second, Sparse):
-        is_along_one_axis = len(second.indices) == 2 and len({*second.indices} - {*a.indices}) == 1
-        if not is_along_one_axis:
-            return kernels.sparse_product(a, second, step.summed)
-    if step.kind == "transform" and isinstance(second, Fourier | Sparse):
-        return kernels.transform(a, second, *step.summed)
-    if step.kind == "gather" and isinstance(second, Sum):
+    """Noise goes on each term of the sums: through `a`, or through a smaller second array."""
+    step, second, last = group[-1], seconds[0], seconds[-1]
+    is_large = a.data.size >= arrays.LARGE or (step.kind == "diagonal" and _is_streamed(second))
+    if is_large and _is_in_place(group[0], second):
+        return in_passes(a, list(_operations(group, seconds, tables, jitter)))
+    if step.kind in ("dense", "diagonal"):
+        b = _dense(second, tables)
+        if not step.summed:
+            return kernels.product(a, b)
+        if jitter is not None and b.data.size <= a.data.size:
+            b = Dense(b.indices, jitter(b.data))
+        elif jitter is not None:
+            a = Dense(a.indices, jitter(a.data))
+        return kernels.sum_product(a, b, step.summed)
+    if jitter is not None:
+        noise = _noise(step, [a.data.shape[a.indices.index(index)] for index in step.summed], jitter)
+        a = in_passes(a, [noise]) if is_large else kernels.product(a, noise)
+    if isinstance(second, Sum):
         return kernels.gather(a, second, step.summed)
-    if step.kind == "diagonal" and (a.data.size >= arrays.LARGE or _is_streamed(second)):
-        kept = [x if isinstance(x, Fourier) and _is_streamed(x) else _dense(x, tables) for x in seconds]
-        return kernels.diagonals(a, kept)
-    b = _dense(second, tables)
-    return kernels.sum_product(a, b, step.summed) if step.summed else kernels.product(a, b)
+    if isinstance(second, Fourier) and isinstance(last, Fourier) and second is not last:
+        return kernels.circulant(a, second, last)
+    assert isinstance(second, Fourier | Sparse)
+    is_along_one_axis = len(second.indices) == 2 and len({*second.indices} - {*a.indices}) == 1
+    if isinstance(second, Sparse) and not is_along_one_axis:
+        return kernels.sparse_product(a, second, step.summed)
+    return kernels.transform(a, second, *step.summed)
 
 
 def _rescale(data: ComplexArray) -> int:

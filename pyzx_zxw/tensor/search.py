@@ -1,7 +1,8 @@
 """Choosing how to evaluate a model. Each attempt is made only if it costs a fraction of what it could save.
 
-cotengra prices a Fourier transform as a dense matrix, so it cannot see what an FFT saves. Its orders
-therefore compete with sweeps across the diagram, all priced as the kernels would run them.
+The plain sweep comes first. cotengrust prices a Fourier transform as a dense matrix, so it cannot see what an
+FFT saves. Its orders therefore compete with sweeps across the diagram, all priced as the kernels would run
+them.
 """
 
 import math
@@ -14,25 +15,29 @@ from ..algebra.labels import Label, Phases
 from ..algebra.scalar import Scalar
 from ..errors import TooLargeError, ZXWError
 from .domains import Domains
+from .factors import Dense, Fourier
 from .limits import ENTRY_BYTES, MAX_EVALUATED_DIM, check_dimension
 from .listing import NonZeroEntries, listed_entries
 from .model import Model
 from .network import Network, Sums, network_of
-from .ordering import elimination_order, ranks
-from .plan import SMALL, STEP_COST, Plan
+from .ordering import elimination_order, least_width, letters, ranks
+from .plan import HOPELESS, SMALL, STEP_COST, Plan
 from .stabiliser import summed_out
 
 # For each factor, in passes over one entry: building a network or reducing a model, a sweep, a greedy search.
 _SETUP_COST, _SWEEP_COST, _GREEDY_COST = 25_000, 25_000, 60_000
+# The same for pricing an order that is given, as the plain sweep is.
 _PLAIN_COST = 15_000
-_COTENGRA_COST = 10**7
+# The same for one trial of cotengrust.
+_TRIAL_COST = 2_500
 # Below this, reduction cannot pay for itself.
 _TINY = 2_000_000
 # Up to this d a network is quick to set up, so a model with more than phases is swept before it is reduced.
 _MAX_PLAIN_DIM = 2**12
 # The search takes about this share of the contraction; less if FFTs keep tensors within the result's size.
 _SHARE, _SHARE_IF_NARROW = 1 / 4, 1 / 32
-_MAX_REPEATS = 64
+# Trials of a random greedy search, and how many factors they may take together.
+_MAX_TRIALS, _MAX_TRIED = 512, 200_000
 _MAX_WORK = 10**9
 _LISTING_MEMORY = 2**28
 # If the greedy order costs this much, searching on would only delay the refusal.
@@ -45,27 +50,43 @@ _AFFORDABLE, _WORTHWHILE = 10**9, 10
 class _Candidate:
     network: Network
     is_less_accurate: bool
+    is_dense: bool = False
 
     @cached_property
     def start(self) -> Plan:
         """What every order but the plain one starts with."""
-        start = Plan(self.network)
+        start = Plan(self.network, self.is_dense)
         start.absorb_all()
         return start
+
+    @cached_property
+    def least_cost(self) -> float:
+        scopes = (x.indices for x in self.network.factors if isinstance(x, Dense | Fourier))
+        return float(2 ** min(least_width(scopes, self.network.sizes), 1000)) / 16
 
 
 class Search:
     """After `run`, either `entries` holds the result, or `plans` has at least one plan.
 
-    If it `is_careful`, it avoids the Fourier form of pink spiders wherever that is affordable.
+    If it `is_careful`, it avoids the Fourier form of pink spiders wherever that is affordable. If it
+    `is_dense`, its plans write every factor out. With a `max_work`, plans that cost more or do not fit are of
+    no use, and are given up early.
     """
 
     def __init__(
-        self, model: Model, budget: int, reduces: bool, is_careful: bool = False, is_sparse: bool = False
+        self,
+        model: Model,
+        budget: int,
+        reduces: bool,
+        is_careful: bool = False,
+        is_sparse: bool = False,
+        is_dense: bool = False,
+        max_work: float = math.inf,
     ) -> None:
         # Whether the caller can do without the array of all entries.
         self._is_sparse = is_sparse
-        self._is_careful = is_careful
+        self._is_careful, self.is_dense, self._max_work = is_careful, is_dense, max_work
+        self._max_entries = HOPELESS if max_work == math.inf else budget // ENTRY_BYTES
         self.model, self.budget, self._reduces = model, budget, reduces
         self.entries: NonZeroEntries | None = None
         self.plans: list[Plan] = []
@@ -73,6 +94,7 @@ class Search:
         # The candidates that were worth more than the plain sweep.
         self._opened: list[_Candidate] = []
         self._domains: dict[Model, Domains] = {}
+        self._memories: dict[Plan, int] = {}
         self._spent, self._has_swept = 0.0, False
         self._refusal: TooLargeError | None = None
 
@@ -81,13 +103,20 @@ class Search:
 
     def best(self) -> Plan:
         """The cheapest plan that fits the budget, or failing that the smallest."""
-        return min(self.plans, key=lambda x: (not x.is_complete, max(x.memory, self.budget), self.price(x)))
+        return min(
+            self.plans, key=lambda x: (not x.is_complete, max(self._memories[x], self.budget), self.price(x))
+        )
+
+    def _fits(self, plan: Plan) -> bool:
+        return plan.is_complete and self._memories[plan] <= self.budget
 
     def _at_stake(self) -> float:
         if self.entries is not None:
             return 0
-        if not self.plans or not (best := self.best()).is_complete or best.memory > self.budget:
+        if not self.plans:
             return math.inf
+        if not self._fits(best := self.best()) or best.cost > self._max_work:
+            return self._max_work - self._spent
         is_narrow = best.network.dim > SMALL and best.widest <= best.size(best.network.open)
         share = _SHARE_IF_NARROW if is_narrow else _SHARE
         return share * best.cost - self._spent
@@ -127,7 +156,7 @@ class Search:
         if self._refusal and not self.plans and self.entries is None:
             raise self._refusal
         if optimize == "auto":
-            self._ask_cotengra()
+            self._search_greedily()
         else:
             candidate, self.plans = self._owners[self.best()], []
             self._follow(candidate, optimize)
@@ -143,7 +172,7 @@ class Search:
         for model in models:
             for candidate in self._networks(model):
                 self._add_plain(candidate)
-                if self._affords(_SWEEP_COST * len(candidate.network.factors)):
+                if self._is_promising(candidate):
                     opened.append(candidate)
                     self._add(candidate, candidate.start.scopes)
                     self._eliminate(candidate)
@@ -154,9 +183,18 @@ class Search:
                     self._add(candidate, order(candidate.start))
         self._opened += opened
 
+    def _is_promising(self, candidate: _Candidate) -> bool:
+        if (
+            self._max_work < math.inf
+            and not self._fits(self.best())
+            and candidate.least_cost > self._max_work
+        ):
+            return False
+        return self._affords(_SWEEP_COST * len(candidate.network.factors))
+
     def _add_plain(self, candidate: _Candidate) -> None:
-        plan = Plan(candidate.network)
-        plan.in_order()
+        plan = Plan(candidate.network, self.is_dense)
+        plan.in_order(self._max_entries)
         self._keep(plan, candidate)
 
     def _eliminate(self, candidate: _Candidate) -> None:
@@ -185,7 +223,7 @@ class Search:
             if len(network.factors) not in counts:
                 counts.append(len(network.factors))
                 is_worse = network.has_fourier_sums and (self._is_careful or (not is_flat and sums == "none"))
-                yield _Candidate(network, is_worse)
+                yield _Candidate(network, is_worse, self.is_dense)
             if not network.has_sums and not network.has_fourier_sums:
                 return
 
@@ -196,15 +234,17 @@ class Search:
 
     def _add(self, candidate: _Candidate, order: Iterable[int]) -> None:
         plan = candidate.start.copy()
-        fitting = (self.price(x) for x in self.plans if x.is_complete and x.memory <= self.budget)
-        plan.sweep(order, min(fitting, default=math.inf))
+        fitting = (self.price(x) for x in self.plans if self._fits(x))
+        plan.sweep(order, min(self._max_work, *fitting, math.inf), self._max_entries)
         self._keep(plan, candidate)
 
     def _keep(self, plan: Plan, candidate: _Candidate) -> None:
         self.plans.append(plan)
-        self._owners[plan] = candidate
+        self._owners[plan], self._memories[plan] = candidate, plan.memory
 
     def _try_listing(self, model: Model, max_work: float) -> None:
+        if self.is_dense:
+            return
         result = 0 if self._is_sparse else ENTRY_BYTES * model.dim ** min(len(model.open), 64)
         budget = min(self.budget - result, _LISTING_MEMORY)
         try:
@@ -212,29 +252,51 @@ class Search:
         except TooLargeError as error:
             self._refusal = error
 
-    def _ask_cotengra(self) -> None:
+    def _search_greedily(self) -> None:
         by_size = sorted(self._opened, key=lambda candidate: len(candidate.start.scopes))
         for candidate in by_size:
             count = len(candidate.start.scopes)
             # Where nothing fits, the time is still bounded.
             is_far_larger = count > 1000 + 4 * len(by_size[0].start.scopes)
-            if count > 2 and not is_far_larger and self._affords(_COTENGRA_COST + _GREEDY_COST * count):
-                self._follow(candidate, "greedy")
-        if self.entries is not None or not (best := self.best()).cost < _BEYOND_SEARCH:
-            return
-        if self._owners[best] not in self._opened:
-            return
-        count = len(self._owners[best].start.scopes)
-        worth = min(self._at_stake(), _SHARE * best.cost) - _COTENGRA_COST
-        repeats = min(int(worth / _GREEDY_COST / max(count, 1)), _MAX_REPEATS, 1 + 10_000 // max(count, 1))
-        if repeats > 1 and count > 2:
-            import cotengra
-
-            optimizer = cotengra.RandomGreedyOptimizer(max_repeats=repeats, seed=0, parallel=False)
-            self._follow(self._owners[best], optimizer)
+            if count > 2 and not is_far_larger and self._affords((_PLAIN_COST + _TRIAL_COST) * count):
+                self._keep(_greedy(candidate.start, 1), candidate)
+        # Each round may find a plan so much better that the next no longer pays.
+        trials = 8
+        while self.entries is None and (best := self.best()).cost < _BEYOND_SEARCH and trials <= _MAX_TRIALS:
+            if (candidate := self._owners[best]) not in self._opened:
+                return
+            count = len(candidate.start.scopes)
+            cost = (_PLAIN_COST + trials * _TRIAL_COST) * count
+            if (
+                count < 3
+                or trials * count > _MAX_TRIED
+                or cost > _SHARE * best.cost
+                or not self._affords(cost)
+            ):
+                return
+            self._keep(_greedy(candidate.start, trials), candidate)
+            trials *= 4
 
     def _follow(self, candidate: _Candidate, optimize: Any) -> None:
         self._keep(followed(candidate.start, optimize), candidate)
+
+
+def _greedy(start: Plan, trials: int) -> Plan:
+    """The plan that goes on in the best of so many greedy orders."""
+    import cotengrust
+
+    plan = start.copy()
+    names = letters(plan.network.sizes)
+    inputs = [[names[index] for index in sorted(scope)] for scope in plan.scopes.values()]
+    sizes = {names[index]: size for index, size in plan.network.sizes.items()}
+    problem = inputs, [names[index] for index in plan.network.open], sizes
+    if trials == 1:
+        plan.join(cotengrust.optimize_greedy(*problem, use_ssa=True))
+    else:
+        plan.join(
+            cotengrust.optimize_random_greedy_track_flops(*problem, trials, seed=trials, use_ssa=True)[0]
+        )
+    return plan
 
 
 def followed(start: Plan, optimize: Any) -> Plan:

@@ -1,6 +1,5 @@
 """Fitting a contraction into less memory: some indices are held fixed, and the results are added up."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,12 +8,13 @@ import numpy as np
 
 from ..algebra.numbers import ComplexArray
 from . import arrays
+from .cuts import Cuts
 from .factors import Dense
 from .jitter import Jitter
 from .limits import ENTRY_BYTES
 from .network import Network
 from .plan import STEP_COST, Plan, Step
-from .running import Partial, contract
+from .running import Contractor, Partial
 
 _MAX_ROUNDS = 12
 # A task is about this many passes over an entry: long enough to hide the cost of sending it.
@@ -31,6 +31,7 @@ class Task(NamedTuple):
     numbers: range
     # For jitter.
     seed: int | None
+    contract: Contractor
 
 
 @dataclass(eq=False)
@@ -57,7 +58,7 @@ class Slices:
         whole, part = self.plan.size(self.network.open), self.plan.size(self.plan.network.open)
         return workers * self.plan.memory + (held + whole + 3 * workers * part) * ENTRY_BYTES
 
-    def tasks(self, at_least: int, seed: int | None = None) -> Iterator[Task]:
+    def tasks(self, at_least: int, seed: int | None, contract: Contractor) -> Iterator[Task]:
         network = self.network
         outer = [index for index in self.indices if index in network.open]
         inner = [index for index in self.indices if index not in network.open]
@@ -66,7 +67,8 @@ class Slices:
         for number in range(self.plan.size(outer)):
             at = positions_of(number, outer, network)
             for first in range(0, total, step):
-                yield Task(network, self.plan.steps, at, inner, range(first, min(first + step, total)), seed)
+                numbers = range(first, min(first + step, total))
+                yield Task(network, self.plan.steps, at, inner, numbers, seed, contract)
 
 
 def positions_of(number: int, indices: Sequence[int], network: Network) -> dict[int, int]:
@@ -105,7 +107,7 @@ def run_task(task: Task, tick: Callable[[int], None] = lambda time: None) -> Par
     total = Total([network.sizes[index] for index in network.open if index not in task.outer])
     for number in task.numbers:
         seed = None if task.seed is None else task.seed + number
-        part = contract(
+        part = task.contract(
             network.fixed(task.outer | positions_of(number, task.inner, network)), task.steps, tick, seed
         )
         total.add(part if seed is None else part._replace(array=Jitter(-seed - 1)(part.array)))
@@ -118,22 +120,15 @@ def sliced(plan: Plan, budget: int, workers: int, at_least: int = 1) -> Slices:
     best = Slices(network, (), plan)
     if not plan.steps or (plan.memory <= budget and at_least == 1):
         return best
-    import cotengra
-
-    names, path = list(range(len(network.factors))), []
-    for number, step in enumerate(plan.steps, len(names)):
-        path.append((names[step.first], names[step.second]))
-        names[step.first] = number
-    inputs = [factor.indices for factor in network.factors]
-    tree = cotengra.ContractionTree.from_path(inputs, network.open, network.sizes, ssa_path=path)
-    finder = cotengra.SliceFinder(tree, target_size=1, seed=0)
     room = budget - plan.size(network.open) * ENTRY_BYTES
     target = min(plan.widest, max(plan.widest * room // (workers * plan.memory), 1))
+    cuts = Cuts(plan, budget // ENTRY_BYTES)
     for _ in range(_MAX_ROUNDS):
-        indices = tuple(sorted(finder.search(4, target_size=target)[0]))
-        if math.prod(network.sizes[index] for index in indices) >= at_least or target == 1:
+        is_reached = cuts.narrow_to(target)
+        if not is_reached or plan.size(cuts.indices) >= at_least or target == 1:
+            indices = tuple(sorted(cuts.indices))
             best = Slices(network, indices, plan.repeated_on(network.fixed(dict.fromkeys(indices, 0))))
-            if best.memory(workers) <= budget or target == 1:
+            if best.memory(workers) <= budget or target == 1 or not is_reached:
                 break
             target = min(target, best.plan.widest)
         target = max(target // 2, 1)

@@ -8,7 +8,8 @@ from typing import Any
 
 from ..errors import ZXWError
 from .limits import memory_budget
-from .running import Partial, contract
+from .quimb_steps import Quimb
+from .running import Contractor, Partial, contract
 from .slicing import Slices, Task, Total, run_task
 
 # For each worker: one task running and one waiting. More tasks than workers even out their times.
@@ -21,6 +22,10 @@ class Workers:
 
     def __init__(self, executor: Any, max_memory: Any) -> None:
         self.budget = memory_budget(max_memory)
+        self.is_quimb = isinstance(executor, Quimb)
+        self.contract: Contractor = contract
+        if self.is_quimb:
+            self.contract, executor = executor.contractor(), executor.executor
         self.executor: Executor | None = executor
         self.count = self.sharing = 1
         if hasattr(executor, "get_executor") and hasattr(executor, "nthreads"):
@@ -47,7 +52,7 @@ class Workers:
         network = slices.network
         if self.executor is not None and not slices.indices:
             return self.executor.submit(
-                contract, network if seed is None else network.shared(), slices.plan.steps, seed=seed
+                self.contract, network if seed is None else network.shared(), slices.plan.steps, seed=seed
             ).result()
         total = Total([network.sizes[index] for index in network.open])
         flying: deque[tuple[Task, Future[Partial]]] = deque()
@@ -62,7 +67,7 @@ class Workers:
             tick(len(task.numbers) * slices.plan.time)
 
         try:
-            for task in slices.tasks(TASKS_PER_WORKER * self.count, seed):
+            for task in slices.tasks(TASKS_PER_WORKER * self.count, seed, self.contract):
                 if self.executor is None:
                     add(task, run_task(task, tick))
                     continue

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 
 import pyzx_zxw as zxw
-from pyzx_zxw.tensor import arrays, network, plan, routes, search, slicing
+from pyzx_zxw.tensor import arrays, loops, network, plan, routes, search, slicing
 from pyzx_zxw.tensor.model import model_of
 from pyzx_zxw.tensor.slicing import Slices
 from tests import oracle, randoms
@@ -29,7 +29,14 @@ NO_TABLES = [
     (network, "_FILL", 0),
     (network, "_MAX_EAGER", 0),
 ]
-IN_BLOCKS = [(arrays, "BLOCK", 7), (arrays, "LARGE", 16), (arrays, "THREADS", 3), (plan, "STREAMED", 2)]
+IN_BLOCKS = [
+    (loops, "_PATIENCE", 2**62),
+    (arrays, "BLOCK", 7),
+    (arrays, "LARGE", 16),
+    (arrays, "THREADS", 3),
+    (plan, "STREAMED", 2),
+]
+COMPILED = [(loops, "_PATIENCE", 0)]
 FUSED = [(plan, "_FUSE_FROM", 1)]
 ONLY_REDUCED = [(search, "_TINY", 0), (search, "_SHARE", 0), (search, "_SHARE_IF_NARROW", 0)]
 LISTED = [(search, "_has_wide_sums", lambda model: True), (search, "_SETUP_COST", 10**8)]
@@ -48,8 +55,15 @@ def sample(rng, d):
 @pytest.mark.parametrize("d", DIMS)
 @pytest.mark.parametrize(
     "changes",
-    [NO_TABLES, NO_TABLES + IN_BLOCKS, FUSED + IN_BLOCKS, ONLY_REDUCED, LISTED],
-    ids=["no tables", "in blocks", "fused", "reduced", "listed"],
+    [
+        NO_TABLES,
+        NO_TABLES + IN_BLOCKS,
+        NO_TABLES + IN_BLOCKS + COMPILED,
+        FUSED + IN_BLOCKS,
+        ONLY_REDUCED,
+        LISTED,
+    ],
+    ids=["no tables", "in blocks", "compiled", "fused", "reduced", "listed"],
 )
 @given(rng=rngs)
 def test_every_plan_found_matches_the_oracle(d, changes, rng):
