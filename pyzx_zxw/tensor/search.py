@@ -6,6 +6,7 @@ them.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -266,13 +267,11 @@ class Search:
             if (candidate := self._owners[best]) not in self._opened:
                 return
             count = len(candidate.start.scopes)
-            cost = (_PLAIN_COST + trials * _TRIAL_COST) * count
-            if (
-                count < 3
-                or trials * count > _MAX_TRIED
-                or cost > _SHARE * best.cost
-                or not self._affords(cost)
-            ):
+            # A trial weighs every pair of factors that share an index.
+            uses = Counter(index for scope in candidate.start.scopes.values() for index in scope)
+            tried = trials * max(count, sum(n * n for n in uses.values()) // 8)
+            cost = _PLAIN_COST * count + _TRIAL_COST * tried
+            if count < 3 or tried > _MAX_TRIED or cost > _SHARE * best.cost or not self._affords(cost):
                 return
             self._keep(_greedy(candidate.start, trials), candidate)
             trials *= 4

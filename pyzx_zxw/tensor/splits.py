@@ -33,8 +33,9 @@ def without_shared_legs(
     pending = list(kept)
 
     def replace(split: Split, shared: Counter[int], middle: int) -> None:
-        split.targets = [*(Counter(map(root, split.targets)) - shared).elements(), middle]
-        for v in shared.keys() - split.targets:
+        rest = Counter(map(root, split.targets)) - shared
+        split.targets = [*rest.elements(), middle]
+        for v in shared.keys() - rest.keys():
             del holders[v][split]
         if len(split.targets) > 1:
             holders[root(middle)][split] = None
@@ -50,7 +51,9 @@ def without_shared_legs(
         if (first := pending.pop()) not in kept:
             continue
         legs = Counter(map(root, first.targets))
-        counts = Counter(x for v in legs if len(holders[v]) <= _MAX_HOLDERS for x in holders[v] if x is not first)
+        counts = Counter(
+            x for v in legs if len(holders[v]) <= _MAX_HOLDERS for x in holders[v] if x is not first
+        )
         for second, count in counts.most_common():
             # Each round must leave fewer legs.
             if count > 2 or count == 2 == min(len(first.targets), len(second.targets)):
@@ -60,7 +63,6 @@ def without_shared_legs(
                 for v in shared:
                     holders[v][both] = None
                 pending.append(both)
-                # In this order the roots of the shared legs cannot change meanwhile.
                 replace(first, shared, both.source)
                 replace(second, Counter(map(root, shared)), both.source)
                 break

@@ -91,6 +91,7 @@ def test_a_long_wire_needs_a_few_vectors():
         state = np.fft.ifft(state, norm="ortho") * np.exp(1j * np.pi * np.r_[0, angles])
     g = c.to_graph()
     g.apply_state([0])
+    layered(1, 32, 2).to_tensor()  # What it imports must not count.
     result, peak = peak_of(g.to_tensor)
     assert_close(result, state)
     assert peak < 10 * state.nbytes
