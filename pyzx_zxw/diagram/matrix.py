@@ -201,7 +201,9 @@ def read_array(given: Any, dim: int) -> tuple[Stored, int]:
     is_sparse = "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(given)
     try:
         # As objects, integers beside floats stay exact.
-        array = given if is_sparse else np.array(given, None if isinstance(given, np.ndarray) else object)
+        array: Any = (
+            given if is_sparse else np.array(given, None if isinstance(given, np.ndarray) else object)
+        )
     except ValueError:
         array = None
     if array is None or array.dtype.kind not in "biufcO":
