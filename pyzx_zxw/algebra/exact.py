@@ -243,14 +243,39 @@ class Exact:
         return abs(complex(self))
 
     def __float__(self) -> float:
-        if self != self.conjugate():
-            raise DiagramError(f"{self!s:.60} is not real. Use complex(x), or float(x.real).")
+        _check_real(self)
         return complex(self).real
 
     def __int__(self) -> int:
         if (rational := as_rational(self)) is None or rational.denominator > 1:
             raise DiagramError(f"{self!s:.60} is no integer. To round it, use round(complex(x).real).")
         return rational.numerator
+
+    def __floor__(self) -> int:
+        """Python would go by way of a float."""
+        if (rational := as_rational(self)) is not None:
+            return math.floor(rational)
+        _check_real(self)
+        bits, error = cyclotomic.whole_words(0), 1 << cyclotomic.error_bits(self._sum)
+        while True:
+            real, unit = cyclotomic.fixed_point(self._sum, bits)[0], self._denominator << bits
+            if (real - error) // unit == (real + error) // unit:
+                return real // unit
+            bits *= 2
+
+    def __ceil__(self) -> int:
+        return -math.floor(-self)
+
+    def _mpmath_(self, precision: int, rounding: str) -> Any:
+        """How mpmath reads it, with all the digits that it works in."""
+        import mpmath
+
+        lost = cyclotomic.error_bits(self._sum) - self.frexp()[1] - self._denominator.bit_length()
+        bits = cyclotomic.whole_words(max(lost, 0) + precision + 8)
+        real, imaginary = cyclotomic.fixed_point(self._sum, bits)
+        with mpmath.workprec(precision):
+            value = mpmath.mpf(real) if self == self.conjugate() else mpmath.mpc(real, imaginary)
+            return value / (self._denominator << bits)
 
     def to_sympy(self) -> Any:
         """The same number in SymPy, for LaTeX or further algebra. It needs the extra `sympy`."""
@@ -356,7 +381,15 @@ def _operand(value: Any) -> Exact | None:
     return None
 
 
+def _check_real(x: Exact) -> None:
+    if x != x.conjugate():
+        raise DiagramError(f"{x!s:.60} is not real. Use complex(x), or float(x.real).")
+
+
 def _is_float(value: Any) -> bool:
+    """A number of mpmath's is left to do the arithmetic, since it may have more digits."""
+    if hasattr(value, "_mpf_") or hasattr(value, "_mpc_"):
+        return False
     return isinstance(value, numbers.Complex) and not isinstance(value, numbers.Rational)
 
 

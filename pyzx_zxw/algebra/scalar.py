@@ -12,7 +12,7 @@ from pyzx.symbolic import Poly
 
 from ..errors import DiagramError, DimensionError, TooLargeError
 from ..guards import closed_to_pyzx, qubit_only, qubit_only_attribute
-from . import cyclotomic, expressions, numbers, polynomials, tolerances
+from . import expressions, numbers, polynomials, tolerances
 from .exact import (
     ONE,
     ZERO,
@@ -427,10 +427,7 @@ def _rounded_power(value: Exact, power: int) -> tuple[complex, int]:
         return value.frexp()
     import mpmath
 
-    total, denominator = as_integers(value)
-    lost = cyclotomic.error_bits(total) - value.frexp()[1] - denominator.bit_length()
-    bits = cyclotomic.whole_words(max(lost, 0) + power.bit_length() + 64)
-    with mpmath.workprec(bits):
-        result = (mpmath.mpc(*cyclotomic.fixed_point(total, bits)) / denominator) ** power
+    with mpmath.workprec(power.bit_length() + 64):
+        result = mpmath.mpmathify(value) ** power
         exponent = int(mpmath.mag(result))
-        return complex(result * mpmath.ldexp(1, -exponent)), exponent - bits * power
+        return complex(result * mpmath.ldexp(1, -exponent)), exponent

@@ -176,3 +176,20 @@ def test_division_by_a_long_sum_is_done_or_refused():
     assert x * (1 / x) == 1
     with pytest.raises(zxw.TooLargeError, match="Divide by complex"):
         1 / sum(zxw.omega(4093) ** j**3 for j in range(40))
+
+
+def test_floor_and_ceiling_keep_every_digit():
+    x = 10**40 * zxw.sqrt(2)
+    assert math.floor(x) == math.isqrt(2 * 10**80) == math.ceil(x) - 1 == -math.ceil(-x)
+    assert math.floor(zxw.Exact(10**30 + 1)) == 10**30 + 1
+    assert math.floor(1 - (zxw.sqrt(2) - 1) ** 200) == 0
+    with pytest.raises(zxw.DiagramError, match="not real"):
+        math.floor(zxw.omega(3))
+
+
+def test_mpmath_gets_all_its_digits():
+    with mpmath.workdps(80):
+        x, value = (1 - zxw.omega(7)) ** 30, (1 - mpmath.expjpi(mpmath.mpf(2) / 7)) ** 30
+        for found in mpmath.mpmathify(x), x * mpmath.mpf(1), mpmath.mpf(0) + x, x - mpmath.mpc(0):
+            assert abs(found / value - 1) < 1e-75
+        assert abs(mpmath.mpmathify((zxw.sqrt(2) - 1) ** 200) / (mpmath.sqrt(2) - 1) ** 200 - 1) < 1e-75
