@@ -8,17 +8,20 @@ from ..algebra.exact import ZERO, Exact
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from ..tensor.estimates import Estimate, estimate, refined
-from ..tensor.exact import exact_entries
+from ..tensor.exact import exact_entries, small_program
 from ..tensor.limits import ENTRY_BYTES, check_memory
 from ..tensor.model import model_of
+from ..tensor.residues import fingerprints
+from ..tensor.rings import Meter
 from . import overlaps
 from .entries import Comparison, compare_estimates, compare_exactly, has_noisy_entry
 from .gaps import range_of
+from .leftovers import without_leftovers
 from .verdict import LostDigitsError, Pair, Verdict
 
 # In passes over an entry: about a tenth of a second, and about twenty seconds.
 SHORT_WORK, LONG_WORK = 5 * 10**7, 10**10
-_REFINING_WORK = 10**9
+_REFINING_WORK, _FINGERPRINT_WORK = 10**9, 2 * 10**8
 # Terms that are further apart than this many bits can hide each other.
 WIDE = -math.log2(tolerances.ACCURACY)
 # Comparing two tensors takes about this many arrays of their size.
@@ -30,6 +33,17 @@ def exact_sum(pair: Pair, max_work: int = SHORT_WORK, reduces: bool = False) -> 
         return None
     left, right = (exact_entries(side, max_work, pair.budget, reduces) for side in pair.sides)
     return compare_exactly(left, right, pair)
+
+
+def fingerprint(pair: Pair) -> Verdict | None:
+    """Exact entries, modulo random primes. It costs one run, where `exact_sum` takes one for each root."""
+    if not pair.is_exact or pair.up_to_scalar:
+        return None
+    meter = Meter(_FINGERPRINT_WORK)
+    programs = [small_program(side, meter, pair.budget, False) for side in pair.sides]
+    shape = (pair.left.dim,) * pair.wires
+    left, right = fingerprints(programs, shape, meter)
+    return Verdict(left == right, is_zero=not left)
 
 
 def exact_overlap(pair: Pair, max_work: int = LONG_WORK) -> Verdict | None:
@@ -103,4 +117,13 @@ def _estimates(pair: Pair, reduces: bool) -> list[Estimate]:
 def _compare(estimates: list[Estimate], pair: Pair, is_glimpse: bool = False) -> Comparison:
     size = max(len(x.values) for x in estimates)
     check_memory(_COPIES * size * ENTRY_BYTES, pair.budget, "Comparing the entries of these diagrams")
-    return compare_estimates(estimates[0], estimates[1], pair, is_glimpse)
+    found = compare_estimates(estimates[0], estimates[1], pair, is_glimpse)
+    if pair.is_exact or is_glimpse or (witness := found.verdict.witness) is None:
+        return found
+    for i, (zero, other) in enumerate((witness[1:], witness[:0:-1])):
+        if zero.is_zero and other.frexp()[1] < estimates[i].log_sizes()[0] + math.log2(tolerances.ROUNDING):
+            sides = list(estimates)
+            with suppress(TooLargeError):
+                sides[1 - i] = without_leftovers(sides[1 - i], sides[i], pair.sides[i], pair.budget // 2)
+            return compare_estimates(sides[0], sides[1], pair)
+    return found

@@ -11,6 +11,7 @@ from .evaluating import LONG_WORK, SHORT_WORK, contraction, exact_overlap, exact
 from .sampling import (
     coarse_samples,
     is_cheap,
+    modular_samples,
     random_states,
     refutation,
     samples,
@@ -63,7 +64,13 @@ FOR_EQUAL: tuple[Method, ...] = (
 )
 FOR_RULES: tuple[Method, ...] = (*FOR_EQUAL, random_states)
 # None of these rewrites, so the checker stays independent of the simplifier.
-FOR_CHECKING: tuple[Method, ...] = (short_exact_sum, short_contraction, coarse_samples, samples)
+FOR_CHECKING: tuple[Method, ...] = (
+    short_exact_sum,
+    short_contraction,
+    modular_samples,
+    coarse_samples,
+    samples,
+)
 # For the two ends of a derivation whose steps have rounded.
 FOR_ENDS: tuple[Method, ...] = (normal_forms, _first_contraction)
 FOR_ENDS_AT_ANY_COST: tuple[Method, ...] = (normal_forms, partial(exact_sum, max_work=LONG_WORK), contraction)

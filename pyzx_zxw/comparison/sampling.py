@@ -18,7 +18,15 @@ from ..diagram.normal import Levels
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from . import overlaps
-from .evaluating import LONG_WORK, SHORT_WORK, contraction, exact_sum, float_difference, in_floats
+from .evaluating import (
+    LONG_WORK,
+    SHORT_WORK,
+    contraction,
+    exact_sum,
+    fingerprint,
+    float_difference,
+    in_floats,
+)
 from .gaps import labels_of
 from .verdict import LostDigitsError, Method, Pair, Verdict
 
@@ -28,6 +36,8 @@ _CHEAP_MEMORY = 2**29
 _PROBES, _ROWS, _MAX_TRIES, _MAX_LEVELS_TRIED = 2, 6, 60, 64
 # An exact probe has integer entries below this.
 _PROBE_RANGE = 2**8
+# Each label is a table of d exact numbers, so at a larger d this is far slower than floats.
+_MAX_MODULAR_DIM = 2**9
 # Numbers whose numerators and denominators are below this are far more than the tolerance apart.
 _COARSE = 0.01 / tolerances.EQUAL
 
@@ -89,8 +99,15 @@ def _tried(pair: Pair, sampler: Callable[[Pair, Method, bool], Verdict]) -> Verd
     return sampler(pair, partial(exact_sum, max_work=LONG_WORK), True)
 
 
+def modular_samples(pair: Pair) -> Verdict | None:
+    """As `samples`, by fingerprints, which have no tolerance and cost d times less than exact sums."""
+    if not pair.is_exact or pair.up_to_scalar or pair.left.dim > _MAX_MODULAR_DIM:
+        return None
+    return _sampled(pair, fingerprint, True)
+
+
 def coarse_samples(pair: Pair) -> Verdict | None:
-    """Exact sums cost d times more than floats. At a large d, floats tell short numbers apart as well.
+    """Where even fingerprints cost too much, floats still tell short numbers apart.
 
     This is no proof, so it is only for a step that has been replayed exactly already.
     """

@@ -1,6 +1,7 @@
 """Derivations to the normal form, and from one diagram to another."""
 
 import itertools
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -12,10 +13,12 @@ from ..comparison.verdict import Pair, Verdict, difference_text
 from ..diagram import composition, normal
 from ..diagram.isomorphism import find_isomorphism
 from ..diagram.wiring import Diagram
-from ..errors import DerivationError, NotEqualError, TooLargeError
+from ..errors import DerivationError, NotEqualError, PrecisionWarning, TooLargeError, users_stack_level
 from ..progress import progress_bar
+from ..rewriting.pattern import Pattern
 from ..simplify.reduction import simplify
 from ..simplify.strategies import simplify_basically
+from . import custom
 from .normalising import rewrite_to_form
 from .redrawing import as_unique_form, compare_forms, redraw_step
 from .steps import Chain
@@ -69,11 +72,36 @@ def between(a: Diagram, b: Diagram, budget: int, progress: bool | None) -> Chain
     for chain in left, right:
         _normalise(chain, True, progress)
     if not compare_forms(left.result, right.result).is_equal:
-        raise DerivationError(
-            "The two agree to within the rounding of their terms, but their normal forms differ, so there is "
-            "no proof. If they are meant to be equal, give the labels as integers, fractions or zxw.Exact."
-        )
+        return _by_rounding(a, b)
     return _joined(left, right, None)
+
+
+def _by_rounding(a: Diagram, b: Diagram) -> Chain:
+    """For floats that agree only to within the rounding of terms that cancel, which no axiom can express.
+
+    The equation itself becomes the rule, so the derivation shows what it rests on.
+    """
+    chains = _begin(a), _begin(b)
+    for i in sorted((0, 1), key=lambda i: len(chains[i].start.vertices)):
+        source, target = chains[i].start, chains[1 - i].start
+        if source.scalar.is_zero or (i and target.scalar.is_zero):
+            continue
+        pattern, ends = Pattern(source), list(chains)
+        ends[i] = _begin(source)
+        match = *pattern.inner, *itertools.chain(*pattern.bare_wires)
+        is_applied = ends[i].apply(custom.define(source, target, "up to rounding"), match, {})
+        if is_applied and (images := find_isomorphism(ends[0].result, ends[1].result)) is not None:
+            message = (
+                "The two are equal only to within the rounding of terms that cancel, so this derivation "
+                "rests on a comparison of their tensors. For a proof by the rules, give the labels as "
+                "integers, fractions or zxw.Exact."
+            )
+            warnings.warn(message, PrecisionWarning, stacklevel=users_stack_level())
+            return _joined(ends[0], ends[1], images)
+    raise DerivationError(
+        "The two agree to within the rounding of their terms, but their normal forms differ, so there is "
+        "no proof. If they are meant to be equal, give the labels as integers, fractions or zxw.Exact."
+    )
 
 
 def _continued(chain: Chain, name: str) -> Chain:

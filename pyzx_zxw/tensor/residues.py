@@ -6,9 +6,11 @@ primes give c_e.
 """
 
 import math
-from collections.abc import Callable, Iterator
+import random
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from functools import lru_cache
+from itertools import islice
 
 import numpy as np
 
@@ -16,27 +18,35 @@ from ..algebra import cyclotomic
 from ..algebra.exact import Exact, from_integers
 from ..algebra.modular import is_prime, prime_powers
 from ..algebra.numbers import IntArray
+from ..diagram.normal import Levels
+from ..errors import TooLargeError
 from .limits import check_memory
 from .plan import STEP_COST
-from .programs import COPIES, Program
-from .rings import MAX_PRIME, Bounds, Residues, Values
+from .programs import COPIES, Program, levels_of
+from .rings import MAX_PRIME, Bounds, Meter, Residues, Values
 
 MAX_HALF = 2**12
 # The rows of one run are as many as keep its arrays about this large.
 _ENTRIES_AT_ONCE = 2**20
 _PRODUCT_COST = 2
+# A fingerprint takes this many primes. Up to this `half`, there are dozens above 2^23 to draw from.
+_FINGERS, _MAX_FINGERPRINT_HALF = 2, 2**15
 
 
 def common_half(program: Program) -> int | None:
     """The least `half` whose roots of unity give all the program's numbers, unless it is too large."""
+    return _half_of(program.uses, MAX_HALF)
+
+
+def _half_of(tables: Iterable[Values], limit: int) -> int | None:
     half = radicands = 1
-    for values in program.uses:
+    for values in tables:
         for x in values.numerators:
             half, radicands = math.lcm(half, x.half), math.lcm(radicands, *(r for r, _, _ in x.terms))
-            if max(half, radicands) > MAX_HALF:
+            if max(half, radicands) > limit:
                 return None
     half = math.lcm(half, *(cyclotomic.root_of_prime(prime).half for prime, _ in prime_powers(radicands)))
-    return half if half <= MAX_HALF else None
+    return half if half <= limit else None
 
 
 def least_cost(program: Program, half: int) -> int:
@@ -99,6 +109,42 @@ class Modular:
         return [
             from_integers([(1, e, c) for e, c in enumerate(x) if c], half, denominator) for x in columns
         ], places
+
+
+def fingerprints(
+    programs: Sequence[Program], shape: Sequence[int], meter: Meter
+) -> list[dict[Levels, tuple[int, ...]]]:
+    """For each program, its entries that are not 0, modulo the same random primes and with the scalar.
+
+    Numbers that differ, by however little, agree modulo one such prime about once in ten million times.
+    """
+    meter.spend(_PRODUCT_COST * _FINGERS * sum(program.products for program in programs))
+    scalars = [Values([program.scalar.to_exact()]) for program in programs]
+    tables = {*scalars, *(values for program in programs for values in program.uses)}
+    half = _half_of(tables, _MAX_FINGERPRINT_HALF)
+    primes = _random_primes(half, [values.denominator for values in tables]) if half else []
+    if half is None or len(primes) < _FINGERS:
+        raise TooLargeError("The roots of unity in this diagram are of too high an order for a fingerprint.")
+    written = {x: [*map(cyclotomic.as_roots_of_unity, x.numerators)] for x in tables}
+    ring = Residues(np.array(primes), np.array([_powers(p, 2 * half) for p in primes]), written)
+    found = []
+    for program, scalar in zip(programs, scalars, strict=True):
+        entries = np.zeros((_FINGERS, 0), np.int64)
+        if program.count and not program.scalar.is_zero:
+            uses = [(scalar, 1), *program.uses.items()]
+            inverses = [[math.prod(pow(x.denominator, -n, p) for x, n in uses) % p] for p in primes]
+            entries = ring.multiply(program.run(ring), ring.multiply(ring.lift(scalar), np.array(inverses)))
+        kept = np.flatnonzero(entries.any(axis=0))
+        strings = levels_of(program, kept, shape).T.tolist()
+        found.append({tuple(xs): tuple(x) for xs, x in zip(strings, entries.T[kept].tolist(), strict=True)})
+    return found
+
+
+def _random_primes(half: int, denominators: list[int]) -> list[int]:
+    """Unseeded, so that no number is missed every time."""
+    candidates = range(1, MAX_PRIME, 2 * half)[MAX_PRIME // (8 * half) :]
+    drawn = random.Random().sample(candidates, min(len(candidates), 500))
+    return [*islice((p for p in drawn if is_prime(p) and all(x % p for x in denominators)), _FINGERS)]
 
 
 def _distinct_columns(table: IntArray) -> tuple[IntArray, IntArray]:

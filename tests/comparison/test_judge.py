@@ -241,3 +241,37 @@ def test_a_rule_that_holds_only_just_cannot_be_used_for_ever(idle):
     for holds in True, False:
         assert proof.apply(rule, *rule.matches(proof.result)[0])
         assert bool(verdict_of(proof.check)) == holds
+
+
+def test_what_evaluation_leaves_at_a_zero_is_no_difference():
+    g = zxw.generate.cliffordT(2, 12, 3, seed=13)
+    matrix = g.to_matrix()
+    assert zxw.equal(g, zxw.from_matrix(matrix, 3)) and zxw.equal(zxw.from_matrix(matrix, 3), g)
+    matrix.flat[abs(matrix).argmin()] = 1e-20
+    assert not zxw.equal(g, zxw.from_matrix(matrix, 3))
+
+
+@pytest.mark.parametrize("beside", [q.identity(0), q.identity()])
+@pytest.mark.parametrize("order", [1, -1])
+def test_what_is_equal_through_a_cancellation_has_a_derivation(beside, order):
+    f = q.z_box(0, 1, [0.3, -1.3 + 1e-11]) >> q.triangle()
+    pair = [side @ beside for side in (f, zxw.from_matrix([0, 0.3, -1.3], 3))][::order]
+    assert zxw.equal(*pair)
+    with pytest.warns(zxw.PrecisionWarning, match="rests on a comparison"):
+        proof = zxw.prove_equal(*pair)
+    assert [step.rule.name for step in proof.steps if step.rule.name != "redraw"] == ["up to rounding"]
+    assert zxw.Derivation.from_json(proof.to_json()).check()
+
+
+@pytest.mark.parametrize("d", [2, 6, 9, 257])
+def test_fingerprints_have_no_tolerance(d):
+    q = zxw.Calculus(d)
+    f = q.z_box(1, 1, Fraction(2, 7) * zxw.sqrt(2)) >> q.hadamard() >> q.hadamard() >> q.z_box(1, 3)
+    g = q.z_box(1, 1, Fraction(2, 7) * zxw.sqrt(2)) >> q.dualiser() >> q.z_box(1, 3)
+    methods = [judge.modular_samples]
+    assert by_methods(methods, f, g) and not by_methods(methods, f, g * (1 + TINY))
+    # Each number is short, but their product is 1 − 1e-14.
+    near = q.z_box(1, 1, [1 + Fraction(1, 10**7)] * (d - 1)) >> q.z_box(
+        1, 1, [1 - Fraction(1, 10**7)] * (d - 1)
+    )
+    assert not by_methods(judge.FOR_CHECKING, f, near >> g)
