@@ -107,7 +107,7 @@ def unitaries():
 
 def extraction():
     heading("1,000 random gates, d = 3", "Two-qudit gates", "Extracted", "Time")
-    for wires in 6, 10, 20:
+    for wires in 10, 20:
         runs = []
         for seed in range(3):
             c = zxw.generate.clifford_t_circuit(wires, 1000, 3, seed, p_t=0.1)

@@ -70,8 +70,12 @@ def exact_tcount(gate: Gate, dim: int) -> int | None:
 
 @lru_cache(maxsize=1024)
 def _tcount(gate: Gate, dim: int) -> int | None:
-    gates = exact_form(gate, dim)
-    return None if gates is None else sum(not is_clifford(part, dim) for part in gates)
+    if (gates := exact_form(gate, dim)) is None:
+        return None
+    # A long label is shared by many gates, and is looked at once.
+    kinds = [(part.name, part.power, id(part._spider)) for part in gates]
+    counts = {kind: not is_clifford(part, dim) for kind, part in dict(zip(kinds, gates, strict=True)).items()}
+    return sum(counts[kind] for kind in kinds)
 
 
 def steps_of(gate: Gate, dim: int) -> list[Step]:
