@@ -42,6 +42,7 @@ SECTIONS = {
     "Completeness": ("completeness", "from_matrix normal_form normalise equal prove_equal"),
     "Sums": ("sums", "controlled linear_combination hamiltonian evolution"),
     "Variables": ("variables", "new_var Expression derivative average"),
+    "Compiling": ("compile", "compile Compiled"),
     "Evaluation": ("evaluation", "tensorfy amplitude expectation contraction_cost to_quimb_tensor"),
     "Pictures": ("pictures", "draw Picture layout pretty"),
     "TikZ": ("tikz", "tikz_styles"),
@@ -49,6 +50,7 @@ SECTIONS = {
 }
 WITH_METHODS = (
     zxw.Exact,
+    zxw.Compiled,
     zxw.Expression,
     zxw.Graph,
     zxw.Calculus,
@@ -59,7 +61,7 @@ WITH_METHODS = (
     zxw.Picture,
 )
 # Users get these from other calls.
-NOT_CALLED = zxw.Rule, zxw.Step, zxw.Picture, zxw.Scalar, zxw.VertexType, zxw.EdgeType
+NOT_CALLED = zxw.Compiled, zxw.Rule, zxw.Step, zxw.Picture, zxw.Scalar, zxw.VertexType, zxw.EdgeType
 
 
 def call(name, thing):

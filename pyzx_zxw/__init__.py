@@ -15,6 +15,7 @@ from .algebra.expressions import Expression
 from .algebra.scalar import Scalar
 from .api.calculus import Calculus
 from .api.circuit import Circuit
+from .api.compiling import compile
 from .api.completeness import equal, from_matrix, normal_form, normalise, prove_equal
 from .api.constructions import (
     average,
@@ -35,6 +36,7 @@ from .api.pipeline import basic_optimization, extract_circuit, full_optimize, op
 from .api.pyzx_names import compare_tensors, qasm
 from .api.synthesis import synthesise
 from .circuit.gates import Gate
+from .compiling.function import Compiled
 from .diagram.generators import (
     Boundary,
     Dualiser,
@@ -98,6 +100,7 @@ __all__ = [
     "Calculus",
     "Circuit",
     "CircuitError",
+    "Compiled",
     "Derivation",
     "DerivationError",
     "DiagramError",
@@ -138,6 +141,7 @@ __all__ = [
     "basic_simp",
     "clifford_simp",
     "compare_tensors",
+    "compile",
     "contraction_cost",
     "controlled",
     "define_rule",

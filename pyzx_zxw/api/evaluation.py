@@ -14,7 +14,8 @@ from ..memory import within_limits
 from ..tensor.compressed import approximate
 from ..tensor.evaluate import Cost, cost, evaluate
 from ..tensor.exact import check_exact, exact_tensor
-from ..tensor.expectations import Options, expected, expected_exactly, sandwich
+from ..tensor.expectations import Options, expected, expected_exactly
+from ..tensor.grouping import sandwich
 from ..tensor.exporting import quimb_network
 from ..tensor.quimb_steps import Quimb, check_backend
 from .circuit import Circuit
@@ -100,21 +101,32 @@ def expectation(
     max_bond: int | None = None,
     exact: bool = False,
 ) -> complex | Exact:
-    """⟨state| operator |state⟩, as one network. It is not divided by the norm. A circuit starts from |0…0⟩.
+    """⟨state| operator |state⟩, term by term. It is not divided by the norm. A circuit starts from |0…0⟩.
 
     >>> import pyzx_zxw as zxw
     >>> q = zxw.Calculus(3)
     >>> zxw.expectation(q.basis_state([2]), q.z_box(1, 1, [1, 5]))
     (5+0j)
     """
+    ket, middle = state_and_operator(state, operator)
+    if exact:
+        check_exact(ket, " of the state")
+        check_exact(middle, " of the operator")
+    options = Options(optimize, max_memory, executor, progress)
+    method = _Method(strategy, backend, max_bond, exact)
+    if max_bond is not None:
+        return complex(_tensor(sandwich(ket, middle), method, options))
+    return (expected_exactly if exact else expected)(ket, middle, method.applied_to(options))
+
+
+def state_and_operator(state: Evaluable, operator: Evaluable) -> tuple[Diagram, Diagram]:
+    """Their diagrams, once they are known to fit each other."""
     ket, middle = diagram_of(state), diagram_of(operator)
     if isinstance(state, Circuit | pyzx.Circuit):
         composition.plug(ket, [0] * len(ket.inputs), "in")
     composition.check_same_dimension(ket, middle)
-    for name, diagram in ("state", ket), ("operator", middle):
-        diagram.check()
-        if exact:
-            check_exact(diagram, f" of the {name}")
+    ket.check()
+    middle.check()
     if ket.inputs:
         raise DimensionError(f"The state has {len(ket.inputs)} inputs. Close them with apply_state.")
     if not len(ket.outputs) == len(middle.inputs) == len(middle.outputs):
@@ -122,11 +134,7 @@ def expectation(
             f"The state has {len(ket.outputs)} wires, but the operator has {len(middle.inputs)} inputs and "
             f"{len(middle.outputs)} outputs. Pad the operator with `@ q.identity(n)`."
         )
-    options = Options(optimize, max_memory, executor, progress)
-    method = _Method(strategy, backend, max_bond, exact)
-    if max_bond is not None:
-        return complex(_tensor(sandwich(ket, middle), method, options))
-    return (expected_exactly if exact else expected)(ket, middle, method.applied_to(options))
+    return ket, middle
 
 
 class _Method(NamedTuple):

@@ -112,7 +112,7 @@ class Contraction:
             a = made.pop(step.first, None) or self._written(step.first, ring, at)
             factor, values = self._factors[step.second]
             if step.kind in ("gather", "transform") and isinstance(factor, Sparse | Sum):
-                made[step.first] = self._apply(ring, a, _listed(factor, at), ring.lift(values), step)
+                made[step.first] = self._apply(ring, a, as_sparse(factor, at), ring.lift(values), step)
             else:
                 b = made.pop(step.second, None) or self._written(step.second, ring, at)
                 made[step.first] = self._contract(ring, a, b, step.summed)
@@ -176,7 +176,7 @@ class Contraction:
         return _Tensor(indices, data.reshape(len(data), *(self._network.sizes[index] for index in indices)))
 
 
-def _listed(factor: Sparse | Sum, at: Positions) -> Sparse:
+def as_sparse(factor: Sparse | Sum, at: Positions) -> Sparse:
     """Values that are floats are all 1. The plan does not slice a `Sparse` that it applies as such."""
     if isinstance(factor, Sparse):
         return factor

@@ -215,7 +215,7 @@ class Search:
             if not self._affords(_setup_cost(model)):
                 return
             try:
-                network = network_of(self._domains_of(model), sums)
+                network = self._network_of(self._domains_of(model), sums)
             except TooLargeError as error:
                 self._refusal = error
                 continue
@@ -227,6 +227,9 @@ class Search:
                 yield _Candidate(network, is_worse, self.is_dense)
             if not network.has_sums and not network.has_fourier_sums:
                 return
+
+    def _network_of(self, domains: Domains, sums: Sums) -> Network:
+        return network_of(domains, sums)
 
     def _domains_of(self, model: Model) -> Domains:
         if model not in self._domains:

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from ..algebra import symbolic
 from ..algebra.label_maps import entry
 from ..algebra.scalar import Scalar
 from ..diagram import composition, normal
@@ -70,7 +71,7 @@ def as_sum(operator: Diagram, multiple_of_identity: Callable[[Diagram], Scalar |
             if (multiple := multiples[piece]) is None:
                 return None
             off.coefficient.mult_with_scalar(multiple)
-        if off.coefficient.is_zero:
+        if off.coefficient.is_zero or off.coefficient.variables:
             return None
         scalar.mult_with_scalar(off.coefficient)
         on.coefficient.mult_with_scalar(off.coefficient.inverse())
@@ -140,8 +141,9 @@ class _Cutter:
         for v, pair in levels.items():
             box = operator.generator(v)
             assert isinstance(box, ZBox)
+            label = label_of(box)
             for term, level in zip(terms, pair, strict=True):
-                term.coefficient.add_float(entry(label_of(box), level, dim))
+                term.coefficient.add_float((symbolic.entry if label.variables else entry)(label, level, dim))
         gadgets = []
         for leg in legs:
             if leg.neighbour not in self._seen:

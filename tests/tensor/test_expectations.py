@@ -8,7 +8,7 @@ from hypothesis import given, settings
 
 import pyzx_zxw as zxw
 from benchmarks import expectations as jobs
-from pyzx_zxw.tensor import expectations
+from pyzx_zxw.tensor import grouping
 from pyzx_zxw.tensor.cones import DIAGONAL, PeeledState
 from tests import oracle, randoms
 from tests.oracle import assert_close
@@ -17,9 +17,9 @@ from tests.tensor.test_paths import forcing
 
 ROUTES = [
     [],
-    [(expectations, "_SMALL", 30), (expectations, "_SHARED", 30)],
-    [(expectations, "_SMALL", 0)],
-    [(expectations, "_SMALL", 0), (expectations, "_GOOD_ENOUGH", 0)],
+    [(grouping, "_SMALL", 30), (grouping, "_SHARED", 30)],
+    [(grouping, "_SMALL", 0)],
+    [(grouping, "_SMALL", 0), (grouping, "_GOOD_ENOUGH", 0)],
 ]
 
 

@@ -1,0 +1,210 @@
+"""An expectation split into terms, each with its light cone, and the choice of how to evaluate them."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..algebra.numbers import ComplexArray
+from ..algebra.scalar import Scalar
+from ..diagram import composition
+from ..diagram.variables import polynomials_in, substitute, variables_of
+from ..diagram.wiring import Diagram
+from ..errors import TooLargeError, UnboundError
+from . import arrays, routes
+from .cones import DIAGONAL, FULL, Cone, PeeledState
+from .exact import exact_tensor
+from .limits import ENTRY_BYTES
+from .listing import NonZeroEntries
+from .rounded import Job, Rounded, rounded
+from .spreading import Workers
+from .terms import Term, as_product, as_sum
+
+# Entries. A state vector of the first size costs no more than planning it, and one of the second is not
+# priced.
+_SHARED, _SMALL = 2**13, 2**17
+_MAX_MATRIX = 2**22
+# A route that takes this long, a tenth of a second, is not worth comparing with another.
+_GOOD_ENOUGH = 5 * 10**7
+# The rounding of a contraction in which nothing cancels, as a share of its largest entry.
+NOISE = 2.0**-49
+
+
+class Group(NamedTuple):
+    cone: Cone
+    terms: list[Term]
+
+
+class Grouping:
+    def __init__(self, state: Diagram, operator: Diagram, budget: int, is_exact: bool = False) -> None:
+        self._wires, self._operator, self._is_exact = len(state.outputs), operator, is_exact
+        self._dim, self._budget = state.dim, budget
+        self._matrices: dict[Diagram, tuple[Any, int] | None] = {}
+        self.peeled = PeeledState(state)
+        terms = as_sum(operator, self._multiple_of_identity)
+        self.terms = [as_product(operator)] if terms is None else terms
+
+    # The operator's pieces
+
+    def matrix(self, piece: Diagram) -> tuple[Any, int] | None:
+        """With its binary exponent; None if it is too large, has variables, or has lost digits."""
+        if piece not in self._matrices:
+            self._matrices[piece], side = None, self._size(piece.outputs)
+            if side**2 <= min(_MAX_MATRIX, self._budget // (8 * ENTRY_BYTES)):
+                with suppress(TooLargeError, UnboundError):
+                    self._matrices[piece] = self._evaluated(piece, side)
+        return self._matrices[piece]
+
+    def _evaluated(self, piece: Diagram, side: int) -> tuple[Any, int] | None:
+        if self._is_exact:
+            return exact_tensor(piece, "auto", self._budget, None, False).reshape(side, side), 0
+        found = rounded(Job(piece, "auto", Workers(None, self._budget), False), 64 * NOISE)
+        matrix, exponent = normalised(found)
+        return (matrix.reshape(side, side), exponent) if found.error <= 64 * NOISE else None
+
+    def _multiple_of_identity(self, piece: Diagram) -> Scalar | None:
+        if (found := self.matrix(piece)) is None:
+            return None
+        (matrix, exponent), multiple = found, Scalar(self._dim)
+        if not is_diagonal(matrix) or (matrix.diagonal() != matrix[0, 0]).any():
+            return None
+        multiple.add_float(matrix[0, 0])
+        multiple.add_float(Fraction(2) ** exponent)
+        return multiple
+
+    def has_known_size(self, term: Term) -> bool:
+        """A circuit's state has a known norm, so a term's size and rounding are those of its operator."""
+        return self.peeled.is_circuit and all(self.matrix(piece) for _, piece in term.pieces)
+
+    def size_of(self, term: Term) -> Scalar:
+        size = self.peeled.norm_squared()
+        size.mult_with_scalar(term.coefficient)
+        for matrix, exponent in filter(None, (self.matrix(piece) for _, piece in term.pieces)):
+            size.add_scaled(norm_of(matrix), exponent)
+        return size
+
+    # Diagrams
+
+    def _group(self, terms: list[Term], more: Iterable[int] = ()) -> Group:
+        acts = dict.fromkeys(more, 0)
+        for wires, piece in (piece for term in terms for piece in term.pieces):
+            found = self.matrix(piece)
+            act = DIAGONAL if found is not None and is_diagonal(found[0]) else FULL
+            acts.update({wire: max(act, acts.get(wire, 0)) for wire in wires})
+        return Group(self.peeled.cone({wire: act or DIAGONAL for wire, act in acts.items()}), terms)
+
+    def closed(self, cone: Cone, term: Term) -> Diagram:
+        """The term between the state in this cone and its mirror image."""
+        operator, places = composition.permutation(self._dim, range(len(cone.wires))), sorted(cone.wires)
+        operator.scalar = term.coefficient.copy()
+        for wires, piece in term.pieces:
+            ends, at = list(operator.outputs), [places.index(wire) for wire in wires]
+            operator.outputs = dict.fromkeys(ends[i] for i in at)
+            composition.compose(operator, piece)
+            new = dict(zip(at, operator.outputs, strict=True))
+            operator.outputs = dict.fromkeys(new.get(i, v) for i, v in enumerate(ends))
+        return sandwich(self.peeled.within(cone), operator)
+
+    def pruned(self) -> Diagram:
+        """The whole network, less gates that cancel for every term."""
+        if len(self.terms) == 1:
+            return self.closed(self._group(self.terms).cone, *self.terms)
+        return sandwich(self.peeled.within(self._group(self.terms, range(self._wires)).cone), self._operator)
+
+    # Choosing
+
+    def _size(self, wires: Collection[int]) -> int:
+        return int(self._dim ** min(len(wires), 80))
+
+    def time(self, diagram: Diagram) -> float:
+        if names := sorted(variables_of(diagram)):
+            diagram, bits = composition.copy(diagram), _bits(diagram)
+            substitute(diagram, {name: 1 if name in bits else 0.3 + i / 97 for i, name in enumerate(names)})
+        try:
+            route = routes.whole(routes.model_for(diagram, "auto"), "auto", self._budget, reduces=True)
+        except TooLargeError:
+            return math.inf
+        if isinstance(route, NonZeroEntries):
+            return route.work
+        return route.time * max(route.memory(1) / self._budget, 1) if route.plan.is_complete else math.inf
+
+    def _fits_a_vector(self, group: Group, limit: float) -> bool:
+        limit = min(limit, self._budget // (8 * ENTRY_BYTES))
+        pieces = (piece for term in group.terms for _, piece in term.pieces)
+        return not self._is_exact and self._size(group.cone.wires) <= limit and all(map(self.matrix, pieces))
+
+    def _groups(self) -> list[Group]:
+        """Terms on the same wires go together, and neighbours share a state vector while it stays small."""
+        by_wires: dict[frozenset[int], list[Term]] = defaultdict(list)
+        for term in self.terms:
+            by_wires[term.wires].append(term)
+        groups: list[Group] = []
+        for cone, terms in sorted(map(self._group, by_wires.values()), key=lambda x: -len(x.cone.wires)):
+            sizes = [(len(cone.wires - x.cone.wires), self._size(cone.wires | x.cone.wires)) for x in groups]
+            room = [i for i, (more, size) in enumerate(sizes) if size <= (_SHARED if more else _SMALL)]
+            if room and not self._is_exact:
+                i = min(room, key=sizes.__getitem__)
+                groups[i] = self._group(groups[i].terms + terms)
+            else:
+                groups.append(Group(cone, terms))
+        return groups
+
+    def chosen(self) -> list[tuple[Group, bool]] | None:
+        """Groups of terms, and whether each gets a state vector.
+
+        None if the pruned network is the better way.
+        """
+        whole = self._group(self.terms)
+        if self._fits_a_vector(whole, _SMALL):
+            return [(whole, True)]
+        if self._is_exact and self._size(whole.cone.wires) <= _SMALL:
+            return None
+        split = [(group, self._fits_a_vector(group, _SMALL)) for group in self._groups()]
+        large = [group for group, is_small in split if not is_small]
+        count = sum(len(group.terms) for group in large)
+        may_fit = self._fits_a_vector(whole, math.inf)
+        if not large or (count == 1 and not may_fit):
+            return split
+        widest = max(large, key=lambda group: len(group.cone.gates))
+        time = count * self.time(self.closed(widest.cone, widest.terms[0]))
+        if time < _GOOD_ENOUGH:
+            return split
+        if may_fit:
+            applying = 8 * self._size(whole.cone.wires) * sum(1 + len(term.pieces) for term in self.terms)
+            if applying < 2 * time and applying + self.time(self.peeled.within(whole.cone)) < 2 * time:
+                return [(whole, True)]
+        return None if len(self.terms) > 1 and self.time(self.pruned()) < time else split
+
+
+def _bits(diagram: Diagram) -> set[str]:
+    return {
+        x.name for terms in polynomials_in(diagram) for monomial, _ in terms for x, _ in monomial if x.is_bool
+    }
+
+
+def sandwich(state: Diagram, operator: Diagram) -> Diagram:
+    """The closed diagram of the expectation."""
+    closed = composition.copy(state)
+    composition.compose(closed, operator)
+    composition.compose(closed, composition.conjugate(composition.transpose(state)))
+    return closed
+
+
+def normalised(found: Rounded) -> tuple[ComplexArray, int]:
+    """An array whose largest entry is near 1, and its binary exponent."""
+    array = arrays.times(found.array, found.mantissa)
+    arrays.shift(array, -(exponent := arrays.binary_exponent(array)))
+    return array, found.exponent + exponent
+
+
+def norm_of(matrix: ComplexArray) -> float:
+    """At least its largest singular value."""
+    return float(max(abs(matrix).sum(axis).max() for axis in (0, 1)))
+
+
+def is_diagonal(matrix: Any) -> bool:
+    return bool(np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal()))

@@ -1,0 +1,151 @@
+"""A plan for a diagram whose labels are not known yet. Each leaves a hole in the network."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..algebra.labels import PLAIN, Label, Phases
+from ..algebra.numbers import ComplexArray, IntArray, Number
+from ..diagram import composition
+from ..diagram.generators import ZBox
+from ..diagram.variables import symbolic_labels, unpack_scalar
+from ..diagram.wiring import Diagram
+from .domains import Domains
+from .factors import Dense, Factor
+from .model import Model, model_of
+from .network import Network, Sums, _Builder
+from .plan import Plan
+from .search import Search
+from .unitarity import Scale, circuit_scale
+
+# A hole takes in the constants around it while it stays within these indices and entries.
+_MAX_INDICES, _MAX_ENTRIES, _MAX_HOLDERS = 3, 2**8, 4
+
+
+class _Unknown(Label):
+    """Stands in for a label with variables.
+
+    It rules no level out, and no move of the simplifier's core takes it.
+    """
+
+    def __init__(self, label: Label) -> None:
+        self.label, self.dim = label, None
+
+    def entry(self, j: int, dim: int) -> Number:
+        return 1
+
+    def floats(self, dim: int) -> ComplexArray:
+        return np.ones(dim - 1, complex)
+
+    def conjugate(self) -> Label:
+        return _Unknown(self.label.conjugate())
+
+    def key(self) -> int:
+        return id(self)
+
+
+class Absorbed(NamedTuple):
+    factor: Factor
+    summed: frozenset[int]
+
+
+@dataclass(eq=False, slots=True)
+class Hole(Dense):
+    """`label` at the `levels` of the index `start`, contracted with some constants.
+
+    `data` gives only the shape.
+    """
+
+    label: Label = PLAIN
+    start: int = 0
+    levels: IntArray = field(default_factory=lambda: np.zeros(0, np.int64))
+    absorbed: list[Absorbed] = field(default_factory=list)
+
+
+class _HoleBuilder(_Builder):
+    def _add_vectors(self) -> None:
+        model = self._domains.model
+        for v, some in model.labels.items():
+            for label in (x.label for x in some if isinstance(x, _Unknown)):
+                levels = self._domains.values(v)
+                hole = Hole((v,), np.ones(len(levels), complex), isinstance(label, Phases), label, v, levels)
+                self._matrices.append((model.starts[v], hole))
+        super()._add_vectors()
+
+    def _with_labels(self, v: int, labels: list[Label], product: ComplexArray) -> ComplexArray:
+        return super()._with_labels(v, [x for x in labels if not isinstance(x, _Unknown)], product)
+
+
+class _HoleSearch(Search):
+    def _network_of(self, domains: Domains, sums: Sums) -> Network:
+        network = _HoleBuilder(domains, sums).network
+        _grow_holes(network)
+        return network
+
+    def _try_listing(self, model: Model, max_work: float) -> None:
+        """Which terms are 0 is not known before the labels are."""
+
+
+def _grow_holes(network: Network) -> None:
+    """Make one tensor of a gate such as H ; phase ; H†, so that a large array meets it once."""
+    factors: list[Factor | None] = [*network.factors]
+    holders: dict[int, set[int]] = defaultdict(set)
+    for name, factor in enumerate(network.factors):
+        for index in factor.indices:
+            holders[index].add(name)
+    for name, hole in enumerate(network.factors):
+        if not isinstance(hole, Hole):
+            continue
+        place, pending = name, [hole.start]
+        while pending:
+            index = pending.pop()
+            names = sorted(holders[index] - {name})
+            others = [network.factors[x] for x in names]
+            if index in network.open or len(names) > _MAX_HOLDERS or any(isinstance(x, Hole) for x in others):
+                continue
+            scope = dict.fromkeys(i for x in (hole, *others) for i in x.indices)
+            kept = [i for i in scope if i in network.open or holders[i] - {name, *names}]
+            shape = [network.sizes[i] for i in kept]
+            if not names or len(kept) > _MAX_INDICES or np.prod(shape, dtype=float) > _MAX_ENTRIES:
+                continue
+            for other, factor in zip(names, others, strict=True):
+                for i in factor.indices:
+                    holders[i] = holders[i] - {other} | {name}
+                summed = frozenset(
+                    i for i in factor.indices if len(holders[i]) == 1 and i not in network.open
+                )
+                hole.absorbed.append(Absorbed(factor, summed))
+                factors[other] = None
+            pending = [i for i in kept if i not in hole.indices] + [i for i in pending if i in kept]
+            hole.indices, hole.data = tuple(kept), np.ones(shape, complex)
+            # It stands where the last matrix that it took in did.
+            matrices = [x for x, factor in zip(names, others, strict=True) if len(factor.indices) > 1]
+            if matrices and (place == name or max(matrices) > place):
+                factors[place], place = None, max(matrices)
+                factors[place] = hole
+    network.factors = [factor for factor in factors if factor is not None]
+
+
+class Planned(NamedTuple):
+    plan: Plan
+    # With the binary logarithm of the scalar, if it is a unitary circuit at every point.
+    scale: tuple[Scale, int] | None
+
+
+def planned(diagram: Diagram, budget: int, is_known_unitary: bool) -> Planned:
+    diagram = composition.copy(diagram)
+    unpack_scalar(diagram)
+    labels, scale = symbolic_labels(diagram), None
+    if not is_known_unitary and all(isinstance(label, Phases) for label in labels.values()):
+        for v in labels:
+            diagram.vertices[v].generator = ZBox()
+        model = model_of(diagram)
+        if model.flow and (found := circuit_scale(model.flow, model.dim)):
+            scale = found, model.scalar.frexp()[1]
+    for v, label in labels.items():
+        diagram.vertices[v].generator = ZBox(_Unknown(label))
+    search = _HoleSearch(model_of(diagram, reads_forms=True), budget, reduces=True)
+    search.run("auto")
+    return Planned(search.best(), scale)
