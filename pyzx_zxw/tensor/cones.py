@@ -13,7 +13,8 @@ from ..algebra.modular import is_unit
 from ..algebra.scalar import Scalar
 from ..diagram import composition
 from ..diagram.generators import BOUNDARY, Dualiser, Hadamard, Multiplier, XSpider, ZBox, label_of
-from ..diagram.wiring import Diagram, Leg, Port
+from ..diagram.matrix import Matrix, stored_in
+from ..diagram.wiring import Diagram, Leg, Port, numbered
 
 # How an operator or a gate acts on a wire: it commutes with Z there, or it need not.
 DIAGONAL, FULL = 1, 2
@@ -80,6 +81,8 @@ class PeeledState:
     def _last_gate(self, wire: int) -> _Gate | None:
         v, side = self._front[wire].far
         generator, legs = self._state.generator(v), self._other_legs(wire)
+        if isinstance(generator, Matrix):
+            return self._matrix_gate(v, generator)
         is_phases = isinstance(generator, ZBox) and isinstance(label_of(generator), Phases)
         if not legs:
             is_state = is_phases or isinstance(generator, XSpider)
@@ -97,6 +100,22 @@ class PeeledState:
         if len(legs) == 2 and (is_phases or isinstance(generator, XSpider)):
             return self._bridge(wire, *legs) or self._bridge(wire, *reversed(legs))
         return None
+
+    def _matrix_gate(self, v: int, matrix: Matrix) -> _Gate | None:
+        legs, count = {leg.side: leg for leg in self._state.legs(v)}, len(matrix.output_dims)
+        if len(legs) != 2 * count or count != len(matrix.input_dims):
+            return None
+        pairs = [
+            (legs[a], legs[b]) for a, b in zip(numbered("out", count), numbered("in", count), strict=True)
+        ]
+        if not all(on.neighbour in self._gone and back.neighbour not in self._gone for on, back in pairs):
+            return None
+        if self._state.connected(v, v) or not matrix.is_unitary:
+            return None
+        ends = {self._wire_of[on.wire.key]: ((v, on.side), back) for on, back in pairs}
+        (rows, columns), _ = stored_in(matrix).places(count - len(matrix.controls))
+        passing = count if (rows == columns).all() else len(matrix.controls)
+        return _Gate((v,), {**ends}, {wire: DIAGONAL if i < passing else FULL for i, wire in enumerate(ends)})
 
     def _bridge(self, wire: int, across: Leg, back: Leg) -> _Gate | None:
         """A CZ or a SUM, if the leg `across` leads to the last vertex of another wire."""

@@ -102,11 +102,7 @@ class Grouping:
         operator, places = composition.permutation(self._dim, range(len(cone.wires))), sorted(cone.wires)
         operator.scalar = term.coefficient.copy()
         for wires, piece in term.pieces:
-            ends, at = list(operator.outputs), [places.index(wire) for wire in wires]
-            operator.outputs = dict.fromkeys(ends[i] for i in at)
-            composition.compose(operator, piece)
-            new = dict(zip(at, operator.outputs, strict=True))
-            operator.outputs = dict.fromkeys(new.get(i, v) for i, v in enumerate(ends))
+            composition.compose_on(operator, piece, [places.index(wire) for wire in wires])
         return sandwich(self.peeled.within(cone), operator)
 
     def pruned(self) -> Diagram:

@@ -1,6 +1,7 @@
 """A plan for a diagram whose labels are not known yet. Each leaves a hole in the network."""
 
-from collections import defaultdict
+import math
+from collections import defaultdict, deque
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ from .unitarity import Scale, circuit_scale
 
 # A hole takes in the constants around it while it stays within these indices and entries.
 _MAX_INDICES, _MAX_ENTRIES, _MAX_HOLDERS = 3, 2**8, 4
+_RUNS = 4
 
 
 class _Unknown(Label):
@@ -84,6 +86,10 @@ class _HoleSearch(Search):
         _grow_holes(network)
         return network
 
+    def _at_stake(self) -> float:
+        """The plan will be run many times, so even a quick one is worth a look for a better."""
+        return super()._at_stake() * _RUNS
+
     def _try_listing(self, model: Model, max_work: float) -> None:
         """Which terms are 0 is not known before the labels are."""
 
@@ -95,36 +101,32 @@ def _grow_holes(network: Network) -> None:
     for name, factor in enumerate(network.factors):
         for index in factor.indices:
             holders[index].add(name)
-    for name, hole in enumerate(network.factors):
-        if not isinstance(hole, Hole):
+    places = {name: name for name, factor in enumerate(network.factors) if isinstance(factor, Hole)}
+    # They take turns, so that none takes what lies next to another.
+    pending = deque((name, network.factors[name].indices[0]) for name in places)
+    while pending:
+        name, index = pending.popleft()
+        hole, names = network.factors[name], sorted(holders[index] - {name})
+        assert isinstance(hole, Hole)
+        if index in network.open or not 0 < len(names) <= _MAX_HOLDERS or not places.keys().isdisjoint(names):
             continue
-        place, pending = name, [hole.start]
-        while pending:
-            index = pending.pop()
-            names = sorted(holders[index] - {name})
-            others = [network.factors[x] for x in names]
-            if index in network.open or len(names) > _MAX_HOLDERS or any(isinstance(x, Hole) for x in others):
-                continue
-            scope = dict.fromkeys(i for x in (hole, *others) for i in x.indices)
-            kept = [i for i in scope if i in network.open or holders[i] - {name, *names}]
-            shape = [network.sizes[i] for i in kept]
-            if not names or len(kept) > _MAX_INDICES or np.prod(shape, dtype=float) > _MAX_ENTRIES:
-                continue
-            for other, factor in zip(names, others, strict=True):
-                for i in factor.indices:
-                    holders[i] = holders[i] - {other} | {name}
-                summed = frozenset(
-                    i for i in factor.indices if len(holders[i]) == 1 and i not in network.open
-                )
-                hole.absorbed.append(Absorbed(factor, summed))
-                factors[other] = None
-            pending = [i for i in kept if i not in hole.indices] + [i for i in pending if i in kept]
-            hole.indices, hole.data = tuple(kept), np.ones(shape, complex)
+        others = [network.factors[x] for x in names]
+        scope = dict.fromkeys(i for x in (hole, *others) for i in x.indices)
+        kept = [i for i in scope if i in network.open or holders[i] - {name, *names}]
+        shape = [network.sizes[i] for i in kept]
+        if len(kept) > _MAX_INDICES or math.prod(shape) > _MAX_ENTRIES:
+            continue
+        for other, factor in zip(names, others, strict=True):
+            for i in factor.indices:
+                holders[i] = holders[i] - {other} | {name}
+            summed = frozenset(i for i in factor.indices if len(holders[i]) == 1 and i not in network.open)
+            hole.absorbed.append(Absorbed(factor, summed))
+            factors[other] = None
             # It stands where the last matrix that it took in did.
-            matrices = [x for x, factor in zip(names, others, strict=True) if len(factor.indices) > 1]
-            if matrices and (place == name or max(matrices) > place):
-                factors[place], place = None, max(matrices)
-                factors[place] = hole
+            if len(factor.indices) > 1 and (places[name] == name or other > places[name]):
+                factors[places[name]], factors[other], places[name] = None, hole, other
+        pending += [(name, i) for i in kept if i not in hole.indices]
+        hole.indices, hole.data = tuple(kept), np.ones(shape, complex)
     network.factors = [factor for factor in factors if factor is not None]
 
 

@@ -13,7 +13,8 @@ from ..algebra.label_maps import entry
 from ..algebra.scalar import Scalar
 from ..diagram import composition, normal
 from ..diagram.generators import BOUNDARY, Boundary, Generator, W, XSpider, ZBox, label_of
-from ..diagram.wiring import Diagram, Port, Wire
+from ..diagram.matrix import Matrix
+from ..diagram.wiring import Diagram, Port, Wire, direction, mirrored
 
 
 class Piece(NamedTuple):
@@ -87,17 +88,18 @@ def _lines(operator: Diagram) -> dict[Wire, tuple[int, int]] | None:
     """The stretches from each input to its output, by the wire's number and their own along it."""
     lines = {}
     for number, (start, v) in enumerate(zip(operator.inputs, operator.outputs, strict=True)):
-        count = 0
+        count, side = 0, "in"
         while v != start:
             earlier = [
                 leg
                 for leg in operator.legs(v)
-                if (leg.side, leg.far_side) == ("in", "out")
-                and isinstance(operator.generator(leg.neighbour), ZBox | XSpider | Boundary)
+                if (leg.side, direction(leg.far_side)) == (side, "out")
+                and isinstance(operator.generator(leg.neighbour), ZBox | XSpider | Boundary | Matrix)
             ]
             if len(earlier) != 1 or earlier[0].wire in lines:
                 return None
             lines[earlier[0].wire], v, count = (number, -count), earlier[0].neighbour, count + 1
+            side = mirrored(earlier[0].far_side)
     return lines
 
 
@@ -179,7 +181,7 @@ class _Cutter:
         self._seen.update(vertices)
         wires = [tuple((ids[v], side) for v, side in wire.ends) for wire in inner]
         # It must take up one unbroken stretch of each wire.
-        cuts.sort(key=lambda cut: (cut[0], cut[1][1] == "in"))
+        cuts.sort(key=lambda cut: (cut[0], direction(cut[1][1]) == "in"))
         ends: dict[int, list[Port]] = {}
         for ((wire, place), port), before in zip(cuts, [None, *cuts], strict=False):
             ports = ends.setdefault(wire, [])

@@ -1,5 +1,6 @@
 """Light cones, and Hamiltonians term by term."""
 
+import random
 from fractions import Fraction
 
 import numpy as np
@@ -34,6 +35,13 @@ def random_state(rng, wires, d):
         ]
         down = [(name, on, {"power": -options["power"]}) for name, on, options in reversed(up)]
         gates += up + middle + down + randoms.gates(rng, wires, d, rng.randint(0, 1))
+    for _ in range(rng.randint(0, 2)):
+        control, *on = rng.sample(range(wires), rng.randint(2, 3 if d < 4 else 2))
+        matrix = rng.choice(
+            [randoms.unitary(rng, d ** len(on)), np.diag(np.exp(1j * np.arange(d ** len(on)) ** 3))]
+        )
+        options = {"matrix": matrix, "controls": rng.choice([None, {control: 1}])}
+        gates.insert(rng.randint(0, len(gates)), ("UNITARY", on, options))
     start = zxw.Calculus(d).basis_state([rng.choice([0, 1, "+", "+"]) for _ in range(wires)])
     if rng.random() < 0.3:
         start = randoms.diagram(rng, d, size=4, inputs=0, outputs=2) @ zxw.Calculus(d).basis_state(
@@ -67,6 +75,8 @@ def random_operator(rng, wires, d):
         )
         for _ in range(rng.randint(1, 3))
     ]
+    if rng.random() < 0.3:
+        terms.append((0.5, {tuple(rng.sample(range(wires), 2)): randoms.unitary(rng, d * d)}))
     return 3 * zxw.hamiltonian(wires, d, terms)
 
 
@@ -120,6 +130,19 @@ def test_a_qaoa_energy_needs_six_qutrits_at_a_time():
     terms = [(1 / 3, {a: f"Z^{k}", b: f"Z^{-k}"}) for a, b in edges for k in range(3)]
     operator = zxw.Graph.from_json(zxw.hamiltonian(30, 3, terms).to_json())
     assert zxw.expectation(state, operator, max_memory=10**7) == pytest.approx(expected, rel=1e-11)
+
+
+def test_matrices_cancel_and_split_too():
+    rng, c = random.Random(0), zxw.Circuit(60, 3)
+    gates, bond = [randoms.unitary(rng, 9) for _ in range(30)], randoms.unitary(rng, 9)
+    for i, gate in enumerate(gates):
+        c.add_gate("UNITARY", 2 * i, 2 * i + 1, matrix=gate)
+    pairs = [(2 * i, 2 * i + 1) for i in range(30)]
+    operator = zxw.hamiltonian(60, 3, [(1, {pair: bond}) for pair in pairs])
+    state = zxw.Calculus(3).basis_state([0] * 60) >> c
+    groups = grouping.Grouping(state._diagram, operator._diagram, 2**30).chosen()
+    assert sum(len(group.terms) for group, _ in groups) == 30 and all(is_vector for _, is_vector in groups)
+    assert zxw.expectation(c, operator) == pytest.approx(sum(x[:, 0].conj() @ bond @ x[:, 0] for x in gates))
 
 
 def test_one_observable_on_a_grid():
