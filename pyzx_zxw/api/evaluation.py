@@ -15,8 +15,8 @@ from ..tensor.compressed import approximate
 from ..tensor.evaluate import Cost, cost, evaluate
 from ..tensor.exact import check_exact, exact_tensor
 from ..tensor.expectations import Options, expected, expected_exactly
-from ..tensor.grouping import sandwich
 from ..tensor.exporting import quimb_network
+from ..tensor.grouping import sandwich
 from ..tensor.quimb_steps import Quimb, check_backend
 from .circuit import Circuit
 from .conversion import Evaluable, diagram_of
