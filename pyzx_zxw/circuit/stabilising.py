@@ -7,8 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..algebra.modular import prime_powers
+from ..errors import TooLargeError
 from ..quadratic.form import ONE, QuadraticForm
 from .synthesis.paulis import Paulis, integers
+
+MAX_VARIABLES = 3000
 
 
 def tableau_of_form(form: QuadraticForm, inputs: Sequence[int], outputs: Sequence[int]) -> Paulis | None:
@@ -20,6 +23,11 @@ def tableau_of_form(form: QuadraticForm, inputs: Sequence[int], outputs: Sequenc
     dim, count, ends = form.dim, len(inputs), {*inputs, *outputs}
     order = [*inputs, *(v for v in form.variables() if v not in ends), *outputs, ONE]
     places, size = {v: i for i, v in enumerate(order)}, len(order) - 1
+    if size > MAX_VARIABLES:
+        raise TooLargeError(
+            f"At a composite d, extraction is limited to {MAX_VARIABLES:,} spiders after reduction, and "
+            f"this has {size:,}. Circuit.from_graph reads the unreduced graph of a circuit of any size."
+        )
     matrix = integers((size + 1, size + 1), dim)
     for v in order[:-1]:
         for u, weight in form.row(v).items():

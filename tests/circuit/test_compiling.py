@@ -138,3 +138,15 @@ def test_full_optimize_is_no_worse_than_pyzxs():
     assert random.getstate() == state and zx.compare_tensors(ours, theirs)
     random.seed(0)
     assert ours.tcount() <= zx.full_optimize(theirs).tcount()
+
+
+def test_variables_go_through_the_pipeline():
+    t = zxw.new_var("t")
+
+    def gates(x):
+        turn = ("PHASE", [0], {"angles": [x, 2 * x], "controls": {1: 1}})
+        return [turn, ("H", [0], {}), ("TOF", [0, 1, 2], {})] * 2
+
+    basic = randoms.circuit(3, 3, gates(t)).to_basic_gates()
+    for c in zxw.optimize(basic), zxw.extract_circuit(basic.to_graph()):
+        check(3, 3, gates(0.37), c.substitute_variables({"t": 0.37}))

@@ -135,6 +135,7 @@ def test_rotations_and_swaps_of_levels(d):
     ("n", "d", "name", "options"),
     [
         (5000, 3, "X", {"controls": dict.fromkeys(range(1, 5000), 1)}),
+        (61, 3, "H", {"controls": dict.fromkeys(range(1, 61), 1)}),
         (2, 1_000_003, "X", {"controls": {1: 0}}),
         (1, 10**9, "ROT", {"levels": (0, 1), "theta": 0.3}),
         (1, 40, "UNITARY", {"matrix": randoms.unitary(random.Random(0), 40)}),

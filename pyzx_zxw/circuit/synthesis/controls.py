@@ -51,8 +51,10 @@ def all_controlled(gates: list[Gate], controls: Mapping[int, int], dim: int) -> 
 
 def phases_controlled(gates: list[Gate], controls: Mapping[int, int], dim: int) -> list[Gate]:
     """For gates that make the identity without their one-wire diagonals, so that only those need controls."""
-    check_count(count_for(len(controls), dim) * sum(len(gate.wires) == 1 for gate in gates) // 3)
-    return [x for gate in gates for x in controlled(gate, controls if diagonal(gate, dim) else {}, dim)]
+    are_phases = [diagonal(gate, dim) is not None for gate in gates]
+    check_count(sum(are_phases) * count_for(len(controls), dim) * (len(controls) + 1) // 3)
+    pairs = zip(gates, are_phases, strict=True)
+    return [x for gate, is_phase in pairs for x in controlled(gate, controls if is_phase else {}, dim)]
 
 
 def _squares(cz: Gate, dim: int) -> list[Gate]:
