@@ -5,21 +5,20 @@ import math
 import numbers
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, total_ordering
 from typing import Any, NamedTuple, NoReturn, TypeVar, cast, overload
 
 from ..errors import DiagramError, TooLargeError
 from ..extras import imported
 from . import cyclotomic
 from .cyclotomic import Combination, collected, scaled
+from .inversion import as_quotient
 from .modular import as_dimension, as_integer, split_square
+from .rounding import rounded
+from .rounding import split_exponent as split_exponent
 from .spelling import Spelling
 
-# The inverse of a sum has about as many terms as the order of its roots of unity, and doubles with each √p.
-MAX_INVERTED_ORDER, MAX_INVERTED_RADICALS = 2**12, 10
 MAX_BITS = 2**26
-_GUARD_BITS = 112
-_QUARTER_TURNS = (1 + 0j, 1j, -1 + 0j, 0 - 1j)
 
 E = TypeVar("E", bound="Exact")
 
@@ -40,6 +39,7 @@ class Term(NamedTuple):
     angle: Fraction
 
 
+@total_ordering
 class Exact:
     """A number without rounding, for labels, scalars and results that are to go into a paper.
 
@@ -215,6 +215,14 @@ class Exact:
         is_near = abs(e - f) < 2 and abs(a * 2.0 ** (e - f) - b) < 2.0**-40
         return is_near and not cyclotomic.in_basis(_over_one_denominator((self, -number))[0]).terms
 
+    def __lt__(self, other: Any) -> bool:
+        """For real numbers. A float counts as the rational that it is."""
+        if (number := _of_float(other) if _is_float(other) else _operand(other)) is None:
+            return NotImplemented
+        _check_real(self)
+        _check_real(number)
+        return (self - number).frexp()[0].real < 0
+
     def __hash__(self) -> int:
         if (rational := as_rational(self)) is not None:
             return hash(rational)
@@ -225,10 +233,10 @@ class Exact:
 
     def frexp(self) -> tuple[complex, int]:
         """(m, e), with the number equal to m · 2^e but for rounding, and |m| near 1. It works at any size."""
-        rounded = self._rounded
-        if rounded is None:
-            object.__setattr__(self, "_rounded", rounded := _rounded(self))
-        return rounded
+        known = self._rounded
+        if known is None:
+            object.__setattr__(self, "_rounded", known := rounded(self._sum, self._denominator))
+        return known
 
     def __complex__(self) -> complex:
         mantissa, exponent = self.frexp()
@@ -262,6 +270,11 @@ class Exact:
             if (real - error) // unit == (real + error) // unit:
                 return real // unit
             bits *= 2
+
+    def __round__(self) -> int:
+        """The nearest integer; of two, the even one."""
+        rational = as_rational(self)
+        return math.floor(self + _HALF) if rational is None else round(rational)
 
     def __ceil__(self) -> int:
         return -math.floor(-self)
@@ -459,7 +472,6 @@ def _galois(x: Exact, power: int, kind: type[Exact] = Exact) -> Exact:
 
 
 def _inverse(x: Exact) -> Exact:
-    """Multiply by conjugates until one term is left."""
     terms, half = x._sum
     if not terms:
         raise _ZeroError("An exact number was divided by 0.")
@@ -467,108 +479,9 @@ def _inverse(x: Exact) -> Exact:
     factor: Exact = _single(x._denominator * (1 if c > 0 else -1), abs(c) * r, r, -e, half)
     if len(terms) == 1:
         return factor
-    x = x * factor
-    primes = _coprime_parts({r for r, _, _ in x._sum.terms})
-    if x._sum.half > MAX_INVERTED_ORDER or len(primes) > MAX_INVERTED_RADICALS:
-        raise TooLargeError(
-            f"Division is exact by sums with at most {MAX_INVERTED_RADICALS} independent square roots, "
-            f"and roots of unity of an order up to {MAX_INVERTED_ORDER:,}. Divide by complex(x)."
-        )
-    # Simplifying could bring radicals back, so the products stay as they come.
-    top, (rest, bottom) = Combination(((1, 0, 1),), 1), as_integers(x)
-    for part in primes:
-        other = Combination(tuple((r, e, c if r % part else -c) for r, e, c in rest.terms), rest.half)
-        if not cyclotomic.in_basis(other).terms:  # The two halves are equal.
-            rest = collected(((r, e, 2 * c) for r, e, c in rest.terms if r % part), rest.half)
-        elif other != rest:
-            top, rest = cyclotomic.product(top, other), cyclotomic.product(rest, other)
-    for power in range(-1, 2 * rest.half, 2):
-        if len((rest := cyclotomic.in_basis(rest)).terms) == 1:
-            break
-        if math.gcd(power, rest.half) == 1 and (orbit := _other_conjugates(rest, power)) is not None:
-            top, rest = cyclotomic.product(top, orbit), cyclotomic.product(rest, orbit)
+    turned, bottom = as_integers(x * factor)
+    top, rest = as_quotient(turned)
     return _simplified(top, 1) * _inverse(_simplified(rest, bottom)) * factor
-
-
-def _other_conjugates(x: Combination, power: int) -> Combination | None:
-    """The product of what x becomes as its roots of unity are raised to this power again and again."""
-
-    def moved(y: Combination, times: int) -> Combination:
-        step = pow(power, times, 2 * x.half)
-        return collected(((r, e * step, c) for r, e, c in y.terms), y.half)
-
-    def is_back(times: int) -> bool:
-        gap = collected([*scaled(moved(x, times), x.half), *scaled(x, x.half, -1)], x.half)
-        return not cyclotomic.in_basis(gap).terms
-
-    order = next(n for n in range(1, 2 * x.half + 1) if pow(power, n, 2 * x.half) == 1 % (2 * x.half))
-    count = next(n for n in range(1, order + 1) if not order % n and is_back(n)) - 1
-    if not count:
-        return None
-    # Doubling takes few products, but of long sums.
-    singly, doubling = count * len(x.terms), x.half * (count.bit_length() - 1) + len(x.terms)
-    if x.half * min(singly, doubling) > cyclotomic.MAX_PRODUCTS:
-        raise TooLargeError(
-            f"This division would take over {cyclotomic.MAX_PRODUCTS:,} products. Divide by complex(x)."
-        )
-    result, done = moved(x, 1), 1
-    while done < count:
-        is_doubled = doubling < singly and count >> (count.bit_length() - done.bit_length()) == done
-        more, added = (result, done) if is_doubled else (moved(x, 1), 1)
-        result, done = cyclotomic.in_basis(cyclotomic.product(result, moved(more, done))), done + added
-    return result
-
-
-def _coprime_parts(radicands: set[int]) -> list[int]:
-    """Pairwise coprime numbers of which each radicand is a product."""
-    parts: list[int] = []
-    for r in sorted(radicands):
-        parts = [x for part in parts for x in (math.gcd(part, r), part // math.gcd(part, r)) if x > 1]
-        parts += [rest] if (rest := r // math.gcd(r, math.prod(parts))) > 1 else []
-    return parts
-
-
-def _rounded(x: Exact) -> tuple[complex, int]:
-    (terms, half), bottom = x._sum, x._denominator
-    if not terms:
-        return 0j, 0
-    r, e, c = terms[0]
-    if len(terms) == 1 == r and max(abs(c), bottom) < 2**500:
-        quarters = (4 * e + half) // (2 * half)
-        turn = _QUARTER_TURNS[quarters % 4] * cmath.exp(
-            1j * math.pi * ((2 * e - quarters * half) / (2 * half))
-        )
-        return split_exponent(c / bottom * turn)
-    bits, error = cyclotomic.whole_words(0), cyclotomic.error_bits(x._sum)
-    while True:
-        parts = cyclotomic.fixed_point(x._sum, bits)
-        # A part that is lost in the error is taken for 0 only once it is known to be.
-        sizes = [abs(part).bit_length() - error for part in parts]
-        if min(sizes) > _GUARD_BITS:
-            break
-        if max(sizes) > _GUARD_BITS and min(sizes) <= 0:
-            mirrored = _galois(x, -1) if sizes[0] < sizes[1] else -_galois(x, -1)
-            if not cyclotomic.in_basis(_over_one_denominator((x, mirrored))[0]).terms:
-                parts = (0, parts[1]) if sizes[0] < sizes[1] else (parts[0], 0)
-                break
-        bits *= 2
-    exponent = max(map(abs, parts)).bit_length() - bottom.bit_length()
-    real, imaginary = (_quotient(part, bottom, exponent) for part in parts)
-    mantissa, more = split_exponent(complex(real, imaginary))
-    return mantissa, exponent + more - bits
-
-
-def _quotient(top: int, bottom: int, exponent: int) -> float:
-    """top / bottom / 2^exponent, by way of 80 bits, so that a tie goes one way whatever the error was."""
-    shift = 80 + bottom.bit_length() - abs(top).bit_length()
-    top, bottom = top << max(shift, 0), bottom << max(-shift, 0)
-    return math.ldexp(float((2 * top + bottom) // (2 * bottom)), -shift - exponent)
-
-
-def split_exponent(z: complex) -> tuple[complex, int]:
-    """(m, e) with z = m · 2^e, and the larger part of m from 0.5 up to 1."""
-    _, exponent = math.frexp(max(abs(z.real), abs(z.imag)))
-    return complex(math.ldexp(z.real, -exponent), math.ldexp(z.imag, -exponent)), exponent
 
 
 def omega(dim: int) -> Exact:

@@ -109,6 +109,14 @@ def test_it_mixes_with_pythons_numbers():
     assert np.array([[i, 1]], object).dot([[i], [1]]).item() == 0
 
 
+def test_real_numbers_are_ordered():
+    tiny = (sqrt(2) - 1) ** 2000
+    assert 0 < tiny < Fraction(1, 10**700) and 1 + tiny > 1 >= 1 - tiny and sqrt(2) < 2**0.5
+    assert (round(Fraction(1, 2) + tiny), round(Exact(Fraction(1, 2))), round(-sqrt(3))) == (1, 0, -2)
+    with pytest.raises(zxw.DiagramError, match="not real"):
+        sorted([omega(3), 1])
+
+
 def test_it_is_frozen_and_travels():
     for x in 1 + omega(5) ** 2 / sqrt(3), Polar(3, Fraction(5, 3)):
         for twin in pickle.loads(pickle.dumps(x)), copy.deepcopy(x):
