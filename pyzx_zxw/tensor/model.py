@@ -24,6 +24,7 @@ from ..diagram.unfolding import all_match, flagged
 from ..diagram.variables import variables_of
 from ..diagram.wiring import Diagram, numbered
 from .ordering import ranks
+from .splits import Split, without_shared_legs
 from .unitarity import Flow, Link, Move
 
 _W_RUNS = Run((0, 0, 0)), Run((None, None, 0)), Run((None, 0, None))
@@ -141,7 +142,7 @@ class _Reader:
         self.dim = diagram.dim
         self.model = model = Model(diagram.dim, diagram.scalar.copy(), is_exact)
         self._parents: list[int] = []
-        self._splits: list[tuple[float, int, Legs]] = []
+        self._splits: list[Split] = []
         self._moves: list[Move] = []
         self._flags = 0
         vertices = diagram.vertices
@@ -168,6 +169,7 @@ class _Reader:
             stored = Stored.of_entries((self.dim,) * len(form.adders), dict(form.terms))
             self._store([legs[adder, "out"][0] for adder in form.adders], stored)
         model.open = [(legs[v, "in"] or legs[v, "out"])[0] for v in (*diagram.outputs, *diagram.inputs)]
+        self._pair_splits()
         self._identify()
         has_phases = all(isinstance(x, Phases) for some in model.labels.values() for x in some)
         if has_phases and all(table.is_gate for table in model.tables) and not self._splits:
@@ -262,10 +264,18 @@ class _Reader:
             self.linear([(source, 1)], 0)
         elif len(targets) == 1:
             self.copy([source, *targets], PLAIN)
-        elif len(targets) == 2:
-            self.table([source, *targets], _W_RUNS)
         else:
-            self._splits.append((self._place, source, targets))
+            self._splits.append(Split(self._place, source, list(targets)))
+
+    def _pair_splits(self) -> None:
+        """Those with two legs are tables from here on."""
+        splits = without_shared_legs(
+            self._splits, self._root, lambda a, b: self.copy([a, b], PLAIN), self._variable
+        )
+        self._splits = [x for x in splits if len(x.targets) > 2]
+        self.model.tables += [
+            Table(x.place, (x.source, *x.targets), _W_RUNS) for x in splits if len(x.targets) == 2
+        ]
 
     def _inline_multipliers(self) -> None:
         """y = ax + b, where y is used only in a longer equation, becomes part of that equation."""
@@ -276,7 +286,7 @@ class _Reader:
                 holders[v].append(linear)
         others: list[Table | Character] = [*model.tables, *model.characters]
         used = {*model.open, *model.labels, *(v for x in others for v in x.variables)}
-        used.update(self._root(v) for _, source, targets in self._splits for v in (source, *targets))
+        used.update(self._root(v) for x in self._splits for v in (x.source, *x.targets))
         changed: dict[Linear, dict[int, int]] = {}
         for y, pair in holders.items():
             short, long = sorted(pair, key=lambda x: len(x.terms)) if len(pair) == 2 else (pair[0], pair[0])
@@ -299,9 +309,9 @@ class _Reader:
     def _add_chains(self) -> None:
         """A W with more legs is a chain of two-legged ones."""
         model = self.model
-        for place, source, targets in self._splits:
-            source, order = self._root(source), model.ranks
-            *firsts, last = sorted(map(self._root, targets), key=order.__getitem__)
+        for split in self._splits:
+            place, source, order = split.place, self._root(split.source), model.ranks
+            *firsts, last = sorted(map(self._root, split.targets), key=order.__getitem__)
             bonds = [source, *(self._variable(place) for _ in firsts[1:]), last]
             for target, (before, after) in zip(firsts, pairwise(bonds), strict=True):
                 model.tables.append(Table(place, (before, target, after), _W_RUNS))
