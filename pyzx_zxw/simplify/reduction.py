@@ -7,7 +7,7 @@ import pyzx
 
 from .. import rules
 from ..algebra.stabilisers import stabiliser_parts
-from ..diagram import composition
+from ..diagram import composition, normal
 from ..diagram.arranging import separate_if
 from ..diagram.backend import Backend, diagram_in
 from ..diagram.generators import Boundary, Hadamard, ZBox, label_of
@@ -33,6 +33,9 @@ from .strategies import BASIC
 
 # Which labels move. "interior" is less than "none": it makes no pivots at the boundary either.
 Depth = Fusion | Literal["interior"]
+
+# The terms of a normal form that is worth sparing.
+_LARGE_FORM = 16
 
 lcomp_simp = taking_qubit_graphs(rules.lcomp)
 pivot_simp = taking_qubit_graphs(rules.pivot)
@@ -95,7 +98,8 @@ def full_reduce(
 ) -> bool:
     """`clifford_simp`, with phase gadgets made and fused, and `basic_simp` wherever that removes something.
 
-    Returns whether anything changed.
+    Returns whether anything changed. Normal forms of 16 terms or more stay whole if it would otherwise
+    make the diagram larger.
 
     Args:
         g: A graph, ours or PyZX's. It is changed in place.
@@ -121,7 +125,21 @@ def _reduce_graph(
 ) -> bool:
     if stats is not None:
         raise DiagramError("Rewrites are not counted in stats=. Leave it out; a zxw.Derivation lists them.")
+    if fusion == "all" and matchf is None and isinstance(g, Backend):
+        matchf = _sparing_forms(diagram_in(g))
     return rewrite_graph(g, partial(simplify, fusion=fusion, progress=progress), "in green", matchf)
+
+
+def _sparing_forms(diagram: Diagram) -> VertexFilter | None:
+    """Rejects large normal forms if reduction would only tangle them: evaluation reads each as one table."""
+    if seeds := normal.seeds(diagram):
+        diagram.check_legs(diagram.vertices)
+    forms = (normal.read(diagram, seed) for seed in seeds)
+    large = (x for x in forms if not isinstance(x, str) and len(x.terms) >= _LARGE_FORM and x.adders)
+    if not (held := {v for form in large for v in form.vertices}):
+        return None
+    simplify(trial := composition.copy(diagram), "all", False)
+    return (lambda v: v not in held) if len(trial.vertices) > len(diagram.vertices) else None
 
 
 def tcount(g: Any) -> int:
@@ -162,13 +180,16 @@ def simplify(diagram: Diagram, fusion: Depth, progress: bool | None) -> bool:
 def _run_passes(diagram: Diagram, fusion: Depth, progress: bool | None) -> bool:
     """It ends because it goes round again only if the burden has fallen."""
     changed = fusion == "all" and _basic_if_it_helps(diagram, progress)
-    burden = _burden(diagram)
+    burden, tried = _burden(diagram), None
     while True:
         changed |= graph_like.fuse_boxes(diagram)
         changed |= _eliminate(diagram, fusion, progress)
         changed |= graph_like.tidy(diagram)
         if fusion == "all" and any(burden):
-            changed |= exhaust_rule(rules.closed_piece, diagram) | _basic_if_it_helps(diagram, progress)
+            # A piece that was too large to fold is not planned again.
+            if tried != (tried := (len(diagram.vertices), len(diagram.wires), _burden(diagram))):
+                changed |= exhaust_rule(rules.closed_piece, diagram)
+            changed |= _basic_if_it_helps(diagram, progress)
         if not any(burden) or burden == (burden := _burden(diagram)):
             return changed
 

@@ -30,6 +30,16 @@ def test_a_circuit_of_dense_gates_needs_a_few_state_vectors():
     assert zxw.contraction_cost(g).memory < 12 * 16 * 3**8
 
 
+@pytest.mark.parametrize("gate", [zxw.from_matrix, lambda matrix, d: zxw.Calculus(d).matrix(matrix)])
+def test_full_reduce_leaves_matrices_cheap_to_evaluate(gate):
+    rng, q = np.random.default_rng(0), zxw.Calculus(6)
+    a, b = rng.normal(size=(2, 6, 6))
+    g, h = gate(a, 6) >> q.hadamard() >> gate(b, 6) >> q.hadamard(), oracle.matrix(q.hadamard())
+    zxw.full_reduce(g)
+    assert zxw.contraction_cost(g).memory < 10**5
+    assert_close(g.to_matrix(), h @ b @ h @ a)
+
+
 def test_a_hopeless_network_is_not_searched(monkeypatch):
     monkeypatch.setattr(plan.Plan, "absorb_all", lambda self: pytest.fail("It was searched."))
     with pytest.raises(zxw.TooLargeError):
