@@ -9,8 +9,8 @@ from collections.abc import Collection, Iterator
 from typing import TypeAlias
 
 from ..diagram.changes import Change, Part
-from ..diagram.generators import BOUNDARY, PLAIN_GREEN, Generator, Hadamard, W, XSpider, ZBox
-from ..diagram.wiring import Diagram, Port, Side
+from ..diagram.generators import BOUNDARY, PLAIN_GREEN, Generator, Hadamard, W, XSpider, ZBox, is_ordered
+from ..diagram.wiring import Diagram, Port, Side, direction
 
 Ends: TypeAlias = tuple[Port, Port]
 _SIDES: tuple[Side, Side] = ("in", "out")
@@ -61,6 +61,9 @@ def _sides(
     stubs: list[Port] = []
     for v in [v for v in old if v in new]:
         vertex = diagram.vertices[v]
+        if is_ordered(old[v]):
+            stubs += [(v, leg.side) for leg in diagram.sorted_legs(v) if not used[v, leg.side]]
+            continue
         counts = _merged(old[v], new[v], vertex.inputs - used[v, "in"], vertex.outputs - used[v, "out"])
         if isinstance(old[v], ZBox) and v not in after.vertices and v not in match:
             # A bystander's label is unfused too.
@@ -101,8 +104,9 @@ def _built(
     part.outputs = dict.fromkeys(ends)
     ids = {v: end for (v, _), end in zip(cuts, ends, strict=False)}
     ids |= {v: part.add(generator, 0, 0) for v, generator in generators.items()}
-    for (u, u_side), (v, v_side) in wires:
-        part.connect((ids[u], u_side), (ids[v], v_side))
+    for ports in wires:
+        # The boundary that stands for a matrix outside has no numbered sides.
+        part.connect(*((ids[v], side if v in generators else direction(side)) for v, side in ports))
     for (v, side), end in zip(stubs, ends[len(cuts) :], strict=True):
         part.connect((ids[v], side), (end, "in"))
     return part

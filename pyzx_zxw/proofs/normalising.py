@@ -13,6 +13,7 @@ from ..algebra.labels import Box
 from ..diagram import normal
 from ..diagram.generators import Boundary, Hadamard, W, XSpider, ZBox, is_open
 from ..diagram.normal import Levels
+from ..diagram.unfolding import matrices_in
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from ..rewriting.options import Options
@@ -84,6 +85,9 @@ class _Procedure:
 
     def _prepare(self) -> None:
         diagram, in_forms = self._diagram, set[int]()
+        while matrices := matrices_in(diagram):
+            for v in matrices:
+                self._apply(rules.Mat, (v,))
         for wire in list(diagram.wires.values()):
             if all(isinstance(diagram.generator(v), Boundary) for v in wire[:2]):
                 self._apply(rules.S2.reverse, wire[:2])
