@@ -217,7 +217,7 @@ class _Reader:
             full = np.zeros((dim**count, side * side), stored.full.dtype)
             full[:, :: side + 1] = 1
             full = full.reshape((dim,) * count + stored.shape)
-            full[(*matrix.controls, ...)] = stored.full
+            full[tuple(matrix.controls)] = stored.full[()]
             stored, legs = Stored(full), controls + legs
         elif count:
             flag: list[int] = []
