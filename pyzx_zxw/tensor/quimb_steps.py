@@ -42,7 +42,7 @@ def check_backend(backend: Any) -> None:
 @contextmanager
 def converter(backend: str) -> Iterator[Callable[[ComplexArray], Any]]:
     """Yields what makes the backend's arrays. Meanwhile JAX has double precision, in this thread alone."""
-    import autoray  # type: ignore[import-untyped]
+    import autoray
 
     def convert(array: ComplexArray) -> Any:
         converted = autoray.do("asarray", array, like=backend)
