@@ -106,14 +106,17 @@ def unitaries():
 
 
 def extraction():
-    heading("1,000 random gates, d = 3", "Two-qudit gates", "Extracted", "Time")
-    for wires in 10, 20:
+    heading("Random circuit, d = 3", "Two-qudit gates", "Extracted", "Time")
+    for wires, depth in (10, 1000), (20, 1000), (50, 1500):
         runs = []
         for seed in range(3):
-            c = zxw.generate.clifford_t_circuit(wires, 1000, 3, seed, p_t=0.1)
+            c = zxw.generate.clifford_t_circuit(wires, depth, 3, seed, p_t=0.1)
             extracted, seconds = timed(zxw.extract_circuit, c.to_graph())
             runs.append((c.twoqubitcount(), extracted.twoqubitcount(), seconds))
-        row(f"{wires} wires", *(statistics.median(column) for column in zip(*runs, strict=True)))
+        row(
+            f"{depth:,} gates on {wires} wires",
+            *(statistics.median(column) for column in zip(*runs, strict=True)),
+        )
 
 
 def qubit_circuits(paths):

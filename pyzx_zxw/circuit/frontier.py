@@ -27,7 +27,7 @@ BASIC_FIRST = (
     "If it is the graph of a circuit with controls, rotations or matrices, call to_basic_gates() first."
 )
 # Above so many rows, looking at all pairs of them costs more than it saves.
-_MAX_COMPARED, _MAX_COMBINED = 32, 8
+_MAX_COMPARED, _MAX_COMBINED = 12, 8
 
 
 def no_flow(reason: str) -> ExtractionError:

@@ -7,11 +7,12 @@ from ..algebra.modular import is_prime
 from .gates import Gate
 from .lowering import is_clifford
 from .peephole import merge_gates
+from .synthesis.paulis import MAX_FAST_DIM
 from .synthesis.rotations import resynthesised
 from .synthesis.steps import adjoint
 
-# A tableau is dense, so it is made only for so many wires. Above this d its numbers are slow.
-MAX_WIRES, _MAX_DIM = 200, 2**14
+# A tableau is dense, so it is made only for so many wires.
+MAX_WIRES = 200
 
 # A circuit can be read from its inputs or from its outputs. Each of these undoes itself.
 DIRECTIONS: tuple[Callable[[Sequence[Gate]], list[Gate]], ...] = list, adjoint
@@ -63,7 +64,7 @@ def by_pieces(gates: Sequence[Gate], rewrite: Rewrite) -> list[Gate]:
 def thinned(gates: list[Gate], dim: int) -> list[Gate]:
     """Basic gates, of which those that are not Clifford stay, but perhaps on other wires."""
     gates = with_thin_stretches(gates, dim)
-    if is_prime(dim) and dim < _MAX_DIM and not all(is_clifford(gate, dim) for gate in gates):
+    if is_prime(dim) and dim < MAX_FAST_DIM and not all(is_clifford(gate, dim) for gate in gates):
         found = by_pieces(gates, lambda some, wires: _remade(some, wires, dim))
         return min(gates, found, key=two_qudit_cost)
     return gates

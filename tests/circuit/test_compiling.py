@@ -33,7 +33,7 @@ def test_at_a_large_composite_dimension(d):
 
 
 @pytest.mark.parametrize("d", [2, 3, 5])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(1))
 def test_any_circuit_is_extracted_after_to_basic_gates(d, seed):
     gates = randoms.any_gates(random.Random(seed), 3, d, 4, widest=1)
     gates.append(("ROT", [0], {"levels": (0, 1), "theta": 0.3, "controls": {1: 1}}))

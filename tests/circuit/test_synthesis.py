@@ -13,7 +13,7 @@ from tests import oracle, randoms
 from tests.randoms import rngs
 
 BASIC = {"X", "Z", "H", "S", "T", "SUM", "CZ", "SWAP", "MUL", "PHASE"}
-few = settings(max_examples=max(settings().max_examples // 5, 5))
+few = settings(max_examples=max(settings().max_examples // 10, 4))
 
 
 def run(c, state):

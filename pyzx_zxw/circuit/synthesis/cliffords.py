@@ -4,10 +4,10 @@ import itertools
 
 import numpy as np
 
-from ...algebra.modular import is_unit
+from ...algebra.modular import is_prime, is_unit
 from ...algebra.numbers import ComplexArray
 from ..gates import Gate
-from .paulis import Paulis
+from .paulis import MAX_FAST_DIM, Paulis, narrow
 from .steps import adjoint
 
 # How far a matrix may be from a Clifford one that it is taken for.
@@ -26,11 +26,24 @@ def undo(tableau: Paulis) -> None:
         used, full = (a != 0) | (b != 0) | (c != 0) | (d != 0), (a * d - b * c) % dim != 0
         costs = 3 * used.sum(axis=0) + 2 * full.sum(axis=0) - 2 * full[rows, np.arange(len(rows))]
         source = left.pop(int(costs.argmin()))
+        if is_prime(dim) and dim < MAX_FAST_DIM:
+            _gather_gently(tableau, source, left)
         holders[_decouple(tableau, source)] = source
     for wire in range(count):
         while (home := holders[wire]) != wire:
             tableau.apply([Gate("SWAP", wire, home)])
             holders[wire], holders[home] = holders[home], home
+
+
+def _gather_gently(tableau: Paulis, source: int, left: list[int]) -> None:
+    """Most of `_decouple`'s work, by the gates that leave the images of the other wires narrowest."""
+    first, second = source, tableau.wires + source
+    watched = np.array([first, *left, *(tableau.wires + wire for wire in left)])
+    says = np.array([len(watched), *[1] * 2 * len(left)])
+    while len(wires := tableau.support(second)) > 2:
+        narrow(tableau, second, wires, watched, says)
+    while len(others := [wire for wire in tableau.support(first) if wire not in wires]) > 1:
+        narrow(tableau, first, others, watched, says)
 
 
 def _decouple(tableau: Paulis, source: int) -> int:

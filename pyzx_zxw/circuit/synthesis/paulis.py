@@ -11,10 +11,15 @@ from ..gates import Gate, diagonal
 from ..phases import phase_gates, signed
 from .steps import gathering
 
+# Below this d the numbers are NumPy's own, and so fast enough for a search.
+MAX_FAST_DIM = 2**14
+# A search is among the gates on so many wires, with so many on each pair.
+_WIRES, _VARIANTS = 10, 5
+
 
 def integers(shape: Any, dim: int) -> NDArray[Any]:
     """Zeros, of a type that holds sums of products of three numbers below 2d."""
-    return np.zeros(shape, np.int64 if dim < 2**14 else object)
+    return np.zeros(shape, np.int64 if dim < MAX_FAST_DIM else object)
 
 
 class Paulis:
@@ -125,3 +130,27 @@ class Paulis:
         if (factor := int(self.z[wire, row])) != 1:
             self.apply([Gate("MUL", wire, factor=signed(factor, self.dim))])
         self.add("X", wire, power=self.phase[row] // 2)
+
+
+def narrow(circuit: Paulis, row: int, wires: list[int], watched: NDArray[Any], says: NDArray[Any]) -> None:
+    """Take one of these wires out of an operator, for prime d, by the gate that narrows the `watched` most.
+
+    P is the operator's part on that wire, and Q any with ⟨Q, v⟩ = −1 on another of the wires.
+    """
+    wires = wires[:_WIRES]
+    dim, parts = circuit.dim, [circuit.at(wire, row) for wire in wires]
+    firsts = np.array([(0, -pow(x, -1, dim)) if x else (pow(z, -1, dim), 0) for x, z in parts])
+    # The axes are X or Z, the wire of P, the wire of Q, the choice of Q, and the operator.
+    p = np.array(parts).T[:, :, None, None, None]
+    q = (firsts.T[..., None] + np.array(parts).T[..., None] * np.arange(min(dim, _VARIANTS))) % dim
+    q = q[:, None, :, :, None]
+    both = np.array([part[wires][:, watched] for part in (circuit.x, circuit.z)])
+    u, v = both[:, :, None, None], both[:, None, :, None]
+    changes = sum(
+        ((here + (far[1] * there[0] - far[0] * there[1]) * near) % dim).any(axis=0) @ says
+        - here.any(axis=0) @ says
+        for here, near, there, far in ((u, p, v, q), (v, q, u, p))
+    )
+    changes = changes + np.diag([np.inf] * len(wires))[..., None]
+    i, j, choice = np.unravel_index(changes.argmin(), changes.shape)
+    circuit.couple(wires[i], parts[i], wires[j], tuple(q[:, 0, j, choice, 0].tolist()))

@@ -1,7 +1,6 @@
 """A circuit as rotations about Pauli operators and then one Clifford, and new gates for that, for prime d."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,12 +8,10 @@ from numpy.typing import NDArray
 from ..gates import Gate
 from ..lowering import is_clifford
 from .cliffords import undo
-from .paulis import Paulis
+from .paulis import Paulis, narrow
 
 # How many rotations ahead a choice looks, how fast their say fades, and the say of the last Clifford.
-_AHEAD, _FADING, _CLIFFORD_SAY = 40, 0.85, 0.1
-# A choice is among the gates on so many wires, with so many on each pair.
-_WIRES, _VARIANTS = 10, 5
+_AHEAD, _FADING, _CLIFFORD_SAY = 64, 0.9, 0.02
 
 
 class Rotations(Paulis):
@@ -64,27 +61,7 @@ def resynthesised(gates: Sequence[Gate], wires: int, dim: int, most: int) -> lis
         if (most := most - int(widths[order[0]]) + 1) < 0:
             return None
         while len(support := circuit.support(row)) > 1:
-            _narrow(circuit, row, support[:_WIRES], watched, says)
+            narrow(circuit, row, support, watched, says)
         circuit.turn(row)
     undo(circuit)
     return circuit.gates
-
-
-def _narrow(circuit: Paulis, row: int, wires: list[int], watched: NDArray[Any], says: NDArray[Any]) -> None:
-    """Take one wire out of an operator: P is its part there, and Q any with ⟨Q, v⟩ = −1 on another wire."""
-    dim, parts = circuit.dim, [circuit.at(wire, row) for wire in wires]
-    firsts = np.array([(0, -pow(x, -1, dim)) if x else (pow(z, -1, dim), 0) for x, z in parts])
-    # The axes are X or Z, the wire of P, the wire of Q, the choice of Q, and the operator.
-    p = np.array(parts).T[:, :, None, None, None]
-    q = (firsts.T[..., None] + np.array(parts).T[..., None] * np.arange(min(dim, _VARIANTS))) % dim
-    q = q[:, None, :, :, None]
-    both = np.array([part[wires][:, watched] for part in (circuit.x, circuit.z)])
-    u, v = both[:, :, None, None], both[:, None, :, None]
-    changes = sum(
-        ((here + (far[1] * there[0] - far[0] * there[1]) * near) % dim).any(axis=0) @ says
-        - here.any(axis=0) @ says
-        for here, near, there, far in ((u, p, v, q), (v, q, u, p))
-    )
-    changes = changes + np.diag([np.inf] * len(wires))[..., None]
-    i, j, choice = np.unravel_index(changes.argmin(), changes.shape)
-    circuit.couple(wires[i], parts[i], wires[j], tuple(q[:, 0, j, choice, 0].tolist()))
