@@ -107,7 +107,7 @@ def unitaries():
 
 def extraction():
     heading("Random circuit, d = 3", "Two-qudit gates", "Extracted", "Time")
-    for wires, depth in (10, 1000), (20, 1000), (50, 1500):
+    for wires, depth in (10, 1000), (20, 1000):
         runs = []
         for seed in range(3):
             c = zxw.generate.clifford_t_circuit(wires, depth, 3, seed, p_t=0.1)
