@@ -41,7 +41,7 @@ SECTIONS = {
     ),
     "Completeness": ("completeness", "from_matrix normal_form normalise equal prove_equal"),
     "Sums": ("sums", "controlled linear_combination hamiltonian evolution"),
-    "Variables": ("variables", "new_var Expression derivative average"),
+    "Variables": ("variables", "new_var Expression derivative average to_sympy"),
     "Compiling": ("compile", "compile Compiled"),
     "Evaluation": ("evaluation", "tensorfy amplitude expectation contraction_cost to_quimb_tensor"),
     "Pictures": ("pictures", "draw Picture layout pretty"),

@@ -30,6 +30,7 @@ from .api.conversion import from_pyzx, to_pyzx
 from .api.derivation import Derivation, define_rule
 from .api.drawing import draw, layout, pretty
 from .api.evaluation import amplitude, contraction_cost, expectation, tensorfy, to_quimb_tensor
+from .api.formulas import to_sympy
 from .api.graph import Graph
 from .api.lifting import embed, generalise
 from .api.pipeline import basic_optimization, extract_circuit, full_optimize, optimize
@@ -194,6 +195,7 @@ __all__ = [
     "to_graph_like",
     "to_pyzx",
     "to_quimb_tensor",
+    "to_sympy",
 ]
 
 # These have the names of modules of PyZX, so its users will look in them, the private ones too.

@@ -1,7 +1,7 @@
 """What an entry of a label, or a factor of the scalar, is when it has variables."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Number as AnyNumber
@@ -10,11 +10,16 @@ from typing import Any, NamedTuple, NoReturn, TypeAlias
 from pyzx.symbolic import Poly
 
 from ..errors import DiagramError, TooLargeError, UnboundError
+from ..extras import imported
 from . import numbers, polynomials
 from .exact import Exact, of_float
 from .modular import as_integer
 from .numbers import Number
-from .polynomials import Polynomial, Values, Variable, combined
+from .polynomials import Monomial, Polynomial, Values, Variable, combined
+
+# Stand-ins for π and 1/π on the way to SymPy.
+PI, OVER_PI = Variable("\0π", False), Variable("\0/π", False)
+_MAX_DIVISION_STEPS = 2**10
 
 
 class Part(NamedTuple):
@@ -59,6 +64,21 @@ class Expression:
             (combined((-1, angle)), tuple((monomial, c.conjugate()) for monomial, c in amplitude))
             for angle, amplitude in self.parts
         )
+
+    def to_sympy(self) -> Any:
+        """The same in SymPy, with a real symbol for each variable. It needs the extra `sympy`."""
+        sympy = imported("sympy", "sympy")
+        symbols = {PI.name: sympy.pi, OVER_PI.name: 1 / sympy.pi}
+        symbols = {name: sympy.Symbol(name, real=True) for name in self.variables} | symbols
+
+        def converted(polynomial: Polynomial, unit: Any = 1) -> Any:
+            terms = []
+            for monomial, c in polynomial:
+                number = Exact(c).to_sympy() if numbers.is_exact(c) else sympy.sympify(c)
+                terms.append(sympy.Mul(unit, number, *(symbols[x.name] ** n for x, n in monomial)))
+            return sympy.Add(*terms)
+
+        return sympy.Add(*(converted(p) * sympy.exp(converted(a, sympy.I * sympy.pi)) for a, p in self.parts))
 
     def __add__(self, other: Any) -> "Expression":
         return total([self, other]) if _is_operand(other) else NotImplemented
@@ -216,6 +236,40 @@ def inverse(x: Expression) -> Expression:
     return collected([(combined((-1, unit[1])), polynomials.from_pyzx(numbers.divide(1, unit[0])))])
 
 
+def quotient(top: Expression, bottom: Expression) -> Expression:
+    """By long division. It raises `UnboundError` unless nothing is left over."""
+    if as_unit(bottom) or not bottom:
+        return top * inverse(bottom)
+    waves = sorted({monomial for x in (top, bottom) for part in x.parts for monomial, _ in part.angle})
+    variables = sorted(all_variables(top) | all_variables(bottom))
+
+    def rank(term: tuple[Polynomial, Monomial, Number]) -> list[float]:
+        slopes, powers = dict(term[0]), dict(term[1])
+        return [*(complex(slopes.get(m, 0)).real for m in waves), *(powers.get(x, 0) for x in variables)]
+
+    def leading(x: Expression) -> tuple[Polynomial, Monomial, Number]:
+        return max(((angle, *term) for angle, terms in x.parts for term in terms), key=rank)
+
+    result, (angle, monomial, number) = ZERO, leading(bottom)
+    while top and term_count(result) < _MAX_DIVISION_STEPS:
+        slopes, powers, c = leading(top)
+        rest = Counter(dict(powers))
+        rest.subtract(dict(monomial))
+        if min(rest.values(), default=0) < 0:
+            break
+        amplitude = polynomials.collected([((+rest).items(), numbers.divide(c, number))])
+        term = collected([(combined((1, slopes), (-1, angle)), amplitude)])
+        result, top = result + term, top - term * bottom
+        if top and leading(top)[:2] == (slopes, powers):  # Rounding has left some of it.
+            break
+    return refuse(bottom.variables) if top else result
+
+
+def coefficients(x: Expression) -> dict[tuple[Polynomial, Monomial], Number]:
+    """By the angle and the powers of each term."""
+    return {(angle, monomial): c for angle, terms in x.parts for monomial, c in terms}
+
+
 def total(values: Iterable[Any]) -> Expression:
     return collected(part for value in values for part in of(value).parts)
 
@@ -224,6 +278,27 @@ def multiply(a: Value, b: Value) -> Value:
     if isinstance(a, Expression) or isinstance(b, Expression):
         return simplest(of(a) * b)
     return numbers.multiply(a, b)
+
+
+def divide(a: Value, b: Value) -> Value:
+    if isinstance(a, Expression) or isinstance(b, Expression):
+        return simplest(quotient(of(a), of(b)))
+    return numbers.divide(a, b)
+
+
+def add(values: Sequence[Value], add_numbers: Callable[[Sequence[Number]], Number] = numbers.total) -> Value:
+    """The coefficients of like terms are added by `add_numbers`."""
+    if len(plain := [x for x in values if not isinstance(x, Expression)]) == len(values):
+        return add_numbers(plain)
+    groups: dict[Polynomial, dict[Monomial, list[Number]]] = defaultdict(lambda: defaultdict(list))
+    for (angle, monomial), c in (pair for x in values for pair in coefficients(of(x)).items()):
+        groups[angle][monomial].append(c)
+    return simplest(
+        collected(
+            (angle, polynomials.collected((m, add_numbers(some)) for m, some in terms.items()))
+            for angle, terms in groups.items()
+        )
+    )
 
 
 def polynomials_in(x: Expression) -> Iterator[Polynomial]:
@@ -257,9 +332,16 @@ def substituted(x: Expression, values: Values) -> Expression:
     if x.variables.isdisjoint(values):
         return x
     result, is_rounded = unrounded(x, values)
-    if not is_rounded:
-        return result
-    return collected((_mapped(angle, _rounded), _mapped(p, _rounded)) for angle, p in result.parts)
+    return rounded(result) if is_rounded else result
+
+
+def rounded(x: Expression) -> Expression:
+    """With floats for its coefficients, but for the short fractions in angles."""
+
+    def slope(number: Number) -> Number:
+        return number if isinstance(number, Fraction) and number.denominator < 2**20 else _rounded(number)
+
+    return collected((_mapped(angle, slope), _mapped(p, _rounded)) for angle, p in x.parts)
 
 
 def unrounded(x: Expression, values: Values) -> tuple[Expression, bool]:
@@ -272,6 +354,13 @@ def unrounded(x: Expression, values: Values) -> tuple[Expression, bool]:
     )
     polynomials.check_real(angles)
     return collected(zip(angles, amplitudes, strict=True)), is_rounded
+
+
+def unrounded_value(value: Value) -> Exact | Expression:
+    """With each float read as the fraction that it is."""
+    if isinstance(value, Expression):
+        return value if is_exact(value) else unrounded(value, {})[0]
+    return numbers.unrounded(value)
 
 
 def _mapped(polynomial: Polynomial, change: Callable[[Number], Number]) -> Polynomial:

@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import TooLargeError
-from . import labels, numbers, symbolic
+from . import expressions, labels, numbers, symbolic
+from .expressions import Expression, Value
 from .labels import PLAIN, Box, Label, PhasePolynomial, Phases
 from .numbers import Number, total
-from .symbolic import SymbolicAngles
+from .symbolic import SymbolicAngles, SymbolicBox
 from .tolerances import ACCURACY, ROUNDING
 
 ZERO = Box(0)
@@ -25,26 +26,40 @@ def entry(label: Label, j: int, dim: int) -> Number:
     return label.entry(j % dim, dim) if j % dim else 1
 
 
+def value(label: Label, j: int, dim: int) -> Value:
+    """The same, for a caller that can take an expression."""
+    return expressions.simplest(symbolic.entry(label, j, dim)) if label.variables else entry(label, j, dim)
+
+
+def _of_expressions(dim: int, value: Callable[[int], Expression], is_box: bool = False) -> Label | None:
+    try:
+        return symbolic.made([value(j) for j in ([dim - 1] if is_box else labels.levels(dim))], dim)
+    except TooLargeError:
+        return None
+
+
 def listed(dim: int, value: Callable[[int], Number]) -> Label | None:
     values = [value(j) for j in labels.levels(dim)]
     return labels.from_entries(values) if all(map(numbers.fits_float, values)) else None
 
 
-def constant(value: Number, dim: int) -> Label:
+def constant(value: Value, dim: int) -> Label:
     if value == 1:
         return PLAIN
-    return ZERO if value == 0 else labels.from_entries([value] * len(labels.levels(dim)))
+    return ZERO if value == 0 else symbolic.from_entries([value] * len(labels.levels(dim)))
 
 
-def only(level: int, value: Number, dim: int) -> Label:
+def only(level: int, value: Value, dim: int) -> Label:
     """`value` at one level, and zero at the others but level 0."""
     if level % dim in (0, dim - 1):
-        return Box(value if level % dim else 0)
-    return labels.from_entries([value if j == level % dim else 0 for j in labels.levels(dim)])
+        return symbolic.box(value) if level % dim else ZERO
+    return symbolic.from_entries([value if j == level % dim else 0 for j in labels.levels(dim)])
 
 
 def label_sizes(label: Label, dim: int) -> NDArray[np.float64]:
-    """Of the entries, less the zeros of a box(x)."""
+    """Of the entries, less the zeros of a box(x). With variables, they are those of the coefficients."""
+    if label.variables:
+        return np.abs(_coefficient_table([label], labels.levels(label.dim or 2), label.dim or 2)).ravel()
     with np.errstate(over="ignore"):
         return np.abs(np.array([complex(label.last)]) if isinstance(label, Box) else label.floats(dim))
 
@@ -57,6 +72,14 @@ def first_float_level(label: Label, dim: int) -> int | None:
         return next((j for j in range(1, dim) if isinstance(numbers.reduced(label.angle(j)), float)), None)
     levels = [dim - 1] if isinstance(label, Box) else range(1, dim)
     return next((j for j in levels if not numbers.is_exact(label.entry(j, dim))), None)
+
+
+def is_exact_label(label: Label, dim: int) -> bool:
+    if label.variables:
+        is_base_exact = not isinstance(label, SymbolicAngles) or is_exact_label(label.base, dim)
+        found = (x for terms in symbolic.polynomials_of(label) for _, x in terms)
+        return is_base_exact and all(map(numbers.is_exact, found))
+    return not first_float_level(label, dim)
 
 
 def is_zero(label: Label) -> bool:
@@ -89,6 +112,10 @@ def reindexed(label: Label, dim: int, factor: int, shift: int = 0) -> Label | No
         if is_periodic(label, dim):
             return labels.from_function(dim, lambda j: Fraction(angle(j)))
         return labels.from_angles([angle(j) for j in labels.levels(dim)])
+    if label.variables:
+        if not expressions.as_unit(unit := symbolic.entry(label, shift, dim)):
+            return None
+        return _of_expressions(dim, lambda j: symbolic.entry(label, factor * j + shift, dim) / unit)
     if (divisor := entry(label, shift, dim)) == 0:
         return None
     return _divided(dim, lambda j: entry(label, factor * j + shift, dim), lambda _: divisor)
@@ -98,6 +125,12 @@ def quotient(a: Label, b: Label, dim: int) -> Label | None:
     """A label whose product with b is a."""
     if isinstance(b, Phases):
         return labels.product(a, b.conjugate(), dim)
+    if a.variables or b.variables:
+        levels = [dim - 1] if (is_box := isinstance(a, Box | SymbolicBox)) else labels.levels(dim)
+        pairs = {j: (symbolic.entry(a, j, dim), symbolic.entry(b, j, dim)) for j in levels}
+        if any(x and not y for x, y in pairs.values()):
+            return None
+        return _of_expressions(dim, lambda j: pairs[j][0] and expressions.quotient(*pairs[j]), is_box)
     if isinstance(a, Box):
         last = _divided(2, lambda _: a.last, lambda _: b.entry(dim - 1, dim))
         return last and Box(last.entry(1, 2))
@@ -123,30 +156,55 @@ def added(terms: Sequence[Label], dim: int, subtracted: Sequence[Label] = ()) ->
     signed = [(1, x) for x in terms if not is_zero(x)] + [(-1, x) for x in subtracted if not is_zero(x)]
     if len(signed) == 1 and signed[0][0] == 1:
         return signed[0][1]
+    if any(label.variables for _, label in signed):
+        return _of_expressions(
+            dim,
+            lambda j: expressions.total(symbolic.entry(x, j, dim) * sign for sign, x in signed),
+            all(isinstance(x, Box | SymbolicBox) for _, x in signed),
+        )
 
-    def value(j: int) -> Number:
+    def summed(j: int) -> Number:
         return total(numbers.multiply(sign, label.entry(j, dim)) for sign, label in signed)
 
     if all(isinstance(label, Box) for _, label in signed):
-        return Box(last) if numbers.fits_float(last := value(dim - 1)) else None
+        return Box(last) if numbers.fits_float(last := summed(dim - 1)) else None
     if len(signed) == 2 and any(label.is_float for _, label in signed):
         with np.errstate(all="ignore"):
             rounded = np.sum([sign * label.floats(dim) for sign, label in signed], axis=0)
         return labels.from_entries(rounded) if np.isfinite(rounded).all() else None
-    return listed(dim, value)
+    return listed(dim, summed)
 
 
 def cancels(terms: Sequence[Label], dim: int) -> bool:
     """Whether adding these would leave little but the rounding of their floats, and no trace of that."""
-    if any(x.variables for x in terms) or not any(first_float_level(x, dim) for x in terms):
+    if all(is_exact_label(x, dim) for x in terms):
         return False
-    are_boxes = all(isinstance(x, Box) for x in terms)
+    are_boxes = all(isinstance(x, Box | SymbolicBox) for x in terms)
     with np.errstate(all="ignore"):
-        entries = np.array([[complex(x.entry(dim - 1, dim))] if are_boxes else x.floats(dim) for x in terms])
+        if any(x.variables for x in terms):
+            entries = _coefficient_table(terms, [dim - 1] if are_boxes else labels.levels(dim), dim)
+        else:
+            entries = np.array(
+                [[complex(x.entry(dim - 1, dim))] if are_boxes else x.floats(dim) for x in terms]
+            )
         # Beside the 1 at level 0, the rounding of ordinary terms is harmless.
         return bool(
             (abs(entries).sum(axis=0) * ROUNDING > ACCURACY * np.maximum(abs(entries.sum(axis=0)), 1)).any()
         )
+
+
+def _coefficient_table(terms: Sequence[Label], levels: Sequence[int], dim: int) -> numbers.ComplexArray:
+    """A row for each label, and a column for each term of an entry."""
+    rows = [
+        {
+            (j, key): c
+            for j in levels
+            for key, c in expressions.coefficients(symbolic.entry(x, j, dim)).items()
+        }
+        for x in terms
+    ]
+    columns = {key for row in rows for key in row}
+    return np.array([[complex(row.get(key, 0)) for key in columns] for row in rows])
 
 
 def same_number(x: Number, y: Number) -> bool:
@@ -156,6 +214,17 @@ def same_number(x: Number, y: Number) -> bool:
     return x == y or 0 < ROUNDING * max(abs(a), abs(b)) >= abs(a - b)
 
 
+def paired_coefficients(x: Value, y: Value) -> list[tuple[Number, Number]]:
+    a, b = (expressions.coefficients(expressions.of(z)) for z in (x, y))
+    return [(a.get(key, 0), b.get(key, 0)) for key in a | b]
+
+
+def same_value(x: Value, y: Value) -> bool:
+    if isinstance(x, Expression) or isinstance(y, Expression):
+        return all(same_number(*pair) for pair in paired_coefficients(x, y))
+    return same_number(x, y)
+
+
 def same(a: Label, b: Label, dim: int) -> bool:
     """Whether the entries are equal: exactly where both are exact, and up to rounding otherwise."""
     if a is b:
@@ -163,8 +232,8 @@ def same(a: Label, b: Label, dim: int) -> bool:
     if isinstance(a, SymbolicAngles) and isinstance(b, SymbolicAngles):
         return a.parts == b.parts and same(a.base, b.base, dim)
     if a.variables or b.variables:
-        levels = [dim - 1] if a.dim is None is b.dim and not (a.is_plain or b.is_plain) else range(1, dim)
-        return all(symbolic.entry(a, j, dim) == symbolic.entry(b, j, dim) for j in levels)
+        levels = [dim - 1] if all(isinstance(x, Box | SymbolicBox) for x in (a, b)) else range(1, dim)
+        return all(same_value(value(a, j, dim), value(b, j, dim)) for j in levels)
     if isinstance(a, PhasePolynomial) and isinstance(b, PhasePolynomial):
         return a.differences == b.differences
     if isinstance(a, Box) and isinstance(b, Box):

@@ -108,6 +108,11 @@ def exact(number: Number) -> Exact | None:
     return Exact(number) if is_exact(number) else None
 
 
+def unrounded(number: Number) -> Exact:
+    """A float is read as the fraction that it is."""
+    return of_float(number) if isinstance(number, float | complex) else Exact(number)
+
+
 def polar(number: Number) -> Polar | None:
     """The number, if it is exactly a rational times a root of unity."""
     return None if (value := exact(number)) is None else as_polar(value)

@@ -1,6 +1,7 @@
 """Polynomials in named variables. PyZX's `Poly` is what users see; this frozen form is what labels keep."""
 
-from collections import Counter, defaultdict
+import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from numbers import Number
@@ -15,6 +16,7 @@ from .modular import as_integer
 
 MAX_POWER = 1000
 _MAX_TERMS = 10**5
+_OUT_OF_RANGE = "A coefficient is outside the range of floats. Rescale it."
 
 
 class _SizeError(DiagramError, TooLargeError):
@@ -82,18 +84,17 @@ class ExactPoly(Poly):
 
 
 def collected(terms: Iterable[tuple[Iterable[tuple[Variable, int]], Any]]) -> Polynomial:
-    sums: dict[Monomial, Coefficient] = defaultdict(int)
+    groups: dict[Monomial, list[Coefficient]] = defaultdict(list)
     for factors, coefficient in terms:
-        powers: Counter[Variable] = Counter()
+        powers: dict[Variable, int] = {}
         for variable, count in factors:
-            powers[variable] += count
+            powers[variable] = powers.get(variable, 0) + count
             if not isinstance(variable.name, str) or not 0 < count <= powers[variable] <= MAX_POWER:
-                raise DiagramError(f"The powers of {variable.name!r:.40} must be 1 to {MAX_POWER:,}.")
-        try:
-            monomial = tuple(sorted(powers.items()))
-            sums[monomial] = numbers.total([sums[monomial], _as_coefficient(coefficient)])
-        except OverflowError:
-            raise DiagramError("A coefficient is outside the range of floats. Rescale it.") from None
+                raise _SizeError(f"The powers of {variable.name!r:.40} must be 1 to {MAX_POWER:,}.")
+        groups[tuple(sorted(powers.items()))].append(_as_coefficient(coefficient))
+    sums = {monomial: numbers.total(some) for monomial, some in groups.items()}
+    if math.inf in sums.values():
+        raise _SizeError(_OUT_OF_RANGE)
     ordered = sorted(sums, key=lambda monomial: (not monomial, monomial))
     return tuple((monomial, _as_coefficient(sums[monomial])) for monomial in ordered if sums[monomial])
 
@@ -160,7 +161,7 @@ def product(a: Polynomial, b: Polynomial) -> Polynomial:
 def _times(a: Coefficient, b: Coefficient) -> Coefficient:
     value = numbers.multiply(a, b)
     if isinstance(value, float | complex) and not numbers.is_normal(value):
-        raise _SizeError("A coefficient is outside the range of floats. Rescale it.")
+        raise _SizeError(_OUT_OF_RANGE)
     return value
 
 

@@ -384,7 +384,7 @@ def coefficient_pairs(a: Scalar, b: Scalar) -> Iterator[tuple[Scalar, Scalar]]:
     sides = []
     for rest in left - right, right - left:
         product = math.prod((x**power for x, power in rest.items()), start=expressions.ONE)
-        sides.append({(angle, monomial): c for angle, terms in product.parts for monomial, c in terms})
+        sides.append(expressions.coefficients(product))
     for key in sides[0] | sides[1]:
         pair = number_part(a), number_part(b)
         for scalar, side in zip(pair, sides, strict=True):

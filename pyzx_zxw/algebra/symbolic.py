@@ -19,7 +19,7 @@ from .polynomials import Polynomial, Values, combined
 # Rules leave labels apart rather than make an entry with more terms than this.
 MAX_TERMS = 2**10
 # Multiplying out sums with floats rounds their coefficients, which costs digits near the zeros.
-_MAX_ROUNDED_TERMS = 2**4
+MAX_ROUNDED_TERMS = 2**4
 
 
 def check_bound(some: Iterable[Label]) -> None:
@@ -157,12 +157,16 @@ def entries(label: Label, dim: int) -> list[Expression]:
 def _may_multiply(a: Expression, b: Expression) -> bool:
     m, n = expressions.term_count(a), expressions.term_count(b)
     is_exact = expressions.is_exact(a) and expressions.is_exact(b)
-    return min(m, n) < 2 or m * n <= (MAX_TERMS if is_exact else _MAX_ROUNDED_TERMS)
+    return min(m, n) < 2 or m * n <= (MAX_TERMS if is_exact else MAX_ROUNDED_TERMS)
+
+
+def _fits_floats(x: Expression) -> bool:
+    return all(map(numbers.fits_float, expressions.coefficients(x).values()))
 
 
 def made(values: Sequence[Expression], dim: int) -> Label | None:
     """The simplest label with these d − 1 entries, or this last one. None if floats cannot hold them."""
-    if not all(numbers.fits_float(c) for x in values for part in x.parts for _, c in part.amplitude):
+    if not all(map(_fits_floats, values)):
         return None
     label = listed(values) if len(values) == dim - 1 else box(values[0])
     return label.simplest() if isinstance(label, SymbolicEntries) else label
@@ -216,17 +220,19 @@ def from_entries(given: Any) -> Label:
         return labels.from_entries(values)
     if len(values) == 1 and isinstance(values[0], Poly):
         return from_last(values[0])
-    checked = (expressions.as_value(x, f"The label entry at level {j}") for j, x in enumerate(values, 1))
+    checked = (as_entry(x, f"The label entry at level {j}") for j, x in enumerate(values, 1))
     return listed([*map(expressions.of, checked)])
 
 
 def as_entry(given: Any, what: str) -> Value:
     value = expressions.as_value(given, what)
+    if isinstance(value, Expression) and not _fits_floats(value):
+        raise DiagramError(f"{what} has a coefficient outside the range of floats. Rescale it.")
     return value if isinstance(value, Expression) else labels.as_entry(value, what)
 
 
 def from_last(given: Any) -> Label:
-    return box(expressions.as_value(given, "The label"))
+    return box(as_entry(given, "The label"))
 
 
 def substituted(label: Label, values: Values) -> Label:

@@ -11,20 +11,28 @@ import pyzx
 from numpy.typing import NDArray
 from pyzx.graph.base import BaseGraph
 
+from ..algebra import expressions
 from ..algebra.exact import ZERO, Exact
+from ..algebra.expressions import Expression, simplest
 from ..algebra.modular import as_dimension, as_integer
+from ..algebra.numbers import exact
+from ..algebra.scalar import Scalar
 from ..diagram import composition
+from ..diagram.normal import Levels, digits
+from ..diagram.variables import variables_of
 from ..diagram.wiring import Diagram
 from ..drawing.circuits import circuit_card
 from ..drawing.diagrams import MAX_VERTICES, diagram_card, fits, marking, too_large
 from ..drawing.layout import arrange
-from ..drawing.matrices import PrettyMatrix
+from ..drawing.matrices import PrettyKets, PrettyMatrix
 from ..drawing.picture import Picture, derivation_picture, picture_of, resize, rule_picture, show
 from ..drawing.scene import AMBER, card
 from ..errors import DerivationError, DiagramError, DimensionError, TooLargeError
+from ..proofs.tabulating import entries_of
 from ..rewriting.rule import Rule, our_diagram
 from ..tensor.exact import exact_entries, first_float
-from ..tensor.limits import memory_budget
+from ..tensor.formulas import whole_formula
+from ..tensor.limits import check_result, memory_budget
 from .circuit import Circuit
 from .conversion import Evaluable, diagram_of, from_pyzx
 from .derivation import Derivation
@@ -156,14 +164,16 @@ def layout(g: Graph) -> None:
     arrange(our_diagram(g, "layout"))
 
 
-def pretty(x: Any, dim: int | None = None) -> PrettyMatrix:
+def pretty(x: Any, dim: int | None = None, *, kets: bool | None = None) -> PrettyMatrix | PrettyKets:
     """The matrix of a graph or circuit, or an array, printed with ω and √d where that is exact.
 
-    A small graph or circuit without floats is evaluated exactly, if that is quick.
+    A small graph or circuit without floats is evaluated exactly, if that is quick. One with variables
+    shows its formula, and a state is a sum of kets.
 
     Args:
         x: A graph or circuit, ours or PyZX's, or a number, vector or matrix, which may hold `Exact` numbers.
         dim: The order of ω. For an array, it is by default the least d whose powers give its shape.
+        kets: Whether to list the entries that are not 0 as a sum. By default, only a graph's state is.
 
     >>> import pyzx_zxw as zxw
     >>> pretty(zxw.Calculus(3).hadamard())
@@ -171,10 +181,15 @@ def pretty(x: Any, dim: int | None = None) -> PrettyMatrix:
     1/√3 × ⎢ 1   ω  ω² ⎥
            ⎣ 1  ω²   ω ⎦
     ω = e^(2πi/3)
+    >>> pretty(zxw.Calculus(3).z_box(0, 2, [0, zxw.new_var("a") + 1]))
+    |00⟩ + (a+1)|22⟩
     """
     if isinstance(x, BaseGraph | Circuit | pyzx.Circuit):
         diagram = diagram_of(x)
-        return PrettyMatrix(_matrix(diagram), diagram.dim if dim is None else as_dimension(dim))
+        is_state = bool(diagram.outputs) and not diagram.inputs
+        return _pretty_diagram(
+            diagram, diagram.dim if dim is None else as_dimension(dim), is_state if kets is None else kets
+        )
     try:
         array = np.asarray(x.toarray() if hasattr(x, "toarray") else x)
         if x is None or array.dtype.kind in "SU":
@@ -190,21 +205,52 @@ def pretty(x: Any, dim: int | None = None) -> PrettyMatrix:
             f"Expected a number, a vector or a matrix, not the shape {array.shape}. Reshape it."
         )
     matrix = array.reshape(len(array) if array.ndim else 1, -1)
-    return PrettyMatrix(matrix, _least_base(matrix.shape) if dim is None else as_dimension(dim))
+    dim = _least_base(matrix.shape) if dim is None else as_dimension(dim)
+    return _as_kets(matrix, dim, dim) if kets else PrettyMatrix(matrix, dim)
 
 
-def _matrix(diagram: Diagram) -> NDArray[Any]:
-    """Exact if the diagram is and that is quick, and otherwise in floats."""
+def _as_kets(matrix: NDArray[Any], dim: int, order: int) -> PrettyKets:
+    outputs, inputs = (round(math.log(side, dim)) for side in matrix.shape)
+    if matrix.shape != (dim**outputs, dim**inputs):
+        raise DimensionError(f"Kets need sides that are powers of d = {dim}, not {matrix.shape}. Pass dim=.")
+    places = np.flatnonzero(matrix != 0).tolist()
+    return PrettyKets({digits(i, outputs + inputs, dim): matrix.item(i) for i in places}, outputs, order)
+
+
+def _pretty_diagram(diagram: Diagram, order: int, kets: bool) -> PrettyMatrix | PrettyKets:
     diagram.check()
     dim, outputs, legs = diagram.dim, len(diagram.outputs), len(diagram.outputs) + len(diagram.inputs)
-    if legs * math.log2(dim) <= math.log2(_MAX_EXACT_ENTRIES) and not first_float(diagram):
+    is_small = legs * math.log2(dim) <= math.log2(_MAX_EXACT_ENTRIES)
+    entries: dict[Levels, Any] | None = None
+    scalar = None
+    if variables_of(diagram):
+        scalar, entries = _formula(diagram)
+    elif (is_small or kets) and not first_float(diagram):
         with suppress(TooLargeError):
             entries = exact_entries(diagram, _MAX_EXACT_WORK, memory_budget(None), reduces=True)
-            tensor = np.full((dim,) * legs, ZERO, object)
-            for levels, entry in entries.items():
-                tensor[levels] = entry
-            return tensor.reshape(dim**outputs, -1)
-    return Graph._of(diagram).to_matrix()
+    if entries is None and kets and not is_small:
+        entries = {levels: complex(x) for levels, x in entries_of(diagram).items()}
+    if entries is None:
+        matrix = Graph._of(diagram).to_matrix()
+        return _as_kets(matrix, dim, order) if kets else PrettyMatrix(matrix, order)
+    if kets:
+        return PrettyKets(entries, outputs, order, scalar)
+    check_result(diagram, memory_budget(None))
+    tensor = np.full((dim,) * legs, ZERO, object)
+    for levels, entry in entries.items():
+        tensor[levels] = entry
+    return PrettyMatrix(tensor.reshape(dim**outputs, -1), order, scalar)
+
+
+def _formula(diagram: Diagram) -> tuple[Scalar, dict[Levels, Any]]:
+    """The factors with variables that all entries share, and the entries without them."""
+    formula, shared = whole_formula(diagram, memory_budget(None)), Scalar(diagram.dim)
+    shared.factors, formula.scalar.factors = formula.scalar.factors, ()
+    values = {levels: simplest(x) for levels, x in formula.multiplied_out().items()}
+    return shared, {
+        levels: x if isinstance(x, Expression) else exact(x) or expressions.of(x)
+        for levels, x in values.items()
+    }
 
 
 def _entry(value: Any) -> Exact | complex:

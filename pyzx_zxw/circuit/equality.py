@@ -9,7 +9,7 @@ import numpy as np
 
 from ..algebra import tolerances
 from ..algebra.exact import ZERO
-from ..algebra.scalar import Scalar
+from ..algebra.scalar import Scalar, may_vanish, number_part
 from ..comparison.entries import as_scalar
 from ..comparison.evaluating import LONG_WORK, SHORT_WORK
 from ..comparison.gaps import is_exact, scalar_gap
@@ -52,6 +52,8 @@ def are_equal(
     both = draw(gates, qudits, dim)[0]
     if has_variables := bool(variables_of(both)):
         both = _reduced(both)
+        if up_to_phase and not may_vanish(both.scalar):
+            both.scalar = number_part(both.scalar)
     if not sides.is_exact:  # Then the tolerance holds, even if the floats have cancelled.
         both.scalar.add_scaled(1, 0)
     is_stabiliser = not has_variables and all(is_clifford(gate, dim) for gate in gates)

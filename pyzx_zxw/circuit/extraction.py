@@ -5,7 +5,7 @@ import warnings
 
 from ..algebra import tolerances
 from ..algebra.modular import is_prime
-from ..algebra.scalar import Scalar
+from ..algebra.scalar import Scalar, may_vanish, number_part
 from ..algebra.stabilisers import as_phases
 from ..diagram import composition
 from ..diagram.generators import Boundary, ZBox, is_open, label_of
@@ -69,8 +69,8 @@ def check_is_phase(scalar: Scalar) -> None:
     """For the factor between a diagram and its circuit. The warning points at the user's call."""
     if scalar.is_zero:
         raise ExtractionError("The diagram is 0, which no circuit is.")
-    mantissa, exponent = scalar.frexp()
-    if abs(math.log2(abs(mantissa)) + exponent) > tolerances.TYPED:
+    mantissa, exponent = number_part(scalar).frexp()
+    if may_vanish(scalar) or abs(math.log2(abs(mantissa)) + exponent) > tolerances.TYPED:
         warnings.warn(f"The diagram is {scalar} times the circuit, and that is no phase.", stacklevel=4)
 
 

@@ -101,7 +101,7 @@ def matrix_of(gate: Gate) -> numbers.ComplexArray:
     return np.linalg.matrix_power(gate.matrix if gate.power > 0 else gate.matrix.conj().T, abs(gate.power))
 
 
-def entries_of(gate: Gate, dim: int) -> normal.Entries:
+def entries_of(gate: Gate, dim: int) -> dict[normal.Levels, Number]:
     """Those that are not 0, of a PERM, ROT or UNITARY without its controls: by outputs and then inputs."""
     if gate.images is not None:
         return {(image, level): 1 for level, image in enumerate(images_of(gate))}

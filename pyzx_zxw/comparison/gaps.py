@@ -8,10 +8,11 @@ import numpy as np
 
 from ..algebra import label_maps, numbers, tolerances
 from ..algebra.exact import Exact
+from ..algebra.label_maps import is_exact_label
 from ..algebra.labels import Box, Label, Phases
 from ..algebra.numbers import Number
 from ..algebra.scalar import Scalar, coefficient_pairs
-from ..algebra.symbolic import SymbolicAngles, polynomials_of
+from ..algebra.symbolic import SymbolicAngles, SymbolicBox
 from ..diagram.generators import Generator, ZBox, label_of
 from ..diagram.matrix import Matrix, keeps_norms, stored_in
 from ..diagram.unfolding import matrices_in
@@ -23,13 +24,6 @@ _LAST_BIT = 2.0**-53
 
 def labels_of(diagram: Diagram) -> Iterator[Label]:
     return (label_of(x.generator) for x in diagram.vertices.values() if isinstance(x.generator, ZBox))
-
-
-def is_exact_label(label: Label, dim: int) -> bool:
-    if label.variables:
-        is_base_exact = not isinstance(label, SymbolicAngles) or is_exact_label(label.base, dim)
-        return is_base_exact and all(numbers.is_exact(x) for terms in polynomials_of(label) for _, x in terms)
-    return not label_maps.first_float_level(label, dim)
 
 
 def is_exact_generator(generator: Generator, dim: int) -> bool:
@@ -66,9 +60,12 @@ def generator_gap(a: Generator, b: Generator, dim: int) -> float:
         return 0
     if isinstance(x, SymbolicAngles) and isinstance(y, SymbolicAngles):
         x, y = x.base, y.base
-    if x.variables or x.key() == y.key():
+    if x.key() == y.key():
         return 0
-    levels = [dim - 1] if isinstance(x, Box) and isinstance(y, Box) else range(1, dim)
+    levels = [dim - 1] if all(isinstance(z, Box | SymbolicBox) for z in (x, y)) else range(1, dim)
+    if x.variables or y.variables:
+        entries = ((label_maps.value(x, j, dim), label_maps.value(y, j, dim)) for j in levels)
+        return max(_number_gap(*pair) for both in entries for pair in label_maps.paired_coefficients(*both))
     return max(_number_gap(x.entry(j, dim), y.entry(j, dim)) for j in levels)
 
 

@@ -8,6 +8,7 @@ from ..diagram import composition
 from ..diagram.wiring import Diagram
 from ..errors import DimensionError, TooLargeError
 from .evaluating import LONG_WORK, SHORT_WORK, contraction, exact_overlap, exact_sum
+from .identities import identity
 from .sampling import (
     coarse_samples,
     is_cheap,
@@ -55,6 +56,7 @@ FOR_EQUAL: tuple[Method, ...] = (
     stabiliser_overlap,
     _first_exact_sum,
     rewriting,
+    identity,
     _first_exact_overlap,
     _early_contraction,
     refutation,
@@ -65,6 +67,7 @@ FOR_EQUAL: tuple[Method, ...] = (
 FOR_RULES: tuple[Method, ...] = (*FOR_EQUAL, random_states)
 # None of these rewrites, so the checker stays independent of the simplifier.
 FOR_CHECKING: tuple[Method, ...] = (
+    identity,
     short_exact_sum,
     short_contraction,
     modular_samples,
@@ -72,10 +75,15 @@ FOR_CHECKING: tuple[Method, ...] = (
     samples,
 )
 # For the two ends of a derivation whose steps have rounded.
-FOR_ENDS: tuple[Method, ...] = (normal_forms, _first_contraction)
-FOR_ENDS_AT_ANY_COST: tuple[Method, ...] = (normal_forms, partial(exact_sum, max_work=LONG_WORK), contraction)
+FOR_ENDS: tuple[Method, ...] = (normal_forms, identity, _first_contraction)
+FOR_ENDS_AT_ANY_COST: tuple[Method, ...] = (
+    normal_forms,
+    identity,
+    partial(exact_sum, max_work=LONG_WORK),
+    contraction,
+)
 # These also take diagrams with variables, and are tried on them before any value is.
-_SYMBOLIC: dict[Method, Method] = {isomorphism: isomorphism, rewriting: by_reduction}
+_SYMBOLIC: dict[Method, Method] = {isomorphism: isomorphism, rewriting: by_reduction, identity: identity}
 
 
 def check_comparable(a: Diagram, b: Diagram) -> None:
@@ -98,7 +106,9 @@ def judge(pair: Pair, methods: Sequence[Method]) -> Verdict:
         with suppress(TooLargeError):
             if verdict := method(pair):
                 return verdict
-    return at_values(pair, partial(_first_verdict, methods=methods))
+    return at_values(
+        pair, partial(_first_verdict, methods=methods), identity if identity in methods else None
+    )
 
 
 def _first_verdict(pair: Pair, methods: Sequence[Method]) -> Verdict:

@@ -3,6 +3,7 @@
 import itertools
 import random
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -14,7 +15,7 @@ from ..algebra.polynomials import Coefficient, Monomial, Variable
 from ..diagram import composition
 from ..diagram.variables import polynomials_in, substitute
 from ..errors import TooLargeError, UnboundError
-from .verdict import Pair, Verdict
+from .verdict import Method, Pair, Verdict
 
 MAX_BOOLEANS = 12
 # With more than this, it pays to try first whether the two are equal for all real values.
@@ -27,8 +28,8 @@ def terms_of(pair: Pair) -> list[tuple[Monomial, Coefficient]]:
     return [term for side in pair.sides for terms in polynomials_in(side) for term in terms if term[0]]
 
 
-def at_values(pair: Pair, decide: Callable[[Pair], Verdict]) -> Verdict:
-    """`decide` takes a pair without variables."""
+def at_values(pair: Pair, decide: Callable[[Pair], Verdict], prove: Method | None = None) -> Verdict:
+    """`decide` takes a pair without variables. `prove` is tried first where only the Booleans have values."""
     booleans = sorted({x.name for monomial, _ in terms_of(pair) for x, _ in monomial if x.is_bool})
     if len(booleans) > _FEW_BOOLEANS and not pair.up_to_scalar:
         relaxed = _substituted(pair, {name: new_var(name, False) for name in booleans})
@@ -40,7 +41,10 @@ def at_values(pair: Pair, decide: Callable[[Pair], Verdict]) -> Verdict:
     gap = 0.0
     for bits in _assignments(len(booleans)):
         values = dict(zip(booleans, bits, strict=True))
-        if not (verdict := _at_reals(_substituted(pair, values), decide)).is_equal:
+        case, proved = _substituted(pair, values), None
+        with suppress(TooLargeError):
+            proved = prove(case) if prove and values else None
+        if not (verdict := proved or _at_reals(case, decide)).is_equal:
             return _located(verdict, values)
         gap = max(gap, verdict.gap)
     if len(booleans) > MAX_BOOLEANS:

@@ -7,14 +7,17 @@ pink spider of that wire. Without wires it is X_1(0→1) ; box(a)(1→0).
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
+from ..algebra import label_maps
+from ..algebra.expressions import Expression, Value, refuse
 from ..algebra.labels import Box
 from ..algebra.numbers import Number
+from ..algebra.symbolic import SymbolicBox
 from ..errors import TooLargeError
 from .generators import BOUNDARY, Boundary, Multiplier, W, XSpider, ZBox
 from .wiring import Diagram, Leg
 
 Levels: TypeAlias = tuple[int, ...]
-Entries: TypeAlias = dict[Levels, Number]
+Entries: TypeAlias = dict[Levels, Value]
 
 MAX_VERTICES = 1_000_000
 
@@ -38,13 +41,13 @@ class Drawn(NamedTuple):
     adders: list[int]
 
 
-def draw(diagram: Diagram, entries: Mapping[Levels, Number], wires: int, qubit: float, row: float) -> Drawn:
+def draw(diagram: Diagram, entries: Mapping[Levels, Value], wires: int, qubit: float, row: float) -> Drawn:
     """Add the form, centred on `qubit` and starting at `row`. The adders' outputs are left to connect."""
     add, connect, dim = diagram.add, diagram.connect, diagram.dim
     top, step = qubit - (len(entries) * max(wires, 1) - 1) / 2, _step(len(entries), wires)
     seed = add(XSpider(1), qubit, row)
     if not wires:
-        diagram.chain(seed, add(ZBox(Box(entries.get((), 0))), qubit, row + 1))
+        diagram.chain(seed, add(_box(entries.get((), 0)), qubit, row + 1))
         return Drawn(seed, [])
     diagram.chain(seed, w := add(W(), qubit, row + 1))
     adders = [
@@ -52,7 +55,7 @@ def draw(diagram: Diagram, entries: Mapping[Levels, Number], wires: int, qubit: 
     ]
     multipliers: dict[int, Multiplier] = {}
     for i, (levels, value) in enumerate(entries.items()):
-        box = add(ZBox(Box(value)), top + i * wires + (wires - 1) / 2, row + 1 + step)
+        box = add(_box(value), top + i * wires + (wires - 1) / 2, row + 1 + step)
         connect((w, "out"), (box, "in"))
         for s, (level, adder) in enumerate(zip(levels, adders, strict=True)):
             if level not in multipliers:
@@ -61,6 +64,10 @@ def draw(diagram: Diagram, entries: Mapping[Levels, Number], wires: int, qubit: 
             connect((box, "out"), (v, "in"))
             connect((v, "out"), (adder, "in"))
     return Drawn(seed, adders)
+
+
+def _box(value: Value) -> ZBox:
+    return ZBox(SymbolicBox(value) if isinstance(value, Expression) else Box(value))
 
 
 def _step(boxes: int, wires: int) -> int:
@@ -72,7 +79,7 @@ def _height(wire: int, wires: int, boxes: int) -> float:
     return (wire - (wires - 1) / 2) * max(boxes, 1)
 
 
-def unique(dim: int, entries: Mapping[Levels, Number], outputs: int, inputs: int) -> Diagram:
+def unique(dim: int, entries: Mapping[Levels, Value], outputs: int, inputs: int) -> Diagram:
     """The whole diagram, for entries that are sorted. The inputs are the last wires, bent back."""
     diagram, wires = Diagram(dim), outputs + inputs
     check_size(len(entries), wires)
@@ -99,7 +106,11 @@ class Found(NamedTuple):
     # The output of each adder.
     legs: list[Leg]
     # The levels and the label of each box, in the order of their ids. Levels may repeat.
-    terms: list[tuple[Levels, Number]]
+    terms: list[tuple[Levels, Value]]
+
+    def numbers(self) -> dict[Levels, Number]:
+        """The last label for each string of levels. It raises `UnboundError` if one has a variable."""
+        return {levels: refuse(x.variables) if isinstance(x, Expression) else x for levels, x in self.terms}
 
 
 def read(diagram: Diagram, seed: int) -> Found | str:
@@ -140,13 +151,15 @@ def read(diagram: Diagram, seed: int) -> Found | str:
     return Found(found + (adders or []), adders or [], legs, terms)
 
 
-def _box_value(diagram: Diagram, v: int) -> Number | None:
+def _box_value(diagram: Diagram, v: int) -> Value | None:
     generator = diagram.generator(v)
-    if not isinstance(generator, ZBox) or generator._label.variables:
+    if not isinstance(generator, ZBox):
         return None
     label, dim = generator._label, diagram.dim
-    is_box = isinstance(label, Box) or all(label.entry(j, dim) == 0 for j in range(1, dim - 1))
-    return label.entry(dim - 1, dim) if is_box else None
+    is_box = isinstance(label, Box | SymbolicBox) or all(
+        label_maps.value(label, j, dim) == 0 for j in range(1, dim - 1)
+    )
+    return label_maps.value(label, -1, dim) if is_box else None
 
 
 def _target(diagram: Diagram, v: int, box: int) -> tuple[int, int] | None:

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..algebra import label_maps, numbers
-from ..algebra.exact import Exact
 from ..algebra.numbers import IntArray, Number
 from ..algebra.tolerances import ROUNDING
 from .generators import Run
@@ -107,7 +106,7 @@ class Stored(Sequence[Run]):
 
     @cached_property
     def exactly(self) -> "Stored":
-        return self.mapped(Exact)
+        return self.mapped(numbers.unrounded)
 
     @cached_property
     def is_exact(self) -> bool:

@@ -9,7 +9,7 @@ from ..algebra import expressions, polynomials, scalar, symbolic
 from ..algebra.expressions import Expression
 from ..algebra.labels import Label
 from ..algebra.numbers import Angle
-from ..algebra.polynomials import Polynomial
+from ..algebra.polynomials import Polynomial, Values, Variable
 from .generators import XSpider, ZBox, ZSpider, green
 from .wiring import Diagram
 
@@ -31,9 +31,17 @@ def polynomials_in(diagram: Diagram) -> Iterator[Polynomial]:
         yield from expressions.polynomials_in(factor)
 
 
+def variables_in(diagram: Diagram) -> set[Variable]:
+    """Each with its kind, where `variables_of` gives the names."""
+    return {x for terms in polynomials_in(diagram) for monomial, _ in terms for x, _ in monomial}
+
+
 def substitute(diagram: Diagram, given: Any) -> None:
     """In place. If it fails, nothing has changed."""
-    values = polynomials.checked_values(given)
+    bind(diagram, polynomials.checked_values(given))
+
+
+def bind(diagram: Diagram, values: Values) -> None:
     some = ((v, x) for v, x in symbolic_labels(diagram).items() if not x.variables.isdisjoint(values))
     generators = [(v, green(symbolic.substituted(label, values))) for v, label in some]
     if diagram.scalar.factors:

@@ -1,24 +1,29 @@
 """Rules that users give as two diagrams."""
 
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from functools import partial
-from itertools import permutations
+from itertools import islice, permutations
 
+from ..algebra.polynomials import Values
 from ..comparison.judge import FOR_RULES, judge
 from ..comparison.verdict import Pair, difference_text
 from ..diagram import composition
+from ..diagram.variables import bind, symbolic_labels
 from ..diagram.wiring import Diagram, Wire
-from ..errors import DiagramError, DimensionError, NotEqualError
+from ..errors import DiagramError, DimensionError, NotEqualError, TooLargeError
 from ..rewriting.equations import plan_replacement
 from ..rewriting.pattern import Pattern
 from ..rewriting.rule import Rewriting, Rule, always, two_way
-from ..rewriting.site import Match, Site, require
+from ..rewriting.site import Match, Mismatch, Site, label_at, require
 from ..rewriting.terms import Sides, Term, Terms
 from ..rules import BUILT_IN
 from ..tensor.limits import memory_budget
+from .binding import solved
 
 MAX_NAME = 100
 MAX_VERTICES = 10_000
+_MAX_EMBEDDINGS = 120
 
 
 class CustomRule(Rule):
@@ -29,12 +34,15 @@ class CustomRule(Rule):
     def __init__(self, sides: tuple[Diagram, Diagram], start: int) -> None:
         self.sides = sides
         self._pattern, self._other = Pattern(sides[start]), sides[1 - start]
+        # Where a variable stands for any label, this finds the places to try.
+        self._symbolic = symbolic_labels(sides[start])
+        self._shape = Pattern(sides[start], any_green_label=True) if self._symbolic else self._pattern
         sizes = [len(side.vertices) + len(side.wires) for side in (sides[start], self._other)]
         super().__init__(self._find, self._plan_site, always if sizes[1] < sizes[0] else None)
         self._options = self._options if self._pattern.bare_wires else ()
 
     def _find(self, diagram: Diagram, anchors: Collection[int]) -> Iterator[Match]:
-        pattern, seen = self._pattern, set()
+        pattern, seen = self._shape, set()
         if diagram.dim != self._other.dim:
             return
         for embedding in pattern.embeddings(diagram, anchors=anchors):
@@ -47,7 +55,25 @@ class CustomRule(Rule):
 
     def _plan_site(self, site: Site, wire: Wire | None = None) -> Rewriting:
         require(site.dim == self._other.dim, f"the rule was defined for d = {self._other.dim}")
-        return plan_replacement(site, self._pattern, self._other, wire)
+        try:
+            return plan_replacement(site, self._pattern, self._other, wire)
+        except Mismatch:
+            for values in self._bindings(site):
+                with suppress(Mismatch, DiagramError, TooLargeError):
+                    left, right = composition.copy(self._pattern.diagram), composition.copy(self._other)
+                    bind(left, values)
+                    bind(right, values)
+                    return plan_replacement(site, Pattern(left), right, wire)
+            raise
+
+    def _bindings(self, site: Site) -> Iterator[Values]:
+        """The rule holds for all values of its variables, so any that make it fit will do."""
+        vertices = site.vertices[: len(self._shape.inner)]
+        found = self._shape.embeddings(site.diagram, vertices) if self._symbolic else ()
+        for embedding in islice(found, _MAX_EMBEDDINGS):
+            pairs = [(x, label_at(site.diagram, embedding[p][0])) for p, x in self._symbolic.items()]
+            with suppress(DiagramError, TooLargeError):
+                yield solved(pairs, site.dim)
 
 
 def define(left: Diagram, right: Diagram, name: str) -> Rule:

@@ -7,13 +7,22 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from ..algebra.scalar import Scalar
+from ..algebra.expressions import refuse
+from ..algebra.scalar import Scalar, may_vanish
 from ..comparison.judge import FOR_EQUAL, judge
 from ..comparison.verdict import Pair, Verdict, difference_text
 from ..diagram import composition, normal
 from ..diagram.isomorphism import find_isomorphism
+from ..diagram.variables import variables_of
 from ..diagram.wiring import Diagram
-from ..errors import DerivationError, NotEqualError, PrecisionWarning, TooLargeError, users_stack_level
+from ..errors import (
+    DerivationError,
+    NotEqualError,
+    PrecisionWarning,
+    TooLargeError,
+    UnboundError,
+    users_stack_level,
+)
 from ..progress import progress_bar
 from ..rewriting.pattern import Pattern
 from ..simplify.reduction import simplify
@@ -40,6 +49,8 @@ def _normalise(chain: Chain, sparse: bool, progress: bool | None) -> None:
 
 def to_normal_form(diagram: Diagram, sparse: bool, progress: bool | None) -> Chain:
     diagram.check()
+    if names := variables_of(diagram):
+        refuse(names)
     wires = len(diagram.inputs) + len(diagram.outputs)
     if not sparse:
         normal.check_size(diagram.dim ** min(wires, 64), wires)
@@ -59,8 +70,10 @@ def between(a: Diagram, b: Diagram, budget: int, progress: bool | None) -> Chain
     for name in None, *_STRATEGIES:
         if name is not None:
             lefts.append(_continued(lefts[-1], name))
-            # A step that makes the scalar 0 cannot be read backwards.
-            rights.append(rights[-1] if (x := _continued(rights[-1], name)).result.scalar.is_zero else x)
+            # A step that may make the scalar 0 cannot be read backwards.
+            x = _continued(rights[-1], name)
+            is_lost = x.result.scalar.is_zero or any(may_vanish(step.factor) for step in x.steps)
+            rights.append(rights[-1] if is_lost else x)
         for left, right in itertools.product(lefts, rights):
             # A float that a rule brought in would make the proof of an exact equation inexact.
             is_rounded = pair.is_exact and not (left.result.scalar.is_exact and right.result.scalar.is_exact)
@@ -84,7 +97,7 @@ def _by_rounding(a: Diagram, b: Diagram) -> Chain:
     chains = _begin(a), _begin(b)
     for i in sorted((0, 1), key=lambda i: len(chains[i].start.vertices)):
         source, target = chains[i].start, chains[1 - i].start
-        if source.scalar.is_zero or (i and target.scalar.is_zero):
+        if may_vanish(source.scalar) or (i and may_vanish(target.scalar)):
             continue
         pattern, ends = Pattern(source), list(chains)
         ends[i] = _begin(source)
@@ -136,6 +149,6 @@ def _not_equal(verdict: Verdict, outputs: int) -> NotEqualError:
 
 
 def _as_number(scalar: Scalar) -> complex | Scalar:
-    with suppress(TooLargeError):
+    with suppress(TooLargeError, UnboundError):
         return scalar.to_number()
     return scalar

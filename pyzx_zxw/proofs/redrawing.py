@@ -4,12 +4,15 @@ import itertools
 
 from .. import rules
 from ..algebra.scalar import Scalar, as_label
+from ..comparison.judge import FOR_ENDS, judge
 from ..comparison.structure import form_entries, normal_forms
 from ..comparison.verdict import Pair, Verdict
 from ..diagram import normal
 from ..diagram.changes import Change, Part
 from ..diagram.normal import Entries
+from ..diagram.variables import variables_in
 from ..diagram.wiring import Diagram
+from ..tensor.limits import memory_budget
 from .steps import Step
 
 
@@ -31,7 +34,14 @@ def images_of(before: Diagram, match: tuple[int, ...]) -> dict[int, int] | None:
 def compare_forms(before: Diagram, after: Diagram) -> Verdict:
     """They are not equal unless both are whole normal forms."""
     types = {(len(side.inputs), len(side.outputs)) for side in (before, after)}
-    return (len(types) == 1 and normal_forms(Pair(before, after, 0))) or Verdict(False)
+    verdict = normal_forms(Pair(before, after, 0)) if len(types) == 1 else None
+    if (
+        verdict
+        and not verdict.is_equal
+        and any(x.is_bool for x in variables_in(before) | variables_in(after))
+    ):
+        return judge(Pair(before, after, memory_budget(None)), FOR_ENDS)
+    return verdict or Verdict(False)
 
 
 def unique_form(dim: int, entries: Entries, outputs: int, inputs: int, sparse: bool) -> Diagram:
@@ -49,5 +59,5 @@ def as_unique_form(diagram: Diagram, sparse: bool) -> Diagram:
     """Of a diagram that is one normal form and a scalar."""
     scalars = form_entries(diagram)
     assert scalars is not None
-    entries = {levels: as_label(x) for levels, x in scalars.items()}
+    entries: Entries = {levels: as_label(x) for levels, x in scalars.items()}
     return unique_form(diagram.dim, entries, len(diagram.outputs), len(diagram.inputs), sparse)

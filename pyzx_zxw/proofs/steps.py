@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from ..algebra.scalar import Scalar
+from ..algebra.scalar import Scalar, may_vanish
 from ..diagram import changes, composition
 from ..diagram.changes import Change
 from ..diagram.wiring import Diagram, Wire
@@ -33,7 +33,7 @@ class Step:
     @property
     def factor(self) -> Scalar:
         """What the step multiplied the scalar by."""
-        if self._change.whole and not self._change.whole[0].scalar.is_zero:
+        if self._change.whole and not may_vanish(self._change.whole[0].scalar):
             factor = self._change.whole[0].scalar.inverse()
             factor.mult_with_scalar(self._change.whole[1].scalar)
             return factor

@@ -30,11 +30,12 @@ def form_of_diagram(diagram: Diagram, sparse: bool) -> Diagram:
     outputs, inputs = len(diagram.outputs), len(diagram.inputs)
     if not sparse:
         normal.check_size(diagram.dim ** min(outputs + inputs, 64), outputs + inputs)
-    return unique_form(diagram.dim, _entries(diagram, outputs + inputs), outputs, inputs, sparse)
+    return unique_form(diagram.dim, entries_of(diagram), outputs, inputs, sparse)
 
 
-def _entries(diagram: Diagram, wires: int) -> Entries:
-    budget, dim = memory_budget(None), diagram.dim
+def entries_of(diagram: Diagram) -> Entries:
+    """Those that are not 0."""
+    budget, dim, wires = memory_budget(None), diagram.dim, len(diagram.inputs) + len(diagram.outputs)
     if is_exact := first_float(diagram) is None:
         exact = None
         with suppress(TooLargeError):
@@ -81,7 +82,9 @@ def form_of_array(given: Any, dim: int, sparse: bool | None) -> Diagram:
         row, column = (*place, 0)[:2]
         levels = normal.digits(row, outputs, dim) + normal.digits(column, inputs, dim)
         terms[levels].append(labels.as_entry(value, f"The entry at {place}"))
-    entries = {levels: labels.as_entry(total(some), "A sum of entries") for levels, some in terms.items()}
+    entries: Entries = {
+        levels: labels.as_entry(total(some), "A sum of entries") for levels, some in terms.items()
+    }
     return unique_form(dim, entries, outputs, inputs, sparse)
 
 

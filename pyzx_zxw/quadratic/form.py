@@ -15,6 +15,7 @@ from ..algebra.labels import PLAIN, Box, Label, PhasePolynomial, Phases
 from ..algebra.modular import is_unit
 from ..algebra.scalar import Scalar
 from ..algebra.stabilisers import stabiliser_parts, tau_angle
+from ..algebra.symbolic import SymbolicBox
 from . import gauss
 from .matrix import Symmetric, Vector
 
@@ -35,8 +36,6 @@ def is_tame(label: Label, dim: int) -> bool:
     """Whether the entries are far enough from the ends of the range of floats to be turned by any phase."""
     if isinstance(label, Phases):
         return True
-    if label.variables:
-        return False
     sizes = label_maps.label_sizes(label, dim)
     return bool(((sizes == 0) | ((sizes > 1e-300) & (sizes < 1e300))).all())
 
@@ -230,10 +229,10 @@ class QuadraticForm:
         dim, label = self.dim, self.label(leaf)
         if (relation := self.relation(leaf, hub, target, other)) is None:
             return False
-        if label.variables and relation[1]:  # The scalar holds no variables.
-            return False
         if target is not None:
-            is_small = isinstance(label, Box | PhasePolynomial) and not label_maps.is_periodic(label, dim)
+            is_small = isinstance(label, Box | SymbolicBox | PhasePolynomial) and not label_maps.is_periodic(
+                label, dim
+            )
             if is_small and dim > _MAX_LISTED and relation != (1, 0):
                 return False
             moved = label_maps.reindexed(label, dim, *relation)
@@ -241,7 +240,7 @@ class QuadraticForm:
             if not (moved and product and is_tame(moved, dim) and is_tame(product, dim)):
                 return False
             self.multiply(target, moved)
-        self._scalar.add_float(label_maps.entry(label, relation[1], dim))
+        self._scalar.add_float(label_maps.value(label, relation[1], dim))
         self.clear_label(leaf)
         self.moves.append(Move("gadget_fusion", tuple(v for v in (leaf, hub, target, other) if v), relation))
         edges = self.edges(leaf)

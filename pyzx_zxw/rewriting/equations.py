@@ -9,12 +9,13 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
+from ..algebra.scalar import may_vanish
 from ..diagram.generators import Generator
 from ..diagram.wiring import Diagram, Leg, Wire
 from .options import option_names
 from .pattern import Embedding, Pattern
 from .replacing import FreeLeg, free_legs, replace
-from .rule import Finder, Progress, Rewriting, Rule, two_way
+from .rule import UNKNOWN, Finder, Progress, Rewriting, Rule, two_way
 from .site import Match, Mismatch, Site, require
 from .terms import Equation, Terms
 
@@ -96,6 +97,7 @@ _kept_sides = functools.lru_cache(maxsize=32)(_sides)
 
 def plan_replacement(site: Site, pattern: Pattern, other: Diagram, wire: Wire | None) -> Rewriting:
     require(not pattern.diagram.scalar.is_zero, "it would divide by a scalar that is 0")
+    require(not may_vanish(pattern.diagram.scalar), UNKNOWN)
     host, (vertices, embedding, cut) = site.diagram, next(placements(site, pattern, wire))
     return lambda: replace(
         host, pattern, other, vertices, free_legs(host, pattern, embedding, site.leading) | cut

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TypeAlias
 
 from ..algebra import labels
+from ..algebra.expressions import Value
 from ..algebra.label_maps import fourier_label
 from ..algebra.labels import PLAIN, Label
-from ..algebra.numbers import Number
 from ..diagram import composition, generators
 from ..diagram.generators import BOUNDARY, Generator
 from ..diagram.wiring import Diagram
@@ -42,7 +42,7 @@ class Term:
     def T(self) -> "Term":
         return Term(composition.transpose(self.diagram))
 
-    def times(self, factor: Number = 1, dim_power: int = 0) -> "Term":
+    def times(self, factor: Value = 1, dim_power: int = 0) -> "Term":
         """The term, times factor · √d^dim_power."""
         diagram = composition.copy(self.diagram)
         diagram.scalar.add_float(factor)

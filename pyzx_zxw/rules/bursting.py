@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from ..algebra.expressions import Value
 from ..algebra.labels import Label
-from ..algebra.numbers import Number
 from ..diagram.generators import Generator, XSpider, green
 from ..diagram.wiring import Diagram, Side
 
@@ -13,13 +13,13 @@ class Outcome(NamedTuple):
 
     on_inputs: int | Label
     on_outputs: int | Label
-    factor: Number = 1
+    factor: Value = 1
     dim_power: int = 0
     # An effect next to the vertex that is used up too.
     absorbed: int | None = None
 
 
-def everywhere(state: int | Label, factor: Number = 1, dim_power: int = 0) -> Outcome:
+def everywhere(state: int | Label, factor: Value = 1, dim_power: int = 0) -> Outcome:
     return Outcome(state, state, factor, dim_power)
 
 

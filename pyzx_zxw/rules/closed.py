@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 
-from ..algebra import labels
+from ..algebra import label_maps, labels
 from ..algebra.labels import Box
 from ..diagram import composition
 from ..diagram.generators import ZBox, is_open, label_of
@@ -23,7 +23,7 @@ MAX_VERTICES = 1000
 def _scalar(q: Terms, a: labels.Label | None = None) -> Sides:
     """A piece without boundaries = its value. So X_1(0→1) ; Z_a(1→0) = a_{d−1}."""
     a = Box(2) if a is None else a
-    return q.x(0, 1, 1) >> q.z(1, 0, a), q.empty.times(a.entry(q.dim - 1, q.dim))
+    return q.x(0, 1, 1) >> q.z(1, 0, a), q.empty.times(label_maps.value(a, -1, q.dim))
 
 
 def _choose_scalar(site: Site, label: ZBox | None = None) -> Readings:
@@ -53,12 +53,12 @@ def _fold(site: Site) -> Rewriting:
     return _folding(site)[0]
 
 
-def _folding(site: Site) -> tuple[Rewriting, Value]:
+def _folding(site: Site, is_asked_for: bool = True) -> tuple[Rewriting, Value]:
     diagram = site.diagram
     piece = sorted(_piece(diagram, site.expect(1)[0], MAX_VERTICES))
     require(not any(is_open(diagram.generator(v)) for v in piece), "the vertex is connected to a boundary")
     require(len(piece) <= MAX_VERTICES, f"the piece has over {MAX_VERTICES:,} vertices")
-    value = closed_value(composition.subdiagram(diagram, piece))
+    value = closed_value(composition.subdiagram(diagram, piece), is_asked_for)
     if isinstance(value, str):
         raise Mismatch(value)
 
@@ -79,7 +79,7 @@ class _Folding(Rule):
             for match in _find_pieces(diagram, diagram.vertices):
                 pause()
                 with suppress(Mismatch, UnboundError):
-                    rewrite, value = _folding(Site(diagram, match))
+                    rewrite, value = _folding(Site(diagram, match), is_asked_for=False)
                     # A delicate piece stays, so that evaluation can warn of it.
                     if not value.is_delicate:
                         fire(self, diagram, match, {}, rewrite)

@@ -7,10 +7,12 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 
-from ..algebra import label_maps, labels, numbers, tolerances
+from ..algebra import expressions, label_maps, labels, numbers, tolerances
+from ..algebra.expressions import Expression, Value
 from ..algebra.labels import Label
 from ..algebra.numbers import Number, Polar, total
 from ..algebra.scalar import Scalar
+from ..algebra.symbolic import SymbolicBox
 from ..diagram import normal
 from ..diagram.generators import (
     Boundary,
@@ -56,14 +58,14 @@ class Lister:
         inputs, outputs = ([i for i, x in enumerate(sides) if x == side] for side in ("in", "out"))
         define(generator, self, inputs, outputs)
 
-    def _fill(self, size: int, rows: Iterable[tuple[dict[int, int], Number]]) -> None:
+    def _fill(self, size: int, rows: Iterable[tuple[dict[int, int], Value]]) -> None:
         _check_size(size, self._count)
         self.entries = added((tuple(row.get(i, 0) for i in range(self._count)), x) for row, x in rows)
 
     def copy(self, legs: Legs, label: Label) -> None:
-        levels = (0, self.dim - 1) if isinstance(label, labels.Box) else range(self.dim)
+        levels = (0, self.dim - 1) if isinstance(label, labels.Box | SymbolicBox) else range(self.dim)
         self._fill(
-            len(levels), ((dict.fromkeys(legs, j), label_maps.entry(label, j, self.dim)) for j in levels)
+            len(levels), ((dict.fromkeys(legs, j), label_maps.value(label, j, self.dim)) for j in levels)
         )
 
     def linear(self, terms: Iterable[tuple[int, int]], constant: int) -> None:
@@ -95,21 +97,25 @@ class Lister:
         self._fill(len(runs) * self.dim, rows)
 
 
-def added(terms: Iterable[tuple[Levels, Number]]) -> Entries:
+def added(terms: Iterable[tuple[Levels, Value]]) -> Entries:
     """Terms with the same levels are added up, and zeros left out."""
-    groups: dict[Levels, list[Number]] = defaultdict(list)
+    groups: dict[Levels, list[Value]] = defaultdict(list)
     for levels, value in terms:
         groups[levels].append(value)
     entries = {}
     for levels, values in groups.items():
-        value = total(values)
-        require(numbers.fits_float(value), "a label would leave the range of floats")
-        if len(values) > 1 and not all(map(numbers.is_exact, values)):
-            size = math.hypot(*(abs(complex(x) * _CANCELLED) for x in values))
-            value = value if abs(complex(value) / 2) > size / 2 else 0
-        if value != 0:
+        if (value := expressions.add(values, _total)) != 0:
             entries[levels] = value
     return entries
+
+
+def _total(values: Sequence[Number]) -> Number:
+    value = total(values)
+    require(numbers.fits_float(value), "a label would leave the range of floats")
+    if len(values) > 1 and not all(map(numbers.is_exact, values)):
+        size = math.hypot(*(abs(complex(x) * _CANCELLED) for x in values))
+        return value if abs(complex(value) / 2) > size / 2 else 0
+    return value
 
 
 def _form(site: Site, seed: int) -> Found:
@@ -190,26 +196,35 @@ def _form_to_vertex(
 
 
 def _same(a: Entries, b: Entries) -> bool:
-    return a.keys() == b.keys() and all(label_maps.same_number(x, b[levels]) for levels, x in a.items())
+    return a.keys() == b.keys() and all(label_maps.same_value(x, b[levels]) for levels, x in a.items())
 
 
 def _moderated(entries: Entries, scalar: Scalar) -> Entries:
     """The same, with a power of two moved to the scalar if products might leave the range of floats."""
-    exponent = max((math.frexp(abs(complex(x) / 2))[1] for x in entries.values()), default=0)
+    exponent = max(
+        (math.frexp(abs(complex(x) / 2))[1] for x in entries.values() if not isinstance(x, Expression)),
+        default=0,
+    )
     if abs(exponent) <= _MAX_EXPONENT:
         return entries
     scalar.add_float(Fraction(2) ** exponent)
     # In two steps, since the whole power may be no float.
     for part in exponent // 2, exponent - exponent // 2:
-        entries = {levels: numbers.multiply(x, Fraction(2) ** -part) for levels, x in entries.items()}
+        entries = {levels: expressions.multiply(x, Fraction(2) ** -part) for levels, x in entries.items()}
     return entries
 
 
 def _product(a: Entries, b: Entries) -> Entries:
-    known: dict[tuple[Number, Number], Number] = {}
+    known: dict[tuple[Value, Value], Value] = {}
     for x, y in itertools.product({*a.values()}, {*b.values()}):
-        known[x, y] = numbers.multiply(x, y)
-        require(numbers.is_normal(known[x, y]), "a label would leave the range of floats")
+        try:
+            known[x, y] = value = expressions.multiply(x, y)
+        except TooLargeError:
+            raise Mismatch("a label would be too long, or leave the range of floats") from None
+        require(
+            isinstance(value, Expression) or numbers.is_normal(value),
+            "a label would leave the range of floats",
+        )
     return {xs + ys: known[x, y] for xs, x in a.items() for ys, y in b.items()}
 
 
@@ -232,10 +247,14 @@ def _part(site: Site, legs: Sequence[int | Wire] = ()) -> Rewriting:
     chosen = [not {*legs}.isdisjoint((adder, leg.neighbour, leg.wire)) for adder, leg in ends]
     order, count = sorted(range(len(ends)), key=lambda s: not chosen[s]), sum(chosen)
     entries = {tuple(levels[s] for s in order): x for levels, x in entries.items()}
-    pivot = max(entries, key=lambda levels: abs(complex(entries[levels]) / 2), default=(0,) * len(ends))
+    pivot = max(
+        entries,
+        key=lambda levels: 0 if isinstance(x := entries[levels], Expression) else abs(complex(x) / 2),
+        default=(0,) * len(ends),
+    )
     first = {xs[:count]: x for xs, x in entries.items() if xs[count:] == pivot[count:]}
     second = {
-        xs[count:]: numbers.divide(x, entries[pivot])
+        xs[count:]: expressions.divide(x, entries[pivot])
         for xs, x in entries.items()
         if xs[:count] == pivot[:count]
     }

@@ -54,7 +54,7 @@ def _fold(site: Site, legs: Sequence[int | Wire] = ()) -> Rewriting:
     diagram = site.diagram
     if isinstance(form := normal.read(diagram, *site.expect(1)), str):
         raise Mismatch(form)
-    entries = dict(form.terms)
+    entries = form.numbers()
     require(0 < len(entries) == len(form.terms), "the normal form has no box, or two for one entry")
     require(site.dim ** min(len(form.legs), 64) < 2**62, "the matrix would have too many legs")
     ends = list(zip(form.adders, form.legs, strict=True))

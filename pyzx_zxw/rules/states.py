@@ -7,10 +7,10 @@ import math
 from collections.abc import Callable, Iterable
 
 from ..algebra import label_maps, numbers
+from ..algebra.expressions import Expression, Value
 from ..algebra.label_maps import fourier_label
 from ..algebra.labels import PLAIN, Box, Label
 from ..algebra.modular import is_unit
-from ..algebra.numbers import Number
 from ..diagram.generators import (
     PLAIN_GREEN,
     Dualiser,
@@ -101,13 +101,13 @@ def _states_near(diagram: Diagram, v: int) -> Iterable[int]:
 def _basis_copy(q: Terms, k: int = 1, a: Label | None = None, n: int = 2) -> Sides:
     """X_k(0→1) ; Z_a(1→n) = a_{−k} · n copies of X_k(0→1)."""
     a = q.sample(a)
-    return q.x(0, 1, k) >> q.z(1, n, a), (q.x(0, 1, k) ** n).times(label_maps.entry(a, -k, q.dim))
+    return q.x(0, 1, k) >> q.z(1, n, a), (q.x(0, 1, k) ** n).times(label_maps.value(a, -k, q.dim))
 
 
 def _through_green(diagram: Diagram, level: int, leg: Leg) -> Outcome | str:
     if not isinstance(diagram.generator(leg.neighbour), ZBox):
         return f"vertex {leg.neighbour} is not green"
-    return everywhere(level, label_maps.entry(label_at(diagram, leg.neighbour), level, diagram.dim))
+    return everywhere(level, label_maps.value(label_at(diagram, leg.neighbour), level, diagram.dim))
 
 
 def _gather_states(site: Site, label: ZBox = PLAIN_GREEN, k: int = 0) -> Readings:
@@ -161,19 +161,22 @@ w_unit = rule_for(
 )
 
 
-def _listed(dim: int, make: Callable[[], Label | None], factor: Number = 1) -> Outcome | str:
+def _listed(dim: int, make: Callable[[], Label | None], factor: Value = 1) -> Outcome | str:
     label = make() if dim <= MAX_LISTED else None
     return _TOO_LONG if label is None else everywhere(label, factor)
 
 
-def _plus_zero(level: int, weight: Number, dim: int) -> Outcome | str:
+def _plus_zero(level: int, weight: Value, dim: int) -> Outcome | str:
     """|level⟩ + weight · |0⟩."""
     if weight == 0:
         return everywhere(level)
-    if not numbers.is_normal(ratio := numbers.divide(1, weight)):
+    ratio: Value
+    if isinstance(weight, Expression):
+        ratio = 1 / weight
+    elif not numbers.is_normal(ratio := numbers.divide(1, weight)):
         return "an entry of the new label would leave the range of floats"
     if level == dim - 1:
-        return everywhere(Box(ratio), weight)
+        return everywhere(label_maps.only(level, ratio, dim), weight)
     return _listed(dim, lambda: label_maps.only(level, ratio, dim), weight)
 
 
@@ -186,7 +189,9 @@ def _through_w(diagram: Diagram, level: int, leg: Leg) -> Outcome | str:
     if outputs == 2:
         for v in sorted(diagram.vertices[w].links):
             if w_above(diagram, v) == w:
-                result = _plus_zero(level, label_at(diagram, v).entry(level, diagram.dim), diagram.dim)
+                result = _plus_zero(
+                    level, label_maps.value(label_at(diagram, v), level, diagram.dim), diagram.dim
+                )
                 return result if isinstance(result, str) else result._replace(absorbed=v)
     return "a W turns this state into an entangled one"
 

@@ -11,7 +11,7 @@ from ..diagram.generators import PLAIN_GREEN, W, ZBox, green, label_of
 from ..diagram.wiring import Diagram
 from ..rewriting.equations import Readings, Way, rule_for
 from ..rewriting.finders import around, at_each, bipartite, path, star, states
-from ..rewriting.rule import Rewriting, Rule, always
+from ..rewriting.rule import Rewriting, Rule
 from ..rewriting.site import Match, Site, label_at, require
 from ..rewriting.terms import Sides, Terms
 from ..rewriting.worklist import notes
@@ -121,6 +121,12 @@ def _add_effects(site: Site) -> Rewriting:
     return rewrite
 
 
+def _keeps_digits(diagram: Diagram, match: Match) -> bool:
+    """Large floats that cancel stay, so that evaluation can warn of them."""
+    found = (diagram.generator(v) for v in match if v in diagram.vertices)
+    return not label_maps.cancels([label_of(x) for x in found if isinstance(x, ZBox)], diagram.dim)
+
+
 def _split_sum(site: Site, label: ZBox | None = None) -> Readings:
     total = site.label()
     a = total if label is None else label_of(label)
@@ -134,7 +140,9 @@ def _split_sum(site: Site, label: ZBox | None = None) -> Readings:
     yield {"a": a, "b": b, "total": total}
 
 
-AD = rule_for("AD", _ad, Rule(_find_effects, _add_effects, always, (ZBox,)), Way(states(ZBox, 1), _split_sum))
+AD = rule_for(
+    "AD", _ad, Rule(_find_effects, _add_effects, _keeps_digits, (ZBox,)), Way(states(ZBox, 1), _split_sum)
+)
 
 
 def _aso(q: Terms) -> Sides:

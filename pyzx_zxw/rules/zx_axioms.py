@@ -3,6 +3,7 @@
 from functools import partial
 
 from ..algebra import label_maps, labels
+from ..algebra.expressions import Expression, as_unit
 from ..algebra.labels import Label
 from ..diagram.generators import PLAIN_GREEN, Dualiser, Hadamard, Multiplier, XSpider, ZBox, green, label_of
 from ..diagram.wiring import Diagram
@@ -10,7 +11,7 @@ from ..rewriting.direct import DirectRule, PaperPairRule
 from ..rewriting.equations import Readings, Way, choose_input, rule_for
 from ..rewriting.finders import any_of, bipartite, nowhere, path, star, states, wires
 from ..rewriting.options import choice
-from ..rewriting.rule import Rewriting, Rule, always, two_way
+from ..rewriting.rule import UNKNOWN, Rewriting, Rule, always, two_way
 from ..rewriting.site import Match, Site, label_at, require
 from ..rewriting.terms import Sides, Terms, check_size
 from .bursting import burst, everywhere
@@ -176,7 +177,9 @@ K1 = rule_for("K1", _k1, Way(path(XSpider, ZBox), read_pushed), Way(star(ZBox, X
 
 
 def _shifted(a: Label, by: int, dim: int) -> Label:
-    require(label_maps.entry(a, by, dim) != 0, f"entry {by % dim} of the label is 0, and it must be non-zero")
+    divisor = label_maps.value(a, by, dim)
+    require(divisor != 0, f"entry {by % dim} of the label is 0, and it must be non-zero")
+    require(not isinstance(divisor, Expression) or as_unit(divisor) is not None, UNKNOWN)
     return require(label_maps.reindexed(a, dim, 1, by), OUT_OF_RANGE)
 
 
@@ -187,7 +190,7 @@ def _k2(q: Terms, k: int = 1, a: Label | None = None, n: int = 1) -> Sides:
     """
     a = q.sample(a)
     right = q.z(1, n, _shifted(a, -k, q.dim)) >> q.x(1, 1, k) ** n
-    return q.x(1, 1, k) >> q.z(1, n, a), right.times(label_maps.entry(a, -k, q.dim))
+    return q.x(1, 1, k) >> q.z(1, n, a), right.times(label_maps.value(a, -k, q.dim))
 
 
 def _read_k2(site: Site) -> Readings:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
-from ..algebra import label_maps, labels
+from ..algebra import label_maps, symbolic
 from ..algebra.labels import Box, Label
 from ..diagram.generators import Hadamard, Multiplier, VBox, W, XSpider, ZBox, label_of
 from ..diagram.wiring import Diagram
@@ -92,7 +92,7 @@ HD = rule_for(
 def _zv(q: Terms, a: Label | None = None) -> Sides:
     """Z_a(0→1) ; V = the Z-box state (a_{d−1}, …, a_{d−1})."""
     a = q.sample(a)
-    return q.z(0, 1, a) >> q.V, q.z(0, 1, label_maps.constant(a.entry(q.dim - 1, q.dim), q.dim))
+    return q.z(0, 1, a) >> q.V, q.z(0, 1, label_maps.constant(label_maps.value(a, -1, q.dim), q.dim))
 
 
 def _unread_zv(site: Site, label: ZBox | None = None) -> Readings:
@@ -111,7 +111,10 @@ def _va(q: Terms, a: Label | None = None) -> Sides:
     """W_{d−1} ; ⊗_{i=1..d−1} (box(a_i) ; μ_{−i}) ; X(d−1→1) = V ; Z_a."""
     check_size(3 * q.dim)
     a = q.sample(a)
-    branches = [q.z(1, 1, Box(a.entry(i, q.dim))) >> q.mu(-i) for i in range(1, q.dim)]
+    branches = [
+        q.z(1, 1, label_maps.only(-1, label_maps.value(a, i, q.dim), q.dim)) >> q.mu(-i)
+        for i in range(1, q.dim)
+    ]
     return fan(q, branches), q.V >> q.z(1, 1, a)
 
 
@@ -119,12 +122,12 @@ def _read_va(site: Site) -> Readings:
     diagram, dim = site.diagram, site.dim
     site.expect(2 * dim)
     entries = {
-        -multiplier.m % dim: label_at(diagram, box).entry(dim - 1, dim)
+        -multiplier.m % dim: label_maps.value(label_at(diagram, box), -1, dim)
         for v, multiplier in zip(site.all(Multiplier), site.generators(Multiplier), strict=True)
         for box in around(diagram, v, ZBox, "in")
     }
     require(entries.keys() == set(range(1, dim)), "each of μ_{−1} … μ_{−(d−1)} must follow a box")
-    yield {"a": labels.from_entries([entries[i] for i in range(1, dim)])}
+    yield {"a": symbolic.from_entries([entries[i] for i in range(1, dim)])}
 
 
 VA = rule_for(

@@ -84,7 +84,7 @@ def teleported_phases(diagram: Diagram) -> tuple[dict[int, Phases], Scalar]:
     for name, (leaf, *others), relation in reading.form.moves:
         if name == "gadget_fusion":
             label = take(leaf)
-            scalar.add_float(label_maps.entry(label, relation[1], dim))
+            scalar.add_float(label_maps.value(label, relation[1], dim))
             if len(others) > 1:
                 multiply(others[1], label_maps.reindexed(label, dim, *relation))
     return phases, scalar

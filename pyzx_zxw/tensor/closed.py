@@ -3,17 +3,24 @@
 from contextlib import suppress
 from typing import NamedTuple
 
-from ..algebra import tolerances
+from ..algebra import expressions, label_maps, symbolic, tolerances
+from ..algebra.labels import Phases
 from ..algebra.scalar import Scalar
+from ..diagram.generators import ZBox, label_of
+from ..diagram.variables import variables_of
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from .exact import exact_entries, first_float
+from .formulas import formula_of
 from .rounded import Job, rounded
 from .spreading import Workers
 
 # About a second.
 _MAX_WORK = 5 * 10**8
 _MEMORY = 2**27
+# A strategy folds a piece with variables only within these limits. A longer formula is dearer than its
+# diagram.
+_FEW_VERTICES, _LITTLE_WORK, _FEW_TERMS = 64, 10**7, 64
 
 
 class Value(NamedTuple):
@@ -22,8 +29,10 @@ class Value(NamedTuple):
     is_delicate: bool = False
 
 
-def closed_value(diagram: Diagram) -> Value | str:
+def closed_value(diagram: Diagram, is_asked_for: bool = True) -> Value | str:
     """The value, or the reason why there is none to be had cheaply and accurately."""
+    if variables_of(diagram):
+        return _closed_formula(diagram, is_asked_for)
     value = Scalar(diagram.dim)
     if first_float(diagram) is None:
         with suppress(TooLargeError):
@@ -41,3 +50,27 @@ def closed_value(diagram: Diagram) -> Value | str:
         return "the terms of the piece cancel to within rounding, and it is too large to sum exactly"
     value.add_scaled(complex(found.array) * found.mantissa, found.exponent)
     return Value(value, is_delicate)
+
+
+def _closed_formula(diagram: Diagram, is_asked_for: bool) -> Value | str:
+    too_long = "the piece's formula in its variables is too long"
+    if not is_asked_for and len(diagram.vertices) > _FEW_VERTICES:
+        return too_long
+    try:
+        value, entries = formula_of(diagram, _MAX_WORK if is_asked_for else _LITTLE_WORK, _MEMORY)
+        value.add_float(entries.get((), 0))
+    except TooLargeError:
+        return too_long
+    terms = max((expressions.term_count(x) for x, _ in value.factors), default=0)
+    if terms > (symbolic.MAX_TERMS if is_asked_for else _FEW_TERMS):
+        return too_long
+    # What floats cancel to is known only once the variables have values.
+    return Value(
+        value, not value.is_exact and (terms > symbolic.MAX_ROUNDED_TERMS or _has_large_floats(diagram))
+    )
+
+
+def _has_large_floats(diagram: Diagram) -> bool:
+    found = (label_of(x.generator) for x in diagram.vertices.values() if isinstance(x.generator, ZBox))
+    sizes = (label_maps.label_sizes(x, diagram.dim).max() for x in found if not isinstance(x, Phases))
+    return any(size * tolerances.ROUNDING > tolerances.ACCURACY for size in sizes)

@@ -12,11 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..algebra.exact import Exact
-from ..algebra.label_maps import entry
+from ..algebra.expressions import unrounded_value
+from ..algebra.label_maps import value
 from ..algebra.labels import Box, Label, VectorLabel
 from ..algebra.modular import is_unit
 from ..algebra.numbers import IntArray
+from ..algebra.symbolic import SymbolicBox, SymbolicEntries
 from ..diagram.generators import Run
 from ..diagram.stored import Stored
 from .limits import Allowance, check_dimension
@@ -53,6 +54,10 @@ class Domains:
                     self._narrow(v, np.array([0] if label.last == 0 else [0, model.dim - 1]))
                 elif isinstance(label, VectorLabel):
                     self._narrow(v, np.flatnonzero(label.vector(model.dim)))
+                elif isinstance(label, SymbolicBox):
+                    self._narrow(v, np.array([0, model.dim - 1]))
+                elif isinstance(label, SymbolicEntries):
+                    self._narrow(v, np.flatnonzero([True, *map(bool, label.values)]))
         if model.linears or model.tables:
             self._propagate()
 
@@ -79,7 +84,9 @@ class Domains:
         """The label at `values(v)`: in floats, unless the model is exact."""
         if self.model.is_exact:
             self.allowance.borrow(EXACT_ENTRIES * self.size(v))
-            return np.array([Exact(entry(label, j, self.dim)) for j in self.values(v).tolist()], object)
+            return np.array(
+                [unrounded_value(value(label, j, self.dim)) for j in self.values(v).tolist()], object
+            )
         levels = self.levels.get(v)
         if levels is None:
             return label.vector(self.dim)

@@ -117,9 +117,11 @@ class Model:
         return ranks(sorted(self.starts, key=self.starts.__getitem__), groups)
 
 
-def model_of(diagram: Diagram, reads_forms: bool = False, is_exact: bool = False) -> Model:
-    """If it `reads_forms`, each normal form becomes one table."""
-    if names := variables_of(diagram):
+def model_of(
+    diagram: Diagram, reads_forms: bool = False, is_exact: bool = False, keeps_variables: bool = False
+) -> Model:
+    """If it `reads_forms`, each normal form becomes one table. Only an exact model `keeps_variables`."""
+    if not keeps_variables and (names := variables_of(diagram)):
         refuse(names)
     return _Reader(diagram, _forms(diagram, is_exact) if reads_forms else [], is_exact).model
 
@@ -166,7 +168,7 @@ class _Reader:
                 define(vertex.generator, self, legs.get((v, "in"), ()), legs.get((v, "out"), ()))
         for form in forms:
             self._place = places[form.vertices[0]]
-            stored = Stored.of_entries((self.dim,) * len(form.adders), dict(form.terms))
+            stored = Stored.of_entries((self.dim,) * len(form.adders), form.numbers())
             self._store([legs[adder, "out"][0] for adder in form.adders], stored)
         model.open = [(legs[v, "in"] or legs[v, "out"])[0] for v in (*diagram.outputs, *diagram.inputs)]
         self._pair_splits()

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..algebra import numbers
+from ..algebra import expressions
 from ..algebra.labels import Label, Phases
 from ..algebra.modular import is_unit
 from ..algebra.numbers import ComplexArray, IntArray
@@ -327,4 +327,4 @@ class _ExactBuilder(_Builder):
         return product
 
     def _add_total(self, vector: NDArray[Any]) -> None:
-        self.network.scalar.add_float(numbers.total(vector.tolist()))
+        self.network.scalar.add_float(expressions.add(vector.tolist()))

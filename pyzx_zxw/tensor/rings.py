@@ -25,10 +25,14 @@ MAX_PRIME, _MAX_TERMS = 2**25, 2**12
 
 
 class Values:
-    """A table of exact numbers."""
+    """A table of exact numbers. Only `formulas` takes one that is `given` with expressions too."""
 
     def __init__(self, entries: Iterable[Any]) -> None:
-        self.entries = [x if isinstance(x, Exact) else Exact(x) for x in entries]
+        self.given = list(entries)
+
+    @cached_property
+    def entries(self) -> list[Exact]:
+        return [x if isinstance(x, Exact) else Exact(x) for x in self.given]
 
     @cached_property
     def denominator(self) -> int:

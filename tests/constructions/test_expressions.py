@@ -93,11 +93,11 @@ def test_the_scalar_takes_variables_and_is_then_no_number():
         lambda: zxw.amplitude(state, [0], exact=True),
         lambda: zxw.expectation(state, q.identity()),
         lambda: zxw.expectation(q.basis_state([0]), a * q.identity()),
-        lambda: zxw.normal_form(state),
-        lambda: zxw.extract_circuit(a * q.identity()),
     ):
         with pytest.raises(zxw.ZXWError, match="'a'"):
             evaluate()
+    with pytest.warns(UserWarning, match="is a times the circuit"):
+        zxw.extract_circuit(a * q.identity())
 
 
 def test_scalars_are_compared_as_functions():

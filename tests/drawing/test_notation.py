@@ -186,7 +186,7 @@ def test_arrays_of_exact_numbers():
 
 def test_a_graph_is_printed_exactly_where_that_is_quick(monkeypatch):
     g = Q.z_box(0, 1, [10**20 + 1, 1 + W + 3 * W**2, Fraction(1, 10**20), 0])
-    cells = re.findall(r"[⎡⎢⎣] +(\S+)", str(zxw.pretty(g)))
+    cells = re.findall(r"[⎡⎢⎣] +(\S+)", str(zxw.pretty(g, kets=False)))
     assert cells[:2] + cells[3:] == ["1", str(10**20 + 1), f"1/{10**20}", "0"]
     assert value(cells[2], 5) == pytest.approx(complex(1 + W + 3 * W**2), rel=1e-14)
     uneven = Q.w_node() >> (Q.hadamard() @ Q.multiplier(2))
