@@ -21,6 +21,7 @@ SECTIONS = {
     "Exact numbers": ("exact", "Exact Polar omega sqrt"),
     "Circuits": ("circuits", "Circuit Gate embed generalise"),
     "Synthesis": ("synthesis", "synthesise"),
+    "Experiments": ("experiments", "sample probabilities density_matrix stabilisers Stabiliser"),
     "PyZX": ("pyzx", "from_pyzx to_pyzx simplify compare_tensors qasm VertexType EdgeType"),
     "Rewriting": (
         "rewriting",

@@ -30,6 +30,7 @@ from .api.conversion import from_pyzx, to_pyzx
 from .api.derivation import Derivation, define_rule
 from .api.drawing import draw, layout, pretty
 from .api.evaluation import amplitude, contraction_cost, expectation, tensorfy, to_quimb_tensor
+from .api.experiments import Stabiliser, density_matrix, probabilities, sample, stabilisers
 from .api.formulas import to_sympy
 from .api.graph import Graph
 from .api.lifting import embed, generalise
@@ -125,6 +126,7 @@ __all__ = [
     "QubitOnlyError",
     "Rule",
     "Scalar",
+    "Stabiliser",
     "Step",
     "TooLargeError",
     "Triangle",
@@ -146,6 +148,7 @@ __all__ = [
     "contraction_cost",
     "controlled",
     "define_rule",
+    "density_matrix",
     "derivative",
     "draw",
     "embed",
@@ -177,14 +180,17 @@ __all__ = [
     "pivot_gadget_simp",
     "pivot_simp",
     "pretty",
+    "probabilities",
     "prove_equal",
     "qasm",
     "reduce_scalar",
     "remove_self_loop_simp",
     "rules",
+    "sample",
     "simplify",
     "spider_simp",
     "sqrt",
+    "stabilisers",
     "synthesise",
     "tcount",
     "teleport_reduce",

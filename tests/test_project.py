@@ -21,7 +21,7 @@ from tests.rules.equations import RULES
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 FLOORS = """errors memory extras guards progress algebra kernel diagram quadratic tensor qubits rewriting
-    rules simplify comparison proofs expansion constructions compiling circuit formats
+    rules simplify comparison proofs expansion constructions compiling circuit experiments formats
     drawing api generate __init__ __main__"""
 
 

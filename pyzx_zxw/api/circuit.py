@@ -12,7 +12,9 @@ from ..circuit.synthesis.breaking import to_basic
 from ..circuit.tracing import traced
 from ..diagram.backend import Backend, diagram_in
 from ..drawing.picture import circuit_svg
-from ..errors import FormatError
+from ..errors import CircuitError, FormatError
+from ..experiments.channels import channel
+from ..experiments.experiment import Experiment
 from ..formats import files
 from ..formats.circuits import circuit_json, cirq, mqt, qasm_writing, reading
 from ..formats.files import FilePath
@@ -38,8 +40,30 @@ class Circuit(GateList):
     """
 
     @closed_to_pyzx()
-    def to_graph(self) -> Graph:
-        """The diagram with the circuit's matrix, scalar included."""
+    def to_graph(
+        self,
+        *,
+        doubled: bool = False,
+        wires: Sequence[int] | None = None,
+        outcomes: Sequence[int] | None = None,
+    ) -> Graph:
+        """The diagram with the circuit's matrix, scalar included; or the doubled diagram of its channel.
+
+        Args:
+            doubled: Whether to draw the map on density matrices, which a circuit that measures or has noise
+                needs. The inputs are the kets and then the bras. So are the outputs, and each outcome follows
+                them as one plain wire. A unitary U becomes U ⊗ conj(U).
+            wires, outcomes: Those that stay as outputs of a doubled diagram. By default all do.
+
+        >>> c = Circuit(2, 3)
+        >>> m = c.measure(0)
+        >>> c.to_graph(doubled=True).num_outputs(), c.to_graph(doubled=True, wires=[]).num_outputs()
+        (5, 1)
+        """
+        if doubled:
+            return Graph._of(channel(Experiment.of(self).asking(wires, outcomes)).doubled())
+        if wires is not None or outcomes is not None:
+            raise CircuitError("Only a channel can discard wires or outcomes. Pass doubled=True.")
         return Graph._of(self._to_diagram())
 
     @closed_to_pyzx()
@@ -108,9 +132,16 @@ class Circuit(GateList):
     # Other packages
 
     @classmethod
-    def from_cirq(cls, circuit: Any, pad: bool = False, qubit_order: Sequence[Any] | None = None) -> Self:
-        """A Cirq circuit, with its qids sorted unless `qubit_order` lists them. `pad` is as for `load`."""
-        return cls._of(reading.finished(cirq.import_circuit(circuit, pad, qubit_order)))
+    def from_cirq(
+        cls,
+        circuit: Any,
+        pad: bool = False,
+        qubit_order: Sequence[Any] | None = None,
+        *,
+        measurements: bool = False,
+    ) -> Self:
+        """A Cirq circuit, with its qids sorted unless `qubit_order` lists them. The rest is as for `load`."""
+        return cls._of(reading.finished(cirq.import_circuit(circuit, pad, qubit_order, measurements)))
 
     def to_cirq(self) -> Any:
         """A `cirq.Circuit` with the same matrix, on `LineQid`s."""
@@ -154,12 +185,12 @@ class Circuit(GateList):
         return mqt.to_ditqasm(self) if version is None else qasm_writing.to_openqasm(self, version)
 
     @classmethod
-    def from_qasm(cls, s: str, pad: bool = False) -> Self:
+    def from_qasm(cls, s: str, pad: bool = False, *, measurements: bool = False) -> Self:
         """Read a circuit's text, in any format that `load` takes."""
         if not isinstance(s, str):
             raise FormatError(f"Expected the text of a circuit, not {s!r:.60}. A path goes to Circuit.load.")
         files.check_size(len(s))
-        return cls.from_json(s) if files.is_json(s) else cls._of(reading.read_text(s, pad))
+        return cls.from_json(s) if files.is_json(s) else cls._of(reading.read_text(s, pad, measurements))
 
     def save(self, filename: FilePath, fmt: str | None = None) -> None:
         """Write "json", "qasm" (DITQASM), "qasm2" or "qasm3" (OpenQASM), by default as the extension says."""
@@ -173,10 +204,12 @@ class Circuit(GateList):
         files.write_text(filename, self.to_json() if fmt == "json" else self.to_qasm(_QASM_VERSIONS[fmt]))
 
     @classmethod
-    def load(cls, circuitfile: FilePath, pad: bool = False) -> Self:
+    def load(cls, circuitfile: FilePath, pad: bool = False, *, measurements: bool = False) -> Self:
         """Open a circuit file, whatever its extension.
 
         With `pad`, wires of different dimensions all get the largest, and gates leave the extra levels alone.
+        With `measurements`, the file's measurements, resets, noise and conditions are kept. Otherwise final
+        measurements are left out, with a warning, and the rest is refused. Our own JSON always opens whole.
         """
         with located(str(circuitfile)):
-            return cls.from_qasm(reading.file_text(circuitfile), pad)
+            return cls.from_qasm(reading.file_text(circuitfile), pad, measurements=measurements)

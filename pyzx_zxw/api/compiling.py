@@ -1,6 +1,7 @@
 """Diagrams with variables as fast functions."""
 
 from ..compiling.function import Compiled
+from ..experiments.marginals import traced_with
 from ..memory import within_limits
 from .conversion import Evaluable, diagram_of
 from .evaluation import state_and_operator
@@ -27,7 +28,10 @@ def compile(g: Evaluable, operator: Evaluable | None = None, *, max_memory: floa
     (17.0, array([32.]))
     """
     if operator is not None:
-        return Compiled(*state_and_operator(g, operator), max_memory)
+        ket, middle, mixed = state_and_operator(g, operator)
+        if mixed is None:
+            return Compiled(ket, middle, max_memory)
+        return Compiled(traced_with(mixed, middle), None, max_memory)
     diagram = diagram_of(g)
     diagram.check()
     return Compiled(diagram, None, max_memory)

@@ -1,15 +1,16 @@
 """To and from PyZX."""
 
-from typing import Any, TypeAlias, overload
+from typing import Any, Literal, TypeAlias, overload
 
 import pyzx
 from pyzx.graph.base import BaseGraph
 
+from ..diagram.doubling import Half
 from ..diagram.wiring import Diagram
 from ..errors import DiagramError
 from ..formats.circuits.pyzx_gates import export_circuit, import_gates
 from ..qubits.exporting import export_graph
-from ..qubits.importing import QubitGraph, import_graph
+from ..qubits.importing import QubitGraph, import_channel, import_graph
 from .circuit import Circuit
 from .graph import Graph
 
@@ -17,20 +18,38 @@ Evaluable: TypeAlias = QubitGraph | Circuit | pyzx.Circuit
 
 
 @overload
-def from_pyzx(graph_or_circuit: QubitGraph) -> Graph: ...
+def from_pyzx(graph_or_circuit: QubitGraph, *, doubled: bool = ...) -> Graph: ...
 @overload
-def from_pyzx(graph_or_circuit: pyzx.Circuit | Circuit) -> Circuit: ...
-def from_pyzx(graph_or_circuit: Any) -> Graph | Circuit:
-    """A PyZX graph as a `Graph`, or a unitary PyZX circuit as a `Circuit`, with d = 2 and the same matrix."""
+def from_pyzx(graph_or_circuit: pyzx.Circuit | Circuit, *, doubled: Literal[True]) -> Graph: ...
+@overload
+def from_pyzx(graph_or_circuit: pyzx.Circuit | Circuit, *, measurements: bool = ...) -> Circuit: ...
+def from_pyzx(graph_or_circuit: Any, *, measurements: bool = False, doubled: bool = False) -> Graph | Circuit:
+    """A PyZX graph as a `Graph`, or a PyZX circuit as a `Circuit`, with d = 2 and the same matrix.
+
+    Args:
+        measurements: Whether a circuit keeps its measurements, resets and conditions. Otherwise they are
+            refused.
+        doubled: Whether to give the doubled diagram, as `Circuit.to_graph` does. A graph with grounds needs
+            it.
+
+    >>> g = pyzx.Circuit(1).to_graph()
+    >>> from_pyzx(g).num_inputs(), from_pyzx(g, doubled=True).num_inputs()
+    (1, 2)
+    """
     source = graph_or_circuit
+    if doubled and isinstance(source, Circuit | pyzx.Circuit):
+        return from_pyzx(source, measurements=True).to_graph(doubled=True)
+    if doubled and isinstance(source, Graph):
+        source._diagram.check()
+        return Graph._of(Half(source._diagram).doubled())
     if isinstance(source, Graph | Circuit):
         return source.copy()
     if isinstance(source, BaseGraph):
-        return Graph._of(import_graph(source))
+        return Graph._of(import_channel(source) if doubled else import_graph(source))
     if not isinstance(source, pyzx.Circuit):
         raise DiagramError(f"Expected a graph or a circuit, not {source!r:.60}.")
     circuit = Circuit(source.qubits, 2, source.name)
-    circuit.gates = import_gates(source)
+    circuit.gates = import_gates(source, measurements=measurements)
     return circuit
 
 

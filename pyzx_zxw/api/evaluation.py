@@ -7,9 +7,12 @@ import pyzx
 from numpy.typing import NDArray
 
 from ..algebra.exact import Exact
+from ..circuit.operations import Operation
 from ..diagram import composition
 from ..diagram.wiring import Diagram
 from ..errors import DimensionError, ZXWError
+from ..experiments.experiment import Experiment
+from ..experiments.marginals import mixed_expectation, traced_with
 from ..memory import within_limits
 from ..tensor.compressed import approximate
 from ..tensor.evaluate import Cost, cost, evaluate
@@ -19,7 +22,7 @@ from ..tensor.exporting import quimb_network
 from ..tensor.grouping import sandwich
 from ..tensor.quimb_steps import Quimb, check_backend
 from .circuit import Circuit
-from .conversion import Evaluable, diagram_of
+from .conversion import Evaluable, diagram_of, from_pyzx
 
 
 @within_limits
@@ -103,24 +106,37 @@ def expectation(
 ) -> complex | Exact:
     """⟨state| operator |state⟩, term by term. It is not divided by the norm. A circuit starts from |0…0⟩.
 
+    For a circuit that measures or has noise it is Tr(ρ · operator), averaged over the outcomes.
+
     >>> import pyzx_zxw as zxw
     >>> q = zxw.Calculus(3)
     >>> zxw.expectation(q.basis_state([2]), q.z_box(1, 1, [1, 5]))
     (5+0j)
     """
-    ket, middle = state_and_operator(state, operator)
+    ket, middle, mixed = state_and_operator(state, operator)
     if exact:
         check_exact(ket, " of the state")
         check_exact(middle, " of the operator")
     options = Options(optimize, max_memory, executor, progress)
     method = _Method(strategy, backend, max_bond, exact)
     if max_bond is not None:
-        return complex(_tensor(sandwich(ket, middle), method, options))
+        closed = sandwich(ket, middle) if mixed is None else traced_with(mixed, middle)
+        return complex(_tensor(closed, method, options))
+    if mixed is not None:
+        return mixed_expectation(mixed, ket, middle, exact, method.applied_to(options))
     return (expected_exactly if exact else expected)(ket, middle, method.applied_to(options))
 
 
-def state_and_operator(state: Evaluable, operator: Evaluable) -> tuple[Diagram, Diagram]:
-    """Their diagrams, once they are known to fit each other."""
+def state_and_operator(state: Evaluable, operator: Evaluable) -> tuple[Diagram, Diagram, Experiment | None]:
+    """Their diagrams, once they are known to fit each other.
+
+    A circuit that is not unitary comes third, and the state is then the |0…0⟩ that it starts from.
+    """
+    mixed = None
+    if isinstance(state, Circuit | pyzx.Circuit):
+        state = from_pyzx(state, measurements=True)
+        if any(isinstance(gate, Operation) for gate in state):
+            mixed, state = Experiment.of(state), Circuit(state.qudits, state.dim)
     ket, middle = diagram_of(state), diagram_of(operator)
     if isinstance(state, Circuit | pyzx.Circuit):
         composition.plug(ket, [0] * len(ket.inputs), "in")
@@ -134,7 +150,7 @@ def state_and_operator(state: Evaluable, operator: Evaluable) -> tuple[Diagram, 
             f"The state has {len(ket.outputs)} wires, but the operator has {len(middle.inputs)} inputs and "
             f"{len(middle.outputs)} outputs. Pad the operator with `@ q.identity(n)`."
         )
-    return ket, middle
+    return ket, middle, mixed
 
 
 class _Method(NamedTuple):

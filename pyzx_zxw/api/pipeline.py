@@ -8,8 +8,9 @@ from typing import Any, TypeVar, overload
 import pyzx
 
 from ..circuit.extraction import extract
-from ..circuit.gate_list import checked_gates
+from ..circuit.gate_list import checked_gates, checked_operations
 from ..circuit.gates import Gate
+from ..circuit.operations import by_stretches
 from ..circuit.optimizing import cost, optimized
 from ..circuit.peephole import merge_gates
 from ..errors import CircuitError, ExtractionError
@@ -77,7 +78,8 @@ def extract_circuit(
 def optimize(c: C, *, progress: bool | None = None) -> C:
     """A new circuit, equal up to a global phase, with no more non-Clifford gates.
 
-    If it has as many, it has no more two-qudit gates.
+    If it has as many, it has no more two-qudit gates. Measurements, resets, noise and conditions stay as they
+    are, and the stretches between them are optimised.
     """
     return _rewritten(c, lambda ours: optimized(checked_gates(ours), ours.dim, progress))
 
@@ -146,7 +148,13 @@ def _rewritten(c: C, rewrite: Callable[[Circuit], list[Gate]]) -> C:
     if not isinstance(c, Circuit | pyzx.Circuit):
         raise CircuitError(f"Expected a circuit, not {c!r:.60}. A graph goes to zxw.full_reduce.")
     circuit = from_pyzx(c)
-    circuit.gates = rewrite(circuit)
+
+    def stretch(gates: list[Gate]) -> list[Gate]:
+        part = Circuit(circuit.qudits, circuit.dim)
+        part.gates = gates
+        return rewrite(part)
+
+    circuit.gates = by_stretches(checked_operations(circuit), stretch)
     return circuit if isinstance(c, Circuit) else to_pyzx(circuit)
 
 

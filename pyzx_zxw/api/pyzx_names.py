@@ -80,7 +80,7 @@ def _normalised(array: ComplexArray) -> ComplexArray:
     return result
 
 
-def qasm(s: str) -> Circuit:
+def qasm(s: str, *, measurements: bool = False) -> Circuit:
     """Read a circuit's text, as `Circuit.from_qasm` does. As in PyZX, OpenQASM's header may be left out.
 
     >>> qasm("qreg q[2]; h q[0]; cx q[0], q[1];").gates
@@ -90,4 +90,4 @@ def qasm(s: str) -> Circuit:
         register = re.search(r"(?:^|;)\s*(qreg|qubit)\b", s, re.MULTILINE)
         # On the first line, so that errors name the user's lines.
         s = s if register is None else f"OPENQASM {2 if register[1] == 'qreg' else 3}.0; {s}"
-    return Circuit.from_qasm(s)
+    return Circuit.from_qasm(s, measurements=measurements)

@@ -7,6 +7,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from typing import TypeAlias
 
 import numpy as np
 
@@ -16,11 +17,15 @@ from ..errors import CircuitError, DimensionError, FormatError
 from ..tensor.evaluate import evaluate
 from .diagrams import draw
 from .gates import MAX_MATRIX_SIDE, Gate, check_gate
+from .operations import Conditional, Measurement, Noise, Operation, check_operation
 from .recognising import named_gate, snapped
 
 MAX_GATES = 10**7
 # For all the labels and matrices together.
 MAX_ENTRIES = 5 * 10**7
+
+# Values of outcomes, as `when=` takes them, that exclude each other. A condition holds if one of them does.
+Cases: TypeAlias = Sequence[Mapping[int, int]]
 
 
 class _MixedError(FormatError, DimensionError):
@@ -31,12 +36,19 @@ class NotUnitaryError(FormatError, CircuitError):
     pass
 
 
-def not_unitary(what: str) -> NotUnitaryError:
+def not_unitary(what: str, can_be_kept: bool = False) -> NotUnitaryError:
     """Every reader refuses resets, noise and conditions with this. Measurements go to `Assembly.measure`."""
+    if can_be_kept:
+        return NotUnitaryError(
+            f"{what} is not unitary, and no unitary circuit can hold it. Pass measurements=True to keep it."
+        )
     return NotUnitaryError(
-        f"{what} is not unitary, and no unitary circuit can hold it. Remove resets, noise and classical "
-        "conditions, or cut the circuit before them."
+        f"{what} is not unitary, and cannot be read. Remove it, or cut the circuit before it."
     )
+
+
+def all_of(first: Cases, second: Cases) -> Cases:
+    return [{**a, **b} for a in first for b in second if all(a.get(m, x) == x for m, x in b.items())]
 
 
 def check_gate_count(count: int) -> None:
@@ -90,9 +102,21 @@ def _callers_level() -> int:
 
 
 class Assembly:
-    """With `pad`, every wire gets the largest dimension, and each gate leaves the extra levels alone."""
+    """With `pad`, every wire gets the largest dimension, and each gate leaves the extra levels alone.
 
-    def __init__(self, dims: Sequence[int], pad: bool, names: Sequence[object] | None = None) -> None:
+    Without `measurements`, it puts a unitary together.
+    """
+
+    def __init__(
+        self,
+        dims: Sequence[int],
+        pad: bool,
+        names: Sequence[object] | None = None,
+        measurements: bool = False,
+    ) -> None:
+        self.measurements, self._outcomes = measurements, 0
+        # When the gates that are added now act.
+        self.cases: Cases = [{}]
         self.dims, self.dim = dims, as_dimension(max(dims, default=2))
         self.gates: list[Gate] = []
         self._names = names or range(len(dims))
@@ -124,19 +148,64 @@ class Assembly:
             if wire in self._measured:
                 raise NotUnitaryError(
                     f"Wire {self._names[wire]} was measured {self._measured[wire]}, and is used again here. "
-                    "Only final measurements can be left out: cut the circuit there."
+                    "Only final measurements can be left out: pass measurements=True to keep them all."
                 )
+        if self.cases != [{}]:
+            check_gate_count(len(self.gates) + len(gates) * len(self.cases))
+            gates = [Conditional(gate, when) for when in self.cases for gate in gates]
         self.gates += gates
         check_gate_count(len(self.gates))
 
     def add_phase(self, angle: Angle) -> None:
-        """Global phases are collected, and come last."""
-        self._phase = phase_sum(self._phase, angle)
+        """Global phases are collected, and come last. Under a condition, one changes nothing."""
+        if self.cases == [{}]:
+            self._phase = phase_sum(self._phase, angle)
 
-    def measure(self, wires: Iterable[int], where: str) -> None:
-        """It is left out, and `extend` refuses any later gate on its wires."""
-        self._measured.update(dict.fromkeys(wires, where))
-        self.leave_out("final measurement")
+    def check_kept(self, what: str) -> None:
+        if not self.measurements:
+            raise not_unitary(what, can_be_kept=True)
+
+    def add_operation(self, operation: Operation) -> None:
+        """For a reader that has passed `check_kept`."""
+        if self.cases != [{}]:
+            raise FormatError("Only unitary gates can depend on outcomes. Take this out of its condition.")
+        if isinstance(operation, Noise):
+            operation = self._padded(operation)
+        check_operation(operation, len(self.dims), self.dim, self._outcomes)
+        self.extend([operation])
+
+    def _padded(self, noise: Noise) -> Noise:
+        dims = [self.dims[wire] for wire in noise.wires]
+        self.reserve(len(noise.operators) * self.dim ** (2 * len(dims)))
+        if set(dims) == {self.dim}:
+            return noise
+        if not noise.operators:
+            raise FormatError(f"{noise!r} is on a padded wire. Give it by its Kraus operators.")
+        return Noise(
+            "KRAUS",
+            *noise.wires,
+            operators=[self._embedded(x, dims, not i) for i, x in enumerate(noise.operators)],
+        )
+
+    def _embedded(self, matrix: ComplexArray, dims: Sequence[int], outside: int) -> ComplexArray:
+        """With a multiple of the identity on the extra levels."""
+        side = check_side([self.dim] * len(dims))
+        whole = outside * np.eye(side, dtype=complex)
+        inside = np.arange(side).reshape([self.dim] * len(dims))[tuple(map(slice, dims))].ravel()
+        whole[np.ix_(inside, inside)] = matrix
+        return whole
+
+    def measure(self, wires: Iterable[int], where: str) -> range:
+        """The outcomes. In a unitary it is left out, and `extend` refuses any later gate on its wires."""
+        first = self._outcomes
+        if self.measurements:
+            for wire in wires:
+                self.add_operation(Measurement(wire, self._outcomes))
+                self._outcomes += 1
+        else:
+            self._measured.update(dict.fromkeys(wires, where))
+            self.leave_out("final measurement")
+        return range(first, self._outcomes)
 
     def leave_out(self, what: str) -> None:
         self._left_out[what] += 1
@@ -149,7 +218,11 @@ class Assembly:
         sentences = [*self._warnings]
         if self._left_out:
             counts = " and ".join(f"{n:,} {what}{'s' * (n > 1)}" for what, n in self._left_out.items())
-            sentences.insert(0, f"Left out {counts}: a circuit here is a unitary.")
+            reason = (
+                "a circuit here has no place for them" if self.measurements else "a circuit here is a unitary"
+            )
+            sentences.insert(0, f"Left out {counts}: {reason}.")
+            sentences += ["measurements=True keeps measurements."] * bool(self._measured)
         if sentences:
             warnings.warn(" ".join(sentences), stacklevel=_callers_level())
         return self.gates + self._global_phase()
@@ -192,9 +265,7 @@ class Assembly:
             raise FormatError(
                 f"The gate's matrix has the shape {np.shape(matrix)}, which does not fit its wires."
             )
-        whole = np.eye(side, dtype=complex)
-        inside = np.arange(side).reshape([self.dim] * len(wires))[tuple(map(slice, dims))].ravel()
-        whole[np.ix_(inside, inside)] = matrix
+        whole = self._embedded(matrix, dims, 1)
         Gate("UNITARY", *wires, matrix=whole)  # Only a unitary may be taken for a named gate.
         gate = named_gate(whole, wires, self.dim)
         self.reserve(side**2 if gate.name == "UNITARY" else side)

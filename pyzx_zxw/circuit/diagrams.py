@@ -18,12 +18,12 @@ def draw(gates: Iterable[Gate], qudits: int, dim: int) -> tuple[Diagram, list[in
     """The diagram, and for each gate the last vertex on its first wire."""
     sheet, vertices = Sheet(qudits, dim), []
     for gate in gates:
-        _draw(sheet, gate)
+        draw_gate(sheet, gate)
         vertices.append(sheet.ends[gate.wires[0]] if gate.wires else -1)
     return sheet.finish(), vertices
 
 
-def _draw(sheet: Sheet, gate: Gate) -> None:
+def draw_gate(sheet: Sheet, gate: Gate) -> None:
     if gate._is_basic:
         _DRAWERS[gate.name](sheet, gate)
     elif (whole := lowered(gate, sheet.dim)) is not None:

@@ -8,16 +8,26 @@ import pyzx
 
 from ..algebra.modular import as_count, as_dimension, as_integer
 from ..algebra.polynomials import checked_values
-from ..diagram.generators import label_of
 from ..diagram.wiring import Diagram
 from ..errors import CircuitError, DimensionError
 from ..guards import missing_attribute
 from .diagrams import draw
 from .equality import are_equal
 from .gates import OPTIONS, Gate, check_gate
+from .operations import (
+    Conditional,
+    Measurement,
+    Noise,
+    Operation,
+    Reset,
+    check_operations,
+    outcome_count,
+    renumbered,
+)
 from .synthesis.breaking import exact_tcount, tcount_of
 
 MAX_WIRES = 10**7
+_COUNTED = {Measurement: "measurements", Reset: "resets", Noise: "noise", Conditional: "conditions"}
 
 
 def _check_circuit(value: object) -> None:
@@ -56,13 +66,15 @@ class GateList(metaclass=_NamesCounterparts):
         is_adjoint = options.pop("adjoint", False)
         if unknown := options.keys() - {"power", "controls", *OPTIONS}:
             raise CircuitError(
-                f"Unknown option {min(unknown)}=. Gates take power, adjoint, controls, {', '.join(OPTIONS)}."
+                f"Unknown option {min(unknown)}=. Gates take power, adjoint, controls, when, per, "
+                f"{', '.join(OPTIONS)}."
             )
         if isinstance(gate, str):
             gate = Gate(gate, *wires, **options)
         elif wires or options:
             raise CircuitError("Give wires and options with a gate's name, or a zxw.Gate by itself.")
-        check_gate(gate, self.qudits, self.dim)
+        if not isinstance(gate, Operation):  # Those are checked once their place is known.
+            check_gate(gate, self.qudits, self.dim)
         return gate.to_adjoint() if is_adjoint else gate
 
     def _gates_for(self, gate: Any, arguments: Sequence[Any], options: dict[str, Any]) -> list[Gate]:
@@ -73,18 +85,84 @@ class GateList(metaclass=_NamesCounterparts):
         """Append a gate: `add_gate("SUM", 0, 1, power=2)`, or a `Gate`. `adjoint=True` inverts it.
 
         At d = 2 it takes PyZX's gates too, with their arguments: `add_gate("ZPhase", 0, phase=0.75)`.
+        With `when={m: 2}` it acts only if the outcome m was 2, and with `per=m` as often as that outcome
+        says.
         """
-        self.gates += self._gates_for(gate, wires, options)
+        self.gates += self._placed(gate, wires, options, self.gates)
+
+    def _placed(
+        self, gate: Any, wires: Sequence[Any], options: dict[str, Any], before: list[Gate]
+    ) -> list[Gate]:
+        when, per = options.pop("when", None), options.pop("per", None)
+        gates = self._gates_for(gate, wires, options)
+        if per is not None and len(gates) > 1:
+            raise CircuitError(
+                f"{gate} is several of our gates, so per= cannot repeat it. Use when={{m: 1}}."
+            )
+        if per is not None or when not in (None, {}):
+            gates = [Conditional(part, when, per) for part in gates]
+        if any(isinstance(part, Operation) for part in gates):
+            is_numbered = any(isinstance(part, Measurement | Conditional) for part in gates)
+            check_operations(gates, self.qudits, self.dim, outcome_count(before) if is_numbered else 0)
+        return gates
+
+    def measure(self, wire: int) -> int:
+        """Read a wire's level, which it then keeps. It returns the number of the outcome: 0, 1, …
+
+        >>> import pyzx_zxw as zxw
+        >>> c = zxw.Circuit(2, 3)
+        >>> m = c.measure(0)
+        >>> c.add_gate("X", 1, when={m: 2})
+        >>> c.gates
+        [Measurement(0, outcome=0), Conditional(Gate('X', 1), when={0: 2})]
+        """
+        self.add_gate(step := Measurement(wire, outcome_count(self.gates)))
+        return step.outcome
+
+    def reset(self, wire: int) -> None:
+        """Discard a wire's state, and start it again in |0⟩.
+
+        >>> import pyzx_zxw as zxw
+        >>> c = zxw.Circuit(1, 3)
+        >>> c.add_gate("H", 0)
+        >>> c.reset(0)
+        >>> zxw.sample(c, 2).tolist()
+        [[0], [0]]
+        """
+        self.add_gate(Reset(wire))
+
+    def add_noise(self, kind: str, *wires: int, p: Any = None, operators: Any = None) -> None:
+        """Append an error that strikes at random.
+
+        Args:
+            kind: "DEPOLARISE" is a Weyl operator other than I, on all the wires together. "X" and "Z" are a
+                power other than 0, on one wire. Each is drawn uniformly. "KRAUS" is any channel.
+            p: The probability of an error. It may have variables.
+            operators: For "KRAUS", matrices on the wires, with Σ K†K = I.
+
+        >>> import pyzx_zxw as zxw
+        >>> c = zxw.Circuit(1, 3)
+        >>> c.add_noise("X", 0, p=0.2)
+        >>> zxw.probabilities(c).round(6).tolist()
+        [0.8, 0.1, 0.1]
+        """
+        self.add_gate(Noise(kind, *wires, p=p, operators=operators))
 
     def prepend_gate(self, gate: Gate | pyzx.gates.Gate | str, *wires: Any, **options: Any) -> None:
-        self.gates[:0] = self._gates_for(gate, wires, options)
+        gates = self._placed(gate, wires, options, [])
+        if count := outcome_count(gates):
+            raise CircuitError(
+                f"Putting {count} measurement(s) first would change the numbers of the outcomes. Join two "
+                "circuits with +."
+            )
+        self.gates[:0] = gates
 
     def add_gates(self, gates: str, qubit: int) -> None:
         """Append gates on one wire, by their names: `add_gates("H S H", 0)`."""
         self.gates += [gate for name in gates.split() for gate in self._gates_for(name, [qubit], {})]
 
     def add_circuit(self, circ: "GateList", mask: Sequence[int] | None = None) -> None:
-        """Append another circuit's gates, with its wire i on wire `mask[i]`."""
+        """Append another circuit's gates, with its wire i on wire `mask[i]`. Its outcomes follow ours."""
         _check_circuit(circ)
         width = self.qudits if mask is None else len(mask)
         if (circ.qudits, circ.dim) != (width, self.dim):
@@ -94,8 +172,11 @@ class GateList(metaclass=_NamesCounterparts):
         wires = [
             as_integer(wire, "A wire of the mask", CircuitError) for wire in (() if mask is None else mask)
         ]
-        gates = [gate if mask is None else gate._moved(wires) for gate in circ._checked_gates()]
-        self.gates += [self._checked(gate, (), {}) for gate in gates]
+        gates = [gate if mask is None else gate._moved(wires) for gate in circ._checked_operations()]
+        first = outcome_count(self.gates) if outcome_count(gates) else 0
+        gates = [renumbered(gate, first.__add__) for gate in gates] if first else gates
+        check_operations(gates, self.qudits, self.dim, first)
+        self.gates += gates
 
     def copy(self) -> Self:
         circuit = type(self)(self.qudits, self.dim, self.name)
@@ -110,15 +191,13 @@ class GateList(metaclass=_NamesCounterparts):
         return circuit
 
     def free_vars(self) -> list[str]:
-        """The names of the variables in the angles, sorted."""
-        return sorted(
-            {name for gate in self.gates if gate._spider for name in label_of(gate._spider).variables}
-        )
+        """The names of the variables in the angles and the noise, sorted."""
+        return sorted({name for gate in self.gates for name in gate._variables})
 
     def substitute_variables(self, var_values: Mapping[str, Any], in_place: bool = False) -> Self:
         """The circuit with numbers or polynomials for some variables: a copy, unless `in_place`."""
         values = checked_values(var_values)
-        gates = [gate._substituted(values) for gate in self._checked_gates()]
+        gates = [gate._substituted(values) for gate in self._checked_operations()]
         circuit = self if in_place else self.copy()
         circuit.gates = gates
         return circuit
@@ -169,11 +248,16 @@ class GateList(metaclass=_NamesCounterparts):
 
         A gate with no exact form in basic gates, such as a qutrit ROT, counts 1. `stats` lists those.
         """
-        return tcount_of(self.gates, self.dim)
+        return tcount_of(self._unitaries(), self.dim)
+
+    def _unitaries(self) -> list[Gate]:
+        """What the counts are about: the gates, whether or not they depend on outcomes."""
+        gates = (gate.gate if isinstance(gate, Conditional) else gate for gate in self.gates)
+        return [gate for gate in gates if not isinstance(gate, Operation)]
 
     def twoqubitcount(self) -> int:
         """The number of gates on two qudits, controls included."""
-        return sum(len(gate._all_wires) == 2 for gate in self.gates)
+        return sum(len(gate._all_wires) == 2 for gate in self._unitaries())
 
     def depth(self) -> int:
         depths: dict[int, int] = {}
@@ -183,19 +267,28 @@ class GateList(metaclass=_NamesCounterparts):
 
     def stats_dict(self, depth: bool = False) -> dict[str, Any]:
         """The counts behind `stats`."""
-        counts = [exact_tcount(gate, self.dim) for gate in self.gates]
-        inexact = Counter(x.name for x, count in zip(self.gates, counts, strict=True) if count is None)
-        return {
-            "name": self.name,
-            "qudits": self.qudits,
-            "dim": self.dim,
-            "gates": len(self.gates),
-            "tcount": sum(filter(None, counts)) + inexact.total(),
-            "clifford": counts.count(0),
-            "no_exact_form": dict(inexact),
-            "twoqudit": self.twoqubitcount(),
-            "had": sum(gate.name == "H" for gate in self.gates),
-        } | ({"depth": self.depth()} if depth else {})
+        gates = self._unitaries()
+        counts = [exact_tcount(gate, self.dim) for gate in gates]
+        inexact = Counter(x.name for x, count in zip(gates, counts, strict=True) if count is None)
+        return (
+            {
+                "name": self.name,
+                "qudits": self.qudits,
+                "dim": self.dim,
+                "gates": len(self.gates),
+                "tcount": sum(filter(None, counts)) + inexact.total(),
+                "clifford": counts.count(0),
+                "no_exact_form": dict(inexact),
+                "twoqudit": self.twoqubitcount(),
+                "had": sum(gate.name == "H" for gate in gates),
+            }
+            | self._operation_counts()
+            | ({"depth": self.depth()} if depth else {})
+        )
+
+    def _operation_counts(self) -> dict[str, int]:
+        """Only those that occur."""
+        return Counter(_COUNTED[type(gate)] for gate in self.gates if isinstance(gate, Operation))
 
     def stats(self, depth: bool = False) -> str:
         """A summary to print, as in PyZX."""
@@ -211,7 +304,13 @@ class GateList(metaclass=_NamesCounterparts):
             text += (
                 f"\nWith no exact form in basic gates, and counted as one non-Clifford gate each: {inexact}."
             )
+        if others := ", ".join(f"{name}: {count}" for name, count in self._operation_counts().items()):
+            text += f"\nIt is not unitary. It has {others}."
         return f"Circuit {self.name}".rstrip() + text.format(**counts)
+
+    def _checked_operations(self) -> list[Gate]:
+        check_operations(self.gates, self.qudits, self.dim)
+        return self.gates
 
     def _checked_gates(self) -> list[Gate]:
         for gate in self.gates:
@@ -240,4 +339,13 @@ class GateList(metaclass=_NamesCounterparts):
 
 
 def checked_gates(circuit: GateList) -> list[Gate]:
+    """How every routine for unitaries gets the gates.
+
+    It refuses measurements, resets, noise and conditions.
+    """
     return circuit._checked_gates()
+
+
+def checked_operations(circuit: GateList) -> list[Gate]:
+    """The same, for the routines that take those too."""
+    return circuit._checked_operations()

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from pyzx.symbolic import Poly
@@ -63,6 +63,8 @@ class Gate:
     _spider: ZSpider | None = None
     _matrix: bytes | None = None
     _controls: tuple[tuple[int, int], ...] = ()
+    # False for the subclasses in `operations.py`.
+    _is_unitary: ClassVar[bool] = True
 
     def __init__(
         self,
@@ -80,7 +82,10 @@ class Gate:
     ) -> None:
         known = ALIASES.get(name.upper(), name.upper()) if isinstance(name, str) else ""
         if known not in KINDS:
-            raise CircuitError(f"Unknown gate {name!r:.60}. The gates are {', '.join(KINDS)}.")
+            raise CircuitError(
+                f"Unknown gate {name!r:.60}. The gates are {', '.join(KINDS)}. A circuit also has the "
+                "methods measure, reset and add_noise."
+            )
         kind, fields = KINDS[known], vars(self)
         phi = 0 if known == "ROT" and phi is None else phi
         for option, value in zip(OPTIONS, (factor, angles, images, levels, theta, phi, matrix), strict=True):
@@ -124,9 +129,13 @@ class Gate:
     def _is_basic(self) -> bool:
         return self.name in BASIC and not self._controls
 
+    @property
+    def _variables(self) -> frozenset[str]:
+        return frozenset() if self._spider is None else label_of(self._spider).variables
+
     def _with(self, **fields: Any) -> "Gate":
         """A copy with other fields, which are not checked."""
-        gate = object.__new__(Gate)
+        gate = object.__new__(type(self))
         vars(gate).update(vars(self), **fields)
         return gate
 
@@ -250,14 +259,17 @@ _PARSERS: dict[str, tuple[str, Any]] = {
 
 
 def check_gate(gate: Gate, qudits: int, dim: int) -> None:
-    """Raise unless the gate fits a circuit of this size and dimension."""
+    """Raise unless the gate is unitary, and fits a circuit of this size and dimension."""
     if not isinstance(gate, Gate):
         raise CircuitError(
             f"Expected a gate's name or a zxw.Gate, not {gate!r:.60}. zxw.from_pyzx converts circuits."
         )
-    for wire in gate._all_wires:
-        if not 0 <= wire < qudits:
-            raise CircuitError(f"{gate!r} uses wire {wire}, but the wires are 0 to {qudits - 1}.")
+    if not gate._is_unitary:
+        raise CircuitError(
+            f"{gate!r} is not unitary, and this needs a circuit that is. A circuit that measures or has "
+            "noise goes to to_graph(doubled=True), zxw.sample, zxw.probabilities or zxw.density_matrix."
+        )
+    check_wires(gate, qudits)
     if gate._spider is not None:
         labels.check_fits(label_of(gate._spider), dim, f"PHASE on wire {gate.wires[0]}")
     if gate.factor is not None and not is_unit(gate.factor, dim):
@@ -266,6 +278,12 @@ def check_gate(gate: Gate, qudits: int, dim: int) -> None:
         _check_sizes(gate, dim)
     if gate.name == "T" and not is_prime(dim):
         raise CircuitError(f"T is defined for prime d only, not d = {dim}. Use PHASE with your own angles.")
+
+
+def check_wires(gate: Gate, qudits: int) -> None:
+    for wire in gate._all_wires:
+        if not 0 <= wire < qudits:
+            raise CircuitError(f"{gate!r} uses wire {wire}, but the wires are 0 to {qudits - 1}.")
 
 
 def _check_sizes(gate: Gate, dim: int) -> None:

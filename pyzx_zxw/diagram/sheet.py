@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from .arranging import separate
 from .generators import BOUNDARY, PLAIN_GREEN, Generator
 from .matrix import Matrix
-from .wiring import Diagram, Port, numbered
+from .wiring import Diagram, Port, Side, numbered
 
 # A gate keeps the wires that it crosses clear, if they are at most this many.
 _MAX_CROSSED = 64
@@ -44,6 +44,10 @@ class Sheet:
         self.diagram.connect((self.ends[wire], self.sides[wire]), (v, "in"))
         self.ends[wire], self.sides[wire] = v, "out"
         return v
+
+    def resume(self, wire: int, v: int, side: Side = "out") -> None:
+        """The wire goes on from this vertex, with no link to its last."""
+        self.ends[wire], self.sides[wire] = v, side
 
     def bridge(
         self, wires: Sequence[int], first: Generator, box: Generator | None, second: Generator

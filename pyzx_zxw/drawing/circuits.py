@@ -5,13 +5,16 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from ..algebra.numbers import Angle
-from ..algebra.text import shorten
-from ..circuit.gate_list import GateList, checked_gates
+from ..algebra.text import polynomial_text, shorten
+from ..circuit.gate_list import GateList, checked_operations
 from ..circuit.gates import Gate, all_wires, spider_of
+from ..circuit.operations import Conditional, Measurement, Noise, Operation, strength_of
 from ..circuit.recognising import snapped
 from ..diagram.generators import label_of
 from .notation import angle_text, label_text, lowered, raised, vector_text
 from .scene import (
+    AMBER,
+    BLUE,
     FAINT,
     GREEN,
     GREY,
@@ -38,6 +41,7 @@ MAX_GATES, MAX_WIRES = 1000, 100
 _MAX_CELLS = 20_000
 _PITCH, _GAP, _SIZE = 34, 10, 22
 _FILLS = {"X": PINK, "H": YELLOW, "MUL": GREY} | dict.fromkeys(("Z", "S", "T", "PHASE"), GREEN)
+_FILLS |= {"MEASURE": BLUE, "RESET": GREY, "NOISE": AMBER}
 
 
 def circuit_card(circuit: GateList) -> Scene:
@@ -62,13 +66,18 @@ def circuit_card(circuit: GateList) -> Scene:
 def _layers(circuit: GateList) -> list[list[Scene]]:
     layers: list[list[Scene]] = []
     free = [0] * circuit.qudits
-    for gate in checked_gates(circuit):
+    # The first layer in which each outcome is known.
+    known: list[int] = []
+    for gate in checked_operations(circuit):
         used = all_wires(gate)
         top, bottom = min(used, default=0), max(used, default=0) + 1
         if not gate.wires:
             # The box of a global phase reaches up to the wire above.
             top = max(top - 1, 0)
         index = max(free[top:bottom], default=0)
+        if isinstance(gate, Conditional):
+            index = max([index, *(known[m] for m in gate.outcomes)])
+        known += [index + 1] * isinstance(gate, Measurement)
         free[top:bottom] = [index + 1] * (bottom - top)
         if index == len(layers):
             layers.append([])
@@ -89,8 +98,24 @@ def _line(layers: list[list[Scene]], qudits: int, goes_on: bool) -> Scene:
     return fitted([*(line(y, y + x) for y in heights), *names, *gates], is_abridged)
 
 
+def _conditional(step: Conditional, dim: int) -> Scene:
+    """The gate, with its condition in a tag below it."""
+    inner, parts = _gate(step.gate, dim), [f"m{lowered(m)}={value}" for m, value in step.when.items()]
+    whole = " ".join(
+        [f"if {', '.join(parts)}"] * bool(parts) + [f"× m{lowered(step.per or 0)}"] * (step.per is not None)
+    )
+    text = shorten(whole, 28)
+    at, width = 1j * (_PITCH * max(step.wires, default=0) + _SIZE // 2 + 5), round(text_width(text, 9)) + 6
+    tag = Group([Box(at, width, 11, BLUE, 3, BLUE), Text(at, text, 9)], title=whole * (text != whole))
+    return Scene(
+        [*inner.shapes, tag], max(inner.width, width), is_abridged=inner.is_abridged or text != whole
+    )
+
+
 def _gate(gate: Gate, dim: int) -> Scene:
     """Centred on x = 0, at the heights of its wires."""
+    if isinstance(gate, Conditional):
+        return _conditional(gate, dim)
     # A global phase is on no wire, so it goes above its first control.
     points = [1j * _PITCH * wire for wire in gate.wires] or [
         1j * _PITCH * (min(gate.controls, default=0) - 0.6)
@@ -142,7 +167,18 @@ def _listed(images: Sequence[int]) -> str:
     return text if len(text) <= 22 else f"{text[:21].rpartition(', ')[0]}, …"
 
 
+def _operation_text(step: Operation) -> str:
+    if not isinstance(step, Noise):
+        return f"M → m{lowered(step.outcome)}" if isinstance(step, Measurement) else "|0⟩"
+    if step.operators:
+        return f"Kraus ({len(step.operators)})"
+    strength = f"{step.p:.3g}" if isinstance(step.p, float | int) else polynomial_text(strength_of(step))
+    return shorten(f"{'Dep' if step.kind == 'DEPOLARISE' else step.kind + ' err'}({strength})", 32)
+
+
 def _text(gate: Gate, dim: int) -> str:
+    if isinstance(gate, Operation):
+        return _operation_text(gate)
     name = {"UNITARY": "U"}.get(gate.name, gate.name)
     if gate.matrix is not None and not gate.wires:
         name = f"exp(i{angle_text(snapped(cmath.phase(gate.matrix[0, 0]) / cmath.pi))})"

@@ -12,6 +12,7 @@ from ..algebra import numbers
 from ..algebra.labels import as_entry, from_entries
 from ..algebra.numbers import Angle, Number
 from ..diagram.backend import as_position
+from ..diagram.doubling import Half
 from ..diagram.generators import (
     BOUNDARY,
     PLAIN_GREEN,
@@ -38,6 +39,19 @@ def import_graph(graph: QubitGraph) -> Diagram:
     diagram.check()
     _import_scalar(graph.scalar, diagram)
     return diagram
+
+
+def import_channel(graph: QubitGraph) -> Diagram:
+    """The doubled diagram. A ground is one more leg of its vertex, which is discarded."""
+    pure = graph.clone()
+    shared = set()
+    for v in list(pure.grounds()):
+        if pure.type(v) not in (VertexType.Z, VertexType.X):
+            raise DiagramError(f"Vertex {v} is a ground, but no spider. Ground a Z spider on its wire.")
+        pure.set_ground(v, False)
+        shared.add(end := pure.add_vertex(VertexType.Z, pure.qubit(v) + 0.5, pure.row(v)))
+        pure.add_edge((v, end))
+    return Half(import_graph(pure), shared).doubled()
 
 
 def as_angle(phase: Any, what: str) -> Angle | Poly:
@@ -105,7 +119,8 @@ class Importer:
         if graph.is_ground(v) or is_outcome:
             raise DiagramError(
                 f"Vertex {v} is a ground or a measurement, so the graph is not a linear map. "
-                "Remove it, or post-select on an outcome."
+                "zxw.from_pyzx takes grounds with doubled=True, and a circuit that measures with "
+                "measurements=True."
             )
         if kind == VertexType.BOUNDARY:
             return BOUNDARY

@@ -2,37 +2,73 @@
 
 from typing import Any
 
-from ...circuit.gate_list import GateList, checked_gates
-from ...circuit.gates import KINDS, OPTIONS, Gate, check_gate, spider_of
+from ...algebra.numbers import ComplexArray
+from ...circuit.gate_list import GateList, checked_operations
+from ...circuit.gates import KINDS, OPTIONS, Gate, spider_of
+from ...circuit.operations import (
+    Conditional,
+    Measurement,
+    Noise,
+    Operation,
+    Reset,
+    check_operation,
+    noise_with_strength,
+    strength_of,
+)
 from ...diagram.generators import PLAIN_GREEN, ZSpider, label_of
 from ...errors import FormatError
 from .. import files, parts
-from ..values import brief, decode_number, encode_number, expect, located, record
+from ..values import (
+    brief,
+    decode_number,
+    decode_polynomial,
+    encode_number,
+    encode_polynomial,
+    expect,
+    located,
+    record,
+)
 from .reading import Contents
 
-VERSIONS = "zxw-circuit-1", "zxw-circuit-2"
-# A file without these keeps the first version, so that older releases open it.
+VERSIONS = "zxw-circuit-1", "zxw-circuit-2", "zxw-circuit-3"
+# A file has the first version that holds it, so that older releases open it. The third has what is not
+# unitary.
 _SECOND_GATES = "TOF", "CCZ"
 
 
 def to_text(circuit: GateList) -> str:
-    gates = [_encode(gate) for gate in checked_gates(circuit)]
-    version = VERSIONS[any(gate.name in _SECOND_GATES for gate in circuit.gates)]
+    gates = [_encode(gate) for gate in checked_operations(circuit)]
+    version = VERSIONS[
+        max((2 if isinstance(x, Operation) else x.name in _SECOND_GATES for x in circuit), default=0)
+    ]
     content = {"version": version, "name": str(circuit.name), "qudits": circuit.qudits, "dim": circuit.dim}
     return files.json_lines(content | {"gates": gates}, ("gates",))
 
 
 def _encode(gate: Gate) -> dict[str, Any]:
+    if isinstance(gate, Conditional):
+        when = {"when": tuple(gate.when.items())} if gate.when else {}
+        return _encode(gate.gate) | when | ({} if gate.per is None else {"per": gate.per})
     entry: dict[str, Any] = {"name": gate.name, "wires": gate.wires}
+    if isinstance(gate, Noise):
+        if gate.operators:
+            return entry | {"kind": gate.kind, "operators": [*map(_encode_matrix, gate.operators)]}
+        return entry | {"kind": gate.kind, "p": encode_polynomial(strength_of(gate))}
+    if isinstance(gate, Operation):
+        return entry
     entry |= {"power": encode_number(gate.power)} if gate.power != 1 else {}
     if (spider := spider_of(gate)) is not None:
         entry["angles"] = parts.encode_generator(spider)
     elif gate.matrix is not None:
-        entry["matrix"] = [[[z.real, z.imag] for z in row] for row in gate.matrix.tolist()]
+        entry["matrix"] = _encode_matrix(gate.matrix)
     else:
         values = {option: getattr(gate, option) for option in KINDS[gate.name].options}
         entry |= {option: x if isinstance(x, tuple) else encode_number(x) for option, x in values.items()}
     return entry | ({"controls": tuple(gate.controls.items())} if gate.controls else {})
+
+
+def _encode_matrix(matrix: ComplexArray) -> list[Any]:
+    return [[[z.real, z.imag] for z in row] for row in matrix.tolist()]
 
 
 def from_dict(content: Any) -> Contents:
@@ -48,11 +84,51 @@ def from_dict(content: Any) -> Contents:
     with located("The circuit"):
         record(content, ("version", "name", "qudits", "dim", "gates"))
         empty, gates = GateList(content["qudits"], content["dim"], expect(content["name"], str, '"name"')), []
+    outcomes = 0
     for number, entry in enumerate(expect(content["gates"], list, '"gates"')):
         with located(f"Gate number {number}"):
-            gates.append(_decode(entry, empty.dim))
-            check_gate(gates[-1], empty.qudits, empty.dim)
+            gates.append(
+                _decode_operation(entry, empty.dim, outcomes)
+                if version == VERSIONS[2]
+                else _decode(entry, empty.dim)
+            )
+            check_operation(gates[-1], empty.qudits, empty.dim, outcomes)
+            outcomes += isinstance(gates[-1], Measurement)
     return Contents(empty.qudits, empty.dim, gates, empty.name)
+
+
+def _decode_operation(entry: Any, dim: int, outcomes: int) -> Gate:
+    name = expect(entry, dict, "A gate").get("name")
+    if name in ("MEASURE", "RESET"):
+        if len(wires := expect(record(entry, ("name", "wires"))["wires"], list, '"wires"')) != 1:
+            raise FormatError(f"{name} takes one wire.")
+        return Reset(wires[0]) if name == "RESET" else Measurement(wires[0], outcomes)
+    if name == "NOISE":
+        record(entry, ("name", "wires", "kind", "p" if "p" in entry else "operators"))
+        kind, wires = entry["kind"], expect(entry["wires"], list, '"wires"')
+        if "p" in entry:
+            return noise_with_strength(kind, wires, decode_polynomial(entry["p"]))
+        return Noise(
+            kind, *wires, operators=[*map(_decode_matrix, expect(entry["operators"], list, '"operators"'))]
+        )
+    gate = _decode({key: value for key, value in entry.items() if key not in ("when", "per")}, dim)
+    when = _decode_pairs(entry.get("when", []), "when", "condition", "outcome", "value")
+    return Conditional(gate, when, entry.get("per")) if when or entry.get("per") is not None else gate
+
+
+def _decode_matrix(value: Any) -> list[Any]:
+    rows = (expect(row, list, "A row") for row in expect(value, list, '"matrix"'))
+    return [[decode_number(expect(z, list, "An entry")) for z in row] for row in rows]
+
+
+def _decode_pairs(value: Any, key: str, noun: str, first: str, second: str) -> dict[int, int]:
+    what = f"A {noun}"
+    pairs = [
+        [expect(x, int, what) for x in expect(pair, list, what)] for pair in expect(value, list, f'"{key}"')
+    ]
+    if any(len(pair) != 2 for pair in pairs) or len({pair[0] for pair in pairs}) < len(pairs):
+        raise FormatError(f"Each {noun} is [{first}, {second}], with its own {first}.")
+    return {pair[0]: pair[1] for pair in pairs}
 
 
 def _decode(entry: Any, dim: int) -> Gate:
@@ -70,14 +146,7 @@ def _decode(entry: Any, dim: int) -> Gate:
                 raise FormatError('"angles" must be a ZSpider.')
             options[key] = label_of(options[key])
         elif key == "matrix":
-            rows = (expect(row, list, "A row") for row in expect(value, list, '"matrix"'))
-            options[key] = [[decode_number(expect(z, list, "An entry")) for z in row] for row in rows]
+            options[key] = _decode_matrix(value)
         elif key == "controls":
-            pairs = [
-                [expect(x, int, "A control") for x in expect(pair, list, "A control")]
-                for pair in expect(value, list, '"controls"')
-            ]
-            if any(len(pair) != 2 for pair in pairs) or len({pair[0] for pair in pairs}) < len(pairs):
-                raise FormatError("Each control is [wire, level], with a wire of its own.")
-            options[key] = {pair[0]: pair[1] for pair in pairs}
+            options[key] = _decode_pairs(value, key, "control", "wire", "level")
     return Gate(entry["name"], *expect(entry["wires"], list, '"wires"'), **options)

@@ -1,19 +1,22 @@
 """Cirq's circuits, in and out."""
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from ...circuit.assembling import Assembly, check_side, controlled_by, gate_matrix, not_unitary
+from ...circuit.assembling import Assembly, Cases, all_of, check_side, controlled_by, gate_matrix, not_unitary
 from ...circuit.gate_list import GateList, checked_gates
 from ...circuit.gates import Gate, all_wires, uncontrolled
 from ...circuit.lowering import lowered
+from ...circuit.operations import Noise, Reset
 from ...circuit.recognising import ROUNDING
 from ...errors import FormatError
 from ...extras import imported
 from ..values import located
+from .bits import MAX_CASES
 from .foreign import errors_of
 
 # An operation with a larger matrix is taken apart, if Cirq can do that. A dense matrix has a large diagram.
@@ -21,9 +24,12 @@ _MAX_WHOLE, _MAX_DENSE = 256, 8
 # Cirq's parts may be off by a global phase, which is found from the matrices up to this side.
 _MAX_COMPARED = 1024
 
+# For each key its measurements, each with its qids and outcomes.
+_Records: TypeAlias = dict[Any, list[tuple[Sequence[Any], range]]]
+
 
 @errors_of("Cirq")
-def import_circuit(source: Any, pad: bool, order: Sequence[Any] | None) -> Assembly:
+def import_circuit(source: Any, pad: bool, order: Sequence[Any] | None, measurements: bool) -> Assembly:
     cirq = imported("cirq", "cirq")
     if not isinstance(source, cirq.AbstractCircuit):
         raise FormatError(f"Expected a cirq.Circuit, not {source!r:.60}.")
@@ -35,23 +41,28 @@ def import_circuit(source: Any, pad: bool, order: Sequence[Any] | None) -> Assem
         or not all(isinstance(x, cirq.Qid) for x in qids)
     ):
         raise FormatError("qubit_order must list each of the circuit's qids once.")
-    assembly = Assembly([qid.dimension for qid in qids], pad, qids)
+    assembly = Assembly([qid.dimension for qid in qids], pad, qids, measurements)
+    records: _Records = {}
     for number, moment in enumerate(source):
-        pending: list[tuple[Any, dict[int, int]]] = [
-            (operation, {}) for operation in reversed(moment.operations)
+        pending: list[tuple[Any, dict[int, int], Cases]] = [
+            (operation, {}, [{}]) for operation in reversed(moment.operations)
         ]
         while pending:
-            operation, controls = pending.pop()
+            operation, controls, assembly.cases = pending.pop()
             where = f"Moment {number}, {type(operation.gate or operation).__name__} on {operation.qubits}"
             with located(where), errors_of("Cirq"):
-                pending += reversed(
-                    _add(operation.untagged, controls, wires, assembly, f"in moment {number}")
-                )
+                parts = _add(operation.untagged, controls, wires, assembly, records, f"in moment {number}")
+                pending += [(part, levels, assembly.cases) for part, levels in reversed(parts)]
     return assembly
 
 
 def _add(
-    operation: Any, controls: dict[int, int], wires: Mapping[Any, int], assembly: Assembly, where: str
+    operation: Any,
+    controls: dict[int, int],
+    wires: Mapping[Any, int],
+    assembly: Assembly,
+    records: _Records,
+    where: str,
 ) -> list[tuple[Any, dict[int, int]]]:
     """Add the operation, or return its parts."""
     cirq = imported("cirq", "cirq")
@@ -59,12 +70,26 @@ def _add(
     if isinstance(operation, cirq.CircuitOperation):
         return [(part, controls) for part in operation.mapped_circuit().all_operations()]
     if isinstance(gate, cirq.MeasurementGate):
-        assembly.measure(on, where)
+        flips = _flips(gate, on, assembly) if assembly.measurements else []
+        assembly.extend(flips)
+        records.setdefault(gate.mkey, []).append((operation.qubits, assembly.measure(on, where)))
+        assembly.extend(flips)
         return []
+    if isinstance(operation, cirq.ClassicallyControlledOperation):
+        assembly.check_kept("It")
+        for condition in sorted(operation.classical_controls, key=str):
+            assembly.cases = all_of(assembly.cases, _cases(condition, records))
+        return [(operation.without_classical_controls(), controls)]
     if cirq.is_parameterized(operation):
         raise FormatError("It has parameters. Give them values with cirq.resolve_parameters.")
     if not cirq.has_unitary(operation):
-        raise not_unitary("It")
+        assembly.check_kept("It")
+        if cirq.is_measurement(operation) or not cirq.has_kraus(operation) or controls:
+            if (parts := cirq.decompose_once(operation, None)) is None:
+                raise not_unitary("It")
+            return [(part, controls) for part in parts]
+        assembly.add_operation(_channel(operation, on, assembly.dim))
+        return []
     if isinstance(gate, cirq.IdentityGate):
         return []
     if isinstance(gate, cirq.ControlledGate):
@@ -77,6 +102,54 @@ def _add(
     check_side([assembly.dim] * len(on))
     assembly.extend([assembly.from_matrix(cirq.unitary(operation), on, controls)])
     return []
+
+
+def _flips(gate: Any, wires: Sequence[int], assembly: Assembly) -> list[Gate]:
+    """An inverted outcome is that of the wire with its levels 0 and 1 swapped."""
+    if gate.confusion_map:
+        raise FormatError("A confusion map cannot be read. Put noise before the measurement.")
+    flipped = itertools.compress(wires, gate.full_invert_mask())
+    if assembly.dim == 2:
+        return [Gate("X", wire) for wire in flipped]
+    return [Gate("PERM", wire, images=[1, 0, *range(2, assembly.dim)]) for wire in flipped]
+
+
+def _cases(condition: Any, records: _Records) -> Cases:
+    """Cirq is asked about every value of the outcomes, so that each kind of condition means what it does
+    there.
+    """
+    cirq, read = imported("cirq", "cirq"), {}
+    for key in condition.keys:
+        try:
+            read[key] = records[key][getattr(condition, "index", -1)]
+        except LookupError:
+            raise FormatError(
+                f"It depends on the key {str(key)!r:.40}, which is not measured before it."
+            ) from None
+    dims = {
+        m: qid.dimension for qids, outcomes in read.values() for qid, m in zip(qids, outcomes, strict=True)
+    }
+    if math.prod(dims.values()) > MAX_CASES:
+        raise FormatError(f"Its condition has over {MAX_CASES:,} cases. Give each qudit a key of its own.")
+    found = []
+    for levels in itertools.product(*map(range, dims.values())):
+        when, store = dict(zip(dims, levels, strict=True)), cirq.ClassicalDataDictionaryStore()
+        for key in read:
+            for qids, outcomes in records[key]:
+                store.record_measurement(key, [when.get(m, 0) for m in outcomes], qids)
+        found += [when] * bool(condition.resolve(store))
+    return found
+
+
+def _channel(operation: Any, wires: Sequence[int], dim: int) -> Noise | Reset:
+    cirq, gate = imported("cirq", "cirq"), operation.gate
+    if isinstance(gate, cirq.ResetChannel):
+        return Reset(*wires)
+    kinds = {cirq.DepolarizingChannel: "DEPOLARISE", cirq.BitFlipChannel: "X", cirq.PhaseFlipChannel: "Z"}
+    if dim == 2 and type(gate) in kinds:
+        return Noise(kinds[type(gate)], *wires, p=gate.p)
+    check_side([dim] * len(wires))
+    return Noise("KRAUS", *wires, operators=cirq.kraus(operation))
 
 
 def _parts(operation: Any, dim: int) -> list[Any] | None:

@@ -11,13 +11,16 @@ from pyzx.symbolic import Poly
 
 from ...algebra.numbers import Angle
 from ...algebra.symbolic import SymbolicAngles
+from ...circuit.assembling import Assembly
 from ...circuit.gate_list import GateList, checked_gates
 from ...circuit.gates import Gate, all_wires, check_gate, diagonal, moved, uncontrolled
 from ...circuit.lifting import analogues
 from ...circuit.lowering import lowered
+from ...circuit.operations import Reset
 from ...errors import CircuitError, ZXWError
 from ...qubits.exporting import check_qubits
 from ...qubits.importing import as_angle
+from .bits import Bits
 from .foreign import errors_of
 
 _NOT_UNITARY = (
@@ -41,12 +44,16 @@ _TWO_QUBIT_NAMES: dict[type, str] = {kind: name for name, kind in _TWO_QUBIT.ite
 _THREE_QUBIT_NAMES: dict[type, str] = {qubit.Tofolli: "TOF", qubit.CCZ: "CCZ"}
 
 
-def import_gates(source: pyzx.Circuit, dim: int | None = None) -> list[Gate]:
+def import_gates(source: pyzx.Circuit, dim: int | None = None, measurements: bool = False) -> list[Gate]:
     """The same qubit gates, or with `dim`, their analogues in that dimension."""
     gates: list[Gate] = []
+    kept = _Kept(source.qubits) if measurements else None
     for number, gate in enumerate(source.gates):
         try:
             with errors_of("PyZX", CircuitError):
+                if kept is not None:
+                    kept.add(gate)
+                    continue
                 parts = list(translated(gate) if dim in (None, 2) else _to_lift(gate))
             for part in parts:
                 check_gate(part, source.qubits, 2)
@@ -59,7 +66,27 @@ def import_gates(source: pyzx.Circuit, dim: int | None = None) -> list[Gate]:
         raise CircuitError(
             "The circuit has initialised qubits, so it is not unitary. Convert c.to_graph() instead."
         )
-    return gates
+    return gates if kept is None else kept.assembly.finish()
+
+
+class _Kept:
+    """PyZX's gates with their measurements, resets and conditions. Its bits have names such as c[0]."""
+
+    def __init__(self, qubits: int) -> None:
+        self.assembly = Assembly([2] * qubits, pad=False, measurements=True)
+        self._bits = Bits(self.assembly)
+
+    def add(self, gate: Any) -> None:
+        if isinstance(gate, qubit.Measurement):
+            self._bits.measure([gate.target], [gate.result_symbol or f"c[{gate.result_bit}]"], "")
+        elif isinstance(gate, qubit.Reset):
+            self.assembly.add_operation(Reset(gate.target))
+        elif not isinstance(gate, qubit.DiscardBit):  # Every outcome stays on record.
+            if isinstance(gate, qubit.ConditionalGate):
+                bits = [f"{gate.condition_register}[{i}]" for i in range(gate.register_size)]
+                self.assembly.cases, gate = self._bits.equal(bits, gate.condition_value).true, gate.inner_gate
+            self.assembly.extend([self.assembly.named(part) for part in translated(gate)])
+            self.assembly.cases = [{}]
 
 
 def _to_lift(gate: Any) -> Iterator[Gate]:
@@ -95,8 +122,8 @@ def translated(first: qubit.Gate) -> Iterator[Gate]:
         gate = pending.pop()
         if isinstance(gate, _NOT_UNITARY):
             raise CircuitError(
-                "it is not unitary. Remove measurements and resets; for ancillas and post-selection, "
-                "convert c.to_graph() instead."
+                "it is not unitary. zxw.from_pyzx(c, measurements=True) keeps measurements, resets and "
+                "conditions; for ancillas and post-selection, convert c.to_graph() instead."
             )
         if isinstance(gate, qubit.ZPhase):
             yield phase_gate(gate.target, gate.phase)

@@ -5,12 +5,14 @@ from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ...circuit.assembling import MAX_GATES, Assembly, check_gate_count
+from ...circuit.assembling import MAX_GATES, Assembly, check_gate_count, not_unitary
+from ...circuit.operations import Reset
 from ...errors import FormatError
 from ..files import MAX_NESTING
 from . import dialects, turns
 from .dialects import Call
 from .parameters import CONSTANTS, Value, evaluate, variable
+from .qasm_classical import Blocks, Classical
 from .qasm_registers import Registers
 from .qasm_syntax import NAME, REFUSED_WORDS, Written, integers, refusal, split_list, statements, written
 from .qubit_gates import check_distinct
@@ -65,6 +67,7 @@ class QasmReader(StatementReader):
         self._statements, self._pad = statements(code), pad
         self._dim = 2
         self._registers = Registers(self._integer)
+        self._classical = Classical(self._integer)
         self._constants: dict[str, Value] = {}
         self._macros: dict[str, _Macro] = {}
         self._warnings: dict[str, None] = {}
@@ -76,7 +79,8 @@ class QasmReader(StatementReader):
             if "$" in text:
                 self._registers.declare_physical(text)
         self.line = 0
-        self.assembly = Assembly(self._registers.dims, self._pad, self._registers.names)
+        self.assembly = Assembly(self._registers.dims, self._pad, self._registers.names, self.measurements)
+        self._classical.start(self.assembly)
         self.add_statements(found)
         for warning in self._warnings:
             self.assembly.warn(warning)
@@ -100,10 +104,17 @@ class QasmReader(StatementReader):
 
     def _read_declarations(self) -> Iterator[tuple[int, str]]:
         """Yields the other statements."""
-        boxes = 0
+        boxes, blocks = 0, Blocks()
         for text, end in self._following():
+            if self.measurements:
+                marks, rest = blocks.opened(text, end, boxes)
+                yield from ((self.line, mark) for mark in marks)
+                if rest is None:
+                    continue
+                self._classical.declare(text := rest)
             word = _first_word(text)
             is_keyword = (word in KEYWORDS or word[-4:].upper() == "QASM") and word not in self._macros
+            is_keyword &= not (self.measurements and word == "reset")
             if end == ";" and (not is_keyword or ("measure " in text and _MEASURE.fullmatch(text))):
                 yield self.line, text
             elif (end == "{" and _BOX.fullmatch(text)) or (end == "}" and not text and boxes):
@@ -118,6 +129,7 @@ class QasmReader(StatementReader):
                 raise _misfit(word, text, end)
         if boxes:
             raise FormatError("A box is not closed.")
+        blocks.check_closed()
 
     def _declare(self, text: str) -> bool:
         if match := _REGISTER.fullmatch(text):
@@ -183,6 +195,8 @@ class QasmReader(StatementReader):
             if end == "}" and not text:
                 return
             word = _first_word(text)
+            if word in ("if", "else", "reset") and word not in self._macros:
+                raise not_unitary(f"{text!r:.40}, in the definition of a gate,")
             if end != ";" or (word in REFUSED_WORDS and word not in self._macros):
                 raise _misfit(word, text, end)
             if word not in self._macros and (idle := _IDLE.fullmatch(text)):
@@ -204,6 +218,8 @@ class QasmReader(StatementReader):
     # Gates
 
     def steps(self, text: str) -> Sequence[Step] | None:
+        if self.measurements and self._keep(text):
+            return None
         if (match := _IDLE.fullmatch(text)) and (word := match[1] or match[2]) not in self._macros:
             self._listed_wires(match[3])
             self.assembly.leave_out(word)
@@ -215,6 +231,21 @@ class QasmReader(StatementReader):
             gate = written(text, self._dialect is dialects.DITQASM)
             return self._unfolded(gate, self._constants, self._registers.operand, self._macros, False)
         return None
+
+    def _keep(self, text: str) -> bool:
+        """Whether it is a measurement, a reset, or the start or end of a condition."""
+        match = _MEASURE.fullmatch(text) if "measure " in text else None
+        if match is None and (_first_word(text) != "reset" or "reset" in self._macros):
+            return self._classical.follow(text)
+        listed = (match["old"] or match["new"]) if match else text.removeprefix("reset")
+        wires = [wire for x in split_list(listed) or [""] for wire in self._registers.operand(x)]
+        self._spend(len(wires))
+        if match:
+            self._classical.measure(text, wires, self._dialect is dialects.DITQASM)
+        else:
+            for wire in wires:
+                self.assembly.add_operation(Reset(wire))
+        return True
 
     def _listed_wires(self, text: str) -> list[Sequence[int]]:
         """MQT's own programs end on a register that they never declare. That could mean any wire."""

@@ -74,7 +74,7 @@ def statements(code: str) -> Iterator[Statement]:
 def refusal(word: str, text: str) -> FormatError:
     """For a statement that starts with one of `REFUSED_WORDS`."""
     if word in _NOT_UNITARY:
-        return not_unitary(f"{text!r:.40}")
+        return not_unitary(f"{text!r:.40}", can_be_kept=word != "switch")
     what, remedy = _UNSUPPORTED[word]
     return FormatError(f"{what}, as in {text!r:.40}, are not supported. {remedy}.")
 

@@ -45,7 +45,11 @@ class QsimReader(StatementReader):
 
     def assemble(self) -> None:
         self.line, first = self._lines[0]
-        self.assembly = Assembly([2] * check_wires(_integer(first, "the number of qubits")), pad=False)
+        self.assembly = Assembly(
+            [2] * check_wires(_integer(first, "the number of qubits")),
+            pad=False,
+            measurements=self.measurements,
+        )
         self.add_statements(self._without_times())
 
     def _without_times(self) -> Iterator[tuple[int, str]]:

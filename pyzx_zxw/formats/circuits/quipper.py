@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...circuit.assembling import Assembly, check_gate_count, not_unitary
+from ...circuit.operations import Reset
 from ...errors import FormatError
 from ..files import MAX_NESTING
 from .quipper_syntax import STRING, Call, Event, Gates, Operation, ends, operation
@@ -85,9 +86,9 @@ class _Wires:
         self.ancillas.add(wire)
         return wire
 
-    def release(self, wire: int) -> None:
+    def release(self, wire: int, is_promised: bool = True) -> None:
         self._busy.remove(wire)
-        self.ancillas.add(wire)
+        self.ancillas.update([wire] * is_promised)
         self._spare += [wire] * (wire >= len(self.homes))
 
     def swaps_home(self) -> Iterator[Turn]:
@@ -118,8 +119,8 @@ class QuipperReader(Reader):
             wires = _Wires(routine)
             inputs, steps = wires.find(routine.inputs), list[Step]()
             for part in self._run(routine, wires):
-                if isinstance(part, int):
-                    raise not_unitary("QMeas in a subroutine")
+                if isinstance(part, int | Reset):
+                    raise not_unitary(f"{'QMeas' if isinstance(part, int) else 'Discarding'} in a subroutine")
                 steps += part
             self._blocks[routine] = _Block(steps, inputs, wires.find(routine.outputs), wires.width)
         self._add_main(main)
@@ -132,10 +133,12 @@ class QuipperReader(Reader):
             raise FormatError("The Outputs are in another order than the Inputs. Write a swap as a gate.")
         parts.append((self.line, [*wires.swaps_home()]))
         names = [*wires.homes, *["of a subroutine"] * (wires.width - len(wires.homes))]
-        self.assembly = Assembly([2] * wires.width, pad=False, names=names)
+        self.assembly = Assembly([2] * wires.width, pad=False, names=names, measurements=self.measurements)
         for self.line, part in parts:
             if isinstance(part, int):
                 self.measure([part])
+            elif isinstance(part, Reset):
+                self.assembly.add_operation(part)
             else:
                 self.add(as_gates(part))
         if wires.ancillas:
@@ -171,7 +174,7 @@ class QuipperReader(Reader):
         routine = _Routine([*inputs], is_controllable)
         while not (text := self._next("Outputs")).startswith("Outputs"):
             if text not in self._known:
-                self._known[text] = operation(text)
+                self._known[text] = operation(text, self.measurements)
             if (found := self._known[text]) is not None:
                 routine.operations.append((self.line, found))
         routine.outputs, routine.last_line = ends(text, "Outputs"), self.line
@@ -213,9 +216,12 @@ class QuipperReader(Reader):
                     raise FormatError(f"The subroutines are nested past the limit of {MAX_NESTING} levels.")
         return order
 
-    def _run(self, routine: _Routine, wires: _Wires) -> Iterator[Sequence[Step] | int]:
-        """For each line its steps, or the wire that it measures."""
-        measured = set()
+    def _run(self, routine: _Routine, wires: _Wires) -> Iterator[Sequence[Step] | int | Reset]:
+        """For each line its steps, the wire that it measures, or its reset.
+
+        A measured wire keeps its level, so it stands for its classical bit, and controls gates as that would.
+        """
+        measured: set[int] = set()
         for self.line, x in routine.operations:
             if isinstance(x, Gates):
                 yield placed(x.steps, wires.find(x.wires))
@@ -224,9 +230,14 @@ class QuipperReader(Reader):
             elif x.name == "QMeas":
                 measured.add(x.wire)
                 yield wires.find([x.wire])[0]
+            elif x.name in ("QDiscard", "CDiscard", "CTerm"):
+                measured.discard(x.wire)
+                wires.release(wire := wires.unbind([x.wire])[0], is_promised=False)
+                yield Reset(wire)
             else:
-                if x.name == "QInit":
+                if x.name in ("QInit", "CInit"):
                     wires.bind([x.wire], [wire := wires.fresh(x.wire)])
+                    measured.update([x.wire] * (x.name == "CInit"))
                 elif x.wire in measured:
                     raise not_unitary("QTerm after a measurement")
                 else:

@@ -21,6 +21,9 @@ _CALL = re.compile(
 )
 _EVENT = re.compile(r"(QInit|QTerm|QMeas)((?<!s)[01]|(?<=s)) ?\( ?(\d{1,18}) ?\)(?: with nocontrol)?")
 _COMMENT = re.compile(rf"Comment\[{STRING}\] ?\*? ?\((?: ?\d+ ?: ?{STRING} ?,?)*+ ?\)")
+_CLASSICAL_EVENT = re.compile(
+    r"(?:([QC]Discard)|(CInit|CTerm)([01])) ?\( ?(\d{1,18}) ?\)(?: with nocontrol)?"
+)
 _NOT_UNITARY = re.compile(r"(QDiscard|QPrep|QUnprep|CInit|CTerm|CDiscard|CGate|CNot|CSwap|DTerm)")
 _CONTROL = re.compile(r"([+-]) ?(\d{1,18})")
 _END = re.compile(r"(\d{1,18}) ?: ?([QC])bit")
@@ -36,7 +39,7 @@ class Gates(NamedTuple):
 
 
 class Event(NamedTuple):
-    """QInit or QTerm with its level, or QMeas."""
+    """QInit, QTerm, CInit or CTerm with its level; or QMeas, QDiscard or CDiscard."""
 
     name: str
     level: int
@@ -56,7 +59,7 @@ class Call(NamedTuple):
 Operation: TypeAlias = Gates | Event | Call
 
 
-def operation(text: str) -> Operation | None:
+def operation(text: str, measurements: bool) -> Operation | None:
     """None for a comment."""
     if match := _GATE.fullmatch(text):
         name, turn, number, star, listed, tail = match.groups()
@@ -67,6 +70,10 @@ def operation(text: str) -> Operation | None:
         return Gates([*wires, *dict(controls)], controlled(inverse(steps) if star else steps, places))
     if match := _EVENT.fullmatch(text):
         return Event(match[1], int(match[2] or 0), int(match[3]))
+    if match := _CLASSICAL_EVENT.fullmatch(text):
+        if not measurements:
+            raise not_unitary(match[1] or match[2], can_be_kept=True)
+        return Event(match[1] or match[2], int(match[3] or 0), int(match[4]))
     if match := _CALL.fullmatch(text):
         inputs, outputs, controls = _wires(match[5]), _wires(match[6] or ""), _controls(match[7])
         check_distinct(inputs, controls)

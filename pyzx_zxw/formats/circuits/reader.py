@@ -35,8 +35,11 @@ class Reader(ABC):
     assembly: Assembly
     # The one being read, or 0.
     line = 0
+    # Whether measurements, resets, noise and conditions are kept.
+    measurements = False
 
-    def read(self) -> Assembly:
+    def read(self, measurements: bool) -> Assembly:
+        self.measurements = measurements
         try:
             self.assemble()
         except ZXWError as error:

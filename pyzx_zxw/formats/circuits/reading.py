@@ -33,10 +33,10 @@ def file_text(path: files.FilePath) -> str:
     return files.decode(data) if files.is_json(text) else text
 
 
-def read_text(text: str, pad: bool) -> Contents:
+def read_text(text: str, pad: bool, measurements: bool) -> Contents:
     """Any format but our JSON."""
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    return finished(_reader(text, pad).read())
+    return finished(_reader(text, pad).read(measurements))
 
 
 def _reader(text: str, pad: bool) -> Reader:

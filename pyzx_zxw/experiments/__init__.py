@@ -1,0 +1,1 @@
+"""Circuits run as experiments: channels, distributions, samples and stabilisers."""
