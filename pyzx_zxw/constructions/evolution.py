@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import groupby
 from typing import Any, NamedTuple, TypeAlias
 
@@ -12,14 +12,15 @@ import numpy as np
 from pyzx.symbolic import Poly
 
 from ..algebra import labels, polynomials, symbolic, tolerances
+from ..algebra.expressions import Expression, as_polynomial
 from ..algebra.numbers import ComplexArray, IntArray
-from ..algebra.polynomials import Polynomial
+from ..algebra.polynomials import Monomial, Polynomial
 from ..diagram.generators import PLAIN_GREEN, Hadamard, Multiplier, XSpider, ZBox, green, label_of
 from ..diagram.matrix import Matrix, compact, matrix_of
 from ..diagram.sheet import Sheet
 from ..diagram.stored import Stored
 from ..diagram.variables import multiply_by_phase
-from ..diagram.wiring import Diagram
+from ..diagram.wiring import Diagram, numbered
 from ..errors import DiagramError, TooLargeError
 from ..memory import available_memory
 from .operators import MAX_ENTRIES, Term, Weyl, omega, term_entries
@@ -75,32 +76,53 @@ def _check_length(parts: Sequence[Exponential], qudits: int, dim: int, time: Pol
 
 
 def _exponentials(terms: Sequence[Term], dim: int) -> list[Exponential]:
-    """A term goes with its adjoint. Those without one may still add up to something Hermitian."""
-    groups: dict[Hashable, list[Term]] = defaultdict(list)
+    """A term goes with its adjoint. Those without one may still add up to something Hermitian.
+
+    Variables in a coefficient become a factor of the time, so only terms with the same ones go together.
+    """
+    groups: dict[tuple[Monomial, Hashable], list[Term]] = defaultdict(list)
     for term in terms:
         if term.coefficient != 0 and all(term.operators.values()) and all(term.matrices.values()):
-            groups[_pairing(term, dim)].append(term)
-    parts, unpaired = [], defaultdict[Hashable, list[Term]](list)
-    for group in groups.values():
+            for monomial, number in _coefficients(term):
+                groups[monomial, _pairing(term, dim)].append(term._replace(coefficient=number))
+    parts, unpaired = [], defaultdict[tuple[Monomial, Hashable], list[Term]](list)
+    for (monomial, _), group in groups.items():
         if (part := _exponential(group, dim)) is not None:
-            parts.append(part)
+            parts.append(_scaled(part, monomial))
         else:
-            unpaired[group[0].wires] += group
-    rest = []
-    for group in unpaired.values():
+            unpaired[monomial, group[0].wires] += group
+    rests = defaultdict[Monomial, list[Term]](list)
+    for (monomial, _), group in unpaired.items():
         if dim ** len(group[0].wires) <= MAX_LEVELS and (part := _by_matrix(group, dim)) is not None:
-            parts.append(part)
+            parts.append(_scaled(part, monomial))
         else:
-            rest += group
-    if rest:
+            rests[monomial] += group
+    for monomial, rest in rests.items():
         is_small = dim ** min(len({wire for term in rest for wire in term.wires}), 64) <= MAX_LEVELS
         if not is_small or (part := _by_matrix(rest, dim)) is None:
             raise DiagramError(
                 f"The sum is not Hermitian: term {rest[0].number} is not, and no other term is its adjoint. "
                 "Add the adjoint, with the conjugate coefficient."
             )
-        parts.append(part)
+        parts.append(_scaled(part, monomial))
     return parts
+
+
+def _coefficients(term: Term) -> Polynomial:
+    if not isinstance(term.coefficient, Expression):
+        return (((), term.coefficient),)
+    if (polynomial := as_polynomial(term.coefficient)) is None:
+        raise DiagramError(
+            f"The coefficient of term {term.number} has a variable phase, but an evolution takes only "
+            "polynomials. Write it as x + 1j * y, with two variables."
+        )
+    return polynomial
+
+
+def _scaled(part: Exponential, monomial: Monomial) -> Exponential:
+    if not monomial:
+        return part
+    return lambda sheet, time: part(sheet, polynomials.product(((monomial, 1),), time))
 
 
 def _pairing(term: Term, dim: int) -> Hashable:
@@ -260,25 +282,60 @@ def _by_matrix(group: list[Term], dim: int) -> Exponential | None:
         turned = (x.bases * np.exp(-1j * duration * x.energies)[:, None] for x in spectrum)
         return vertex([a @ x.bases.conj().swapaxes(1, 2) for a, x in zip(turned, spectrum, strict=True)], "U")
 
+    @cache
+    def bases() -> tuple[Matrix, Matrix]:
+        columns = [x.bases for x in spectrum]
+        return vertex([x.conj().swapaxes(1, 2) for x in columns], "V†"), vertex(columns, "V")
+
     def draw(sheet: Sheet, time: Polynomial) -> None:
         if is_diagonal:
             sheet.append(green(_phases(sheet.diagram, diagonal, time)), *wires)
         elif not polynomials.names([time]):
             sheet.insert_matrix(wires, exponential(complex(polynomials.split(time)[1]).real))
-        elif len(wires) == 1:
-            energies = np.zeros(dim)
+        else:
+            energies = np.zeros(side)
             for blocks in spectrum:
                 energies[blocks.levels] = blocks.energies
-            sheet.insert_matrix(wires, vertex([x.bases.conj().swapaxes(1, 2) for x in spectrum], "V†"))
-            sheet.append(green(_phases(sheet.diagram, energies, time)), *wires)
-            sheet.insert_matrix(wires, vertex([x.bases for x in spectrum], "V"))
-        else:
-            raise DiagramError(
-                f"Term {group[0].number} acts on several wires, and not by X and Z alone, so the time "
-                "must be a number."
-            )
+            if is_mixing := any(x.levels.shape[1] > 1 for x in spectrum):
+                sheet.insert_matrix(wires, bases()[0])
+            _draw_energies(sheet, wires, energies, time)
+            if is_mixing:
+                sheet.insert_matrix(wires, bases()[1])
 
     return draw
+
+
+def _draw_energies(sheet: Sheet, wires: Sequence[int], energies: Any, time: Polynomial) -> None:
+    """e^{−i·energies·time}, on the diagonal.
+
+    A matrix sends the levels of up to d − 1 energies to a spider.
+    """
+    diagram, dim = sheet.diagram, sheet.dim
+    if len(wires) == 1:
+        sheet.append(green(_phases(diagram, energies, time)), *wires)
+        return
+    order = energies.argsort()
+    is_new = np.diff(energies[order], prepend=-np.inf) > tolerances.LAST_BITS * abs(energies).max()
+    distinct, ranks = energies[order][is_new], (is_new.cumsum() - 1)[order.argsort()]
+    if len(distinct) // (dim - 1) * len(energies) > MAX_ENTRIES:
+        raise TooLargeError(
+            f"With a variable, the exponential of a term with {len(distinct):,} eigenvalues would have over "
+            f"{MAX_ENTRIES:,} entries. Split the term up, or give numbers."
+        )
+    _phases(diagram, distinct[[0, 0]], time)
+    row = sheet.column(*wires)
+    spiders = [sheet.append(PLAIN_GREEN, wire, row) for wire in wires]
+    for number, first in enumerate(range(1, len(distinct), dim - 1)):
+        some, gaps = distinct[first : first + dim - 1], np.zeros(dim)
+        gaps[1 : 1 + len(some)] = some - distinct[0]
+        levels = np.where((first <= ranks) & (ranks < first + len(some)), ranks - first + 1, 0)
+        places = levels, np.arange(len(levels)), np.ones(len(levels), complex)
+        matrix = matrix_of(compact(Stored.of_places((dim,), (dim,) * len(wires), *places)), 1, "E")
+        top = min(wires) - 0.6 * (number + 1)
+        v = diagram.add(matrix, top, sheet.column(*wires))
+        for spider, leg in zip(spiders, numbered("in", len(wires)), strict=True):
+            diagram.connect((spider, "out"), (v, leg))
+        diagram.chain(v, diagram.add(green(_phases(diagram, gaps, time)), top, diagram.vertices[v].row + 0.8))
 
 
 def as_time(time: Any) -> Polynomial:

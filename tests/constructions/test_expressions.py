@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import pyzx
+import scipy.linalg
 
 import pyzx_zxw as zxw
 from tests import oracle
@@ -191,3 +192,27 @@ def test_pyzx_gets_the_scalar_and_other_dimensions_the_labels():
 def test_bad_input(build):
     with pytest.raises(zxw.DiagramError):
         build()
+
+
+@pytest.mark.parametrize("dim", [2, 3, 4])
+def test_every_evolution_takes_variables(dim):
+    rng = np.random.default_rng(dim)
+    matrix = rng.normal(size=(dim**2, dim**2)) + 1j * rng.normal(size=(dim**2, dim**2))
+
+    def terms(x, y):
+        hop = [(x + 1j * y, {0: "adag", 2: "a"}), (x - 1j * y, {0: "a", 2: "adag"})]
+        yield [(1, {0: "adag", 2: "a"}), (1, {0: "a", 2: "adag"}), (x * y, {1: "n"})]
+        yield [(x, {(2, 0): matrix + matrix.conj().T})]
+        yield [(y - 1, {0: "n", 1: "n", 2: "n^2"}), (x, {}), (y, {1: "Z"}), (y, {1: "Z^-1"})]
+        yield hop
+
+    for number, (symbolic, numeric) in enumerate(zip(terms(a, b), terms(A, B), strict=True)):
+        # Only the parts of the last do not commute.
+        time, steps, error = (0.05, 4, 1e-3) if number == 3 else (T, 1, 1e-10)
+        found = zxw.evolution(3, dim, symbolic, t, steps).substitute_variables(POINT | {"t": time})
+        wanted = scipy.linalg.expm(-1j * time * zxw.hamiltonian(3, dim, numeric).to_matrix())
+        assert abs(found.to_matrix() - wanted).max() < error
+    with pytest.raises(zxw.DiagramError, match="not Hermitian"):
+        zxw.evolution(2, dim, [(a, {0: "adag", 1: "a"}), (b, {0: "a", 1: "adag"})], 1)
+    with pytest.raises(zxw.DiagramError, match="variable phase"):
+        zxw.evolution(1, dim, [(phase(a), {0: "n"})], 1)
