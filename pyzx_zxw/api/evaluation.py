@@ -192,7 +192,7 @@ def _tensor(
 
 @within_limits
 def contraction_cost(g: Evaluable, optimize: Any = "auto", max_memory: float | None = None) -> Cost:
-    """The `flops`, peak `memory` in bytes and `slices` of `tensorfy`. It slices only for a `max_memory`."""
+    """The `flops`, peak bytes of `memory`, `slices` and `route` of `tensorfy`. Only `max_memory` slices."""
     return cost(diagram_of(g), optimize, max_memory)
 
 

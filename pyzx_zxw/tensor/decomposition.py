@@ -3,8 +3,9 @@
 import math
 import random
 from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
+from collections.abc import Generator, Iterator
+from concurrent.futures import Future
+from contextlib import closing
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import TypeAlias
@@ -18,17 +19,20 @@ from ..algebra.labels import Label, Phases
 from ..algebra.modular import is_prime
 from ..algebra.numbers import ComplexArray
 from ..algebra.scalar import Scalar
+from ..progress import progress_bar
 from ..quadratic import splits
 from ..quadratic.summands import Summand, reduced_summand
 from . import halves
 from .balls import Ball
 from .model import Model
-from .splitting import Splitter, Value, term_cost
-from .stabiliser import _form_of as form_of
+from .splitting import Branch, Splitter, Value, term_cost
+from .spreading import Workers
+from .stabiliser import form_of
 
-Report: TypeAlias = Callable[[int, int], None]
+# Where the value of a task is added, as a list and a place in it; and its share of all the work.
+_Slot: TypeAlias = tuple[list[Value], int, float]
 
-MAX_VARIABLES, MAX_DIM, MAX_ENTRIES = 1024, 2**20, 2**16
+_MAX_VARIABLES, _MAX_DIM, _MAX_ENTRIES = 1024, 2**20, 2**16
 # A half of a leaf has at most so many entries, however much memory there is.
 _MAX_HALF = 2**24
 # For each entry of a term's matrix, in the form and on the stack; and for each entry of the result.
@@ -39,8 +43,10 @@ _MAX_FINER = 16
 _WORTH_PROBING, _MAX_PROBING, _PROBES = 5 * 10**8, 10**9, 2
 # The tree is cut into about this many tasks, within these costs.
 _TASKS, _MIN_TASK, _MAX_TASK = 64, 2 * 10**7, 5 * 10**8
-_TICKS = 1000
-_MAX_BITS = 200
+_TICKS, _IN_FLIGHT = 1000, 2
+_MAX_EXPONENT = 200
+# If the variables with labels take fewer than 2 to this power values, contraction is quick anyway.
+_FEW_BITS = 20
 
 
 @dataclass(frozen=True)
@@ -53,6 +59,11 @@ class Decomposition:
     splitter: Splitter
     # In passes over one entry: a bound, or an estimate once it is `probed`.
     time: int = 0
+
+    @property
+    def flops(self) -> int:
+        """The real operations of a contraction that takes as long, at one complex product and sum a pass."""
+        return 8 * self.time
 
     @property
     def memory(self) -> int:
@@ -91,22 +102,21 @@ class Decomposition:
         ratio = _bound(replace(self, splitter=splitter)) / _bound(self)
         return replace(self, splitter=splitter, time=int(self.time * ratio))
 
-    def floats(
-        self, executor: Executor | None, width: int, report: Report
-    ) -> tuple[ComplexArray, int, float]:
-        """(array, exponent, error). Without `scalar`, the tensor is (array ± error) · 2^exponent."""
-        found = self._values(executor, width, report)
+    def floats(self, workers: Workers, progress: bool | None) -> tuple[ComplexArray, complex, int, float]:
+        """The tensor as array · mantissa · 2^exponent, and its error as a share of its largest entry."""
+        found = self._values(workers, progress)
         balls = {key: Ball.of(*x.frexp()) if isinstance(x, Exact) else x for key, x in found.items()}
         exponent = max((x.exponent for x in balls.values() if x), default=0)
         array, error = np.zeros((self.root.dim,) * len(self.open), complex), 0.0
         for levels, ball in balls.items():
             array[levels], error = ball.at(exponent).value, max(error, ball.at(exponent).error)
-        return array, exponent, error
+        (mantissa, more), size = self.scalar.frexp(), float(abs(array).max())
+        return array, mantissa, exponent + more, error and (error / size if size else math.inf)
 
-    def numbers(self, executor: Executor | None, width: int, report: Report) -> NDArray[np.object_]:
-        """The tensor with its scalar, for an exact model."""
+    def numbers(self, workers: Workers, progress: bool | None) -> NDArray[np.object_]:
+        """The tensor of an exact model."""
         array, scalar = np.full((self.root.dim,) * len(self.open), Exact(), object), self.scalar.to_exact()
-        for levels, value in self._values(executor, width, report).items():
+        for levels, value in self._values(workers, progress).items():
             array[levels] = value * scalar
         return array
 
@@ -116,64 +126,78 @@ class Decomposition:
             splits.fixed(self.root, zip(sorted({*self.open}), levels, strict=True)) if levels else self.root
         )
 
-    def _values(self, executor: Executor | None, width: int, report: Report) -> dict[tuple[int, ...], Value]:
-        """`width` tasks are in flight. Their results are added in a fixed order, whoever finishes first."""
-        splitter, variables = self.splitter, sorted({*self.open})
+    def _values(self, workers: Workers, progress: bool | None) -> dict[tuple[int, ...], Value]:
+        """The tasks are added in a fixed order, so the result does not depend on who finishes first."""
         factors: dict[tuple[int, ...], list[Value]] = {}
-        flying: deque[tuple[list[Value], int, Value, Future[Value] | Value, float]] = deque()
-        done = 0.0
-
-        def land() -> None:
-            nonlocal done
-            sums, i, factor, result, share = flying[0]
-            if result is not None:
-                factor *= result.result() if executor else result
-            flying.popleft()
-            sums[i], done = sums[i] + factor, done + share
-            report(min(int(done * _TICKS), _TICKS), _TICKS)
-
-        grain = min(max(self.time / _TASKS, _MIN_TASK), _MAX_TASK) / max(self.time, 1)
-        try:
-            for sums, i, piece, weight in self._pieces(factors):
-                for factor, term, share in splitter.branches(piece, grain / weight):
-                    result = None
-                    if term is not None:
-                        result = executor.submit(splitter.total, term) if executor else splitter.total(term)
-                    flying.append((sums, i, factor, result, share * weight))
-                    if len(flying) >= (width if executor else 1):
-                        land()
-            while flying:
-                land()
-        finally:
-            for *_, result, _ in flying if executor else ():
-                if result is not None:
-                    result.cancel()
-        report(_TICKS, _TICKS)
+        variables, done = sorted({*self.open}), 0.0
+        title = "Decomposing exactly" if self.splitter.order else "Decomposing"
+        with (
+            progress_bar(title, progress) as report,
+            closing(self._run(self._tasks(factors), workers)) as runs,
+        ):
+            for (sums, i, share), value in runs:
+                sums[i], done = sums[i] + value, done + share
+                report(min(int(done * _TICKS), _TICKS), _TICKS)
+            report(_TICKS, _TICKS)
         return {
             tuple(levels[variables.index(v)] for v in self.open): math.prod(sums[1:], start=sums[0])
             for levels, sums in factors.items()
         }
 
-    def _pieces(
-        self, factors: dict[tuple[int, ...], list[Value]]
-    ) -> Iterator[tuple[list[Value], int, Summand, float]]:
-        """Each piece of each entry, after the list and place for its sum, and with its share of the work."""
+    def _run(
+        self, tasks: Iterator[tuple[_Slot, Branch]], workers: Workers
+    ) -> Generator[tuple[_Slot, Value], None, None]:
+        if workers.executor is None:
+            yield from ((slot, self.splitter.value(branch)) for slot, branch in tasks)
+            return
+        flying: deque[tuple[_Slot, Future[Value]]] = deque()
+        try:
+            for slot, branch in tasks:
+                if len(flying) == _IN_FLIGHT * workers.count:
+                    yield flying[0][0], flying[0][1].result()
+                    flying.popleft()
+                flying.append((slot, workers.executor.submit(self.splitter.value, branch)))
+            for slot, future in flying:
+                yield slot, future.result()
+        finally:
+            for _, future in flying:
+                future.cancel()
+
+    def _tasks(self, factors: dict[tuple[int, ...], list[Value]]) -> Iterator[tuple[_Slot, Branch]]:
+        """Each entry gets a list in `factors`: its scalar, and a sum for each of its pieces."""
         dim, count, splitter = self.root.dim, len({*self.open}), self.splitter
+        grain = min(max(self.time / _TASKS, _MIN_TASK), _MAX_TASK) / max(self.time, 1)
         for levels in () if self.scalar.is_zero else product(range(dim), repeat=count):
-            if not (term := self.entry(levels)).scalar.is_zero:
-                pieces = term.pieces()
-                factors[levels] = [splitter.number(term.scalar), *(splitter.zero for _ in pieces)]
-                bounds = [splitter.bound(piece) for piece in pieces]
-                for i, (piece, bound) in enumerate(zip(pieces, bounds, strict=True), 1):
-                    yield factors[levels], i, piece, bound / sum(bounds) / dim**count
+            if (term := self.entry(levels)).scalar.is_zero:
+                continue
+            pieces = term.pieces()
+            sums = factors[levels] = [splitter.number(term.scalar), *(splitter.zero for _ in pieces)]
+            bounds = [splitter.bound(piece) for piece in pieces]
+            for i, (piece, bound) in enumerate(zip(pieces, bounds, strict=True), 1):
+                weight = bound / sum(bounds) / dim**count
+                for branch in splitter.branches(piece, grain / weight):
+                    yield (sums, i, branch.share * weight), branch
+
+
+def is_candidate(model: Model, max_bits: float = math.inf) -> bool:
+    """Whether it may be worth decomposing, and its labelled variables take at most 2^max_bits values."""
+    return _FEW_BITS <= len(model.labels) * math.log2(model.dim) <= max_bits and _applies(model)
+
+
+def _applies(model: Model) -> bool:
+    dim = model.dim
+    return (
+        not model.tables
+        and dim <= _MAX_DIM
+        and is_prime(dim)
+        and dim ** min(len(model.open), 64) <= _MAX_ENTRIES
+    )
 
 
 def decomposition_of(model: Model, budget: int) -> Decomposition | None:
     """For a model whose stabiliser variables are summed out. None unless it applies and fits the budget."""
-    dim = model.dim
-    if model.tables or dim > MAX_DIM or not is_prime(dim) or dim ** min(len(model.open), 64) > MAX_ENTRIES:
-        return None
-    if len(model.starts) + len(model.linears) > MAX_VARIABLES or not (model.is_exact or _fits_floats(model)):
+    dim, size = model.dim, len(model.starts) + len(model.linears)
+    if not _applies(model) or size > _MAX_VARIABLES or not (model.is_exact or _fits_floats(model)):
         return None
     form, ids = form_of(model)
     boxes: dict[int, list[Label]] = {ids[v]: [] for v in model.open}
@@ -194,7 +218,7 @@ def _fits_floats(model: Model) -> bool:
     """Whether the product of the labels of each variable is well inside the range of floats."""
     for some in model.labels.values():
         sizes = (label_sizes(label, model.dim) for label in some if not isinstance(label, Phases))
-        if sum(abs(np.log2(x[x > 0])).max(initial=0) for x in sizes) > _MAX_BITS:
+        if sum(abs(np.log2(x[x > 0])).max(initial=0) for x in sizes) > _MAX_EXPONENT:
             return False
     return True
 

@@ -12,6 +12,7 @@ from ..diagram.wiring import Diagram
 from ..errors import PrecisionWarning, users_stack_level
 from ..memory import within_limits
 from . import arrays, routes
+from .decomposition import Decomposition
 from .limits import check_result, result_bytes, size_text
 from .listing import NonZeroEntries
 from .rounded import Job, Rounded, rounded
@@ -32,15 +33,20 @@ class Scaled(NamedTuple):
 
 @dataclass(frozen=True)
 class Cost:
-    """What `tensorfy` would take: real operations, bytes at the peak, and the number of slices."""
+    """What `tensorfy` would take: real operations, bytes at the peak, the number of slices, and the route.
+
+    The route is "contraction", "listing" (of the non-zero terms) or "decomposition" (into stabiliser terms).
+    """
 
     flops: int
     memory: int
     slices: int = 1
+    route: str = "contraction"
 
     def __repr__(self) -> str:
         flops = f"{self.flops:.3g}" if self.flops < 10**300 else f"1e{math.log10(self.flops):.0f}"
-        return f"Cost(flops={flops}, memory={size_text(self.memory)}, slices={self.slices:,})"
+        route = "" if self.route == "contraction" else f", route={self.route!r}"
+        return f"Cost(flops={flops}, memory={size_text(self.memory)}, slices={self.slices:,}{route})"
 
 
 @within_limits
@@ -108,10 +114,12 @@ def cost(diagram: Diagram, optimize: Any, max_memory: Any) -> Cost:
     workers = Workers(None, max_memory)
     model = routes.model_for(diagram, optimize)
     if max_memory is None:
-        route = routes.whole(model, optimize, workers.budget, reduces=True)
+        route = routes.cheapest(model, optimize, workers.budget)
     else:
         check_result(diagram, workers.budget)
         route = routes.fitted(model, optimize, workers, routes.MAX_SPREAD_TIME)
     if isinstance(route, NonZeroEntries):
-        return Cost(route.work, route.memory + result_bytes(diagram))
+        return Cost(route.work, route.memory + result_bytes(diagram), route="listing")
+    if isinstance(route, Decomposition):
+        return Cost(route.flops, route.memory, route="decomposition")
     return Cost(route.count * route.plan.flops, route.memory(1), route.count)

@@ -19,6 +19,7 @@ from ..diagram.wiring import Diagram
 from ..errors import DiagramError, TooLargeError
 from ..progress import progress_bar
 from . import residues, routes
+from .decomposition import Decomposition
 from .limits import check_result
 from .model import model_of
 from .programs import Program, levels_of, program_of
@@ -57,6 +58,8 @@ def exact_tensor(
     route = routes.fitted(
         routes.model_for(diagram, optimize, is_exact=True), optimize, workers, is_careful=True
     )
+    if isinstance(route, Decomposition):
+        return route.numbers(workers, progress)
     program, shape = program_of(route, workers.budget), _shape(diagram)
     max_work = routes.MAX_TIME if workers.executor is None else routes.MAX_SPREAD_TIME
     with progress_bar("Contracting exactly", progress) as report:

@@ -13,6 +13,7 @@ from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from ..progress import progress_bar
 from . import arrays, estimates, routes
+from .decomposition import Decomposition
 from .estimates import Estimate
 from .factors import Dense, Diagonal, Fourier, Sparse
 from .listing import NonZeroEntries
@@ -58,7 +59,7 @@ class Job(NamedTuple):
     # What a plan without slices may cost.
     max_work: float = math.inf
 
-    def route(self, model: Model, is_careful: bool = False) -> routes.Route:
+    def route(self, model: Model, is_careful: bool = False) -> routes.Route | Decomposition:
         if self.may_slice:
             return routes.fitted(model, self.optimize, self.workers, is_careful=is_careful)
         return routes.within(model, self.max_work, self.workers.budget, self.reduces, is_careful=is_careful)
@@ -72,6 +73,8 @@ def rounded(job: Job, accuracy: float) -> Rounded:
     """The error is below `accuracy` unless nothing affordable brings it there."""
     model = routes.model_for(job.diagram, job.optimize, reads_forms=job.reduces)
     route = job.route(model)
+    if isinstance(route, Decomposition):
+        return _decomposed(job, model, route, accuracy)
     time = route.work if isinstance(route, NonZeroEntries) else route.time
     scale = circuit_scale(model.flow, model.dim) if model.flow and time else None
     if scale is not None:
@@ -96,11 +99,33 @@ def rounded(job: Job, accuracy: float) -> Rounded:
         except TooLargeError:
             raise error from None
     del route
-    if result.error > accuracy and (has_fourier_sums or job.reduces):
+    return _mended(job, model, result, accuracy, max_work, has_fourier_sums or job.reduces)
+
+
+def _decomposed(job: Job, model: Model, route: Decomposition, accuracy: float) -> Rounded:
+    result, max_work = _run(job, route), max(_AFFORDABLE, _TIMES_OVER * route.time)
+    if result.error <= accuracy:
+        return result
+    if (exact := route.exactly()) and exact.time <= max_work:
+        return _run(job, exact)
+    if model.flow and (scale := circuit_scale(model.flow, model.dim)):
+        norm = model.scalar.frexp()[1] + scale[0] * math.log2(model.dim) / 2
+        if result.error > 1 and not _reaches(result, norm + _VANISHING):
+            return result._replace(error=0)
+    return _mended(job, model, result, accuracy, max_work, True)
+
+
+def _mended(
+    job: Job, model: Model, result: Rounded, accuracy: float, max_work: float, replans: bool
+) -> Rounded:
+    """If it `replans`, a more careful plan is tried before more digits are."""
+    if result.error > accuracy and replans:
         with suppress(TooLargeError):
             careful = job._replace(optimize="auto").route(model, is_careful=True)
             if isinstance(careful, NonZeroEntries) or (
-                not careful.network.has_fourier_sums and careful.time < max_work
+                isinstance(careful, Slices)
+                and not careful.network.has_fourier_sums
+                and careful.time < max_work
             ):
                 result = min(result, _run(job, careful), key=lambda x: x.error)
     if result.error > accuracy:
@@ -154,7 +179,9 @@ def _share(log_error: float, log_size: float) -> float:
     )
 
 
-def _run(job: Job, route: routes.Route, is_trusted: bool = False) -> Rounded:
+def _run(job: Job, route: routes.Route | Decomposition, is_trusted: bool = False) -> Rounded:
+    if isinstance(route, Decomposition):
+        return Rounded(*route.floats(job.workers, job.progress))
     if isinstance(route, NonZeroEntries):
         return _of_estimate(estimates.of_listing(route), job.shape)
     network, workers = route.network, job.workers

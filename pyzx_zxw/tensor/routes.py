@@ -1,9 +1,12 @@
 """From the plans that were found to the one that is run, sliced if need be."""
 
+import math
+from contextlib import suppress
 from typing import Any, NamedTuple, TypeAlias
 
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError, ZXWError
+from .decomposition import Decomposition
 from .exporting import plain_network
 from .limits import check_memory, size_text, too_large
 from .listing import NonZeroEntries
@@ -11,6 +14,7 @@ from .model import Model, model_of
 from .plan import Plan
 from .search import Search
 from .slicing import Slices, sliced
+from .splitting import NEVER
 from .spreading import TASKS_PER_WORKER, Workers
 
 Route: TypeAlias = NonZeroEntries | Slices
@@ -22,6 +26,8 @@ MAX_TIME, MAX_SPREAD_TIME = _PASSES_PER_HOUR, 1000 * _PASSES_PER_HOUR
 _WORTH_SPREADING = 10**8
 # For each factor of a model.
 PLANNING_COST = 50_000
+# Plans are priced in floats. Exactly, they take about this many times as long.
+_EXACT_FACTOR = 16
 _MIN_LISTING, _LARGE_TENSOR = 5 * 10**7, 2**14
 _APPROXIMATE = (
     "For a wide diagram with short-range structure, such as a lattice, max_bond=16 approximates it."
@@ -45,6 +51,29 @@ def model_for(diagram: Diagram, optimize: Any, reads_forms: bool = True, is_exac
 def whole(model: Model, optimize: Any, budget: int, reduces: bool) -> Route:
     """Without slices, whether or not it fits."""
     return _unsliced(_search(Search(model, budget, reduces), optimize))
+
+
+def cheapest(model: Model, optimize: Any, budget: int) -> Route | Decomposition:
+    """Like `whole`, but a decomposition competes."""
+    search = Search(model, budget, True, decomposing_budget=budget)
+    found = _search(search, optimize)
+    rival = _rival(found)
+    route = _decomposition(search, rival)
+    return route if route and route.time < rival else _unsliced(found)
+
+
+def _rival(found: NonZeroEntries | list[_Option]) -> float:
+    """The price that a decomposition has to beat."""
+    if isinstance(found, NonZeroEntries):
+        return 0
+    if not (found and found[0].plan.is_complete):
+        return math.inf
+    return min(found[0].plan.time, NEVER) * found[0].handicap
+
+
+def _decomposition(search: Search, rival: float) -> Decomposition | None:
+    route = search.decomposition and search.decomposition.probed(rival)
+    return route if route and (route.time < NEVER or not search.plans) else None
 
 
 def _unsliced(found: NonZeroEntries | list[_Option]) -> Route:
@@ -73,12 +102,38 @@ def within(
 
 def fitted(
     model: Model, optimize: Any, workers: Workers, max_time: int | None = None, is_careful: bool = False
-) -> Route:
-    budget = workers.budget
-    found = _search(Search(model, budget, True, is_careful, is_dense=workers.is_quimb), optimize)
+) -> Route | Decomposition:
+    """The fastest route that keeps to the budget."""
+    # In floats, a decomposition buries small terms as the Fourier form does.
+    decomposes = not workers.is_quimb and (model.is_exact or not is_careful)
+    share = decomposes * workers.budget // workers.sharing
+    search = Search(
+        model, workers.budget, True, is_careful, is_dense=workers.is_quimb, decomposing_budget=share
+    )
+    found = _search(search, optimize)
     if isinstance(found, NonZeroEntries):
         return found
     max_time = max_time or (MAX_TIME if workers.executor is None else MAX_SPREAD_TIME)
+    factor = _EXACT_FACTOR if model.is_exact else 1
+    if not (route := _decomposition(search, rival := factor * _rival(found))):
+        return _fitted_plan(found, workers, max_time)
+    if route.time < rival and route.time <= max_time:
+        return route
+    with suppress(TooLargeError):
+        slices = _fitted_plan(found, workers, max_time) if found else None
+        if slices and (factor * slices.time < route.time or route.time > max_time):
+            return slices
+    if route.time > max_time:
+        raise TooLargeError(
+            f"This diagram is too large to contract within {size_text(workers.budget)}, and its stabiliser "
+            f"decomposition would take about {route.time / _PASSES_PER_HOUR:.2g} hours. Lower the T-count, "
+            f"or raise max_memory. The limit is one hour, or a thousand with executor=. {_APPROXIMATE}"
+        )
+    return route
+
+
+def _fitted_plan(found: list[_Option], workers: Workers, max_time: int) -> Slices:
+    budget = workers.budget
     best, prices = found[0].plan, dict[Slices, float]()
     if best.is_complete and best.memory <= budget:
         prices[Slices(best.network, (), best)] = best.time * found[0].handicap
@@ -112,6 +167,8 @@ def _search(search: Search, optimize: Any, listing_work: float = 0) -> NonZeroEn
     search.run(optimize, listing_work)
     if search.entries is not None:
         return search.entries
+    if not search.plans:
+        return []
     plans = search.best(), min(search.plans, key=lambda plan: (not plan.is_complete, search.price(plan)))
     return [_Option(plan, (1 + search.price(plan)) / (1 + plan.time)) for plan in dict.fromkeys(plans)]
 

@@ -15,6 +15,7 @@ from typing import Any
 from ..algebra.labels import Label, Phases
 from ..algebra.scalar import Scalar
 from ..errors import TooLargeError, ZXWError
+from .decomposition import Decomposition, decomposition_of, is_candidate
 from .domains import Domains
 from .factors import Dense, Fourier
 from .limits import ENTRY_BYTES, MAX_EVALUATED_DIM, check_dimension
@@ -29,6 +30,8 @@ from .stabiliser import summed_out
 _SETUP_COST, _SWEEP_COST, _GREEDY_COST = 25_000, 25_000, 60_000
 # The same for pricing an order that is given, as the plain sweep is.
 _PLAIN_COST = 15_000
+# The same for pricing a decomposition.
+_DECOMPOSING_COST = 5_000
 # The same for one trial of cotengrust.
 _TRIAL_COST = 2_500
 # Below this, reduction cannot pay for itself.
@@ -45,6 +48,8 @@ _LISTING_MEMORY = 2**28
 _BEYOND_SEARCH = 10**24
 # Where terms differ in size, partial sums give way only if they would take seconds, and many times as long.
 _AFFORDABLE, _WORTHWHILE = 10**9, 10
+# If the labelled variables take up to 2 to this power values, a decomposition is priced before any plan.
+_PROMISING_BITS = 128
 
 
 @dataclass(eq=False)
@@ -67,11 +72,11 @@ class _Candidate:
 
 
 class Search:
-    """After `run`, either `entries` holds the result, or `plans` has at least one plan.
+    """After `run`, `entries` holds the result, or there is a `decomposition` or at least one of `plans`.
 
     If it `is_careful`, it avoids the Fourier form of pink spiders wherever that is affordable. If it
     `is_dense`, its plans write every factor out. With a `max_work`, plans that cost more or do not fit are of
-    no use, and are given up early.
+    no use, and are given up early. A decomposition is looked for if it has `decomposing_budget` bytes.
     """
 
     def __init__(
@@ -83,7 +88,10 @@ class Search:
         is_sparse: bool = False,
         is_dense: bool = False,
         max_work: float = math.inf,
+        decomposing_budget: int = 0,
     ) -> None:
+        self._decomposing_budget = decomposing_budget
+        self.decomposition: Decomposition | None = None
         # Whether the caller can do without the array of all entries.
         self._is_sparse = is_sparse
         self._is_careful, self.is_dense, self._max_work = is_careful, is_dense, max_work
@@ -112,6 +120,10 @@ class Search:
         return plan.is_complete and self._memories[plan] <= self.budget
 
     def _at_stake(self) -> float:
+        stake = self._at_stake_in_plans()
+        return min(stake, _SHARE * self.decomposition.time - self._spent) if self.decomposition else stake
+
+    def _at_stake_in_plans(self) -> float:
         if self.entries is not None:
             return 0
         if not self.plans:
@@ -139,28 +151,42 @@ class Search:
         # The least that the model costs as it stands.
         floor = model.size * (_SETUP_COST + _PLAIN_COST + STEP_COST) + 4 * model.dim * len(model.starts)
         reduced = None
-        if self._reduces and floor > _TINY and (model.is_flat or model.dim > _MAX_PLAIN_DIM):
+        if optimize != "auto" or not is_candidate(model):
+            self._decomposing_budget = 0
+        reduces_first = model.is_flat or model.dim > _MAX_PLAIN_DIM or self._decomposing_budget
+        if self._reduces and floor > _TINY and reduces_first:
             is_bare = model.is_flat and not model.open and not any(map(_is_listed, model.labels.values()))
             reduced = summed_out(model, 4 * floor + _MAX_WORK * is_bare, self.budget)
         if reduced is not None and not reduced.starts:
             self._add_plain(_Candidate(Network(model.dim, _value(reduced)), False))
             return
         check_dimension(model.dim)
+        self._try_decomposing(reduced, _PROMISING_BITS)
         if optimize == "auto" and (_has_wide_sums(model) or model.has_extreme_labels):
             self._try_listing(model, 8 * floor)
         self._sweep_all(reduced, floor)
         if self._reduces and reduced is None and self._affords(model.size * _SETUP_COST):
             reduced = summed_out(model, min(self._at_stake(), 4 * _MAX_WORK), self.budget)
+            self._try_decomposing(reduced, _PROMISING_BITS)
             self._sweep_all(reduced, floor)
+        if self.decomposition and not self.plans:
+            return
         if optimize == "auto" and not model.is_flat and self._at_stake() > 4 * floor:
             self._try_listing(model, self._at_stake())
         if self._refusal and not self.plans and self.entries is None:
             raise self._refusal
         if optimize == "auto":
             self._search_greedily()
+            self._try_decomposing(reduced, math.inf)
         else:
             candidate, self.plans = self._owners[self.best()], []
             self._follow(candidate, optimize)
+
+    def _try_decomposing(self, reduced: Model | None, max_bits: float) -> None:
+        if reduced is None or self.decomposition or not self._decomposing_budget:
+            return
+        if is_candidate(reduced, max_bits) and self._affords(_DECOMPOSING_COST * reduced.size):
+            self.decomposition = decomposition_of(reduced, self._decomposing_budget)
 
     def _sweep_all(self, reduced: Model | None, floor: float) -> None:
         opened = []

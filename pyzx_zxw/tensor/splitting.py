@@ -57,8 +57,10 @@ class Splitter:
         mantissa, exponent = scalar.frexp()
         return Ball.of(mantissa, exponent, drift=4 * ROUNDOFF * abs(mantissa))
 
-    def total(self, term: Summand) -> Value:
-        """The value of a term."""
+    def value(self, branch: Branch) -> Value:
+        return branch.factor if branch.term is None else branch.factor * self._total(branch.term)
+
+    def _total(self, term: Summand) -> Value:
         return sum((branch.factor for branch in self.branches(term, 0) if branch.factor), self.zero)
 
     def branches(self, term: Summand, least_share: float) -> Iterator[Branch]:
@@ -80,7 +82,7 @@ class Splitter:
             pieces = part.pieces() if factor else []
             # These have at most half the variables, so the calls nest only a few deep.
             for piece in pieces[:-1]:
-                factor = factor and factor * self.total(piece)
+                factor = factor and factor * self._total(piece)
             if not (factor and pieces):
                 yield Branch(factor, None, share)
             elif (split := self._split(pieces[-1])) is None and least_share:

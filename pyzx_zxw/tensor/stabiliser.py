@@ -16,7 +16,7 @@ _MIN_EDGES = 20_000
 
 def summed_out(model: Model, max_work: float, budget: int) -> Model | None:
     """A model with the same tensor, or None if that takes more work or memory than allowed."""
-    form, ids = _form_of(model)
+    form, ids = form_of(model)
     form.matrix.work_left = max_work
     form.matrix.max_edges = min(form.matrix.max_edges, max(budget // _EDGE_BYTES, _MIN_EDGES))
     try:
@@ -28,7 +28,7 @@ def summed_out(model: Model, max_work: float, budget: int) -> Model | None:
     return _model_of(form, model, ids)
 
 
-def _form_of(model: Model) -> tuple[QuadraticForm, dict[int | Linear, int]]:
+def form_of(model: Model) -> tuple[QuadraticForm, dict[int | Linear, int]]:
     """A variable is numbered by its last place, and a linear equation is a variable too."""
     places: dict[int | Linear, float] = dict([*model.starts.items(), *((x, x.place) for x in model.linears)])
     constraints: list[Linear | Character] = [*model.linears, *model.characters]

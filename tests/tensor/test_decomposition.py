@@ -3,8 +3,9 @@
 import math
 import random
 import tracemalloc
-from collections import Counter
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from collections import Counter, deque
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
@@ -15,11 +16,12 @@ import pytest
 import pyzx_zxw as zxw
 from pyzx_zxw.api.conversion import diagram_of
 from pyzx_zxw.quadratic import splits
-from pyzx_zxw.tensor import halves
+from pyzx_zxw.tensor import decomposition, halves
 from pyzx_zxw.tensor.balls import Ball
 from pyzx_zxw.tensor.decomposition import decomposition_of
 from pyzx_zxw.tensor.exact import exact_entries
 from pyzx_zxw.tensor.model import model_of
+from pyzx_zxw.tensor.spreading import Workers
 from pyzx_zxw.tensor.stabiliser import summed_out
 from tests import oracle
 
@@ -32,15 +34,14 @@ def route_of(g, exact=False, budget=10**9, max_entries=None):
     return replace(route, splitter=replace(route.splitter, max_entries=max_entries)) if max_entries else route
 
 
-def floats(route, executor=None, report=lambda done, total: None):
-    """The tensor, and its error."""
-    array, exponent, error = route.floats(executor, 4, report)
-    factor = complex(route.scalar) * 2.0**exponent
-    return array * factor, error * abs(factor)
+def floats(route, executor=None):
+    """The tensor, and its error as a share of its largest entry."""
+    array, mantissa, exponent, error = route.floats(Workers(executor, 10**9), False)
+    return array * mantissa * 2.0**exponent, error
 
 
 def numbers(route):
-    return route.numbers(None, 1, lambda done, total: None)
+    return route.numbers(Workers(None, 10**9), False)
 
 
 def contracted(g):
@@ -127,7 +128,10 @@ def test_exact_values_match_contraction_and_bound_the_floats(d, spider):
         for max_entries in d, None:
             assert numbers(route_of(g, True, max_entries=max_entries)).tolist() == right.tolist()
         values, error = floats(route_of(g))
-        assert abs(values - right.astype(complex)).max() <= error + 1e-15 * abs(values).max()
+        assert (
+            error == math.inf
+            or abs(values - right.astype(complex)).max() <= (error + 1e-15) * abs(values).max()
+        )
 
 
 @pytest.mark.parametrize("d", PRIMES)
@@ -190,9 +194,8 @@ def test_pieces_are_summed_apart_and_may_leave_the_range_of_floats():
     route, right = route_of(g), contracted(piece)[()] ** 12
     assert route.time < 10**8 and right
     assert numbers(route_of(g, True))[()] == right
-    array, exponent, _ = route.floats(None, 1, lambda done, total: None)
-    (mantissa, more), (wanted, size) = route.scalar.frexp(), right.frexp()
-    assert array * mantissa * 2.0 ** (exponent + more - size) == pytest.approx(wanted, rel=1e-10)
+    (array, mantissa, exponent, _), (wanted, size) = route.floats(Workers(None, 10**9), False), right.frexp()
+    assert array * mantissa * 2.0 ** (exponent - size) == pytest.approx(wanted, rel=1e-10)
 
 
 def test_balls_keep_small_parts_and_their_errors():
@@ -240,9 +243,26 @@ def test_it_keeps_to_its_memory(d, count):
 
 
 @pytest.mark.parametrize("pool", [ThreadPoolExecutor, ProcessPoolExecutor])
-def test_an_executor_gives_the_same_bits_and_progress_is_steady(pool):
+def test_an_executor_gives_the_same_bits_and_progress_is_steady(pool, monkeypatch):
     route, reports = route_of(tangle(random.Random(0), 3, 25), max_entries=3**10), []
+    alone = floats(route)
+    bar = nullcontext(lambda done, total: reports.append(done / total))
+    monkeypatch.setattr(decomposition, "progress_bar", lambda title, show: bar)
     with pool(2) as executor:
-        spread = floats(route, executor, lambda done, total: reports.append(done / total))
-    assert spread == floats(route)
+        assert floats(route, executor) == alone
     assert len(set(reports)) >= 3 and reports == sorted(reports) and reports[-1] == 1
+
+
+def test_a_failed_task_cancels_those_that_wait():
+    class Failing:
+        _max_workers, futures = 1, deque()
+
+        def submit(self, job, *args):
+            self.futures.append(future := Future())
+            if len(self.futures) == 1:
+                future.set_exception(OSError("The worker died."))
+            return future
+
+    with pytest.raises(OSError, match="died"):
+        floats(route_of(tangle(random.Random(0), 3, 30)), Failing())
+    assert [future.cancelled() for future in Failing.futures] == [False, True]

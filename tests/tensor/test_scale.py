@@ -20,6 +20,12 @@ from tests.oracle import assert_close
 from tests.randoms import DIMS, rngs
 
 
+@pytest.fixture(autouse=True)
+def only_contraction(monkeypatch):
+    """At a prime d, the densest diagrams here would be decomposed, and so never sliced."""
+    monkeypatch.setattr("pyzx_zxw.tensor.decomposition._FEW_BITS", float("inf"))
+
+
 def peak_of(function):
     tracemalloc.start()
     try:
