@@ -93,11 +93,11 @@ def within_limits(function: Callable[P, R]) -> Callable[P, R]:
         # Raised out here, it does not keep the failed call's arrays alive.
         if is_deep:
             raise _TooDeepError(
-                f"{function.__name__} passed Python's limit on nested calls. Work on smaller parts, or raise "
+                "This call passed Python's limit on nested calls. Work on smaller parts, or raise "
                 "the limit with sys.setrecursionlimit."
             )
         raise _OutOfMemoryError(
-            f"{function.__name__} ran out of memory. Work on a smaller diagram, free other arrays, or "
+            "This call ran out of memory. Work on a smaller diagram, free other arrays, or "
             "evaluate with a lower max_memory."
         )
 

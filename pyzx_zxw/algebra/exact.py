@@ -15,7 +15,6 @@ from .cyclotomic import Combination, collected, scaled
 from .inversion import as_quotient
 from .modular import as_dimension, as_integer, split_square
 from .rounding import rounded
-from .rounding import split_exponent as split_exponent
 from .spelling import Spelling
 
 MAX_BITS = 2**26

@@ -21,7 +21,6 @@ from .exact import (
     as_integers,
     as_product,
     of_float,
-    split_exponent,
     sqrt,
     term_count,
     whole_root,
@@ -30,6 +29,7 @@ from .expressions import Expression, Value
 from .modular import as_integer
 from .numbers import Number
 from .polynomials import Values
+from .rounding import split_exponent
 from .text import scalar_text
 
 # Decimals have room for exponents that floats lack.

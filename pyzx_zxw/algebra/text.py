@@ -10,11 +10,12 @@ from fractions import Fraction
 from typing import ClassVar, Protocol
 
 from . import expressions, symbolic
-from .exact import Exact, Polar, as_product, omega, split_exponent, term_count, whole_root
+from .exact import Exact, Polar, as_product, omega, term_count, whole_root
 from .expressions import Expression
 from .labels import Box, Label, PhasePolynomial, Phases
 from .numbers import Number
 from .polynomials import Monomial, Polynomial
+from .rounding import split_exponent
 from .spelling import Spelling, Term
 from .symbolic import SymbolicAngles, SymbolicBox
 

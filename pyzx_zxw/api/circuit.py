@@ -20,6 +20,7 @@ from ..formats.circuits import circuit_json, cirq, mqt, qasm_writing, reading
 from ..formats.files import FilePath
 from ..formats.values import located
 from ..guards import closed_to_pyzx
+from ..memory import within_limits
 from ..qubits.importing import import_graph
 from ..rewriting.rule import AnyGraph, as_graph
 from .graph import Graph
@@ -40,8 +41,11 @@ class Circuit(GateList):
     """
 
     @closed_to_pyzx()
+    @within_limits
     def to_graph(
         self,
+        zh: bool = False,
+        compress_rows: bool = True,
         *,
         doubled: bool = False,
         wires: Sequence[int] | None = None,
@@ -50,6 +54,7 @@ class Circuit(GateList):
         """The diagram with the circuit's matrix, scalar included; or the doubled diagram of its channel.
 
         Args:
+            zh, compress_rows: PyZX's choices of how to draw. They are accepted, and change nothing.
             doubled: Whether to draw the map on density matrices, which a circuit that measures or has noise
                 needs. The inputs are the kets and then the bras. So are the outputs, and each outcome follows
                 them as one plain wire. A unitary U becomes U ⊗ conj(U).
@@ -68,13 +73,14 @@ class Circuit(GateList):
 
     @closed_to_pyzx()
     def to_tensor(self, preserve_scalar: bool = True, strategy: str = "auto") -> ComplexArray:
-        return self.to_graph().to_tensor(preserve_scalar)
+        return self.to_graph().to_tensor(preserve_scalar, strategy)
 
     def to_matrix(self, preserve_scalar: bool = True, strategy: str = "auto") -> ComplexArray:
         """The unitary, with the first wire most significant."""
-        return self.to_graph().to_matrix(preserve_scalar)
+        return self.to_graph().to_matrix(preserve_scalar, strategy)
 
     @classmethod
+    @within_limits
     def from_graph(cls, g: AnyGraph, split_phases: bool = True) -> Self:
         """Read the gates off a graph that has the shape of a circuit, such as one from `teleport_reduce`.
 
@@ -98,6 +104,7 @@ class Circuit(GateList):
         return circuit
 
     @closed_to_pyzx()
+    @within_limits
     def to_basic_gates(self) -> Self:
         """Write every gate in X, Z, H, S, T, SUM, CZ, SWAP, MUL and PHASE, without controls.
 
@@ -132,6 +139,7 @@ class Circuit(GateList):
     # Other packages
 
     @classmethod
+    @within_limits
     def from_cirq(
         cls,
         circuit: Any,
@@ -143,29 +151,35 @@ class Circuit(GateList):
         """A Cirq circuit, with its qids sorted unless `qubit_order` lists them. The rest is as for `load`."""
         return cls._of(reading.finished(cirq.import_circuit(circuit, pad, qubit_order, measurements)))
 
+    @within_limits
     def to_cirq(self) -> Any:
         """A `cirq.Circuit` with the same matrix, on `LineQid`s."""
         return cirq.export_circuit(self)
 
     @classmethod
+    @within_limits
     def from_mqt(cls, circuit: Any, pad: bool = False) -> Self:
         """A `QuantumCircuit` of MQT Qudits. `pad` is as for `load`."""
         return cls._of(reading.finished(mqt.import_circuit(circuit, pad)))
 
+    @within_limits
     def to_mqt(self) -> Any:
         """A `QuantumCircuit` of MQT Qudits with the same matrix."""
         return mqt.export_circuit(self)
 
     # Files
 
+    @within_limits
     def to_json(self) -> str:
         """Versioned JSON that `from_json` reads back exactly."""
         return circuit_json.to_text(self)
 
     @classmethod
+    @within_limits
     def from_json(cls, js: str | bytes | dict[str, Any]) -> Self:
         return cls._of(circuit_json.from_dict(files.as_content(js)))
 
+    @within_limits
     def to_qasm(self, version: int | None = None) -> str:
         """Write the circuit as text that other tools read, with the same matrix.
 
@@ -185,6 +199,7 @@ class Circuit(GateList):
         return mqt.to_ditqasm(self) if version is None else qasm_writing.to_openqasm(self, version)
 
     @classmethod
+    @within_limits
     def from_qasm(cls, s: str, pad: bool = False, *, measurements: bool = False) -> Self:
         """Read a circuit's text, in any format that `load` takes."""
         if not isinstance(s, str):

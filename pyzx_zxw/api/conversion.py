@@ -9,6 +9,7 @@ from ..diagram.doubling import Half
 from ..diagram.wiring import Diagram
 from ..errors import DiagramError
 from ..formats.circuits.pyzx_gates import export_circuit, import_gates
+from ..memory import within_limits
 from ..qubits.exporting import export_graph
 from ..qubits.importing import QubitGraph, import_channel, import_graph
 from .circuit import Circuit
@@ -23,6 +24,7 @@ def from_pyzx(graph_or_circuit: QubitGraph, *, doubled: bool = ...) -> Graph: ..
 def from_pyzx(graph_or_circuit: pyzx.Circuit | Circuit, *, doubled: Literal[True]) -> Graph: ...
 @overload
 def from_pyzx(graph_or_circuit: pyzx.Circuit | Circuit, *, measurements: bool = ...) -> Circuit: ...
+@within_limits
 def from_pyzx(graph_or_circuit: Any, *, measurements: bool = False, doubled: bool = False) -> Graph | Circuit:
     """A PyZX graph as a `Graph`, or a PyZX circuit as a `Circuit`, with d = 2 and the same matrix.
 
@@ -57,6 +59,7 @@ def from_pyzx(graph_or_circuit: Any, *, measurements: bool = False, doubled: boo
 def to_pyzx(g: QubitGraph) -> QubitGraph: ...
 @overload
 def to_pyzx(g: pyzx.Circuit | Circuit) -> pyzx.Circuit: ...
+@within_limits
 def to_pyzx(g: Any) -> QubitGraph | pyzx.Circuit:
     """A `Graph` or `Circuit` with d = 2 as PyZX's own, with the same matrix."""
     if isinstance(g, Graph):

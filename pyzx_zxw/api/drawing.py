@@ -28,6 +28,7 @@ from ..drawing.matrices import PrettyKets, PrettyMatrix
 from ..drawing.picture import Picture, derivation_picture, picture_of, resize, rule_picture, show
 from ..drawing.scene import AMBER, card
 from ..errors import DerivationError, DiagramError, DimensionError, TooLargeError
+from ..memory import within_limits
 from ..proofs.tabulating import entries_of
 from ..rewriting.rule import Rule, our_diagram
 from ..tensor.exact import exact_entries, first_float
@@ -42,6 +43,7 @@ from .graph import Graph
 _MAX_EXACT_ENTRIES, _MAX_EXACT_WORK = 2**12, 3 * 10**8
 
 
+@within_limits
 def draw(
     x: Evaluable | Rule | Derivation,
     labels: bool = False,
@@ -159,11 +161,13 @@ def _checked_steps(steps: range | None, total: int) -> range:
     return range(steps.start, min(steps.stop, total))
 
 
+@within_limits
 def layout(g: Graph) -> None:
     """Lay the graph out in layers from left to right, with few crossings. Only positions change."""
     arrange(our_diagram(g, "layout"))
 
 
+@within_limits
 def pretty(x: Any, dim: int | None = None, *, kets: bool | None = None) -> PrettyMatrix | PrettyKets:
     """The matrix of a graph or circuit, or an array, printed with ω and √d where that is exact.
 

@@ -1,7 +1,7 @@
 """Tensors of graphs and circuits, ours or PyZX's."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import pyzx
 from numpy.typing import NDArray
@@ -10,17 +10,16 @@ from ..algebra.exact import Exact
 from ..circuit.operations import Operation
 from ..diagram import composition
 from ..diagram.wiring import Diagram
-from ..errors import DimensionError, ZXWError
+from ..errors import DimensionError
 from ..experiments.experiment import Experiment
 from ..experiments.marginals import mixed_expectation, traced_with
 from ..memory import within_limits
-from ..tensor.compressed import approximate
-from ..tensor.evaluate import Cost, cost, evaluate
-from ..tensor.exact import check_exact, exact_tensor
+from ..tensor.evaluate import Cost, cost
+from ..tensor.exact import check_exact
 from ..tensor.expectations import Options, expected, expected_exactly
 from ..tensor.exporting import quimb_network
 from ..tensor.grouping import sandwich
-from ..tensor.quimb_steps import Quimb, check_backend
+from ..tensor.methods import Method, tensor_by
 from .circuit import Circuit
 from .conversion import Evaluable, diagram_of, from_pyzx
 
@@ -57,7 +56,7 @@ def tensorfy(
         if isinstance(max_memory, str):
             strategy, max_memory = max_memory, None
     options = Options(optimize, max_memory, executor, progress)
-    return _tensor(diagram_of(g), _Method(strategy, backend, max_bond, exact), options, preserve_scalar)
+    return tensor_by(diagram_of(g), Method(strategy, backend, max_bond, exact), options, preserve_scalar)
 
 
 @within_limits
@@ -86,7 +85,7 @@ def amplitude(
             "every wire, or use apply_state and to_tensor to leave wires open."
         )
     options = Options(optimize, max_memory, executor, progress)
-    value = _tensor(diagram, _Method(strategy, backend, max_bond, exact), options).item()
+    value = tensor_by(diagram, Method(strategy, backend, max_bond, exact), options).item()
     return Exact(value) if exact else complex(value)
 
 
@@ -118,10 +117,10 @@ def expectation(
         check_exact(ket, " of the state")
         check_exact(middle, " of the operator")
     options = Options(optimize, max_memory, executor, progress)
-    method = _Method(strategy, backend, max_bond, exact)
+    method = Method(strategy, backend, max_bond, exact)
     if max_bond is not None:
         closed = sandwich(ket, middle) if mixed is None else traced_with(mixed, middle)
-        return complex(_tensor(closed, method, options))
+        return complex(tensor_by(closed, method, options))
     if mixed is not None:
         return mixed_expectation(mixed, ket, middle, exact, method.applied_to(options))
     return (expected_exactly if exact else expected)(ket, middle, method.applied_to(options))
@@ -151,43 +150,6 @@ def state_and_operator(state: Evaluable, operator: Evaluable) -> tuple[Diagram, 
             f"{len(middle.outputs)} outputs. Pad the operator with `@ q.identity(n)`."
         )
     return ket, middle, mixed
-
-
-class _Method(NamedTuple):
-    strategy: str
-    backend: str | None
-    max_bond: int | None
-    exact: bool
-
-    def applied_to(self, options: Options) -> Options:
-        """With quimb in the executor's place, if it is asked for. It refuses what does not go together."""
-        name = self.strategy
-        if not isinstance(name, str) or not (name in ("auto", "quimb", "naive") or name.startswith("rw-")):
-            raise ZXWError(f'strategy must be "auto", "quimb" or one of PyZX\'s, not {name!r:.60}.')
-        if name != "quimb" and self.backend is None and self.max_bond is None:
-            return options
-        if self.exact:
-            raise ZXWError(
-                "quimb works in floats. With exact=True, leave out strategy, backend and max_bond."
-            )
-        if self.max_bond is not None and (options.executor is not None or options.optimize != "auto"):
-            raise ZXWError(
-                "max_bond finds its own order and takes no slices. Leave out optimize and executor."
-            )
-        check_backend(backend := "numpy" if self.backend is None else self.backend)
-        return options._replace(executor=Quimb(backend, options.executor))
-
-
-def _tensor(
-    diagram: Diagram, method: _Method, options: Options, preserve_scalar: bool = True
-) -> NDArray[Any]:
-    options = method.applied_to(options)
-    if method.max_bond is not None:
-        backend = options.executor.backend
-        return approximate(
-            diagram, method.max_bond, backend, options.max_memory, options.progress, preserve_scalar
-        )
-    return exact_tensor(diagram, *options) if method.exact else evaluate(diagram, *options, preserve_scalar)
 
 
 @within_limits

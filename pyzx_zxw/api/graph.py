@@ -24,8 +24,10 @@ from ..formats.files import FilePath
 from ..formats.tikz import reading, syntax, writing
 from ..formats.values import located
 from ..guards import closed_to_pyzx, qubit_only
+from ..memory import within_limits
 from ..rules.removal import legless_removal
-from ..tensor.evaluate import evaluate
+from ..tensor.expectations import Options
+from ..tensor.methods import Method, tensor_by
 
 
 class Graph(Backend):
@@ -61,6 +63,7 @@ class Graph(Backend):
     # Copies
 
     @ours
+    @within_limits
     def copy(self, adjoint: bool = False, backend: str | None = None) -> Self:
         """A copy with the same vertex ids."""
         if backend not in (None, self.backend):
@@ -106,6 +109,7 @@ class Graph(Backend):
     # Composition
 
     @ours
+    @within_limits
     def compose(self, other: "Graph | GateList", wires: Sequence[int] | None = None) -> None:  # type: ignore[override]
         """Plug `other` onto the outputs, in place. It costs the size of `other`, as does `g += other`.
 
@@ -131,6 +135,7 @@ class Graph(Backend):
             composition.compose_on(self._diagram, added, composition.as_wires(wires, self.num_outputs()))
 
     @ours
+    @within_limits
     def tensor(self, other: "Graph") -> Self:  # type: ignore[override]
         """A new graph with `other` below this one."""
         return self._of(composition.tensor(self._diagram, self._diagram_of(other)))
@@ -229,6 +234,7 @@ class Graph(Backend):
         return sorted(variables.variables_of(self._diagram))
 
     @ours
+    @within_limits
     def substitute_variables(self, var_values: Mapping[str, Any], in_place: bool = False) -> Self:
         """The graph with numbers or polynomials for some variables: a copy, unless `in_place`."""
         graph = self if in_place else self.copy()
@@ -238,14 +244,15 @@ class Graph(Backend):
     # Evaluation
 
     @ours
+    @within_limits
     def to_tensor(self, preserve_scalar: bool = True, strategy: str = "auto") -> ComplexArray:
         """The tensor, with an axis for each output and then each input. See `zxw.tensorfy`."""
-        return evaluate(self._diagram, preserve_scalar=preserve_scalar)
+        return tensor_by(self._diagram, Method(strategy), Options("auto", None, None, None), preserve_scalar)
 
     @readable
     def to_matrix(self, preserve_scalar: bool = True, strategy: str = "auto") -> ComplexArray:
         """The matrix, outputs × inputs, with the first wire most significant."""
-        return self.to_tensor(preserve_scalar).reshape(self.dim ** self.num_outputs(), -1)
+        return self.to_tensor(preserve_scalar, strategy).reshape(self.dim ** self.num_outputs(), -1)
 
     # Pictures
 
@@ -261,6 +268,7 @@ class Graph(Backend):
         return diagram_json.to_dict(self._saved(include_scalar))
 
     @ours
+    @within_limits
     def to_json(self, include_scalar: bool = True) -> str:
         """Versioned JSON that `from_json` reads back exactly."""
         return diagram_json.to_text(self._saved(include_scalar))
@@ -273,16 +281,19 @@ class Graph(Backend):
         return diagram
 
     @classmethod
+    @within_limits
     def from_json(cls, js: str | bytes | dict[str, Any]) -> Self:
         """Read our JSON, or that of PyZX and ZXLive as d = 2."""
         return cls._of(diagram_json.from_dict(files.as_content(js)))
 
     @ours
+    @within_limits
     def to_tikz(self) -> str:  # type: ignore[override]
         """A figure for TikZiT and LaTeX, top to bottom, that `from_tikz` reads back exactly."""
         return writing.diagram_text(self._diagram)
 
     @classmethod
+    @within_limits
     def from_tikz(  # type: ignore[override]
         cls, text: str | bytes, dim: int | None = None, *, direction: str | None = None
     ) -> Self:
@@ -297,6 +308,7 @@ class Graph(Backend):
         files.write_text(filename, self.to_tikz() if is_tikz else self.to_json())
 
     @classmethod
+    @within_limits
     def load(  # type: ignore[override]
         cls,
         filename: FilePath,

@@ -10,6 +10,7 @@ from ..circuit.gate_list import checked_gates
 from ..constructions.embedding import embedded
 from ..errors import CircuitError, DimensionError, ZXWError
 from ..formats.circuits.pyzx_gates import import_gates
+from ..memory import within_limits
 from ..qubits.importing import QubitGraph
 from ..simplify.unfolding import to_generators
 from .circuit import Circuit
@@ -26,6 +27,7 @@ def _check_qubits(x: Graph | Circuit) -> None:
 def embed(graph_or_circuit: QubitGraph, dim: int) -> Graph: ...
 @overload
 def embed(graph_or_circuit: pyzx.Circuit | Circuit, dim: int) -> Circuit: ...
+@within_limits
 def embed(graph_or_circuit: Any, dim: int) -> Graph | Circuit:
     """A qudit graph or circuit that does the same on levels 0 and 1.
 
@@ -44,6 +46,7 @@ def embed(graph_or_circuit: Any, dim: int) -> Graph | Circuit:
     return circuit
 
 
+@within_limits
 def generalise(circuit: pyzx.Circuit | Circuit, dim: int) -> Circuit:
     """The circuit with each qubit gate's analogue: the Fourier gate for H, SUM for CNOT, and so on."""
     if isinstance(circuit, pyzx.Circuit):

@@ -14,6 +14,7 @@ from ..circuit.operations import by_stretches
 from ..circuit.optimizing import cost, optimized
 from ..circuit.peephole import merge_gates
 from ..errors import CircuitError, ExtractionError
+from ..memory import within_limits
 from ..qubits.importing import QubitGraph
 from ..rewriting.rule import as_graph
 from .circuit import Circuit
@@ -43,6 +44,7 @@ def extract_circuit(
     *,
     progress: bool | None = ...,
 ) -> pyzx.Circuit: ...
+@within_limits
 def extract_circuit(
     g: Any,
     optimize_czs: bool = True,
@@ -75,6 +77,7 @@ def extract_circuit(
     return circuit if isinstance(g, Graph) else to_pyzx(circuit)
 
 
+@within_limits
 def optimize(c: C, *, progress: bool | None = None) -> C:
     """A new circuit, equal up to a global phase, with no more non-Clifford gates.
 
@@ -84,6 +87,7 @@ def optimize(c: C, *, progress: bool | None = None) -> C:
     return _rewritten(c, lambda ours: optimized(checked_gates(ours), ours.dim, progress))
 
 
+@within_limits
 def full_optimize(circuit: C, quiet: bool = True) -> C:
     """`optimize`, and for qubit circuits of Clifford and T gates also PyZX's TODD, which is slower.
 
@@ -126,6 +130,7 @@ def _with_todd(circuit: Circuit) -> Circuit | None:
         random.setstate(state)
 
 
+@within_limits
 def basic_optimization(circuit: C, do_swaps: bool = True, quiet: bool = True) -> C:
     """Tidy a circuit quickly, by cancelling and merging gates that commute into each other.
 

@@ -11,6 +11,7 @@ from pyzx.graph.base import BaseGraph
 from ..algebra.numbers import ComplexArray
 from ..algebra.tolerances import EQUAL
 from ..errors import DiagramError
+from ..memory import within_limits
 from .circuit import Circuit
 from .completeness import equal
 from .evaluation import tensorfy
@@ -18,6 +19,7 @@ from .evaluation import tensorfy
 _DIAGRAMS = (BaseGraph, Circuit, pyzx.Circuit)
 
 
+@within_limits
 def compare_tensors(t1: Any, t2: Any, preserve_scalar: bool = False, strategy: str = "auto") -> bool:
     """Whether two graphs, circuits or arrays are the same map: by default, up to a non-zero factor.
 

@@ -19,6 +19,7 @@ from ..diagram.backend import Backend, diagram_in
 from ..diagram.generators import Generator
 from ..diagram.wiring import Diagram, Wire
 from ..errors import DiagramError, TooLargeError, UnboundError
+from ..memory import within_limits
 from ..qubits.in_place import WriteBack, read_qubit_graph, rewrite_qubit_graph, would_shrink
 from .holding import VertexFilter, holding, rejected_by
 from .options import Options, checked, option_names
@@ -37,6 +38,7 @@ MAX_CANDIDATES = 2_000_000
 UNKNOWN = "it depends on the value of a variable"
 
 
+@within_limits
 def rewrite_graph(
     graph: AnyGraph,
     rewrite: Callable[[Diagram], bool],
