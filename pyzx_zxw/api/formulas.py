@@ -50,8 +50,10 @@ def to_sympy(g: Evaluable, *, max_memory: float | None = None) -> Any:
             "apply_effect, or list a sparse state with zxw.pretty."
         )
     scalar, entries = whole_formula(_with_pi(diagram), memory_budget(max_memory))
-    size = as_number(number_part(scalar))
-    front = sympy.Mul(*(x.to_sympy() ** power for x, power in scalar.factors))
+    # A phase goes into each entry, and the other factors stay in front.
+    phases = [x for x, _ in scalar.factors if expressions.as_unit(x)]
+    size = math.prod(phases, start=expressions.of(as_number(number_part(scalar))))
+    front = sympy.Mul(*(x.to_sympy() ** power for x, power in scalar.factors if x not in phases))
 
     @cache
     def converted(entry: Expression) -> Any:

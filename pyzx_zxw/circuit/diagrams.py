@@ -8,10 +8,11 @@ from ..constructions.switches import Switch
 from ..diagram.generators import PLAIN_GREEN, Dualiser, Hadamard, Multiplier, XSpider, ZSpider
 from ..diagram.sheet import Sheet
 from ..diagram.wiring import Diagram
-from .gates import Gate, diagonal, uncontrolled
+from .gates import Gate, diagonal, has_variable_rotation, uncontrolled
 from .lowering import lowered
 from .matrices import gate_vertex
 from .recognising import Lowered
+from .rotations import in_eigenbasis
 
 
 def draw(gates: Iterable[Gate], qudits: int, dim: int) -> tuple[Diagram, list[int]]:
@@ -30,6 +31,9 @@ def draw_gate(sheet: Sheet, gate: Gate) -> None:
         sheet.diagram.scalar.add_phase(whole.phase)
         for part in whole.gates:
             _DRAWERS[part.name](sheet, part)
+    elif has_variable_rotation(gate):
+        for part in in_eigenbasis(gate, sheet.dim):
+            draw_gate(sheet, part)
     elif (matrix := gate_vertex(gate, sheet.dim)) is not None:
         sheet.insert_matrix(gate._all_wires, matrix)
     else:

@@ -9,7 +9,9 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from pyzx.symbolic import Poly
 
-from ..algebra import labels, numbers, tolerances
+from ..algebra import labels, numbers, polynomials, tolerances
+from ..algebra.exact import Exact
+from ..algebra.expressions import refuse
 from ..algebra.labels import Phases
 from ..algebra.modular import as_integer, is_prime, is_unit
 from ..algebra.numbers import Angle, ComplexArray
@@ -58,8 +60,8 @@ class Gate:
     factor: int | None = None
     images: tuple[int, ...] | None = None
     levels: tuple[int, ...] | None = None
-    theta: Angle | None = None
-    phi: Angle | None = None
+    theta: Angle | Poly | None = None
+    phi: Angle | Poly | None = None
     _spider: ZSpider | None = None
     _matrix: bytes | None = None
     _controls: tuple[tuple[int, int], ...] = ()
@@ -75,8 +77,8 @@ class Gate:
         angles: Any = None,
         images: Sequence[int] | None = None,
         levels: Sequence[int] | None = None,
-        theta: Angle | None = None,
-        phi: Angle | None = None,
+        theta: Angle | Poly | None = None,
+        phi: Angle | Poly | None = None,
         matrix: Any = None,
         controls: Mapping[int, int] | None = None,
     ) -> None:
@@ -131,6 +133,8 @@ class Gate:
 
     @property
     def _variables(self) -> frozenset[str]:
+        if has_variable_rotation(self):
+            return polynomials.names(map(polynomials.from_pyzx, (self.theta, self.phi)))
         return frozenset() if self._spider is None else label_of(self._spider).variables
 
     def _with(self, **fields: Any) -> "Gate":
@@ -145,6 +149,12 @@ class Gate:
         return self._with(wires=tuple(wires[wire] for wire in self.wires), _controls=controls)
 
     def _substituted(self, values: Values) -> "Gate":
+        if has_variable_rotation(self):
+            found = (
+                polynomials.substituted(polynomials.from_pyzx(x), values) for x in (self.theta, self.phi)
+            )
+            theta, phi = (_as_real(polynomials.to_exact_poly(x), "An angle of ROT") for x in found)
+            return self._with(theta=theta, phi=phi)
         if self._spider is None or not label_of(self._spider).variables:
             return self
         return self._with(_spider=ZSpider(substituted(label_of(self._spider), values)))
@@ -179,6 +189,18 @@ def spider_of(gate: Gate) -> ZSpider | None:
     return gate._spider
 
 
+def has_variable_rotation(gate: Gate) -> bool:
+    return isinstance(gate.theta, Poly) or isinstance(gate.phi, Poly)
+
+
+def fixed_angles(rotation: Gate) -> tuple[Angle, Angle]:
+    """θ and φ of a ROT. It raises `UnboundError` if they have variables."""
+    assert rotation.theta is not None and rotation.phi is not None
+    if isinstance(rotation.theta, Poly) or isinstance(rotation.phi, Poly):
+        refuse(rotation._variables)
+    return rotation.theta, rotation.phi
+
+
 def moved(gate: Gate, wires: Sequence[int] | Mapping[int, int]) -> Gate:
     return gate._moved(wires)
 
@@ -207,11 +229,18 @@ def _as_levels(values: Any, what: str) -> tuple[int, ...]:
     return levels
 
 
-def _as_real(value: Any, what: str) -> Angle:
+def _as_real(value: Any, what: str) -> Angle | Poly:
     try:
+        if isinstance(value, Poly):
+            polynomials.check_real([polynomial := polynomials.from_pyzx(value)])
+            rest, value = polynomials.split(polynomial)
+            if rest:
+                return polynomials.to_exact_poly(polynomial)
         number = numbers.as_number(value, what)
     except DiagramError as error:
         raise CircuitError(str(error)) from None
+    if isinstance(number, Exact) and number == number.conjugate() and numbers.fits_float(number):
+        return float(number)
     if not isinstance(number, int | Fraction | float) or not numbers.fits_float(number):
         raise CircuitError(f"{what} must be a real number in units of π, not {value!r:.60}.")
     return number

@@ -6,12 +6,13 @@ from fractions import Fraction
 import numpy as np
 
 from ..algebra import labels, numbers
-from ..algebra.numbers import Number
+from ..algebra.numbers import Number, Polar
 from ..algebra.stabilisers import stabiliser_parts
 from ..diagram import normal
-from .gates import Gate, diagonal, uncontrolled
+from .gates import Gate, diagonal, fixed_angles, has_variable_rotation, uncontrolled
 from .phases import phase_gates, signed
 from .recognising import ROUNDING, Lowered, affine_gates, basic_gates
+from .rotations import in_eigenbasis
 
 
 def lowered(gate: Gate, dim: int) -> Lowered | None:
@@ -71,20 +72,21 @@ def _cube(weight: int, dim: int) -> labels.Phases:
 
 
 def _rotation(gate: Gate, dim: int) -> Lowered | None:
-    assert gate.levels is not None and gate.phi is not None
+    if has_variable_rotation(gate):
+        return Lowered(in_eigenbasis(gate, dim)) if dim == 2 else None
     if (half := half_angle(gate)) == 0:
         return Lowered([])
     if dim > 2:
         return None
-    (wire,), phi = gate.wires, gate.phi if gate.levels == (0, 1) else -gate.phi
+    (wire,), phi = gate.wires, fixed_angles(gate)[1] * (1 if gate.levels == (0, 1) else -1)
     first, turn, last = (phase_gates(labels.from_angles([angle]), wire, 2) for angle in (-phi, 2 * half, phi))
     return Lowered([*first, Gate("H", wire), *turn, Gate("H", wire), *last], numbers.reduced(-half))
 
 
 def half_angle(gate: Gate) -> numbers.Angle:
-    assert gate.theta is not None
-    half = Fraction(gate.theta) * gate.power / 2 % 2
-    return numbers.reduced(float(half)) if isinstance(gate.theta, float) else half
+    theta = fixed_angles(gate)[0]
+    half = Fraction(theta) * gate.power / 2 % 2
+    return numbers.reduced(float(half)) if isinstance(theta, float) else half
 
 
 def images_of(gate: Gate) -> list[int]:
@@ -101,8 +103,11 @@ def matrix_of(gate: Gate) -> numbers.ComplexArray:
     return np.linalg.matrix_power(gate.matrix if gate.power > 0 else gate.matrix.conj().T, abs(gate.power))
 
 
-def entries_of(gate: Gate, dim: int) -> dict[normal.Levels, Number]:
-    """Those that are not 0, of a PERM, ROT or UNITARY without its controls: by outputs and then inputs."""
+def entries_of(gate: Gate, dim: int, is_exact: bool = False) -> dict[normal.Levels, Number]:
+    """Those that are not 0, of a PERM, ROT or UNITARY without its controls: by outputs and then inputs.
+
+    A ROT whose angles are fractions can be asked for exactly.
+    """
     if gate.images is not None:
         return {(image, level): 1 for level, image in enumerate(images_of(gate))}
     if gate.matrix is not None:
@@ -112,7 +117,8 @@ def entries_of(gate: Gate, dim: int) -> dict[normal.Levels, Number]:
         places = (rows * len(matrix) + columns).tolist()
         return {normal.digits(place, 2 * count, dim): complex(matrix.flat[place]) for place in places}
     assert gate.levels is not None and gate.phi is not None
-    (a, b), turn, phi = gate.levels, numbers.unit(half_angle(gate)), numbers.reduced(gate.phi)
+    (a, b), half, phi = gate.levels, half_angle(gate), numbers.reduced(fixed_angles(gate)[1])
+    turn = Polar(1, Fraction(half)) if is_exact else numbers.unit(half)
     entries: dict[normal.Levels, Number] = {(level, level): 1 for level in (0, *labels.levels(dim))}
     entries[a, a] = entries[b, b] = turn.real
     for place, angle in ((a, b), -phi), ((b, a), phi):

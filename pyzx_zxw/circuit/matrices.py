@@ -13,13 +13,15 @@ from ..algebra.exact import whole_root
 from ..algebra.numbers import Number
 from ..diagram.matrix import Matrix, compact, matrix_of, with_controls
 from ..diagram.stored import Stored
-from .gates import Gate, diagonal
+from .gates import Gate, diagonal, fixed_angles
 from .lowering import entries_of
 from .recognising import ROUNDING
 
 # A basic gate with more entries than this is controlled through a switch, whose size does not depend on d.
 _MAX_ENTRIES = 2**12
 _MAX_FULL = 32
+# A rotation by such a fraction of π has exact entries.
+_MAX_DENOMINATOR = 1024
 
 
 def gate_vertex(gate: Gate, dim: int) -> Matrix | None:
@@ -31,7 +33,9 @@ def gate_vertex(gate: Gate, dim: int) -> Matrix | None:
         if (sizes := abs(matrix)).min() <= ROUNDING / 100:
             matrix = np.where(sizes > ROUNDING / 100, matrix, 0)
         stored: Stored | None = compact(Stored(matrix.reshape((dim,) * (2 * count))))
-    elif gate.name == "ROT" and dim <= _MAX_FULL and (gate.theta or 0) * gate.power % 1:
+    elif gate.name == "ROT" and all(map(_is_short, fixed_angles(gate))):
+        stored = compact(Stored.of_entries((dim, dim), entries_of(gate, dim, is_exact=True)))
+    elif gate.name == "ROT" and dim <= _MAX_FULL and fixed_angles(gate)[0] * gate.power % 1:
         stored = _rotation(gate, dim)
     elif gate.name in ("ROT", "PERM"):
         stored = compact(Stored.of_entries((dim, dim), entries_of(gate, dim)))
@@ -45,12 +49,17 @@ def gate_vertex(gate: Gate, dim: int) -> Matrix | None:
     return with_controls(vertex, tuple(x for _, x in gate._controls), dim) if gate._controls else vertex
 
 
+def _is_short(angle: numbers.Angle) -> bool:
+    return not isinstance(angle, float) and angle.denominator <= _MAX_DENOMINATOR
+
+
 def _rotation(gate: Gate, dim: int) -> Stored:
     """For an angle that leaves floats anyway."""
-    assert gate.levels is not None and gate.theta is not None and gate.phi is not None
-    angle = gate.theta * gate.power if abs(gate.power) == 1 else Fraction(gate.theta) * gate.power
+    assert gate.levels is not None
+    theta, phi = fixed_angles(gate)
+    angle = theta * gate.power if abs(gate.power) == 1 else Fraction(theta) * gate.power
     half = math.fmod(angle, 4) / 2 if isinstance(angle, float) else float((angle + 2) % 4 - 2) / 2
-    turn, phase = cmath.exp(1j * math.pi * half), cmath.exp(1j * math.pi * float(gate.phi % 2))
+    turn, phase = cmath.exp(1j * math.pi * half), cmath.exp(1j * math.pi * float(phi % 2))
     (a, b), full = gate.levels, np.eye(dim, dtype=complex)
     full[a, a] = full[b, b] = turn.real
     full[a, b], full[b, a] = -1j * turn.imag * phase.conjugate(), -1j * turn.imag * phase

@@ -7,7 +7,7 @@ from itertools import islice
 
 from ..algebra import labels
 from ..algebra.labels import Phases
-from .gates import Gate, diagonal
+from .gates import Gate, diagonal, fixed_angles, has_variable_rotation
 from .lowering import images_of
 from .phases import phase_gates, signed
 
@@ -44,7 +44,7 @@ def _basis(gate: Gate, wire: int) -> str | None:
 
 
 def _kind(gate: Gate) -> Hashable:
-    if gate.levels is not None:
+    if gate.levels is not None and not has_variable_rotation(gate):
         return gate._with(power=1, theta=0, levels=tuple(sorted(gate.levels)), phi=_axis(gate)[0])
     if gate.name in ("TOF", "CCZ"):
         count = 2 if gate.name == "TOF" else 3
@@ -57,9 +57,10 @@ def _kind(gate: Gate) -> Hashable:
 
 def _axis(rotation: Gate) -> tuple[Fraction, Fraction]:
     """φ in [0, 1), for the levels in order, and the whole angle about that axis."""
-    assert rotation.levels is not None and rotation.phi is not None and rotation.theta is not None
-    turns, phi = divmod(Fraction(rotation.phi) * (1 if rotation.levels[0] < rotation.levels[1] else -1), 1)
-    return phi, Fraction(rotation.theta) * rotation.power * (-1 if turns % 2 else 1)
+    assert rotation.levels is not None
+    theta, axis = (Fraction(x) for x in fixed_angles(rotation))
+    turns, phi = divmod(axis * (1 if rotation.levels[0] < rotation.levels[1] else -1), 1)
+    return phi, theta * rotation.power * (-1 if turns % 2 else 1)
 
 
 def _partner(gate: Gate, kept: dict[int, Gate], on_wire: dict[int, dict[int, None]]) -> int | None:
@@ -77,7 +78,7 @@ def _partner(gate: Gate, kept: dict[int, Gate], on_wire: dict[int, dict[int, Non
 
 
 def _product(first: Gate, second: Gate, dim: int) -> Gate:
-    if first.levels is not None:
+    if first.levels is not None and not has_variable_rotation(first):
         theta = (_axis(first)[1] + _axis(second)[1]) * _axis(first._with(theta=1, power=1))[1]
         is_float = isinstance(first.theta, float) or isinstance(second.theta, float)
         theta -= 4 * round(theta / 4)
@@ -94,11 +95,11 @@ def _product(first: Gate, second: Gate, dim: int) -> Gate:
 
 def _simplest(gate: Gate, dim: int) -> Gate | None:
     """None for the identity."""
-    if gate.levels is not None:
+    if gate.levels is not None and not has_variable_rotation(gate):
         return gate if _axis(gate)[1] % 4 else None
     if gate.images is not None and images_of(gate) == sorted(gate.images):
         return None
-    if gate.name in ("PERM", "UNITARY"):
+    if gate.name in ("PERM", "ROT", "UNITARY"):
         return gate if gate.power else None
     if label := diagonal(gate, dim):
         return gate if phase_gates(label, 0, dim) else None

@@ -4,14 +4,17 @@ import cmath
 from collections.abc import Sequence
 from fractions import Fraction
 
+from pyzx.symbolic import Poly
+
 from ..algebra.numbers import Angle
+from ..algebra.polynomials import from_pyzx
 from ..algebra.text import polynomial_text, shorten
 from ..circuit.gate_list import GateList, checked_operations
 from ..circuit.gates import Gate, all_wires, spider_of
 from ..circuit.operations import Conditional, Measurement, Noise, Operation, strength_of
 from ..circuit.recognising import snapped
 from ..diagram.generators import label_of
-from .notation import angle_text, label_text, lowered, raised, vector_text
+from .notation import Printed, angle_text, label_text, lowered, raised, vector_text
 from .scene import (
     AMBER,
     BLUE,
@@ -157,7 +160,9 @@ def _symbols(name: str, points: Sequence[complex]) -> list[Shape]:
     return [*dots[:-1], Box(last, 16, 16, PAPER, 8), *(line(last - arm, last + arm) for arm in (8, 8j))]
 
 
-def _angle(angle: Angle) -> str:
+def _angle(angle: Angle | Poly) -> str:
+    if isinstance(angle, Poly):
+        return Printed().polynomial(from_pyzx(angle), True)
     return angle_text(angle if isinstance(angle, float) else Fraction(angle))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import pyzx
 import scipy.linalg
+import sympy
 
 import pyzx_zxw as zxw
 from tests import oracle
@@ -216,3 +217,59 @@ def test_every_evolution_takes_variables(dim):
         zxw.evolution(2, dim, [(a, {0: "adag", 1: "a"}), (b, {0: "a", 1: "adag"})], 1)
     with pytest.raises(zxw.DiagramError, match="variable phase"):
         zxw.evolution(1, dim, [(phase(a), {0: "n"})], 1)
+
+
+def rotations(dim, theta, phi):
+    c = zxw.Circuit(2, dim)
+    c.add_gate("ROT", 0, levels=(0, dim - 1), theta=theta, phi=phi)
+    c.add_gate("ROT", 1, levels=(1, 0), theta=0.3, phi=phi, power=-2, controls={0: 1})
+    c.add_gate("ROT", 1, levels=(dim - 1, dim - 2), theta=2 * theta + Fraction(1, 3), controls={0: 0})
+    return c
+
+
+@pytest.mark.parametrize("dim", [2, 3, 4, 6])
+def test_rotations_take_variables(dim, tmp_path):
+    c, wanted = rotations(dim, a, b * t), rotations(dim, A, B * T).to_matrix()
+    assert c.free_vars() == ["a", "b", "t"]
+    c.save(tmp_path / "c.json")
+    assert zxw.Circuit.load(tmp_path / "c.json") == c
+    assert "πa" in c._repr_svg_()
+    for form in c, c.to_graph(), *([c.to_basic_gates(), zxw.optimize(c)] if dim < 4 else []):
+        oracle.assert_same_up_to_phase(form.substitute_variables(POINT).to_matrix(), wanted)
+    assert np.allclose(c.to_graph().substitute_variables(POINT).to_matrix(), wanted)
+    assert (c + c.adjoint()).verify_equality(zxw.Circuit(2, dim))
+    assert c.tcount() > 0
+    with pytest.raises(zxw.UnboundError):
+        c.to_matrix()
+    with pytest.raises(zxw.CircuitError, match="real"):
+        c.add_gate("ROT", 0, levels=(0, 1), theta=1j * a)
+
+
+def test_a_rotation_has_an_exact_formula():
+    c = zxw.Circuit(1, 3)
+    c.add_gate("ROT", 0, levels=(0, 2), theta=t)
+    c.add_gate("ROT", 0, levels=(0, 2), theta=Fraction(1, 3))
+    angle = sympy.pi * (sympy.Symbol("t", real=True) + sympy.Rational(1, 3)) / 2
+    found = zxw.to_sympy(c)
+    assert not found.atoms(sympy.Float)
+    assert sympy.expand_complex(found[0, 0] - sympy.cos(angle).rewrite(sympy.exp).expand()).expand() == 0
+
+
+def test_openqasm_holds_a_rotation_with_variables():
+    c = rotations(2, a, b)
+    found = zxw.Circuit.from_qasm(c.to_qasm(version=3))
+    assert np.allclose(*(x.substitute_variables({"a": A, "b": B}).to_matrix() for x in (found, c)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'OPENQASM 3; include "stdgates.inc"; {} qubit[2] q; pow({a}) @ h q[0]; pow({a} / 2) @ cx q[0], q[1];',
+        "DITQASM 2.0; {} qreg q[2][3,3]; rxy (0, 2, {a}, 2 * {a}) q[0]; rz (0, 1, {a}) q[1] ctl q[0] [2];"
+        "virtrz (2, {a}) q[0]; cx (0, 1, 1, {a}) q[0], q[1];",
+    ],
+)
+def test_inputs_stand_in_powers_and_in_qudit_gates(text):
+    c = zxw.Circuit.from_qasm(text.format("input float a;", a="a"))
+    wanted = zxw.Circuit.from_qasm(text.format("", a="0.37")).to_matrix()
+    assert np.allclose(c.substitute_variables({"a": 0.37}).to_matrix(), wanted)

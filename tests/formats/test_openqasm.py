@@ -175,7 +175,7 @@ def test_t_counts_are_those_of_pyzx():
         ("p(2 ^ 3) q[0];", "XOR"),
         ("input float a; p(sin(a)) q[0];", "variable 'a'"),
         ("input float a; pow(0.5) @ p(a) q[0];", "variable 'a'"),
-        ("input float a; pow(a) @ x q[0];", "variable 'a'"),
+        ("input float a; pow(a) @ U(1, 2, 3) q[0];", "variable 'a'"),
         ("input float a; p(a * 1e200 * 1e200) q[0];", "limit"),
         ("pow(1e300) @ p(0.1) q[0];", "limit"),
         ("h $0;", "mixed"),

@@ -12,10 +12,11 @@ from ...algebra.numbers import ComplexArray
 from ...errors import TooLargeError
 from ...tensor.evaluate import evaluate
 from ..diagrams import draw
-from ..gates import Gate, uncontrolled
+from ..gates import Gate, fixed_angles, has_variable_rotation, uncontrolled
 from ..lowering import half_angle, images_of, is_clifford, lowered, matrix_of
 from ..peephole import merge_gates
 from ..recognising import ROUNDING, Lowered, basic_gates, named_gate, snapped
+from ..rotations import in_eigenbasis
 from . import fitting
 from .cliffords import circuit_of, tableau_of
 from .controls import all_controlled, controlled, phases_controlled
@@ -84,6 +85,8 @@ def steps_of(gate: Gate, dim: int) -> list[Step]:
         return [gate]
     if gate.power < 0 and (gate._controls or gate.name not in ("TOF", "CCZ")):
         return adjoint(steps_of(gate.to_adjoint(), dim))
+    if has_variable_rotation(gate):
+        return [step for part in in_eigenbasis(gate, dim) for step in steps_of(part, dim)]
     if gate.theta is not None and gate.theta < 0:
         return adjoint(steps_of(gate._with(theta=-gate.theta), dim))
     if gate.matrix is not None and gate.power:
@@ -124,7 +127,7 @@ def _permutation(gate: Gate, dim: int) -> list[Step]:
 
 def _rotation(gate: Gate, dim: int) -> list[Step]:
     assert gate.levels is not None and gate.phi is not None
-    half, turn = half_angle(gate), np.exp(1j * np.pi * float(gate.phi % 2))
+    half, turn = half_angle(gate), np.exp(1j * np.pi * float(fixed_angles(gate)[1] % 2))
     if half % 1 == 0:
         angles = as_array([half * (level in gate.levels) for level in range(dim)])
         return [*controlled_phases(gate.controls, gate.wires[0], {(): angles}, dim)]

@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from ...algebra.expressions import Expression, as_value, for_user
 from ...algebra.numbers import ComplexArray
 from ...circuit.gate_list import GateList, checked_operations
-from ...circuit.gates import KINDS, OPTIONS, Gate, spider_of
+from ...circuit.gates import KINDS, OPTIONS, Gate, has_variable_rotation, spider_of
 from ...circuit.operations import (
     Conditional,
     Measurement,
@@ -22,8 +23,10 @@ from ..values import (
     brief,
     decode_number,
     decode_polynomial,
+    decode_value,
     encode_number,
     encode_polynomial,
+    encode_value,
     expect,
     located,
     record,
@@ -33,13 +36,20 @@ from .reading import Contents
 VERSIONS = "zxw-circuit-1", "zxw-circuit-2", "zxw-circuit-3"
 # A file has the first version that holds it, so that older releases open it. The third has what is not
 # unitary.
+# The second also has ROT with variables.
 _SECOND_GATES = "TOF", "CCZ"
 
 
 def to_text(circuit: GateList) -> str:
     gates = [_encode(gate) for gate in checked_operations(circuit)]
     version = VERSIONS[
-        max((2 if isinstance(x, Operation) else x.name in _SECOND_GATES for x in circuit), default=0)
+        max(
+            (
+                2 if isinstance(x, Operation) else x.name in _SECOND_GATES or has_variable_rotation(x)
+                for x in circuit
+            ),
+            default=0,
+        )
     ]
     content = {"version": version, "name": str(circuit.name), "qudits": circuit.qudits, "dim": circuit.dim}
     return files.json_lines(content | {"gates": gates}, ("gates",))
@@ -63,7 +73,10 @@ def _encode(gate: Gate) -> dict[str, Any]:
         entry["matrix"] = _encode_matrix(gate.matrix)
     else:
         values = {option: getattr(gate, option) for option in KINDS[gate.name].options}
-        entry |= {option: x if isinstance(x, tuple) else encode_number(x) for option, x in values.items()}
+        entry |= {
+            option: x if isinstance(x, tuple) else encode_value(as_value(x, option))
+            for option, x in values.items()
+        }
     return entry | ({"controls": tuple(gate.controls.items())} if gate.controls else {})
 
 
@@ -137,7 +150,7 @@ def _decode(entry: Any, dim: int) -> Gate:
         if key in ("power", "factor"):
             options[key] = parts.decode_integer(value)
         elif key in ("theta", "phi"):
-            options[key] = decode_number(value)
+            options[key] = for_user(x) if isinstance(x := decode_value(value), Expression) else x
         elif key in ("images", "levels"):
             options[key] = expect(value, list, f'"{key}"')
         elif key == "angles":

@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Collection, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...algebra import labels
 from ...algebra.modular import is_prime
+from ...algebra.polynomials import from_pyzx, to_exact_poly
 from ...circuit.assembling import Assembly, check_side, not_unitary
 from ...circuit.gates import Gate
+from ...circuit.rotations import phases_at
 from ...errors import FormatError
-from .parameters import Value
+from .parameters import Symbolic, Value
 from .qubit_gates import GATES
 from .turns import Step
 
@@ -84,11 +86,16 @@ def _ditqasm(call: Call, assembly: Assembly) -> list[Gate]:
     call.expect(1, len(values) if (count := _ON_ONE_WIRE[name]) is None else count)
     (wire,) = call.wires
     if name in ("rz", "virtrz"):
-        *levels, angle = *sorted(x.integer() for x in values[:-1]), values[-1].angle()
+        *levels, angle = *sorted(x.integer() for x in values[:-1]), _turns(values[-1])
         if len({*levels}) < len(levels):
             raise FormatError("rz needs two different levels.")
         turns = [-angle / 2, angle / 2] if name == "rz" else [-angle]
-        return assembly.from_angles(wire, dict(zip(map(int, levels), turns, strict=True)), controls)
+        by_level = dict(zip(map(int, levels), turns, strict=True))
+        if not values[-1].has_variable():
+            return assembly.from_angles(wire, by_level, controls)
+        assembly.from_angles(wire, dict.fromkeys(by_level, Fraction(0)))  # It checks the levels.
+        parts = (phases_at(wire, {level: from_pyzx(x)}, assembly.dims[wire]) for level, x in by_level.items())
+        return [assembly.named(x, controls if x.name == "PHASE" else None) for part in parts for x in part]
     if name == "pm":
         gates = [Gate("PERM", wire, images=[x.integer() for x in values])]
     elif name == "s":
@@ -96,7 +103,7 @@ def _ditqasm(call: Call, assembly: Assembly) -> list[Gate]:
     elif name in ("rxy", "rh"):
         pair, half = sorted(x.integer() for x in values[:2]), Fraction(1, 2)
         angles = (
-            [(values[2].angle(), values[3].angle())]
+            [(_turns(values[2]), _turns(values[3]))]
             if name == "rxy"
             else [(half, half), (Fraction(-1), 0 * half)]
         )
@@ -104,6 +111,11 @@ def _ditqasm(call: Call, assembly: Assembly) -> list[Gate]:
     else:
         gates = [Gate(name, wire)]
     return [assembly.named(gate, controls) for gate in gates]
+
+
+def _turns(value: Value) -> Any:
+    angle = value.angle_or_variable()
+    return to_exact_poly(angle.terms) if isinstance(angle, Symbolic) else angle
 
 
 def _mqt_phase(wire: int, dim: int) -> Gate:
@@ -123,7 +135,7 @@ def _on_two_wires(call: Call, assembly: Assembly) -> list[Gate]:
     if call.name == "cx":
         a, b, level = (x.integer() for x in values[:3]) if values else (0, 1, 1)
         gate = Gate(
-            "ROT", second, levels=(a, b), theta=Fraction(1), phi=values[3].angle() if values else None
+            "ROT", second, levels=(a, b), theta=Fraction(1), phi=_turns(values[3]) if values else None
         )
         return [assembly.named(gate, call.controls | {first: level})]
     if call.name == "csum" and m == n:

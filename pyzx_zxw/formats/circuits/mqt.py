@@ -11,7 +11,7 @@ from ...algebra import labels
 from ...algebra.numbers import Angle, ComplexArray
 from ...circuit.assembling import MAX_GATES, Assembly, NotUnitaryError, gate_matrix, not_unitary
 from ...circuit.gate_list import GateList, checked_gates
-from ...circuit.gates import Gate, all_wires, diagonal, uncontrolled
+from ...circuit.gates import Gate, all_wires, diagonal, fixed_angles, uncontrolled
 from ...circuit.lowering import lowered
 from ...circuit.recognising import ROUNDING, snapped
 from ...errors import FormatError
@@ -136,11 +136,9 @@ def _basic(gate: Gate, dim: int, is_controlled: bool) -> Iterator[_Operation]:
     elif (label := diagonal(gate, dim)) is not None:
         angles = enumerate(label.angles(_check_count(dim)), 1)
         yield from (_Operation("virtrz", wires, (level,), (-angle,)) for level, angle in angles if angle)
-    elif gate.levels is not None and gate.theta is not None and gate.phi is not None:
-        theta, phi = (
-            Fraction(gate.theta) * power % 4,
-            gate.phi if gate.levels[0] < gate.levels[1] else -gate.phi,
-        )
+    elif gate.levels is not None:
+        given, phi = fixed_angles(gate)
+        theta, phi = Fraction(given) * power % 4, phi if gate.levels[0] < gate.levels[1] else -phi
         turn = float(theta) if isinstance(gate.theta, float) else theta
         yield _Operation("rxy", wires, tuple(sorted(gate.levels)), (turn, phi))
     elif name != "UNITARY" and not is_controlled:

@@ -44,10 +44,10 @@ class Symbolic:
         return self * -1
 
     def __float__(self) -> float:
-        """Whatever needs a number comes here, so this is where a variable is refused, as in a ROT."""
+        """Whatever needs a number comes here, so this is where a variable is refused, as in sin(t)."""
         raise FormatError(
             f"The variable {min(polynomials.names([self.terms]))!r:.40} stands where a number is needed. "
-            "Only OpenQASM's angles can hold variables, in sums and products. Write its value in."
+            "Only the angles of gates can hold variables, in sums and products. Write its value in."
         )
 
 

@@ -11,7 +11,7 @@ from ...errors import FormatError
 from ..files import MAX_NESTING
 from . import dialects, turns
 from .dialects import Call
-from .parameters import CONSTANTS, Value, evaluate, variable
+from .parameters import CONSTANTS, Symbolic, Value, evaluate, variable
 from .qasm_classical import Blocks, Classical
 from .qasm_registers import Registers
 from .qasm_syntax import NAME, REFUSED_WORDS, Written, integers, refusal, split_list, statements, written
@@ -274,7 +274,7 @@ class QasmReader(StatementReader):
         if macros is self._macros:
             self._spend(count * (macro.size if macro else 1))
         levels, powers = self._modifiers(gate, names) if gate.modifiers else ((), ())
-        is_modified = is_modified or bool(levels) or any(x % 1 for x in powers)
+        is_modified = is_modified or bool(levels) or any(isinstance(x, Symbolic) or x % 1 for x in powers)
         if is_modified and not macro and gate.name in dialects.DISPUTED:
             self._warnings.setdefault(dialects.DISPUTED[gate.name])
         steps: list[Step] = []
@@ -305,7 +305,7 @@ class QasmReader(StatementReader):
         for word, text in gate.modifiers:
             value = self._value(text, names)
             if word in ("inv", "pow"):
-                powers.append(-1 if word == "inv" else value.number())
+                powers.append(-1 if word == "inv" else value.plain())
             elif 0 < value.integer() <= len(gate.operands) - len(levels):
                 levels += [int(word == "ctrl")] * value.integer()
             else:

@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -26,7 +25,7 @@ _NOTHING = Lowered([])
 
 # Wires with their levels.
 Controls: TypeAlias = tuple[tuple[int, int], ...]
-Exponent: TypeAlias = int | Fraction | float
+Exponent: TypeAlias = Real
 
 
 class Turn(NamedTuple):
@@ -98,6 +97,10 @@ def power(steps: Sequence[Step], exponent: Exponent, assembly: Assembly) -> Sequ
     """As OpenQASM defines it: each eigenvalue's angle is taken in (−π, π], and multiplied."""
     if not steps:
         return steps
+    if isinstance(exponent, Symbolic):
+        if len(steps) == 1 and isinstance(only := steps[0], Turn) and -1 < float(only.angle) <= 1:
+            return [only._replace(angle=only.angle * exponent)]
+        exponent = float(exponent)
     if not -MAX_EXPONENT <= exponent <= MAX_EXPONENT:
         raise FormatError(f"The power is past the limit of {MAX_EXPONENT:.0e}.")
     is_whole = not exponent % 1
