@@ -238,7 +238,7 @@ def check_operation(gate: Gate, qudits: int, dim: int, outcomes: int) -> None:
             f"{gate!r} comes after {outcomes} measurement(s), but outcomes count from 0 in order. "
             "Add measurements with measure, and join circuits with + or add_circuit."
         )
-    if isinstance(gate, Noise) and gate.operators and len(gate.operators[0]) != dim ** len(gate.wires[:64]):
+    if isinstance(gate, Noise) and gate._operators and len(gate.operators[0]) != dim ** len(gate.wires[:64]):
         raise DimensionError(f"{gate!r} needs matrices with the side {dim}^{len(gate.wires)}, for its wires.")
     if isinstance(gate, Conditional):
         check_gate(gate.gate, qudits, dim)

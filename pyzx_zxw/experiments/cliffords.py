@@ -8,10 +8,11 @@ are the rows of Z and X.
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
+from ..algebra.polynomials import split
 from ..algebra.stabilisers import stabiliser_parts
-from ..circuit.gates import Gate, diagonal, moved
+from ..circuit.gates import BASIC, Gate, diagonal, moved
 from ..circuit.lowering import lowered
-from ..circuit.operations import Conditional, Measurement, Noise, Reset
+from ..circuit.operations import Conditional, Measurement, Noise, Reset, strength_of
 from .experiment import Experiment
 
 
@@ -56,9 +57,12 @@ class Randomise(NamedTuple):
 
 
 class Errors(NamedTuple):
-    """With probability p, add a random vector other than 0."""
+    """With probability p, add a random vector other than 0.
 
-    targets: Sequence[int]
+    None stands for a register that no longer matters.
+    """
+
+    targets: Sequence[int | None]
     p: float
 
 
@@ -66,7 +70,7 @@ Step: TypeAlias = Add | Scale | Swap | Shift | Record | Clear | Randomise | Erro
 
 
 def probability(noise: Noise) -> float:
-    return complex(noise.p).real  # type: ignore[arg-type]
+    return complex(split(strength_of(noise))[1]).real
 
 
 def linear_steps(experiment: Experiment) -> list[Step] | None:
@@ -101,6 +105,8 @@ class _Translator:
             inner = self.steps(gate.gate)
             shifts = [x._replace(when=gate.when, per=gate.per) for x in inner or () if isinstance(x, Shift)]
             return shifts if inner is not None and len(shifts) == len(inner) else None
+        if gate.name in BASIC and not gate.controls:
+            return self._basic(gate)
         if (whole := lowered(gate, self._dim)) is None:
             return None
         steps: list[Step] = []
@@ -149,6 +155,7 @@ def live_steps(steps: Sequence[Step]) -> list[Step]:
             case Errors():
                 if live.isdisjoint(step.targets) or not step.p:
                     continue
+                step = Errors([target if target in live else None for target in step.targets], step.p)
             case Swap():
                 if (step.target in live) != (step.source in live):
                     live ^= {*step}

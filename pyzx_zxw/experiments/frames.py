@@ -1,6 +1,8 @@
 """Sampling stabiliser circuits: each shot is the reference run, times a Weyl operator that is its frame."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,9 @@ Levels = NDArray[np.int64]
 
 # A batch keeps its registers within this many bytes. The sizes are fixed, so that a seed is the same
 # anywhere.
-_BATCH_BYTES, _MAX_BATCH = 2**26, 2**15
+_BATCH_BYTES, _MAX_BATCH = 2**26, 2**16
+# About so many errors are drawn at once.
+_DRAWN = 2**16
 
 
 def sample_frames(
@@ -75,8 +79,21 @@ class _Frames:
         elif factor:
             self._add(target, multiples(source, factor, self._dim))
 
+    def _errors(self, p: float, width: int, count: int) -> Iterator[tuple[Levels, NDArray[Any]]]:
+        """`random_errors` for each of so many steps. Rare ones are drawn for many steps together."""
+        shots = self._shots
+        together = min(max(int(_DRAWN / (p * shots + 1)), 1), count)
+        while True:
+            places, powers = random_errors(self._rng, together * shots, p, [self._dim] * width)
+            places.sort()
+            hit, powers = places % shots, powers.astype(self._kind)
+            for start, end in pairwise(np.searchsorted(places, shots * np.arange(together + 1)).tolist()):
+                yield hit[start:end], powers[:, start:end]
+
     def run(self, steps: Sequence[Step], reference: Sequence[int]) -> None:
         registers, record, dim, kind = self._registers, self._record, self._dim, self._kind
+        kinds = Counter((step.p, len(step.targets)) for step in steps if isinstance(step, Errors))
+        errors = {key: self._errors(*key, count) for key, count in kinds.items()}
         for step in steps:
             match step:
                 case Add(target, source, factor):
@@ -87,9 +104,12 @@ class _Frames:
                         self._add(levels := levels.copy(), kind.type(reference[outcome]))
                     record[outcome] = levels
                 case Errors(targets, p):
-                    hit, powers = random_errors(self._rng, self._shots, p, [dim] * len(targets))
-                    for target, row in zip(targets, powers.astype(kind), strict=True):
-                        registers[target][hit] = (registers[target][hit] + row) % self._modulus
+                    hit, powers = next(errors[p, len(targets)])
+                    for i, target in enumerate(targets):
+                        if target is not None:
+                            registers[target].put(
+                                hit, (registers[target].take(hit) + powers[i]) % self._modulus
+                            )
                 case Clear(target):
                     registers[target].fill(0)
                 case Randomise(target):

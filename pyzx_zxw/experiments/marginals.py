@@ -23,7 +23,7 @@ from ..tensor.spreading import Workers
 from ..tensor.terms import Term, as_product
 from .channels import prepared
 from .experiment import Experiment
-from .stabilisers import zero_state
+from .states import up_to_a_factor, zero_state
 
 # Entries. A state vector of the first size is taken at once, and one past the second is not priced.
 _SMALL, _LARGE = 2**16, 2**27
@@ -59,8 +59,6 @@ def of_state(
             return _finished(_evaluated(doubled, exact, options), shape, is_diagonal)
     vector = np.moveaxis(_evaluated(state, exact, options), wires, range(len(wires)))
     rows = vector.reshape(math.prod(shape), -1)
-    if not exact and rows.any():
-        rows = rows / abs(rows).max()
     return _finished(
         (rows * rows.conj()).sum(axis=1) if is_diagonal else rows @ rows.conj().T, shape, is_diagonal
     )
@@ -89,7 +87,7 @@ def _check_size(shape: Sequence[int], is_diagonal: bool, options: Options) -> No
 
 
 def _evaluated(diagram: Diagram, exact: bool, options: Options) -> NDArray[Any]:
-    return exact_tensor(diagram, *options) if exact else evaluate(diagram, *options, preserve_scalar=False)
+    return exact_tensor(diagram, *options) if exact else up_to_a_factor(diagram, options)
 
 
 def _finished(array: NDArray[Any], shape: Sequence[int], is_diagonal: bool) -> NDArray[Any]:

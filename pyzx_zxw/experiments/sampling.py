@@ -12,7 +12,6 @@ from ..errors import CircuitError, DiagramError, TooLargeError
 from ..memory import available_memory
 from ..progress import progress_bar
 from ..tensor.cones import DIAGONAL
-from ..tensor.expectations import Options
 from ..tensor.limits import ENTRY_BYTES, size_text
 from .actions import chosen
 from .cliffords import linear_steps
@@ -21,6 +20,7 @@ from .frames import Levels, multiples, sample_frames
 from .histories import sample_histories
 from .marginals import of_state
 from .stabilisers import reduced_group
+from .states import DEFAULTS
 from .vectors import final_measurements, sample_vectors
 from .weyl import Weyls, possible_levels
 
@@ -29,7 +29,6 @@ METHODS = ("auto", "stabiliser", "vector", "amplitudes")
 _MAX_VECTOR, _MAX_BRANCHING = 2**26, 2**22
 # The entries of one marginal, when a state is drawn a few wires at a time.
 _MAX_MARGINAL = 2**10
-_OPTIONS = Options("auto", None, None, False)
 
 
 def sample_circuit(
@@ -47,8 +46,12 @@ def sample_circuit(
 def _circuit_sampler(
     experiment: Experiment, record: Levels, rng: np.random.Generator, method: str
 ) -> Iterator[int]:
-    experiment = experiment.cone(DIAGONAL)
-    if method in ("auto", "stabiliser") and (steps := linear_steps(experiment)) is not None:
+    steps = linear_steps(experiment) if method in ("auto", "stabiliser") else None
+    # Frames find their own light cone, but the reference run at even d does not.
+    if steps is None or experiment.dim % 2 == 0:
+        experiment = experiment.cone(DIAGONAL)
+        steps = linear_steps(experiment) if method in ("auto", "stabiliser") else None
+    if steps is not None:
         return sample_frames(steps, len(experiment.dims), experiment.dims[0], record, rng)
     if method == "stabiliser":
         raise CircuitError(
@@ -120,7 +123,7 @@ def _by_marginals(state: Diagram, width: int, record: Levels, rng: np.random.Gen
     while pending:
         start, shots = pending.pop()
         composition.plug(rest := composition.copy(state), record[:start, shots[0]].tolist(), "out")
-        weights = of_state(rest, range(min(width, count - start)), True, False, _OPTIONS)
+        weights = of_state(rest, range(min(width, count - start)), True, False, DEFAULTS)
         places, end = chosen(weights.reshape(1, -1), 0 * shots, rng), start + weights.ndim
         record[start:end, shots] = np.unravel_index(places, weights.shape)
         if end < count:

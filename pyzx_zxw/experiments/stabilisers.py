@@ -18,15 +18,11 @@ from ..errors import DiagramError, TooLargeError
 from ..quadratic.elimination import reduce
 from ..quadratic.form import ONE
 from ..quadratic.reading import LINEAR, Reading
-from ..tensor.evaluate import evaluate
+from .states import up_to_a_factor, zero_state
 from .weyl import Weyls
 
 # A state that reduction leaves with other vertices is read from its vector, up to this many entries.
 _MAX_VECTOR = 2**22
-
-
-def zero_state() -> DiagramError:
-    return DiagramError("The diagram is 0, so it is no state. Check the effects that it is plugged with.")
 
 
 def generators(state: Diagram) -> Weyls:
@@ -106,13 +102,10 @@ def _vector_group(state: Diagram) -> Weyls:
             "The state has parts that are not Clifford and do not cancel, so it is probably no stabiliser "
             f"state. Only its vector could tell, and that is past the limit of {_MAX_VECTOR:,} entries."
         )
-    vector = evaluate(state, preserve_scalar=False)
-    if not vector.any():
-        raise zero_state()
+    vector = up_to_a_factor(state)
     if not count:
         return Weyls(0, 0, dim)
-    vector = vector / abs(vector).max()
-    vector /= np.linalg.norm(vector)
+    vector = vector / np.linalg.norm(vector)
     axes, is_there = tuple(range(count)), abs(vector) > abs(vector).max() / 2
     shifts = np.roll(is_there, -_levels(is_there), axes)
     clocks = abs(np.fft.fftn(abs(vector) ** 2)) > 0.5
@@ -149,5 +142,6 @@ def _spanning(mask: NDArray[np.bool_]) -> Iterator[NDArray[Any]]:
 
 
 def _clocked(vector: ComplexArray, z: NDArray[Any]) -> ComplexArray:
-    turns = sum(int(z[wire]) * levels for wire, levels in enumerate(np.indices(vector.shape, sparse=True)))
+    grids: Any = np.indices(vector.shape, sparse=True)
+    turns = sum(power * grid for power, grid in zip(z.tolist(), grids, strict=True))
     return np.asarray(vector * np.exp(2j * math.pi * (turns % len(vector)) / len(vector)))

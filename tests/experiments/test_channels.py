@@ -57,7 +57,8 @@ def test_pure_states_are_normalised(d):
     g.apply_state([0] * 3)
     g.scalar.add_dim_power(5000)
     rho = channels.density_matrix(3, d, gates, [2, 0])
-    for x in c, g:
+    (small := g.copy()).scalar.add_dim_power(-5070)
+    for x in c, g, small:
         assert_close(zxw.density_matrix(x, [2, 0]), rho)
         assert_close(zxw.probabilities(x).sum(axis=1).T.ravel(), rho.diagonal())
     assert zxw.probabilities(g, []) == 1
@@ -171,3 +172,11 @@ def test_what_is_no_state_is_refused(call):
     for zero in q.basis_state([1]) >> q.x_spider(1, 0, 2), q.basis_state([1]) >> q.z_box(1, 0, [0, 0, 0]):
         with pytest.raises(zxw.DiagramError, match="is 0"):
             call(zero @ q.cap())
+    # Rounding leaves this one with entries of about 1e-17.
+    u, v = (randoms.unitary(random.Random(0), side) for side in (3, 9))
+    gates = [([0, 1], v), ([0], u), ([0, 1], (np.kron(u, np.eye(3)) @ v).conj().T)]
+    g = randoms.circuit(2, 3, [("UNITARY", wires, {"matrix": x}) for wires, x in gates]).to_graph()
+    g.apply_state([0, 0])
+    g.apply_effect([1])
+    with pytest.raises(zxw.DiagramError, match="is 0"):
+        call(g)
