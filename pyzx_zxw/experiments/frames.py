@@ -105,11 +105,9 @@ class _Frames:
                     record[outcome] = levels
                 case Errors(targets, p):
                     hit, powers = next(errors[p, len(targets)])
-                    for i, target in enumerate(targets):
-                        if target is not None:
-                            registers[target].put(
-                                hit, (registers[target].take(hit) + powers[i]) % self._modulus
-                            )
+                    for i, live in enumerate(targets):
+                        if live is not None:
+                            registers[live].put(hit, (registers[live].take(hit) + powers[i]) % self._modulus)
                 case Clear(target):
                     registers[target].fill(0)
                 case Randomise(target):
