@@ -170,6 +170,24 @@ class Derivation:
             return self.copy()
         return self._of(expanding.expand(self._chain, levels, limit, progress))
 
+    def open_step(self, number: int) -> Self:
+        """The proof of one step, one level down, as a derivation of its own. Its steps can be opened in turn.
+
+        Args:
+            number: The step's index in `steps`.
+
+        >>> import pyzx_zxw as zxw
+        >>> proof = zxw.Derivation(zxw.rules.hadamard_inverse.example(3)[0])
+        >>> proof.run(zxw.rules.hadamard_inverse)
+        True
+        >>> [step.rule.name for step in proof.open_step(0).steps]
+        ['S2.reverse', 'HZ.reverse', 'S2']
+        """
+        index, total = as_integer(number, "A step's number", DerivationError), len(self._chain.steps)
+        if not -total <= index < total:
+            raise DerivationError(f"There is no step {index:,}: the derivation has {total:,} steps.")
+        return self._of(expanding.one_step(self._chain, index % total)).expand(1)
+
     def copy(self) -> Self:
         chain = self._chain
         return self._of(Chain(chain.start, list(chain.steps), composition.copy(chain.result)))

@@ -108,7 +108,7 @@ def wire_of(wire: Wire, source: Generator, target: Generator) -> matcher.Wire:
 
 
 def graph_of(diagram: Diagram) -> Graph:
-    if not isinstance(diagram.dim, int) or getattr(diagram, "is_mixed", False):
+    if not isinstance(diagram.dim, int):
         raise DerivationError("The axioms are for one dimension d, so they do not cover a mixed diagram.")
     if diagram.dim > MAX_DIM:
         raise TooLargeError(

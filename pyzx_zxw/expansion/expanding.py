@@ -19,8 +19,8 @@ from ..errors import DerivationError, TooLargeError
 from ..kernel.arithmetic import Refusal
 from ..kernel.checker import EQUATIONS, REDRAW, Move
 from ..progress import progress_bar
-from ..proofs.steps import Chain, Step, at_step, change_of, move_of
-from ..rewriting.scripts import MAX_STEPS
+from ..proofs.steps import Chain, Step, advance, at_step, change_of, move_of
+from ..rewriting.scripts import MAX_STEPS, TooLong
 from ..rules import appendix
 from .planning import Plan, family_of, plan_step, plan_whole
 from .writing import Writer, length
@@ -108,6 +108,14 @@ def expand(chain: Chain, depth: int | None, limit: int, progress: bool | None) -
     return Chain(chain.start, steps, result)
 
 
+def one_step(chain: Chain, number: int) -> Chain:
+    start = composition.copy(chain.start)
+    advance(start, chain.steps[:number])
+    end = composition.copy(start)
+    advance(end, [chain.steps[number]], number)
+    return Chain(start, [chain.steps[number]], end)
+
+
 def _plans(
     chain: Chain, depth: int | None, limit: int, ids: Iterator[int], progress: bool | None
 ) -> tuple[list[tuple[int, Step, Plan | None]], int]:
@@ -133,7 +141,7 @@ def _plans(
                 else:
                     plan = plan_step(diagram, step, budget, False)
                 if (total := total + (length(plan.proof, depth) if plan else 1)) > limit:
-                    raise TooLargeError
+                    raise TooLong
             except DerivationError as reason:
                 raise at_step(number, step, reason) from None
             except Refusal as reason:
@@ -143,7 +151,7 @@ def _plans(
                 )
                 error.step = number
                 raise error from None
-            except TooLargeError:
+            except TooLong:
                 raise _too_long(limit, f"it gets there in step {number} ({step})") from None
             plans.append((number, step, plan))
         report(len(chain.steps), len(chain.steps))

@@ -10,6 +10,7 @@ from ..diagram import changes
 from ..diagram.changes import Change
 from ..diagram.generators import Boundary
 from ..diagram.wiring import Diagram
+from ..errors import ZXWError
 from ..kernel.arithmetic import Refusal, demand
 from ..kernel.checker import REDRAW, Move
 from ..proofs.steps import Step, change_of, move_of
@@ -30,6 +31,11 @@ def rule_of(move: Move) -> Rule | None:
     """The rule whose name a step with this move bears."""
     rule = rules.KNOWN.get(move.name.partition(":")[0]) if move.name in LAWS or move.name == REDRAW else None
     return rule.reverse if rule and move.backwards else rule
+
+
+def match_of(move: Move) -> tuple[int, ...]:
+    """Its vertices, or the ends of its bare wire."""
+    return move.old or tuple(v for v, _ in move.ends)
 
 
 def family_of(rule: Rule) -> str | None:
@@ -91,6 +97,8 @@ def _plan(diagram: Diagram, step: Step, change: Change, limit: int, is_strict: b
             return Plan(piece, _proof(piece, attempt, limit, is_strict))
         except Refusal as refusal:
             reason = refusal
+        except ZXWError:
+            raise
         except (ValueError, LookupError):  # A step from a file may be nothing like what its rule does.
             reason = Refusal("its vertices are not those of the rule")
     raise reason

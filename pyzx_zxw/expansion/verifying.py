@@ -19,7 +19,7 @@ from ..proofs.steps import Chain, Step, advance, at_step, change_of, move_of
 from ..rewriting.scripts import MAX_STEPS
 from ..tensor.limits import memory_budget
 from .expanding import first_unused_id, without_collector
-from .planning import family_of, plan_step, rule_of
+from .planning import family_of, match_of, plan_step, rule_of
 from .writing import Writer
 
 
@@ -76,6 +76,7 @@ def _check_step(
         raise DerivationError(f"{step.rule.name} is no axiom and no definition. Call expand() first.")
     if move is not None:
         demand(rule_of(move) is step.rule and not step.backwards, f"it is {move.name}")
+        demand(step.match == match_of(move) and not step.options, "its match is not that of its instance")
     changes.check_fits(diagram, change)
     if change.whole:
         if move is None and (step.rule is not rules.redraw or len(step.match) != len(diagram.vertices)):

@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
-from .. import rules
 from ..algebra.scalar import Scalar
 from ..diagram import wiring
 from ..diagram.changes import Change, KeptWire, Part
@@ -16,7 +15,7 @@ from ..kernel.notation import Port
 from ..proofs.steps import Step
 from ..rewriting.scripts import OTHER_SIDE, Instance, Proof
 from .pieces import without
-from .planning import Plan, rule_of
+from .planning import Plan, match_of, rule_of
 
 _NO_OPTIONS: dict[str, Any] = {}
 
@@ -40,9 +39,7 @@ class Writer:
     ) -> None:
         self._piece, self._proof = plan
         self._ids, self._emit, self._run = ids, emit, run
-        self._strategy = (
-            source.strategy if source.rule is rules.redraw and source.strategy else source.rule.name
-        )
+        self._strategy = source.rule.name
         before, _, _, factor = self._piece
         self._dim, self._one = factor.dim, Scalar(factor.dim)
         self._states = dict(before.states)
@@ -169,8 +166,7 @@ class Writer:
     def _step(self, move: Move, change: Change) -> None:
         rule = rule_of(move)
         assert rule is not None
-        match = move.old or tuple(v for v, _ in move.ends)
-        self._emit(Step(rule, match, _NO_OPTIONS, self._strategy, self._run, change, False, move))
+        self._emit(Step(rule, match_of(move), _NO_OPTIONS, self._strategy, self._run, change, False, move))
 
 
 def _with_sides(wire: Wire) -> wiring.Wire:

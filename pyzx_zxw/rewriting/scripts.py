@@ -38,6 +38,10 @@ OTHER_SIDE = {"in": "out", "out": "in"}
 new_handle = itertools.count().__next__
 
 
+class TooLong(TooLargeError):
+    """A proof has passed its limit of steps."""
+
+
 class Law:
     """An equation with parameters: one of the kernel's, or a lemma with its script."""
 
@@ -177,7 +181,7 @@ class Sheet(Graph):
 
     def reserve(self, steps: int) -> None:
         if self.length + steps > self.limit:
-            raise TooLargeError(f"it would take over {self.limit:,} steps")
+            raise TooLong(f"The proof would take over {self.limit:,} steps. Take a smaller diagram or d.")
 
     def use(self, law: Law | Schema, *parameters: Any, **given: Any) -> Named:
         """Replace the left side by the right, and return the right side's vertices by name.

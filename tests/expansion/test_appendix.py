@@ -85,12 +85,23 @@ def test_no_lemma_rests_on_itself():
     graphlib.TopologicalSorter(needs).prepare()
 
 
-def test_hopf_does_not_rest_on_a_multiplier_being_taken_mod_d():
-    pending = [LAWS["hopf_law"].at(4)]
+def kernel_steps(instance):
+    pending = [instance]
     while pending:
         if (instance := pending.pop()).law.is_lemma:
             pending += [use.instance for use in instance.proof.uses]
-        assert instance.law.name != "Mu" or instance.parameters[0] < 4
+        else:
+            yield instance.law.name, *instance.parameters
+
+
+def test_what_the_definitions_take_for_granted_is_proved_without_them():
+    assert all(step[1] < 4 for step in kernel_steps(LAWS["hopf_law"].at(4)) if step[0] == "Mu")
+    for name, avoided in (
+        ("multiplier_past_hadamard", "HW"),
+        ("m_box_forms", "MB"),
+        ("w_counit", "WN: no leg"),
+    ):
+        assert avoided not in {step[0] for step in kernel_steps(LAWS[name].at(4))}
 
 
 @pytest.mark.parametrize("number", range(1, 49))

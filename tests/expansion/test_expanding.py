@@ -152,6 +152,43 @@ def test_depth_opens_one_level_at_a_time():
     assert twice.check()
 
 
+def test_one_step_opens_by_its_number():
+    q = zxw.Calculus(3)
+    proof = zxw.Derivation(q.z_spider(1, 1) >> q.dualiser() >> q.dualiser())
+    assert proof.run(zxw.rules.S2) and proof.run(zxw.rules.dualiser_inverse)
+    opened = proof.open_step(-1)
+    assert changes.mismatch(opened.start._diagram, proof.graph_at(1)._diagram) is None
+    assert opened.steps[-1].rule.name == "hadamard_pair"
+    assert opened.open_step(-1).check(axioms_only=True)
+    with pytest.raises(zxw.DerivationError, match="no step 2"):
+        proof.open_step(2)
+
+
+def test_floats_in_the_middle_cannot_join_two_exact_ends_that_differ():
+    q = zxw.Calculus(2)
+    proof = zxw.Derivation(q.z_box(0, 1, [3]))
+    assert proof.apply(zxw.rules.S1.reverse, 0, label=[0.7]) and proof.run(zxw.rules.S1)
+    content = json.loads(proof.expand().to_json())
+    nearly = json.loads(q.z_box(0, 1, [3 + Fraction(1, 10**13)]).to_json())
+    content["steps"][-1]["after"]["vertices"] = nearly["vertices"][:1]
+    forged = zxw.Derivation.from_json(content | {"result": nearly})
+    assert not forged.check(axioms_only=True).is_exact
+    with pytest.raises(zxw.DerivationError, match="Rounding has changed"):
+        forged.check()
+
+
+def test_a_normal_form_that_is_far_too_large_is_refused_before_any_planning(monkeypatch):
+    monkeypatch.setattr("pyzx_zxw.expansion.expanding._plans", None)
+    with pytest.raises(zxw.TooLargeError, match="normal forms alone"):
+        zxw.normalise(zxw.Calculus(3).hadamard()).expand(max_steps=100)
+
+
+def test_a_users_rule_with_a_bare_wire():
+    q = zxw.Calculus(2)
+    rule = zxw.define_rule(q.identity(1), q.triangle() >> q.triangle(True))
+    expanded(one_step(rule, q.hadamard()))
+
+
 def test_an_expansion_is_a_derivation_like_any_other():
     q = zxw.Calculus(3)
     g = q.x_spider(1, 1, k=1) >> q.x_spider(1, 1, k=1) >> q.z_box(1, 1, [Fraction(1, 2), zxw.sqrt(2)])
@@ -187,7 +224,7 @@ def test_the_limit_is_on_the_length():
     count = len(proof.expand().steps)
     assert len(proof.expand(max_steps=count).steps) == count
     with pytest.raises(zxw.TooLargeError, match="max_steps"):
-        proof.expand(max_steps=count - 2)
+        proof.expand(max_steps=count - 1)
     with pytest.raises(zxw.DerivationError, match="negative"):
         proof.expand(depth=-1)
 

@@ -1,10 +1,11 @@
 """The lemmas of the paper that no later proof here needs, since our wires bend freely."""
 
 from ...kernel.arithmetic import Label, box, demand, fourier, over, plus
-from ...kernel.axioms import D1, K0, P1, S2, TA, Zer
-from ...kernel.definitions import HDagger
+from ...kernel.axioms import D1, K0, P1, S2, TA, Pcy, Zer
+from ...kernel.definitions import VB, HDagger
 from ...kernel.notation import equation
 from ...rewriting.scripts import Script, Sheet, lemma
+from .branches import fuse_w
 from .linear import fourier_copy, multiplier_series, number_one, number_product, reduce_wires
 from .spiders import (
     cancel,
@@ -17,6 +18,8 @@ from .spiders import (
     sample,
     to_green,
     turn_in,
+    unfold_multiplier,
+    unfuse,
 )
 from .sweeping import by_normal_forms
 
@@ -220,6 +223,18 @@ def pink_ladder(d: int, n: int = 3) -> Script:
     rest = "a > w > z[i] > b[i], "
     p, _ = yield equation(d, rest + "c > x > z[i]", rest + "c > w2 > z[i]", i=n)
     p.use(TA, n, w=p.w, x=p.x, z=p.z)
+
+
+@lemma()
+def m_box_forms(d: int) -> Script:
+    """The two forms of M agree: box(1) ; W_d ; ⊗_{k=1..d} μ_{−k} ; X(d→1) = W ; (V ⊗ box(1)(1→0))."""
+    left, weights = "a > z > w > m[i] > x > b", [-k for k in range(1, d + 1)]
+    p, q = yield equation(d, left, "a > w > V > b, w > z", z=box(d, 1), m=weights, i=d)
+    fuse_pink(p, p.x, unfold_multiplier(p, p.m[-1]).x)
+    parts = q.use(VB, V=q.V)
+    unfuse(q, q.z, [])
+    q.undo(Pcy, box(d, 1), 2, w=q.w, z2=[parts.z, q.z])
+    fuse_w(q, q.w, parts.w)
 
 
 @lemma(44)

@@ -275,7 +275,10 @@ def multiplier_into_hadamard(d: int, m: int = 2, weight: int = 1) -> Script:
 def multiplier_past_hadamard(d: int, m: int = 2, weight: int = 1) -> Script:
     """μ_m ; H_w = H_w ; μ_mᵀ."""
     for p in (yield equation(d, "a > m > h > b", "a > h, b > m > h", m=m, h=weight)):
-        p.use(multiplier_into_hadamard, m % d, weight % d, m=p.m, h=p.h)
+        if (weight - 1) % d:
+            p.use(multiplier_into_hadamard, m % d, weight % d, m=p.m, h=p.h)
+        else:  # Without HW, since this is why a weighted Hadamard is the same from either leg.
+            p.use(hadamard_of_sum, m % d, x=unfold_multiplier(p, p.m).x, h=p.h)
 
 
 @lemma()
