@@ -24,7 +24,7 @@ from ..rewriting.replacing import free_legs
 from ..rewriting.rule import is_reverse
 from ..rewriting.scripts import LAWS, Instance, Law, Sheet
 from ..rewriting.site import Mismatch, Site
-from ..rules.appendix import branches, forms, linear, phases, spiders, sweeping
+from ..rules.appendix import boxes, branches, forms, linear, phases, spiders, sweeping
 from ..rules.appendix.applying import parameters_of
 
 Attempt: TypeAlias = Callable[[Sheet, Sheet], object]
@@ -59,7 +59,7 @@ def on_both(*names: str, is_wide: bool = False) -> Callable[[Callable[[Sheet], o
 LEMMA_OF: dict[str, tuple[Law, dict[str, str]]] = {
     "HX": (spiders.colour_change, {}),
     "B3": (linear.fourier_copy, {"n": "m"}),
-    "hadamard_inverse": (phases.weighted_pair, {}),
+    "hadamard_inverse": (boxes.weighted_pair, {}),
     "dualiser_inverse": (spiders.dualiser_pair, {}),
     "triangle_inverse": (branches.triangle_pair, {}),
     "multiplier_product": (linear.multiplier_series, {"a": "k", "b": "m"}),
@@ -230,7 +230,7 @@ def _add_wires(p: Sheet) -> None:
         spiders.dualiser_to_multiplier(p, v, x)
     for m in p.all("μ"):
         if p.near(m, "in") == [x]:
-            p.use(phases.multiplier_inverse, p.label(m), m=m)
+            p.use(boxes.multiplier_inverse, p.label(m), m=m)
         linear.open_multiplier(p, m)
     for z in dict.fromkeys(p.near(x, kind="Z")):
         linear.reduce_wires(p, z, x)
@@ -239,12 +239,12 @@ def _add_wires(p: Sheet) -> None:
 @tactic("box_merge")
 def _merge_boxes(p: Sheet, q: Sheet, step: Step) -> None:
     for sheet in p, q:
-        phases.merge_boxes(sheet)
+        boxes.merge_boxes(sheet)
     for m in p.all("μ") if p.align(q) is None else ():
-        p.use(phases.multiplier_inverse, p.label(m), m=m)
+        p.use(boxes.multiplier_inverse, p.label(m), m=m)
 
 
-on_both("basis_copy", "basis_push", "fourier_push", "gauss_sum")(phases.push_states)
+on_both("basis_copy", "basis_push", "fourier_push", "gauss_sum")(boxes.push_states)
 # Closed pieces are folded after any script.
 on_both("legless_removal", "closed_piece")(lambda p: None)
 on_both("hadamard_loop", is_wide=True)(phases.add_edges)
@@ -268,7 +268,7 @@ def _sum_out(p: Sheet, q: Sheet, step: Step) -> None:
         if centres := [z for v, z in sheet.at.items() if v not in other.at and sheet.kind(z) == "Z"]:
             phases.disconnect(sheet, centres)
             phases.add_edges(sheet)
-            phases.push_states(sheet, centres)
+            boxes.push_states(sheet, centres)
 
 
 @tactic("change_of_variable", "pivot_boundary", "pivot_gadget", is_wide=True, centres=2)
@@ -301,11 +301,11 @@ def _fuse_gadgets(p: Sheet, q: Sheet, step: Step) -> None:
         if hub in sheet.at and other is not None:
             phases.shear(sheet, sheet.at[other], sheet.at[hub], -ratio)
         piece = [sheet.at[v] for v in ids if v in sheet.at and v != other]
-        boxes = sheet.near(sheet.at[hub]) if hub in sheet.at else []
+        edges = sheet.near(sheet.at[hub]) if hub in sheet.at else []
         for z in piece:
-            if rest := [far for far in sheet.ports(z) if far[0] not in boxes]:
+            if rest := [far for far in sheet.ports(z) if far[0] not in edges]:
                 spiders.unfuse(sheet, z, rest)
-        found.append(sweeping.to_form(sheet, piece + boxes))
+        found.append(sweeping.to_form(sheet, piece + edges))
     sweeping.balance(big, found[0], small)
 
 

@@ -1,18 +1,17 @@
 """Graph-like diagrams, from the axioms. Summing out a spider is a change of variable that disconnects it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
-from ...algebra.modular import is_unit
-from ...kernel.arithmetic import Label, Refusal, demand, entry, fourier, same, times
-from ...kernel.axioms import K0, P1
-from ...kernel.definitions import HW
+from ...kernel.arithmetic import Label, Refusal, entry, fourier, same, times
+from ...kernel.axioms import K0, S1
 from ...kernel.notation import equation
 from ...rewriting.scripts import Script, Sheet, lemma, new_handle
+from .boxes import fourier_index
 from .linear import (
     basis_through_hadamard,
-    basis_through_multiplier,
     bialgebra,
+    commute,
     copy_state,
     fourier_copy,
     fourier_through_multiplier,
@@ -21,28 +20,16 @@ from .linear import (
     hadamard_zero,
     multiplier_copy,
     multiplier_into_hadamard,
-    multiplier_series,
-    state_label,
 )
 from .spiders import (
     beyond,
-    cancel,
-    dualiser_to_multiplier,
     fuse,
     fuse_greens,
-    fuse_pink,
     is_plain,
-    multiplier_one,
     unfuse,
     unfuse_label,
 )
 from .sweeping import by_normal_forms
-
-
-def fourier_index(a: Label) -> int | None:
-    d = len(a) + 1
-    found = (r for r in range(d) if same(a[0], fourier(d, r)[0]) and all(map(same, a, fourier(d, r))))
-    return next(found, None)
 
 
 def curvature(a: Label) -> int:
@@ -57,107 +44,6 @@ def curvature(a: Label) -> int:
 
 def squares(d: int, weight: int) -> Label:
     return tuple(entry(fourier(d, weight), j * j) for j in range(1, d))
-
-
-@lemma()
-def multiplier_inverse(d: int, m: int = -1) -> Script:
-    """μ_mᵀ = μ_{1/m}, for a unit m."""
-    demand(is_unit(m, d), "the multiplier is not a unit mod d")
-    by_normal_forms(*(yield equation(d, "b > m > a", "a > m > b", after={"m": pow(m, -1, d)}, m=m)))
-
-
-@lemma()
-def weighted_pair(d: int, weight: int = 1) -> Script:
-    """H_w ; H_{−w} = the wire, for a unit w."""
-    demand(is_unit(weight, d), "the weight is not a unit mod d")
-    p, q = yield equation(d, "a > h > h2 > b", "a > b", h=weight, h2=-weight)
-    if (weight - 1) % d and (weight + 1) % d:
-        p.undo(multiplier_into_hadamard, weight, 1, h=p.h, a=p.a)
-        p.undo(multiplier_into_hadamard, weight, -1, h=p.h2, a=p.b)
-    cancel(p, p.h, p.h2)
-    if p.all("μ"):
-        by_normal_forms(p, q)
-
-
-@lemma()
-def fourier_through_hadamard(d: int, r: int = 1, weight: int = 1) -> Script:
-    """Green K_r(0→1) ; H_w = √d · X_{r/w}(0→1), for a unit w."""
-    demand(is_unit(weight, d), "the weight is not a unit mod d")
-    k = r * pow(weight, -1, d) % d
-    p, _ = yield equation(d, "z > h > b", "x > b", dim_power=1, z=fourier(d, r), h=weight, x=k)
-    p.use(weighted_pair, weight, h=p.h, h2=p.undo(basis_through_hadamard, k, -weight, z=p.z).h)
-
-
-def merge_boxes(p: Sheet) -> None:
-    """Hadamards, dualisers and multipliers in a row become one Hadamard, one multiplier or a wire."""
-    while any(_merge(p, v, u) for v in p.all("H", "D", "μ") for u in p.near(v) if u != v):
-        pass
-    for v in p.all("D"):
-        dualiser_to_multiplier(p, v, p.ports(v)[0])
-    for m in p.all("μ"):
-        if p.label(m) == 1:
-            p.use(multiplier_one, m=m)
-
-
-def _merge(p: Sheet, v: int, u: int) -> bool:
-    kinds, d, k, m = (p.kind(v), p.kind(u)), p.dim, p.label(v), p.label(u)
-    if kinds == ("H", "H") and (k + m) % d == 0 and is_unit(k, d):
-        p.use(weighted_pair, k, h=v, h2=u)
-    elif kinds == ("H", "H"):
-        for h, other in (v, u), (u, v):
-            if p.label(h) != 1:
-                p.use(HW, p.label(h), h=h, b=other, h2=h)
-        p.use(P1, "hadamards", h=v, h2=u)
-    elif kinds[0] == "D" and kinds[1]:
-        is_fed = kinds[1] == "μ" and v in p.near(u, "out")
-        dualiser_to_multiplier(p, v, beyond(p, v, u) if is_fed else u)
-    elif kinds == ("μ", "H") and u in p.near(v, "out"):
-        p.use(multiplier_into_hadamard, k, m, m=v, h=u)
-    elif kinds == ("μ", "μ") and (u, "in") in p.ports(v, "out"):
-        p.use(multiplier_series, k, m, m=v, m2=u)
-    elif kinds in (("μ", "H"), ("μ", "μ")) and is_unit(k, d) and (u, "out") not in p.ports(v, "in"):
-        p.use(multiplier_inverse, k, m=v)
-    else:
-        return False
-    return True
-
-
-def push_states(p: Sheet, among: Collection[int] | None = None) -> None:
-    """Basis states and Fourier states, for as long as they stay such: all, or these and what they become."""
-    others = set() if among is None else p.nodes.keys() - among
-    while any(_push(p, v) for v in p.all("X", "Z") if p.degree(v) == 1 and v not in others):
-        pass
-
-
-def _push(p: Sheet, v: int) -> bool:
-    ((u, side),) = p.ports(v)
-    kind, label = p.kind(u), p.label(u)
-    if p.kind(v) == "X":
-        k = state_label(p, v)
-        if kind == "Z" and (p.degree(u) > 1 or entry(label, -k) != 0):
-            copy_state(p, v, u)
-        elif kind == "H":
-            p.use(basis_through_hadamard, k, label, x=v, h=u)
-        elif (kind, side) == ("μ", "in"):
-            p.use(basis_through_multiplier, k, label, x=v, m=u)
-        elif kind == "X":
-            fuse_pink(p, u, v)
-        else:
-            return False
-    elif (r := fourier_index(p.label(v))) is None:
-        return False
-    elif kind == "H" and is_unit(label, p.dim):
-        p.use(fourier_through_hadamard, r, label, z=v, h=u)
-    elif (kind, side) == ("μ", "out"):
-        p.use(fourier_through_multiplier, r, label, z=v, m=u)
-    elif kind == "X" and p.degree(u) > 1:
-        if side == "out":
-            p.turn(u)
-        k, n, m = p.arity(u)
-        p.use(fourier_copy, r, k, n - 1, m, z=v, x=u)
-    else:
-        return False
-    return True
 
 
 @lemma()
@@ -182,6 +68,34 @@ def phase_of_sum(d: int, a: Label | None = None, m: int = 1) -> Script:
             p.use(fourier_through_multiplier, r, m % d, z=z, m=p.m)
     q.use(hadamard_zero, h=q.h)
     fuse_greens(q)
+
+
+@lemma()
+def square_of_sum(d: int, weight: int = 1, m: int = 1) -> Script:
+    """H_w(x + my, x + my) = d · H_w(x, x) H_{wm²}(y, y) H_{2wm}(x, y), where H_w(x, x) is a loop on a spider."""
+    left, right = "a > x > z > h > z, b > m > x", "a > z > h > z, b > z2 > h2 > z2, z > h3 > z2"
+    p, q = yield equation(d, left, right, dim_power=2, m=m, h=weight, h2=weight * m * m, h3=2 * weight * m)
+    halves = p.use(bialgebra, 2, 2, x=p.x, z=p.z, a=[p.a, p.m])
+    made = p.use(hadamard_split, weight % d, 2, x=halves.x2[0], h=p.h)
+    for x in commute(p, halves.x2[1], made.z).x2:
+        p.use(hadamard_split, weight % d, 2, x=x, h=p.near(x, "out")[0])
+    fuse_greens(p)
+    (z,) = p.near(p.m, "out")
+    for v in p.use(multiplier_copy, m % d, 4, m=p.m, z=z).m2:
+        (h,) = p.near(v, "out")
+        p.use(multiplier_into_hadamard, m % d, p.label(h), m=v, h=h)
+    add_edges(p, keep_loops=True)
+    add_edges(q, keep_loops=True)
+
+
+def _square_to_loop(p: Sheet, x: int) -> None:
+    """An even quadratic part becomes a Hadamard loop, whose changes of variable need no normal form."""
+    d, c = p.dim, curvature(p.label(x))
+    if weight := next((w for w in range(d) if 2 * w % d == c), 0):
+        rest = tuple(map(times, p.label(x), squares(d, -weight)))
+        part = p.undo(S1, rest, squares(d, weight), p.degree(x), 0, 1, z=x).z2
+        fuse(p, x, p.undo(hadamard_square, weight, z=part).z)
+        add_edges(p, keep_loops=True)
 
 
 def edges(p: Sheet, x: int) -> Counter[int]:
@@ -220,6 +134,9 @@ def shear(p: Sheet, x: int, y: int, c: int) -> None:
     """Put x + c·y for x, which is a stabiliser spider with only Hadamards to green vertices on its legs."""
     if not (c := c % p.dim):
         return
+    _square_to_loop(p, x)
+    for h in [h for h in {*p.near(x, kind="H")} if beyond(p, h, x) == x]:
+        unfuse(p, x, [h, h])
     scaled = p.undo(multiplier_copy, c, 0, z=unfuse(p, y, []))
     total = p.undo(fourier_copy, 0, 0, 1, 1, z2=[unfuse(p, x, [])], z3=[scaled.z])
     if not is_plain(p, x):
@@ -232,7 +149,10 @@ def shear(p: Sheet, x: int, y: int, c: int) -> None:
     for pink in sums:
         (m,), (v,) = p.near(pink, kind="μ"), p.near(pink, "out")
         if p.kind(v) == "Z":
-            made = p.use(phase_of_sum, p.label(v), c, x=pink, z=v, m=m)
+            if loop := p.near(v, kind="H"):
+                made = p.use(square_of_sum, p.label(loop[0]), c, x=pink, z=v, h=loop[0], m=m)
+            else:
+                made = p.use(phase_of_sum, p.label(v), c, x=pink, z=v, m=m)
             fuse(p, x, made.z)
             fuse(p, y, made.z2)
         else:
@@ -250,6 +170,7 @@ def substitute(p: Sheet, x: int, weights: Mapping[int, int], constant: int = 0) 
     if constant % p.dim:
         fixed = p.undo(K0, -constant % p.dim, 0)
         shear(p, x, fixed.z, 1)
+        add_edges(p)
         for state in copy_state(p, fixed.x, fixed.z):
             (h,) = p.near(state)
             far = beyond(p, h, state)
