@@ -1,7 +1,8 @@
 """Rules and derivations: diagrams with equals signs between them."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from ..algebra.text import shorten
 from ..diagram import composition
 from ..diagram.changes import Part
 from ..diagram.wiring import Diagram
+from ..expansion.expanding import has_proof, one_step
 from ..proofs.steps import Chain, Step, advance, change_of
 from .diagrams import MAX_VERTICES, Figure, Mark
 from .scene import AMBER, BLUE, FAINT, INK, LINE_WIDTH, Group, Scene, Text, card, column, fitted, row
@@ -18,6 +20,8 @@ MAX_LINKS = 60
 _MAX_VERTICES, _BUDGET = 300, 1500
 # Replaying changes to more vertices and wires than this would keep the reader waiting.
 _MAX_REPLAYED = 300_000
+# A step is drawn with its proof only in so small a diagram.
+_MAX_OPENED = 16
 
 
 class Link(NamedTuple):
@@ -30,6 +34,9 @@ class Link(NamedTuple):
     after: Figure
     taken: Mark
     given: Mark
+    # For one step that is no axiom: the derivation of just that step, if its diagram is small.
+    is_derived: bool = False
+    alone: Callable[[], Chain] | None = None
 
     def sign(self) -> Scene:
         count = len(self.numbers)
@@ -83,10 +90,13 @@ def links_of(chain: Chain, shown: range) -> list[Link]:
         # Ids and keys start afresh when the whole diagram is redrawn, so they mark nothing then.
         marked = [] if any(change_of(step).whole for step in run) else run
         taken = _mark(diagram, [change_of(step).before for step in marked], AMBER)
+        is_derived, alone = len(run) == 1 and has_proof(run[0]), None
+        if is_derived and len(diagram.vertices) <= _MAX_OPENED:
+            alone = partial(one_step, Chain(composition.copy(diagram), run, diagram), 0)
         advance(diagram, run, first)
         given = _mark(diagram, [change_of(step).after for step in marked], BLUE)
         after = Figure(diagram, limit)
-        links.append(Link(range(first, last), *_names(run), before, after, taken, given))
+        links.append(Link(range(first, last), *_names(run), before, after, taken, given, is_derived, alone))
         before = after
     return links
 

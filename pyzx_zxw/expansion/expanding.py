@@ -72,13 +72,14 @@ def is_renaming(step: Step) -> bool:
     return whole[0].scalar.is_close(whole[1].scalar) and is_isomorphism(*whole, images)
 
 
-def expand(chain: Chain, depth: int | None, limit: int, progress: bool | None) -> Chain:
+def expand(chain: Chain, depth: int | None, limit: int, progress: bool | None, effort: int = 0) -> Chain:
+    """With a depth, `effort` limits the full proof of each step, which is worked out though not written."""
     graph_of(chain.start)  # This refuses what the axioms do not cover.
     if depth is None and (least := sum(map(_least_length, chain.steps))) > limit:
         raise _too_long(limit, f"its normal forms alone take over {least:,}")
     ids, steps = itertools.count(first_unused_id(chain)), list[Step]()
     with without_collector():
-        plans, total = _plans(chain, depth, limit, ids, progress)
+        plans, total = _plans(chain, depth, limit, effort or max(limit, MAX_STEPS), ids, progress)
         with progress_bar("Expanding", progress) as report:
 
             def emit(step: Step) -> None:
@@ -108,6 +109,11 @@ def expand(chain: Chain, depth: int | None, limit: int, progress: bool | None) -
     return Chain(chain.start, steps, result)
 
 
+def has_proof(step: Step) -> bool:
+    """Whether there is a level below it."""
+    return family_of(step.rule) not in (*EQUATIONS, REDRAW)
+
+
 def one_step(chain: Chain, number: int) -> Chain:
     start = composition.copy(chain.start)
     advance(start, chain.steps[:number])
@@ -117,7 +123,7 @@ def one_step(chain: Chain, number: int) -> Chain:
 
 
 def _plans(
-    chain: Chain, depth: int | None, limit: int, ids: Iterator[int], progress: bool | None
+    chain: Chain, depth: int | None, limit: int, effort: int, ids: Iterator[int], progress: bool | None
 ) -> tuple[list[tuple[int, Step, Plan | None]], int]:
     """Each step with its number and its proof, if it needs one, and about the length of them all."""
     diagram, total = composition.copy(chain.start), 0
@@ -126,7 +132,7 @@ def _plans(
         for number, step in enumerate(chain.steps):
             report(number, len(chain.steps))
             change, move, plan = change_of(step), move_of(step), None
-            budget = limit - total if depth is None else max(limit, MAX_STEPS)
+            budget = limit - total if depth is None else effort
             try:
                 changes.check_fits(diagram, change)
                 if is_renaming(step) or (move and (move.name in EQUATIONS or move.name == REDRAW)):

@@ -164,6 +164,17 @@ def test_one_step_opens_by_its_number():
         proof.open_step(2)
 
 
+def test_the_stepper_opens_the_steps_that_are_no_axioms():
+    q = zxw.Calculus(3)
+    g = q.dualiser() >> q.dualiser()
+    for _ in range(7):
+        g >>= q.z_spider(1, 1)
+    proof = zxw.Derivation(g)
+    assert proof.run(zxw.rules.S2) and proof.run(zxw.rules.dualiser_inverse)
+    _, opened = zxw.draw(proof).to_html().split("<details>")
+    assert "hadamard_pair" in opened and "proof.open_step(7)" in opened
+
+
 def test_floats_in_the_middle_cannot_join_two_exact_ends_that_differ():
     q = zxw.Calculus(2)
     proof = zxw.Derivation(q.z_box(0, 1, [3]))

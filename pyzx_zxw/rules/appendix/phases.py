@@ -72,7 +72,7 @@ def phase_of_sum(d: int, a: Label | None = None, m: int = 1) -> Script:
 
 @lemma()
 def square_of_sum(d: int, weight: int = 1, m: int = 1) -> Script:
-    """H_w(x + my, x + my) = d · H_w(x, x) H_{wm²}(y, y) H_{2wm}(x, y), where H_w(x, x) is a loop on a spider."""
+    """H_w(x + my, x + my) = d · H_w(x, x) H_{wm²}(y, y) H_{2wm}(x, y). H_w(x, x) is a loop."""
     left, right = "a > x > z > h > z, b > m > x", "a > z > h > z, b > z2 > h2 > z2, z > h3 > z2"
     p, q = yield equation(d, left, right, dim_power=2, m=m, h=weight, h2=weight * m * m, h3=2 * weight * m)
     halves = p.use(bialgebra, 2, 2, x=p.x, z=p.z, a=[p.a, p.m])
