@@ -28,6 +28,8 @@ from .generators import (
     green,
     label_of,
 )
+from .matrix import Matrix, compact, matrix_of, written_out
+from .stored import Stored
 from .wiring import Diagram, Wire
 
 # The kernel lists every label entry by entry.
@@ -47,6 +49,8 @@ def node_of(generator: Generator, dim: int) -> Node:
     kind = type(generator)
     if isinstance(generator, ZBox):
         return _green_node(_Identical(generator), dim)
+    if isinstance(generator, Matrix):
+        return _matrix_node(_Identical(generator))
     if isinstance(generator, Triangle):
         return Node("T", generator.inverse)
     if kind in _BARE:
@@ -60,7 +64,7 @@ def node_of(generator: Generator, dim: int) -> Node:
 class _Identical:
     """A cache key that is quicker than comparing labels."""
 
-    def __init__(self, box: ZBox) -> None:
+    def __init__(self, box: Any) -> None:
         self.box = box
 
     def __hash__(self) -> int:
@@ -81,7 +85,19 @@ def _green_node(key: _Identical, dim: int) -> Node:
     return Node("Z", tuple(label.entries(dim)))
 
 
-def generator_of(node: Node) -> Generator:
+@lru_cache(maxsize=64)
+def _matrix_node(key: _Identical) -> Node:
+    """Controls are written out."""
+    entries = dict(sorted(written_out(key.box).entries().items()))
+    shape = len(key.box.output_dims), len(key.box.input_dims), tuple(entries)
+    return Node("matrix", tuple(entries.values()), shape)
+
+
+def generator_of(node: Node, dim: int) -> Generator:
+    if node.kind == "matrix":
+        outputs, inputs, levels = node.shape
+        entries = dict(zip(levels, node.label, strict=True))
+        return matrix_of(compact(Stored.of_entries((dim,) * (outputs + inputs), entries)), outputs, "U")
     return _generator(node, types_in(node.label))
 
 
@@ -136,7 +152,7 @@ def diagram_of(dim: int, equation: Equation, side: Side) -> Diagram:
     rows |= {v: 0 if starts else max(rows.values(), default=0) + 1 for v, starts in is_input.items()}
     heights: Counter[int] = Counter()
     for v, node in enumerate([*side.nodes, *[BOUNDARY_NODE] * len(ports)]):
-        diagram.add(generator_of(node), heights[rows[v]], rows[v])
+        diagram.add(generator_of(node, dim), heights[rows[v]], rows[v])
         heights[rows[v]] += 1
     diagram.inputs, diagram.outputs = ({v: None for v in is_input if is_input[v] == x} for x in (True, False))
     for pair in pairs:

@@ -184,6 +184,15 @@ def _zero(p: Sheet, q: Sheet, step: Step) -> None:
     p.use(Zer, p.degree(z := p.all("Z")[0]), z=z)
 
 
+@tactic("Mat")
+def _matrix(p: Sheet, q: Sheet, step: Step) -> None:
+    """The kernel sees a matrix with its controls written out, so a step that removes those is no instance."""
+    folded, form = (q, p) if is_reverse(step.rule) else (p, q)
+    (v,) = folded.all("matrix")
+    demand(not form.all("matrix"), "it removes controls, which takes a proof: call expand() first")
+    sweeping.unfold_matrix(folded, v, len(form.all("Z")) == p.dim ** folded.degree(v))
+
+
 @on_both("w_unit", "empty_w")
 def _remove_branches(p: Sheet) -> None:
     for w in p.all("W"):

@@ -13,7 +13,7 @@ from ..kernel.checker import REDRAW, Move
 from ..kernel.matcher import Wire, placed, same_node
 from ..kernel.notation import Port
 from ..proofs.steps import Step
-from ..rewriting.scripts import OTHER_SIDE, Instance, Proof
+from ..rewriting.scripts import Instance, Proof
 from .pieces import without
 from .planning import Plan, match_of, rule_of
 
@@ -146,13 +146,19 @@ class Writer:
                 states[v] = after[v] = final
             else:
                 states[v] = after[v] = VertexState(
-                    generator_of(node), qubit + i % 4 / 4, row + i // 4 / 4, None
+                    generator_of(node, self._dim), qubit + i % 4 / 4, row + i // 4 / 4, None
                 )
-        come, go = Counter(placed(made, new, ends)), Counter(placed(taken, old, ends))
+        coming = list(placed(made, new, ends))
+        come, go = Counter(coming), Counter(placed(taken, old, ends))
         removed, added = [], []
+        # So that a wire between legs without sides runs as it does in the equation.
+        starts = dict(zip(coming, made.wires, strict=True))
         for wire in sorted({wire for wire, _ in come.items() ^ go.items()}):
             if (count := come.get(wire, 0) - go.get(wire, 0)) > 0:
-                added += (fresh := [self._final_wires.get(wire) or (_with_sides(wire), None)] * count)
+                first = starts[wire][0]
+                source = ends[first][0] if isinstance(first, int) else new[first[0]]
+                drawn = _with_sides(wire if wire[0][0] == source else (wire[1], wire[0]))
+                added += (fresh := [self._final_wires.get(wire) or (drawn, None)] * count)
                 wires[wire] += fresh
             else:
                 removed += wires[wire][count:]
@@ -172,9 +178,6 @@ class Writer:
 def _with_sides(wire: Wire) -> wiring.Wire:
     """A leg without a side takes the one that makes the wire run from an output to an input."""
     (u, near), (v, far) = wire
-    sides: Any = near or OTHER_SIDE.get(far, "out"), far or OTHER_SIDE.get(near, "in")
-    return (
-        wiring.Wire(u, v, sides[0], sides[1], -1)
-        if sides[0] == "out"
-        else wiring.Wire(v, u, sides[1], sides[0], -1)
-    )
+    near, far = near or wiring.OPPOSITE[far or "in"], far or wiring.OPPOSITE[near or "out"]
+    is_forwards = wiring.direction(near) == "out"
+    return wiring.Wire(u, v, near, far, -1) if is_forwards else wiring.Wire(v, u, far, near, -1)

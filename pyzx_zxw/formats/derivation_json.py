@@ -7,7 +7,7 @@ from ..algebra.numbers import as_number
 from ..algebra.scalar import Scalar
 from ..diagram.changes import Change, Part
 from ..diagram.generators import Generator
-from ..diagram.wiring import Diagram, Wire
+from ..diagram.wiring import Diagram, Wire, is_side
 from ..errors import FormatError
 from ..kernel.checker import Move
 from ..proofs import custom
@@ -102,8 +102,8 @@ def _decode_move(content: Any, rule: Rule) -> Move:
     record(content, ("equation", *keys))
     parameters, old, new, ends = (expect(content[key], list, f'"{key}"') for key in keys)
     ports = [end if isinstance(end, list) else [end, ""] for end in ends]
-    if any(len(port) != 2 or port[1] not in ("in", "out", "") for port in ports):
-        raise FormatError('An end must be a vertex, or a pair of a vertex and "in" or "out".')
+    if any(len(port) != 2 or not (port[1] == "" or is_side(port[1])) for port in ports):
+        raise FormatError('An end must be a vertex, or a pair of a vertex and a side, such as "in".')
     return Move(
         expect(content["equation"], str, '"equation"'),
         _decode_parameter(parameters, 3),

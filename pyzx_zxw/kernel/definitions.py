@@ -1,8 +1,11 @@
 """The notations of the paper, each as an equation, and the one step that touches the scalar alone."""
 
+from itertools import pairwise
+from typing import Any
+
 from ..algebra.numbers import Number
-from .arithmetic import box, demand, fourier, plus
-from .notation import Equation, Schema, equation, listed_in
+from .arithmetic import Label, box, demand, fourier, plus
+from .notation import Equation, Node, Schema, equation, listed_in
 
 DEFINITIONS: dict[str, Schema] = {}
 definition = listed_in(DEFINITIONS)
@@ -68,6 +71,26 @@ def MB(d: int, form: str) -> Equation:
 def HW(d: int, weight: int) -> Equation:
     """The weighted Hadamard is not in the paper."""
     return equation(d, "a > h > b", "a > m > h2 > b", h=weight, m=weight)
+
+
+@definition
+def Mat(d: int, outputs: int, inputs: int, levels: tuple[tuple[int, ...], ...], values: Label) -> Equation:
+    """A matrix is the normal form of its entries, whose levels are by outputs and then inputs, in order."""
+    demand(all(a < b for a, b in pairwise(levels)), "the entries are not in order")
+    is_inside = (len(xs) == outputs + inputs and all(0 <= x < d for x in xs) for xs in levels)
+    demand(all(is_inside), "an entry is outside the matrix")
+    kept = {xs: value for xs, value in zip(levels, values, strict=True) if value != 0}
+    labels: dict[str, Any] = {
+        "u": Node("matrix", tuple(kept.values()), (outputs, inputs, tuple(kept))),
+        "z": [box(d, value) for value in values],
+        "m": [-level for xs in levels for level in xs[:outputs]],
+        "m2": [-level for xs in levels for level in xs[outputs:]],
+    }
+    if outputs + inputs == 0:
+        demand(len(values) == 1, "a number has one entry")
+        return equation(d, "u", "x > z", x=1, **labels)
+    form = "x > w > z[r] > m[r,j] > x2[j] > b[j], z[r] > m2[r,i] > x3[i] > a[i]"
+    return equation(d, "a[i] > u > b[j]", form, x=1, r=len(levels), j=outputs, i=inputs, **labels)
 
 
 def scalar(d: int, x: Number = 1) -> Equation:

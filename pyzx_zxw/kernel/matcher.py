@@ -14,11 +14,10 @@ from .notation import SIDED, Node, Port, Side
 Wire: TypeAlias = tuple[Port, Port]
 # Its own side, and the port that it leads to.
 Leg: TypeAlias = tuple[str, Port]
-_SIDES = {True: ("in", "out"), False: ("",)}
 
 
 def same_node(a: Node | None, b: Node | None) -> bool:
-    if a is None or b is None or not a.kind == b.kind == "Z":
+    if a is None or b is None or not isinstance(a.label, tuple) or (a.kind, a.shape) != (b.kind, b.shape):
         return a == b
     return a.label == b.label or (len(a.label) == len(b.label) and all(map(same, a.label, b.label)))
 
@@ -47,7 +46,7 @@ class Graph:
         """Add so many of this wire, or with a negative count remove them."""
         for (v, side), far in wire, wire[::-1]:
             legs, leg = self.legs.get(v), (side, far)
-            if legs is None or side not in _SIDES[self.nodes[v].kind in SIDED]:
+            if legs is None or bool(side) != (self.nodes[v].kind in SIDED):
                 raise Refusal(f"a wire ends at vertex {v}, which is not there or has no such side")
             legs[leg] = left = legs.get(leg, 0) + count
             if left < 0:

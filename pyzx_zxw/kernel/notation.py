@@ -6,7 +6,8 @@ multipliers, triangles, V and M have a side. A name with indices is a family. A 
 value of the indices at its ends and on its arrow, so `z >i x` is parallel wires.
 
 The first letter of a name gives its type, by `KINDS`. The names a, b, c and e are open ends, which the two
-sides share. A name on both sides is a vertex that stays, which is a matter of ids only.
+sides share. A name on both sides is a vertex that stays, which is a matter of ids only. The legs of a matrix
+are ordered, as the family that they lead to is: "in", "in1", "in2", … and "out", "out1", ….
 """
 
 import functools
@@ -32,8 +33,9 @@ KINDS: dict[str, tuple[str, Any]] = {
     "D": ("D", None),
     "V": ("V", None),
     "M": ("M", None),
+    "u": ("matrix", None),
 }
-SIDED = frozenset(("X", "W", "μ", "T", "V", "M"))
+SIDED = frozenset(("X", "W", "μ", "T", "V", "M", "matrix"))
 MAX_WIRES = 200_000
 
 # A vertex, and "in" or "out", or "" where its legs have no side.
@@ -43,18 +45,22 @@ Name: TypeAlias = tuple[str, tuple[int, ...]]
 
 
 class Node(NamedTuple):
-    """The label is a `Label` for Z, a number mod d for X, H and μ, and for T whether it is the inverse."""
+    """The label is a `Label` for Z, a number mod d for X, H and μ, and for T whether it is the inverse.
+
+    For a matrix it is the entries that are not 0. `shape` then has its outputs, inputs and their levels.
+    """
 
     kind: str
     label: Any = None
+    shape: Any = None
 
     def __str__(self) -> str:
-        shown = ", ".join(map(str, self.label[:8])) if self.kind == "Z" else self.label
+        shown = ", ".join(map(str, self.label[:8])) if isinstance(self.label, tuple) else self.label
         return self.kind if self.label is None else f"{self.kind}({shown})"
 
     @property
     def has_floats(self) -> bool:
-        return self.kind == "Z" and not all(map(is_exact, self.label))
+        return isinstance(self.label, tuple) and not all(map(is_exact, self.label))
 
 
 class Side(NamedTuple):
@@ -80,6 +86,8 @@ class Equation(NamedTuple):
 
 def node(d: int, letter: str, label: Any = None) -> Node:
     kind, usual = KINDS[letter]
+    if isinstance(label, Node):
+        return label
     label = usual if label is None else label
     if kind == "Z":
         label = plain(d) if label is None else tuple(label)
@@ -148,6 +156,8 @@ def _side(d: int, text: str, given: Mapping[str, Any], starts: set[Name]) -> Sid
         if name[0] not in KINDS:
             starts.update(found * (side == "out"))
             return found
+        if name[0] == "u":
+            return [(places[full], f"{side}{i or ''}") for i, full in enumerate(found)]
         side *= KINDS[name[0]][0] in SIDED
         return [(places[full], side) for full in found]
 

@@ -44,8 +44,8 @@ def correspondence(
             stack.append(_guesses(colours, tie[1][0], tie[0]))
         else:
             images = {theirs[0][1]: ours[0][1] for ours, theirs in classes}
-            greens = (v for v in images if second.nodes[v].kind == "Z")
-            if all(same_node(second.nodes[v], first.nodes[images[v]]) for v in greens):
+            listed = (v for v in images if isinstance(second.nodes[v].label, tuple))
+            if all(same_node(second.nodes[v], first.nodes[images[v]]) for v in listed):
                 return images, {theirs[0][1] for ours, theirs in classes if ours[0][2] != theirs[0][2]}
             dead_ends += 1
     return None
@@ -67,7 +67,8 @@ def _points(
                 near[ins], near[outs] = [("half", outs)], [("half", ins)]
             else:
                 # Floats cannot be told apart by hashing, so those labels are compared at the end.
-                look = tuple(x == 0 for x in node.label) if has_floats and node.kind == "Z" else node
+                is_blurred = has_floats and isinstance(node.label, tuple)
+                look = node._replace(label=tuple(x == 0 for x in node.label)) if is_blurred else node
                 looks[number, v, ""], near[number, v, ""] = v if v in fixed else look, []
             for (side, (u, far)), count in graph.legs[v].items():
                 wire = "" if v in loose else side, "" if u in loose else far

@@ -251,7 +251,9 @@ class Sheet(Graph):
             if (wanted := chosen[end]) is not None:
                 u = wanted if isinstance(wanted, int) else wanted[0]
                 ports: list[Any] = [wanted, (u, ""), (u, "out"), (u, "in")]
-                ends[end] = next((far for far in ports if (own, far) in spare[v]), ports[1])
+                others = (far for _, far in spare[v] if far[0] == u)
+                fitting = (far for far in itertools.chain(ports, others) if (own, far) in spare[v])
+                ends[end] = next(fitting, ports[1])
                 take(v, (own, ends[end]))
         rest: dict[Port, list[Port]] = {port: [] for port in holders.values()}
         for v, legs in spare.items():

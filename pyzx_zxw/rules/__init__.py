@@ -41,7 +41,7 @@ AXIOMS = _by_name(
     (VA, VW, KZ),
 )
 DEFINITIONS = _by_name(
-    (HDagger, HZ, Du, WN, YT, Mu, VB, MB, HW),
+    (HDagger, HZ, Du, WN, YT, Mu, VB, MB, HW, Mat),
 )
 DERIVED = _by_name(
     (S4, HX, B3, Hopf, hadamard_inverse, dualiser_inverse, triangle_inverse, multiplier_product),
@@ -53,6 +53,7 @@ green_fusion, pink_fusion, hopf = S1, S4, Hopf
 SHORTCUTS = {"green_fusion": S1, "pink_fusion": S4, "hopf": Hopf} | _by_name(
     (w_fusion, identity_removal, loop_removal, hadamard_loop),
     (legless_removal, box_merge, hadamard_sum, basis_push, fourier_push, empty_w, closed_piece),
+    (matrix_product,),
 )
 CLIFFORD = _by_name(
     (lcomp, pivot, pivot_boundary, pivot_gadget, gadget_fusion, change_of_variable, gauss_sum),
@@ -60,12 +61,10 @@ CLIFFORD = _by_name(
 LEMMAS = _by_name(
     (nf_z_box, nf_w_node, nf_hadamard, nf_vertex, nf_tensor, nf_trace, nf_sort, redraw),
 )
-# The kernel has no matrices, so these are in none of the tables that it can expand.
-_MATRICES = _by_name((Mat, matrix_product))
 
 BUILT_IN = {
     name + suffix: way
-    for table in (AXIOMS, DEFINITIONS, DERIVED, SHORTCUTS, CLIFFORD, LEMMAS, _MATRICES)
+    for table in (AXIOMS, DEFINITIONS, DERIVED, SHORTCUTS, CLIFFORD, LEMMAS)
     for name, rule in table.items()
     for suffix, way in (("", rule), (".reverse", rule.reverse))
 }

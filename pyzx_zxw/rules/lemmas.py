@@ -159,6 +159,7 @@ def _ends(*forms: Found) -> list[tuple[int, Leg]]:
 def _vertex_to_form(kind: type[Generator], site: Site) -> Rewriting:
     diagram, v = site.diagram, site.only(kind)
     require(not is_open(diagram.generator(v)), "a boundary has no normal form")
+    require(not diagram.vertices[v].numbered, "its legs are ordered, so use Mat")
     legs = diagram.sorted_legs(v)
     listed = Lister(diagram.generator(v), [leg.side for leg in legs], site.dim)
 

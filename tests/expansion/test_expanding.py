@@ -106,6 +106,20 @@ def test_tiny_and_cancelling_floats():
         assert not expanded(zxw.normalise(g)).check(axioms_only=True).is_exact
 
 
+def test_matrices_with_ordered_legs_and_controls():
+    q, circuit = zxw.Calculus(2), zxw.Circuit(2, 2)
+    circuit.add_gate("UNITARY", 1, matrix=[[0, 1j], [1, 0]], controls={0: 1})
+    g = q.matrix([[1, 2, 0, 0], [0, 0, 0, 3]])
+    assert not zxw.rules.nf_vertex.matches(g)
+    for proof in zxw.normalise(g, sparse=True), one_step(zxw.rules.Mat, circuit.to_graph()):
+        assert_close(oracle.tensor(proof.result), oracle.tensor(proof.start))
+        assert zxw.Derivation.from_json(expanded(proof).to_json()).check()
+    assert one_step(zxw.rules.Mat.reverse, zxw.normal_form(g)).check(axioms_only=True)
+    with pytest.raises(zxw.DerivationError, match="removes controls"):
+        one_step(zxw.rules.Mat, circuit.to_graph()).check(axioms_only=True)
+    expanded(one_step(zxw.rules.S4, q.x_spider(1, 1) @ q.identity(1) >> q.x_spider(2, 2) >> g))
+
+
 def test_a_users_rule_goes_through_normal_forms():
     q = zxw.Calculus(3)
     rule = zxw.define_rule(q.v_box() >> q.v_box(), q.v_box())

@@ -28,6 +28,10 @@ FORMS = {"S2": ["green", "pink"], "P1": ["hadamards", "multiplier"], "MB": ["mul
 def random_instance(name, d, rng, least=0):
     def value(parameter):
         numbers = [0, 1, -2, Fraction(1, 3), zxw.omega(5), 1 + zxw.sqrt(2)][least:]
+        if name == "Mat":
+            levels = (0, 1, 0), (1, 0, 0), (1, d - 1, 1)
+            values = tuple(rng.choice(numbers) for _ in levels)
+            return {"outputs": 1, "inputs": 2, "levels": levels, "values": values}[parameter]
         if parameter in ("a", "b"):
             return tuple(rng.choice(numbers) for _ in range(d - 1))
         return {
@@ -98,8 +102,8 @@ def honest_step(name, d, rng, backwards):
 
 
 def other_node(node):
-    if node.kind == "Z":
-        return Node("Z", (*node.label[:-1], node.label[-1] + Fraction(1, 10**30)))
+    if isinstance(node.label, tuple):
+        return node._replace(label=(*node.label[:-1], node.label[-1] + Fraction(1, 10**30)))
     return (
         Node(node.kind, node.label ^ 1) if node.label is not None else Node("M" if node.kind == "V" else "V")
     )
@@ -166,11 +170,13 @@ def test_forged_moves_are_refused(name, backwards):
         ("Ept", ((1,),)),
         ("B2", (10**6, 10**6)),
         ("scalar", (-1,)),
+        ("Mat", (1, 0, ((1,), (1,)), (2, 3))),
+        ("Mat", (1, 0, ((3,),), (2,))),
     ],
 )
 def test_parameters_outside_an_equations_conditions_are_refused(name, parameters):
     graph = graph_of(zxw.Graph(3)._diagram)
-    with pytest.raises(Refusal, match=r"wire|negative|parameters|by 0|weights|entries"):
+    with pytest.raises(Refusal, match=r"wire|negative|parameters|by 0|weights|entries|outside"):
         Checker(graph, [], [], Scalar(3)).move(Move(name, parameters, True, (), (0,), ()))
 
 

@@ -1,11 +1,12 @@
 """Any piece of a diagram to its normal form, from the axioms: one form takes in vertex after vertex."""
 
+import itertools
 from collections.abc import Iterable
 
 from ...algebra.numbers import simplest
 from ...kernel.arithmetic import box
 from ...kernel.axioms import Ept
-from ...kernel.definitions import HW, MB, VB, W0, W1, YT
+from ...kernel.definitions import HW, MB, VB, W0, W1, YT, Mat
 from ...rewriting.scripts import Sheet
 from . import forms
 from .branches import scale
@@ -39,9 +40,10 @@ def balance(p: Sheet, form: Form, q: Sheet) -> None:
 
 
 def to_form(p: Sheet, vertices: Iterable[int]) -> Form:
-    pending, ready = dict.fromkeys(vertices), []
-    others = p.nodes.keys() - pending.keys()
-    for seed in list(pending):
+    others, ready = p.nodes.keys() - {*vertices}, []
+    for v in [v for v in p.all("matrix") if v not in others]:
+        unfold_matrix(p, v)
+    for seed in [v for v in p.all("X") if v not in others]:
         if form := forms.adopt(p, seed):
             ready.append(form)
     held = {v for form in ready for v in (form.seed, form.w, *form.adders, *forms.boxes(p, form))} | others
@@ -52,9 +54,17 @@ def to_form(p: Sheet, vertices: Iterable[int]) -> Form:
     return _Sweep(p, [v for v in p.nodes if v not in held], ready).run()
 
 
+def unfold_matrix(p: Sheet, v: int, is_dense: bool = False) -> None:
+    outputs, inputs, levels = p.nodes[v].shape
+    entries = dict(zip(levels, p.label(v), strict=True)) or {(0,) * (outputs + inputs): 0}
+    if is_dense:
+        entries = {xs: entries.get(xs, 0) for xs in itertools.product(range(p.dim), repeat=outputs + inputs)}
+    p.use(Mat, outputs, inputs, tuple(entries), tuple(entries.values()), u=v)
+
+
 def _unfold(p: Sheet, v: int) -> bool:
     """One step towards Z boxes, H, W with outputs, basis states, and plain pink spiders without loops."""
-    kind, label = p.nodes[v]
+    kind, label, _ = p.nodes[v]
     if kind == "μ":
         unfold_multiplier(p, v)
     elif kind == "D":
