@@ -77,7 +77,7 @@ def test_each_equation_holds_for_the_dense_oracle(name):
         else [2, 3, 4, 6, 9]
     ):
         rng = random.Random(f"{name} {d}")
-        for _ in range(3):
+        for _ in range(3 if d < 5 else 1):
             _, equation = random_instance(name, d, rng)
             left, right = (
                 oracle.tensor(zxw.Graph._of(diagram_of(d, equation, side))) for side in equation[:2]

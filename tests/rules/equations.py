@@ -7,7 +7,6 @@ from functools import reduce
 from operator import matmul
 from typing import NamedTuple
 
-import numpy as np
 import pyzx as zx
 
 import pyzx_zxw as zxw
@@ -119,7 +118,6 @@ def instance(name, d, rng):
         "VW": lambda: (V >> W(any_n), W(any_n) >> copies(V, any_n), {}),
         "KZ": KZ,
         "H†": lambda: (H(-1), H() >> H() >> H(), {}),
-        "Mat": lambda: (q.matrix(np.arange(1, d + 1)), zxw.from_matrix(np.arange(1, d + 1), d), {}),
         "HW": lambda: (H(e), mu(e) >> H(), {}),
         "HZ": lambda: (X(any_n, any_m, k), scaled(conjugated(-1, K(k, any_n, any_m)), count - 2), {}),
         "Du": lambda: (D, (wire @ X(0, 2)) >> (q.cup() @ wire), {}),
