@@ -149,6 +149,10 @@ def qubit_only_attribute(what: str, remedy: str | None = None) -> QubitOnlyError
 
 def missing_attribute(owner: str, name: str, *theirs: object) -> Exception:
     """The `AttributeError` for a name that `owner` lacks. If one of `theirs` has it, it says what to use."""
+    if name == "terms":  # PyZX's polynomials ask whatever they are multiplied by for these.
+        return AttributeError(
+            f"{owner} has no attribute 'terms'. For t * g, make t with zxw.new_var, or write g * t."
+        )
     if name.startswith("_") or not any(hasattr(x, name) for x in theirs):
         return AttributeError(f"{owner} has no attribute {name!r}")
     remedy = _COUNTERPARTS.get(name) or _COUNTERPARTS.get(_AFFIXES.sub("", name))

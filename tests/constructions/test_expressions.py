@@ -102,6 +102,13 @@ def test_the_scalar_takes_variables_and_is_then_no_number():
         zxw.extract_circuit(a * q.identity())
 
 
+def test_a_variable_of_pyzx_scales_from_the_right():
+    theirs, g = pyzx.symbolic.new_var("a", False), zxw.Calculus(3).hadamard()
+    assert (g * theirs).scalar == (a * g).scalar
+    with pytest.raises(AttributeError, match="new_var"):
+        theirs * g
+
+
 def test_scalars_are_compared_as_functions():
     q = zxw.Calculus(3)
     assert (q.scalar(a + 1) @ q.scalar(2 * a - 2)).scalar == q.scalar(2 * a**2 - 2).scalar

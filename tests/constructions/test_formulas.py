@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import sympy
+from pyzx import VertexType
 
 import pyzx_zxw as zxw
 from pyzx_zxw import rules
@@ -264,3 +265,17 @@ def test_a_rule_with_variables_applies_to_every_label():
         assert bool(idempotent.matches(q.z_box(1, 1, value) >> q.z_box(1, 1, value))) == (value == 1)
     with pytest.raises(zxw.NotEqualError):
         zxw.define_rule(q.z_box(1, 1, a) >> q.z_box(1, 1, a), q.z_box(1, 1, a), "once")
+
+
+def test_long_entries_stay_apart():
+    q = zxw.Calculus(3)
+    g = (
+        q.z_box(1, 1, [(a - 0.99) ** 5, b])
+        >> q.z_box(1, 1)
+        >> q.z_box(1, 1, [(a - 0.99) ** 5, t])
+        >> q.hadamard()
+    )
+    reduced = g.copy()
+    zxw.full_reduce(reduced)
+    assert sum(reduced.type(v) == VertexType.Z_BOX for v in reduced.vertices()) == 2
+    assert_same(reduced, g)
