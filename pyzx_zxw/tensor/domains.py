@@ -128,11 +128,6 @@ class Domains:
 
     def runs(self, table: Table) -> Iterator[tuple[Run, IntArray | None]]:
         """The runs that can occur, each with its values of j, or None for all. A single entry has one."""
-        if isinstance(table.runs, Stored):
-            _, levels, values = self._kept_entries(table.variables, table.runs)
-            for i in range(len(values)):
-                yield Run(tuple(int(column[i]) for column in levels), values.item(i)), np.ones(1, np.int64)
-            return
         for run in table.runs:
             fixed: dict[int, int] = {}
             pairs = list(zip(table.variables, run.levels, strict=True))

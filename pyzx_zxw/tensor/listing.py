@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ..algebra.numbers import IntArray, Number
 from ..algebra.scalar import Scalar
+from ..diagram.stored import Stored
 from ..errors import TooLargeError
 from .domains import SCRATCH, Domains
 from .model import Character, Linear, Table
@@ -137,6 +138,37 @@ class _Listing:
     def _look_up(self, table: Table) -> None:
         if table not in self._users[table.variables[0]]:
             return
+        rows, *levels, numbers, values = (
+            self._join_entries(table) if isinstance(table.runs, Stored) else self._join_runs(table)
+        )
+        fresh = {v: x for v, x in zip(table.variables, levels, strict=True) if v not in self._columns}
+        self._take(rows)
+        self._weights.multiply(values, numbers)
+        for v in table.variables:
+            self._users[v].pop(table, None)
+        self._assign(fresh)
+        self._drop(table.variables)
+
+    def _join_entries(self, table: Table) -> list[Rows]:
+        """For each entry that fits a row: that row, its levels and its number. The values come last."""
+        variables, levels, values = self._domains.listed(table)
+        count = self._count
+        # Rows and then entries, numbered alike where they agree on what is known.
+        keys = np.zeros(count + len(values), np.int64)
+        for v, column in zip(variables, levels, strict=True):
+            if v in self._columns:
+                self._spend(len(keys), _SORT_COST)
+                keys = np.unique(keys * self._dim + np.r_[self._columns[v], column], return_inverse=True)[1]
+        order = keys[count:].argsort(kind="stable")
+        ordered = keys[count:][order]
+        firsts = ordered.searchsorted(keys[:count])
+        sizes = ordered.searchsorted(keys[:count], "right") - firsts
+        self._spend(total := int(sizes.sum()), 2 * len(variables))
+        numbers = order[np.repeat(firsts - (sizes.cumsum() - sizes), sizes) + np.arange(total)]
+        return [np.repeat(np.arange(count), sizes), *(x[numbers] for x in levels), numbers, values]
+
+    def _join_runs(self, table: Table) -> list[Rows]:
+        """The same for a table of runs."""
         known, count = self._columns, self._count
         parts: list[list[IntArray]] = [[np.zeros(0, np.int64)] * (len(table.variables) + 2)]
         values: list[Number] = []
@@ -160,13 +192,7 @@ class _Listing:
                 [rows, *(j if x is None else np.full(len(j), x) for x in (*run.levels, len(values)))]
             )
             values.append(run.value)
-        rows, *levels, numbers = (np.concatenate(column) for column in zip(*parts, strict=True))
-        self._take(rows)
-        self._weights.multiply(np.array(values), numbers)
-        for v in table.variables:
-            self._users[v].pop(table, None)
-        self._assign({v: x for v, x in zip(table.variables, levels, strict=True) if v not in known})
-        self._drop(table.variables)
+        return [*map(np.concatenate, zip(*parts, strict=True)), np.array(values)]
 
     def _assign(self, fresh: dict[int, IntArray]) -> None:
         self._columns.update(fresh)  # type: ignore[arg-type]
