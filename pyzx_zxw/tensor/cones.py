@@ -15,6 +15,7 @@ from ..diagram import composition
 from ..diagram.generators import BOUNDARY, Dualiser, Hadamard, Multiplier, XSpider, ZBox, label_of
 from ..diagram.matrix import Matrix, stored_in
 from ..diagram.wiring import Diagram, Leg, Port, numbered
+from .gadgets import makes_powers
 
 # How an operator or a gate acts on a wire: it commutes with Z there, or it need not.
 DIAGONAL, FULL = 1, 2
@@ -98,8 +99,59 @@ class PeeledState:
             acts = {wire: DIAGONAL if is_phases else FULL}
             return _Gate((v,), {wire: ((v, side), legs[0])}, acts) if is_unitary else None
         if len(legs) == 2 and (is_phases or isinstance(generator, XSpider)):
-            return self._bridge(wire, *legs) or self._bridge(wire, *reversed(legs))
+            gate = self._bridge(wire, *legs) or self._bridge(wire, *reversed(legs))
+            return gate or self._gadget(legs[0]) or self._gadget(legs[1])
         return None
+
+    def _beyond(self, leg: Leg) -> Leg | None:
+        """The other leg of the Hadamard or multiplier that this one leads to."""
+        if leg.neighbour in self._gone or not isinstance(
+            self._state.generator(leg.neighbour), Hadamard | Multiplier
+        ):
+            return None
+        return next((x for x in self._state.legs(leg.neighbour) if x.wire.key != leg.wire.key), None)
+
+    def _gadget(self, across: Leg) -> _Gate | None:
+        """The evolution by a string of X and Z, if this leg leads to its hub and all its wires end in it."""
+        state = self._state
+        if (way := self._beyond(across)) is None or not isinstance(
+            hub := state.generator(way.neighbour), ZBox
+        ):
+            return None
+        # For each spider on a wire: the wire to its box, and the power of Z or else of X that it applies.
+        vertices, arms, leaves, clocks = [way.neighbour], dict[int, tuple[int, int]](), 0, 0
+        for leg in state.legs(way.neighbour):
+            if (arm := self._beyond(leg)) is None or arm.neighbour in self._gone:
+                return None
+            vertices += leg.neighbour, (v := arm.neighbour)
+            match state.generator(leg.neighbour), (spider := state.generator(v)), state.degree(v):
+                case Hadamard(m), ZBox(), 1 if isinstance(label_of(spider), Phases) and is_unit(m, self._dim):
+                    leaves += 1
+                case Hadamard(m), ZBox(), 3 if label_of(spider).is_plain:
+                    arms[v], clocks = (arm.wire.key, m), clocks + 1
+                case Multiplier(m), XSpider(), 3 if leg.far_side == "in":
+                    arms[v] = arm.wire.key, m if arm.far_side == "in" else -m
+                case _:
+                    return None
+        if leaves != 1 or len({*vertices}) < len(vertices):
+            return None
+        gate, twist = _Gate(tuple(vertices), {}, {}, 1 - clocks), 0
+        fronts = (x for v in arms for x in state.legs(v) if x.neighbour in self._gone)
+        for wire in [self._wire_of[x.wire.key] for x in fronts]:
+            back, clock, shift, gate.acts[wire] = self._front[wire], 0, 0, DIAGONAL
+            while (v := back.neighbour) in arms:
+                (key, power), on = arms.pop(v), back
+                (back,) = (x for x in state.legs(v) if x.wire.key not in (key, on.wire.key))
+                if isinstance(state.generator(v), ZBox):
+                    clock, twist = clock + power, twist + power * shift
+                elif (on.far_side, back.side) == ("out", "in"):
+                    shift, twist, gate.acts[wire] = shift + power, twist - power * clock, FULL
+                else:
+                    return None
+            if v in self._gone or v in vertices:
+                return None
+            gate.ends[wire] = self._front[wire].far, back
+        return gate if not arms and makes_powers(label_of(hub), twist, self._dim) else None
 
     def _matrix_gate(self, v: int, matrix: Matrix) -> _Gate | None:
         legs, count = {leg.side: leg for leg in self._state.legs(v)}, len(matrix.output_dims)
@@ -215,7 +267,8 @@ class PeeledState:
         for gate in gates:
             for v in gate.vertices:
                 part.add(state.generator(v), state.vertices[v].qubit, state.vertices[v].row, v)
-            inner = {x for v in gate.vertices[:2] for u in gate.vertices for x in state.between(v, u)}
+            own = {*gate.vertices}
+            inner = {leg.wire for v in own for leg in state.legs(v) if leg.neighbour in own}
             for wire in sorted(inner, key=lambda wire: wire.key):
                 part.connect(*wire.ends)
             for number, (port, back) in gate.ends.items():

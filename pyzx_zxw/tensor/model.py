@@ -205,7 +205,8 @@ class _Reader:
                 ends.add(v)
         links += [Link([(v, x.weight) for v in x.variables], False) for x in model.characters]
         links += [Move(*[[*map(root, some)] for some in move]) for move in self._moves]
-        return Flow(sources, len(uniform), ends, links, len(model.starts) - len(zeros) - self._flags)
+        count = len(model.starts) - len(zeros) - self._flags
+        return Flow(sources, uniform, ends, links, count, dict(model.labels))
 
     def _matrix(self, matrix: Matrix, inputs: list[int], outputs: list[int]) -> None:
         stored, dim, count = stored_in(matrix), self.dim, len(matrix.controls)

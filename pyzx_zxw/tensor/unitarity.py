@@ -1,10 +1,12 @@
 """Recognising a circuit of unitary gates between states and effects. Its rounding errors cannot grow."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from ..algebra.labels import PLAIN, Label
 from ..algebra.modular import is_unit
+from .gadgets import makes_powers
 
 
 class Link(NamedTuple):
@@ -29,13 +31,14 @@ class Move(NamedTuple):
 class Flow(NamedTuple):
     """A model whose labels are phases and whose matrices are unitary, as it was read."""
 
-    # The variables at inputs and states, and how many of those are uniform superpositions.
+    # The variables at inputs and states, and those of them that are uniform superpositions.
     sources: list[int]
-    uniform: int
+    uniform: list[int]
     # The variables at outputs and at basis effects.
     ends: set[int]
     links: list[Link | Move]
     variables: int
+    labels: Mapping[int, Sequence[Label]]
 
 
 class Scale(NamedTuple):
@@ -46,15 +49,87 @@ class Scale(NamedTuple):
 
 
 def circuit_scale(flow: Flow, dim: int) -> Scale | None:
-    """None unless each link in turn is a phase on live variables, or trades some of them for new ones."""
-    live, norm, seen = set(flow.sources), flow.uniform, len(flow.sources)
-    if len(live) < seen:
-        return None
+    """None unless it is a circuit. Each phase gadget counts as one gate, if that leaves a circuit."""
+    folded, gadgets = _with_gadgets_folded(flow, dim)
+    if gadgets and (scale := _scale(folded, dim)):
+        return Scale(scale.norm + 2 * gadgets, scale.typical + 2 * gadgets)
+    return _scale(flow, dim)
+
+
+def _holders(flow: Flow) -> dict[int, set[int]]:
     holders: dict[int, set[int]] = defaultdict(set)
     for number, link in enumerate(flow.links):
         for v, _ in link.coefficients:
             holders[v].add(number)
-    links, left = list(flow.links), set(range(len(flow.links)))
+    return holders
+
+
+def _with_gadgets_folded(flow: Flow, dim: int) -> tuple[Flow, int]:
+    characters = [(n, x) for n, x in enumerate(flow.links) if isinstance(x, Link) and not x.is_linear]
+    if not characters:
+        return flow, 0
+    holders, outer = _holders(flow), {*flow.sources, *flow.ends}
+    taken = flow.ends | (outer - {*flow.uniform})
+    moves, used, gone = list[Link | Move](), set[int](), set[int]()
+    for number, ((first, second), _) in characters:
+        for (leaf, weight), (hub, _) in (first, second), (second, first):
+            if len(holders[leaf]) > 1 or leaf == hub or leaf in taken or hub in outer or hub in gone:
+                continue
+            found = is_unit(weight, dim) and _gadget(flow, holders, outer, hub, number, dim)
+            if found and used.isdisjoint(found[1]):
+                moves.append(found[0])
+                used |= found[1]
+                gone |= {leaf, hub, *found[2]}
+    return flow._replace(
+        sources=[v for v in flow.sources if v not in gone],
+        uniform=[v for v in flow.uniform if v not in gone],
+        links=[x for number, x in enumerate(flow.links) if number not in used] + moves,
+        variables=flow.variables - len(gone),
+    ), len(moves)
+
+
+def _gadget(
+    flow: Flow, holders: Mapping[int, set[int]], outer: set[int], hub: int, stem: int, dim: int
+) -> tuple[Move, set[int], list[int]] | None:
+    """The gate around a hub, its links, and the variables that are multiples of the hub."""
+    clocks, shifts = dict[int, int](), list[tuple[int, int, int]]()
+    used, multiples = set(holders[hub]), []
+    for number in holders[hub] - {stem}:
+        if not isinstance(link := flow.links[number], Link):
+            return None
+        others = [term for term in link.coefficients if term[0] != hub]
+        if len(others) != 1:
+            return None
+        if not link.is_linear:
+            clocks[others[0][0]] = others[0][1]
+            continue
+        ((y, b),) = others
+        if len(holders[y]) != 2 or y in outer or flow.labels.get(y) or not is_unit(b, dim):
+            return None
+        (user,) = holders[y] - {number}
+        adder = flow.links[user]
+        if not isinstance(adder, Link) or len(adder.coefficients) != 3 or user in used:
+            return None
+        (before, minus_a), (after, a) = (term for term in adder.coefficients if term[0] != y)
+        if (a + minus_a) % dim or not is_unit(a, dim):
+            return None
+        step = dict(adder.coefficients)[y] * dict(link.coefficients)[hub] * pow(a * b, -1, dim)
+        shifts.append((before, after, step))
+        used.add(user)
+        multiples.append(y)
+    twist = sum(step * (clocks.pop(before, 0) - clocks.pop(after, 0)) for before, after, step in shifts)
+    label, *more = flow.labels.get(hub) or [PLAIN]
+    if more or not makes_powers(label, twist, dim):
+        return None
+    return Move([x[0] for x in shifts], [x[1] for x in shifts], list(clocks)), used, multiples
+
+
+def _scale(flow: Flow, dim: int) -> Scale | None:
+    """None unless each link in turn is a phase on live variables, or trades some of them for new ones."""
+    live, norm, seen = set(flow.sources), len(flow.uniform), len(flow.sources)
+    if len(live) < seen:
+        return None
+    holders, links, left = _holders(flow), list(flow.links), set(range(len(flow.links)))
     pending = [number for v in live for number in holders[v]]
     while pending:
         if (number := pending.pop()) not in left:
