@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 import pyzx as zx
+import scipy.sparse
 from hypothesis import strategies as st
 
 import pyzx_zxw as zxw
@@ -44,6 +45,25 @@ def green(rng, d):
     )()
 
 
+def matrix(rng, d, is_exact=False):
+    """A matrix vertex and the sides of its legs. Some are sparse, and some are gates or have controls."""
+    widest = 2 if d < 4 else 1
+    controls = [rng.randrange(d) for _ in range(rng.choice([0, 0, 1]))]
+    outputs = rng.randint(0, widest - len(controls) * (d < 4))
+    inputs = outputs if controls or rng.random() < 0.6 else rng.randint(0, widest)
+    values = [0, 0, 1, -1, 2, Fraction(1, 3), zxw.sqrt(2)] if is_exact else [0, 1, 0.3, -1.1j, 0.5 + 0.7j]
+    array = [rng.choices(values, k=d**inputs) for _ in range(d**outputs)]
+    if inputs == outputs > 0 and rng.random() < 0.4:
+        if is_exact:
+            array = np.eye(d**inputs, dtype=int)[rng.sample(range(d**inputs), d**inputs)]
+        else:
+            array = oracle.circuit_matrix(inputs, d, gates(rng, inputs, d, rng.randint(1, 3)))
+    elif not is_exact and rng.random() < 0.4:
+        array = scipy.sparse.csr_array(np.array(array))
+    counts = ("in", inputs + len(controls)), ("out", outputs + len(controls))
+    return zxw.Matrix(array, d, controls=controls), [f"{x}{i or ''}" for x, n in counts for i in range(n)]
+
+
 def vertex(rng, d, kind):
     """A generator, and the sides of its legs."""
     sides = [rng.choice(["in", "out"]) for _ in range(rng.choice([0, 1, 2, 2, 3, 3, 4]))]
@@ -63,6 +83,8 @@ def vertex(rng, d, kind):
         "T": lambda: (zxw.Triangle(rng.random() < 0.5), directed),
         "V": lambda: (zxw.VBox(), directed),
         "M": lambda: (zxw.MBox(), directed),
+        "U": lambda: matrix(rng, d),
+        "E": lambda: matrix(rng, d, is_exact=True),
     }[kind]()
 
 

@@ -11,11 +11,12 @@ import numpy as np
 from ..algebra import label_maps, numbers
 from ..algebra.exact import whole_root
 from ..algebra.numbers import Number
+from ..diagram import pieces
 from ..diagram.matrix import Matrix, compact, matrix_of, with_controls
+from ..diagram.recognising import ROUNDING, basic_pieces
 from ..diagram.stored import Stored
 from .gates import Gate, diagonal, fixed_angles
 from .lowering import entries_of
-from .recognising import ROUNDING
 
 # A basic gate with more entries than this is controlled through a switch, whose size does not depend on d.
 _MAX_ENTRIES = 2**12
@@ -43,6 +44,12 @@ def gate_vertex(gate: Gate, dim: int) -> Matrix | None:
         stored = _basic(gate._with(wires=tuple(range(count)), _controls=()), dim)
     if stored is None:
         return None
+    if gate._controls and (matrix is not None or (dim == 2 and gate.name == "ROT")):
+        found = basic_pieces(stored.in_floats().dense().reshape(dim**count, -1), range(count), dim)
+        if found is not None and found.is_exact:
+            if np.count_nonzero(abs(stored.in_floats().values) > ROUNDING) > _MAX_ENTRIES:
+                return None
+            stored = compact(Stored.of_entries(stored.shape, pieces.entries_of(found, count, dim)))
     name = "U" if matrix is not None else gate.name
     name += "" if gate.power == 1 else "†" if gate.power == -1 else f"^{gate.power}"[:20]
     vertex = matrix_of(stored, count, name, is_gate=True)

@@ -22,7 +22,7 @@ from .derived import (
 )
 from .fusion import S4, WN, w_fusion
 from .lemmas import nf_hadamard, nf_sort, nf_tensor, nf_trace, nf_vertex, nf_w_node, nf_z_box, redraw
-from .matrices import Mat, matrix_product
+from .matrices import Mat, matrix_gates, matrix_product
 from .parallel import Hopf, hadamard_sum, multiplier_sum
 from .removal import hadamard_loop, identity_removal, legless_removal, loop_removal
 from .series import box_merge
@@ -53,7 +53,7 @@ green_fusion, pink_fusion, hopf = S1, S4, Hopf
 SHORTCUTS = {"green_fusion": S1, "pink_fusion": S4, "hopf": Hopf} | _by_name(
     (w_fusion, identity_removal, loop_removal, hadamard_loop),
     (legless_removal, box_merge, hadamard_sum, basis_push, fourier_push, empty_w, closed_piece),
-    (matrix_product,),
+    (matrix_gates, matrix_product),
 )
 CLIFFORD = _by_name(
     (lcomp, pivot, pivot_boundary, pivot_gadget, gadget_fusion, change_of_variable, gauss_sum),
@@ -172,6 +172,7 @@ __all__ = [
     "legless_removal",
     "lemma",
     "loop_removal",
+    "matrix_gates",
     "matrix_product",
     "multiplier_product",
     "multiplier_sum",

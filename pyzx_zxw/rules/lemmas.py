@@ -26,6 +26,7 @@ from ..diagram.generators import (
     accepts,
     define,
     is_open,
+    is_ordered,
 )
 from ..diagram.normal import Entries, Found, Levels
 from ..diagram.wiring import Diagram, Leg, Port, Wire
@@ -184,6 +185,7 @@ def _form_to_vertex(
     require(
         accepts(new, sum(is_input), is_input.count(False)), f"it takes {new.legs_wanted}; legs= names inputs"
     )
+    require(not is_ordered(new) or len({*is_input}) == len(is_input), "its legs are ordered, so use Mat")
     listed = Lister(new, ["in" if x else "out" for x in is_input], site.dim)
     require(_same(entries, listed.entries), f"the normal form is not that of {new!r}")
 

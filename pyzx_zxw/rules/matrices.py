@@ -1,12 +1,14 @@
-"""The definition of the matrix vertex, and the product of two."""
+"""The definition of the matrix vertex, the product of two, and the gates that one may be."""
 
 from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
-from ..diagram import composition, normal, unfolding
-from ..diagram.generators import PLAIN_GREEN
+from ..algebra.labels import Phases
+from ..algebra.modular import is_unit
+from ..diagram import composition, normal, pieces, recognising, unfolding
+from ..diagram.generators import PLAIN_GREEN, Generator, Hadamard, Multiplier, XSpider, ZBox, label_of
 from ..diagram.matrix import (
     Matrix,
     compact,
@@ -17,6 +19,7 @@ from ..diagram.matrix import (
     with_controls,
     with_entries,
 )
+from ..diagram.pieces import Piece, Pieces
 from ..diagram.stored import Stored
 from ..diagram.wiring import Diagram, Wire, direction, mirrored, number_of, numbered
 from ..errors import TooLargeError
@@ -165,4 +168,63 @@ def _split(site: Site) -> Rewriting:
 
 matrix_product = two_way(
     "matrix_product", _product, PairRule((Matrix,), _check_product, _multiply), Rule(path(Matrix), _split)
+)
+
+
+def _vertex_of(gate: Piece, dim: int) -> Matrix:
+    entries = pieces.entries_of(Pieces([gate]), 1, dim)
+    return matrix_of(compact(Stored.of_entries((dim, dim), entries)), 1, "U")
+
+
+def _gates(q: Terms) -> Sides:
+    """A matrix that is a multiple of a few basic gates = those gates."""
+    shift = Piece("X", (0,))
+    folded = composition.single(q.dim, _vertex_of(shift, q.dim), 1, 1)
+    return Term(folded), Term(pieces.diagram_of(Pieces([shift]), 1, q.dim))
+
+
+def _draw_gates(site: Site) -> Rewriting:
+    diagram, v, matrix = site.diagram, site.only(Matrix), site.generator(Matrix)
+    if (found := recognising.read_gates(matrix, site.dim)) is None:
+        raise Mismatch("the matrix is no multiple of a few basic gates, or is too large to tell")
+
+    def rewrite() -> None:
+        count, place = len(matrix.input_dims), diagram.vertices[v]
+        part = pieces.diagram_of(found[0], count, site.dim)
+        part.scalar.add_float(found[1])
+        ends = [*part.outputs, *part.inputs]
+        for end in ends:
+            part.set_generator(end, PLAIN_GREEN)
+        ids = composition.paste(diagram, part, place.qubit - (count - 1) / 2, place.row - 1)
+        ports = [(ids[end], "out" if i < count else "in") for i, end in enumerate(ends)]
+        unfolding.replace(diagram, v, dict(zip(unfolding.sides_of(matrix), ports, strict=True)))
+        for end in ends:
+            diagram.dissolve(ids[end])
+
+    return rewrite
+
+
+def _gate_as_matrix(site: Site) -> Rewriting:
+    diagram, v, dim = site.diagram, site.only(Generator), site.dim
+    require(
+        diagram.vertices[v].inputs == diagram.vertices[v].outputs == 1, "it needs one input and one output"
+    )
+    require(dim * dim <= recognising.MAX_EXACT, "the matrix would be too large")
+    match generator := diagram.generator(v):
+        case XSpider(k):
+            gate = Piece("X", (0,), -k)
+        case Hadamard(m) | Multiplier(m) if is_unit(m, dim):
+            gate = Piece("H" if isinstance(generator, Hadamard) else "MUL", (0,), m)
+        case ZBox() if isinstance(label := label_of(generator), Phases) and not label.variables:
+            gate = Piece("PHASE", (0,), label=label)
+        case _:
+            raise Mismatch("the vertex is no basic gate without variables")
+    return partial(diagram.set_generator, v, _vertex_of(gate, dim))
+
+
+matrix_gates = two_way(
+    "matrix_gates",
+    _gates,
+    Rule(path(Matrix), _draw_gates, always, (Matrix,)),
+    Rule(path(Generator), _gate_as_matrix),
 )

@@ -11,6 +11,7 @@ from ..diagram import composition, normal
 from ..diagram.arranging import separate_if
 from ..diagram.backend import Backend, diagram_in
 from ..diagram.generators import Boundary, Hadamard, ZBox, label_of
+from ..diagram.unfolding import matrices_in
 from ..diagram.wiring import Diagram
 from ..errors import DiagramError, TooLargeError
 from ..progress import progress_bar
@@ -179,7 +180,8 @@ def simplify(diagram: Diagram, fusion: Depth, progress: bool | None) -> bool:
 
 def _run_passes(diagram: Diagram, fusion: Depth, progress: bool | None) -> bool:
     """It ends because it goes round again only if the burden has fallen."""
-    changed = fusion == "all" and _basic_if_it_helps(diagram, progress)
+    changed = _open_matrices(diagram)
+    changed |= fusion == "all" and _basic_if_it_helps(diagram, progress)
     burden, tried = _burden(diagram), None
     while True:
         changed |= graph_like.fuse_boxes(diagram)
@@ -194,13 +196,18 @@ def _run_passes(diagram: Diagram, fusion: Depth, progress: bool | None) -> bool:
             return changed
 
 
+def _open_matrices(diagram: Diagram) -> bool:
+    return sum(try_rule(rules.matrix_gates, diagram, (v,), {}) for v in matrices_in(diagram)) > 0
+
+
 def _basic_if_it_helps(diagram: Diagram, progress: bool | None) -> bool:
     """`basic_simp` undoes the graph-like form, so it is first tried on a copy."""
     if not (_others(diagram) or graph_like.has_boxes(diagram)):
         return False
     trial = composition.copy(diagram)
     helps = exhaust(trial, BASIC, progress) and _burden(trial) < _burden(diagram)
-    return helps and exhaust(diagram, BASIC, progress)
+    # A product of matrices may be basic gates where its factors were not.
+    return helps and exhaust(diagram, BASIC, progress) | _open_matrices(diagram)
 
 
 def _eliminate(diagram: Diagram, fusion: Depth, progress: bool | None) -> bool:

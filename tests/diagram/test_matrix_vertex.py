@@ -1,3 +1,4 @@
+import random
 from fractions import Fraction
 from pathlib import Path
 
@@ -11,7 +12,7 @@ import pyzx_zxw as zxw
 from pyzx_zxw.diagram.backend import diagram_in
 from pyzx_zxw.tensor.model import model_of
 from pyzx_zxw.tensor.unitarity import circuit_scale
-from tests import oracle
+from tests import oracle, randoms
 
 FIXTURES = Path(__file__).parent.parent / "formats" / "fixtures"
 
@@ -119,3 +120,66 @@ def test_saved_matrices_open(name):
 def test_swaps_of_one_qudit():
     a = circuit(1, 10, [("UNITARY", [0], {"matrix": unitary(10)}), ("H", [0], {})] * 2)
     assert a.verify_equality(circuit(1, 10, [("UNITARY", [0], {"matrix": a.to_matrix()})]), up_to_swaps=True)
+
+
+def matrices_in(g):
+    return [x for x in map(g.generator, g.vertices()) if isinstance(x, zxw.Matrix)]
+
+
+@pytest.mark.parametrize("d", [2, 3, 4, 6, 9])
+def test_a_matrix_of_basic_gates_reduces_as_those(d):
+    q, rng = zxw.Calculus(d), random.Random(d)
+    for gate in randoms.gates(rng, 2, d, 25):
+        array = oracle.circuit_matrix(2, d, [gate]) * (scale := rng.choice([1, 1j, -2.5]))
+        g = q.matrix(array)
+        assert zxw.full_reduce(g) and not matrices_in(g)
+        oracle.assert_close(g.to_matrix(), array)
+        assert zxw.tcount(g) <= zxw.tcount(circuit(2, d, [gate]))
+        if scale == 1 and d < 4:
+            oracle.assert_close(abs(zxw.extract_circuit(g).to_matrix()), abs(array))
+
+
+def test_only_what_is_exactly_a_gate_becomes_one():
+    q = zxw.Calculus(2)
+    for array in [[1, 1], [1, -1]], [[0, Fraction(1, 3)], [Fraction(1, 3), 0]], [[7]]:
+        assert zxw.rules.matrix_gates(g := q.matrix(array))
+        assert np.ravel(zxw.tensorfy(g, exact=True)).tolist() == np.ravel(array).tolist()
+    tiny = Fraction(1, 10**20)
+    for array in (
+        [[1, 0], [0, 1 + tiny]],
+        [[1, tiny], [0, 1]],
+        [[3, 4], [-4, 3]],
+        [[1, 0], [0, 0.5]],
+        [[0, 1]] * 2,
+    ):
+        assert not zxw.rules.matrix_gates(q.matrix(array))
+    assert zxw.rules.matrix_gates(g := q.matrix([[0, 1], [1, 0]], controls=[1]))
+    assert zxw.equal(g, circuit(2, 2, [("SUM", [0, 1], {})]))
+
+
+@pytest.mark.parametrize("d", [2, 3, 4, 6])
+@pytest.mark.parametrize("name", ["H", "S", "SUM"])
+def test_a_controlled_unitary_in_floats_is_the_exact_gate(d, name):
+    wires, controls = [1, 2][: 1 + (name == "SUM")], {"controls": {0: 1}}
+    given = circuit(3, d, [("UNITARY", wires, {"matrix": oracle.gate_matrix(name, d), **controls})])
+    named = circuit(3, d, [(name, wires, controls)])
+    found, wanted = (
+        zxw.amplitude(c, [1, 1, 1], [1, 1, 1 - len(wires) // 2], exact=True) for c in (given, named)
+    )
+    assert found == wanted
+    zxw.full_reduce(both := given.to_graph() >> named.to_graph().adjoint())
+    assert not matrices_in(both)
+    oracle.assert_close(both.to_matrix(), np.eye(d**3))
+
+
+@pytest.mark.parametrize("d", [2, 3, 6])
+@pytest.mark.parametrize("simplify", [zxw.basic_simp, zxw.full_reduce])
+@pytest.mark.parametrize("controls", [[], [1], [0, 1]])
+def test_neighbours_multiply_and_inverses_cancel(d, simplify, controls):
+    a, b = (zxw.Calculus(d).matrix(unitary(d, seed), controls=controls) for seed in (0, 1))
+    simplify(g := a >> b)
+    assert len(matrices_in(g)) == 1 or (d, controls) == (2, [])
+    oracle.assert_close(g.to_matrix(), b.to_matrix() @ a.to_matrix())
+    simplify(g := a >> b >> b.adjoint() >> a.adjoint())
+    assert g.num_vertices() == 2 + 2 * len(controls)
+    oracle.assert_close(g.to_matrix(), np.eye(d ** (1 + len(controls))))
