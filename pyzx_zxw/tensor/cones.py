@@ -273,7 +273,8 @@ class PeeledState:
                 part.connect(*wire.ends)
             for number, (port, back) in gate.ends.items():
                 if back is not None:
-                    part.join(ports[number], (port[0], back.side))
+                    (entry,) = (end for end in back.wire.ends if end != back.far)
+                    part.join(ports[number], entry)
                 ports[number] = port
         part.next_vertex, row = state.next_vertex, state.right_edge + 1
         for number in sorted(cone.wires):

@@ -76,7 +76,8 @@ def test_no_rule_misreads_a_numbered_side(rng, d):
     expected = oracle.tensor(g)
     for rule in zxw.rules.BUILT_IN.values():
         for match in rule.matches(g)[:2]:
-            assert rule.apply(copy := g.clone(), *match)
+            copy = g.clone()
+            assert rule.apply(copy, *match)
             oracle.assert_close(copy.to_tensor(), expected)
 
 
