@@ -1,5 +1,6 @@
 """The gate set."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -116,8 +117,8 @@ class Gate:
         """That of a UNITARY, as it was given."""
         if self._matrix is None:
             return None
-        entries = np.frombuffer(self._matrix, complex)
-        return entries.reshape(round(len(entries) ** 0.5), -1)
+        side = math.isqrt(len(self._matrix) // 16)
+        return np.ndarray((side, side), complex, self._matrix)
 
     @property
     def controls(self) -> dict[int, int]:
@@ -258,7 +259,9 @@ def _as_matrix(value: Any, what: str) -> bytes:
             f"{what} must be square, with a side up to {MAX_MATRIX_SIDE:,}, not {matrix.shape}."
         )
     with np.errstate(all="ignore"):
-        error = abs(matrix @ matrix.conj().T - np.eye(len(matrix))).max()
+        gaps = matrix.dot(matrix.conj().T).ravel()
+        gaps[:: len(matrix) + 1] -= 1
+        error = abs(gaps).max()
     if not error <= tolerances.TYPED:
         raise CircuitError(
             f"{what} is not unitary: UU† is off by {error:.2g}. zxw.from_matrix takes any matrix."
@@ -325,7 +328,7 @@ def _check_sizes(gate: Gate, dim: int) -> None:
         raise DimensionError(
             f"{gate!r} has {len(gate.images)} images, but d = {dim} needs one for each level."
         )
-    if gate.matrix is not None and len(gate.matrix) != dim ** min(len(gate.wires), 64):
+    if gate._matrix is not None and len(gate._matrix) != 16 * dim ** min(2 * len(gate.wires), 64):
         raise DimensionError(f"{gate!r} needs a matrix with the side {dim}^{len(gate.wires)}, for its wires.")
 
 

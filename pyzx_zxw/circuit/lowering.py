@@ -25,7 +25,7 @@ def lowered(gate: Gate, dim: int) -> Lowered | None:
     if gate.images is not None:
         gates = affine_gates(images_of(gate), *gate.wires)
         return None if gates is None else Lowered(gates)
-    if gate.matrix is not None:
+    if gate.name == "UNITARY":
         return basic_gates(matrix_of(gate), gate.wires, dim)
     return _rotation(gate, dim)
 
@@ -99,8 +99,11 @@ def images_of(gate: Gate) -> list[int]:
 
 
 def matrix_of(gate: Gate) -> numbers.ComplexArray:
-    assert gate.matrix is not None
-    return np.linalg.matrix_power(gate.matrix if gate.power > 0 else gate.matrix.conj().T, abs(gate.power))
+    matrix = gate.matrix
+    assert matrix is not None
+    if gate.power == 1:
+        return matrix
+    return np.linalg.matrix_power(matrix if gate.power > 0 else matrix.conj().T, abs(gate.power))
 
 
 def entries_of(gate: Gate, dim: int, is_exact: bool = False) -> dict[normal.Levels, Number]:

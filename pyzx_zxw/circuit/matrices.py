@@ -15,8 +15,8 @@ from ..diagram import pieces
 from ..diagram.matrix import Matrix, compact, matrix_of, with_controls
 from ..diagram.recognising import ROUNDING, basic_pieces
 from ..diagram.stored import Stored
+from . import lowering
 from .gates import Gate, diagonal, fixed_angles
-from .lowering import entries_of
 
 # A basic gate with more entries than this is controlled through a switch, whose size does not depend on d.
 _MAX_ENTRIES = 2**12
@@ -28,29 +28,28 @@ _MAX_DENOMINATOR = 1024
 def gate_vertex(gate: Gate, dim: int) -> Matrix | None:
     """On the controls and then the wires. None if the gate has variables, or is basic and too large."""
     count = len(gate.wires)
-    if (matrix := gate.matrix) is not None:
-        if gate.power != 1:
-            matrix = np.linalg.matrix_power(matrix if gate.power > 0 else matrix.conj().T, abs(gate.power))
+    if is_array := gate.name == "UNITARY":
+        matrix = lowering.matrix_of(gate)
         if (sizes := abs(matrix)).min() <= ROUNDING / 100:
             matrix = np.where(sizes > ROUNDING / 100, matrix, 0)
         stored: Stored | None = compact(Stored(matrix.reshape((dim,) * (2 * count))))
     elif gate.name == "ROT" and all(map(_is_short, fixed_angles(gate))):
-        stored = compact(Stored.of_entries((dim, dim), entries_of(gate, dim, is_exact=True)))
+        stored = compact(Stored.of_entries((dim, dim), lowering.entries_of(gate, dim, is_exact=True)))
     elif gate.name == "ROT" and dim <= _MAX_FULL and fixed_angles(gate)[0] * gate.power % 1:
         stored = _rotation(gate, dim)
     elif gate.name in ("ROT", "PERM"):
-        stored = compact(Stored.of_entries((dim, dim), entries_of(gate, dim)))
+        stored = compact(Stored.of_entries((dim, dim), lowering.entries_of(gate, dim)))
     else:
         stored = _basic(gate._with(wires=tuple(range(count)), _controls=()), dim)
     if stored is None:
         return None
-    if gate._controls and (matrix is not None or (dim == 2 and gate.name == "ROT")):
+    if gate._controls and is_array:
         found = basic_pieces(stored.in_floats().dense().reshape(dim**count, -1), range(count), dim)
         if found is not None and found.is_exact:
             if np.count_nonzero(abs(stored.in_floats().values) > ROUNDING) > _MAX_ENTRIES:
                 return None
             stored = compact(Stored.of_entries(stored.shape, pieces.entries_of(found, count, dim)))
-    name = "U" if matrix is not None else gate.name
+    name = "U" if is_array else gate.name
     name += "" if gate.power == 1 else "†" if gate.power == -1 else f"^{gate.power}"[:20]
     vertex = matrix_of(stored, count, name, is_gate=True)
     return with_controls(vertex, tuple(x for _, x in gate._controls), dim) if gate._controls else vertex

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..algebra import label_maps, labels, numbers
 from ..algebra.exact import whole_root
 from ..algebra.numbers import Angle, Number
-from .generators import PLAIN_GREEN, Hadamard, Multiplier, XSpider, ZSpider
+from .generators import PLAIN_GREEN, Generator, Hadamard, Multiplier, XSpider, ZSpider
 from .normal import Levels
 from .sheet import Sheet
 from .wiring import Diagram
@@ -83,6 +83,11 @@ def diagram_of(pieces: Pieces, count: int, dim: int) -> Diagram:
             sheet.bridge(wires, PLAIN_GREEN, Hadamard(m), PLAIN_GREEN)
             sheet.diagram.scalar.add_dim_power(1)
         else:
-            boxes = {"X": XSpider(-m % dim), "MUL": Multiplier(m), "H": Hadamard(m), "PHASE": ZSpider(label)}
+            boxes: dict[str, Generator] = {
+                "X": XSpider(-m % dim),
+                "MUL": Multiplier(m),
+                "H": Hadamard(m),
+                "PHASE": ZSpider(label),
+            }
             sheet.append(boxes[name], *wires)
     return sheet.finish()

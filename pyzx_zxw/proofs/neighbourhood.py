@@ -106,7 +106,8 @@ def _built(
     ids |= {v: part.add(generator, 0, 0) for v, generator in generators.items()}
     for ports in wires:
         # The boundary that stands for a matrix outside has no numbered sides.
-        part.connect(*((ids[v], side if v in generators else direction(side)) for v, side in ports))
+        source, target = ((ids[v], side if v in generators else direction(side)) for v, side in ports)
+        part.connect(source, target)
     for (v, side), end in zip(stubs, ends[len(cuts) :], strict=True):
         part.connect((ids[v], side), (end, "in"))
     return part

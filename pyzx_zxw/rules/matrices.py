@@ -205,7 +205,7 @@ def _draw_gates(site: Site) -> Rewriting:
 
 
 def _gate_as_matrix(site: Site) -> Rewriting:
-    diagram, v, dim = site.diagram, site.only(Generator), site.dim
+    diagram, (v,), dim = site.diagram, site.expect(1), site.dim
     require(
         diagram.vertices[v].inputs == diagram.vertices[v].outputs == 1, "it needs one input and one output"
     )

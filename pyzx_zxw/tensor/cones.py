@@ -124,10 +124,12 @@ class PeeledState:
             if (arm := self._beyond(leg)) is None or arm.neighbour in self._gone:
                 return None
             vertices += leg.neighbour, (v := arm.neighbour)
-            match state.generator(leg.neighbour), (spider := state.generator(v)), state.degree(v):
-                case Hadamard(m), ZBox(), 1 if isinstance(label_of(spider), Phases) and is_unit(m, self._dim):
+            match state.generator(leg.neighbour), state.generator(v), state.degree(v):
+                case Hadamard(m), ZBox() as leaf, 1 if isinstance(label_of(leaf), Phases) and is_unit(
+                    m, self._dim
+                ):
                     leaves += 1
-                case Hadamard(m), ZBox(), 3 if label_of(spider).is_plain:
+                case Hadamard(m), ZBox() as spider, 3 if label_of(spider).is_plain:
                     arms[v], clocks = (arm.wire.key, m), clocks + 1
                 case Multiplier(m), XSpider(), 3 if leg.far_side == "in":
                     arms[v] = arm.wire.key, m if arm.far_side == "in" else -m
