@@ -50,7 +50,7 @@ def _kind(gate: Gate) -> Hashable:
         count = 2 if gate.name == "TOF" else 3
         return gate._with(power=1, wires=(*sorted(gate.wires[:count]), *gate.wires[count:]))
     if not gate._is_basic:
-        return gate._with(power=1)
+        return gate._with(power=1, _spider=None)
     name = "PHASE" if gate.name in ("Z", "S", "T") else gate.name
     return name, gate.wires if name == "SUM" else tuple(sorted(gate.wires))
 
@@ -83,10 +83,10 @@ def _product(first: Gate, second: Gate, dim: int) -> Gate:
         is_float = isinstance(first.theta, float) or isinstance(second.theta, float)
         theta -= 4 * round(theta / 4)
         return first._with(power=1, theta=float(theta) if is_float else theta)
-    if not first._is_basic:
+    if not first._is_basic and first._spider == second._spider:
         return first._with(power=first.power + second.power)
     if (a := diagonal(first, dim)) and (b := diagonal(second, dim)):
-        return Gate("PHASE", *first.wires, angles=labels.product(a, b, dim))
+        return Gate("PHASE", *first.wires, angles=labels.product(a, b, dim))._with(_controls=first._controls)
     if first.factor is not None and second.factor is not None:
         factor = pow(first.factor, first.power, dim) * pow(second.factor, second.power, dim)
         return Gate("MUL", *first.wires, factor=signed(factor, dim))

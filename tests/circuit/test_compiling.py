@@ -71,6 +71,19 @@ def test_a_rotation_cancels_against_its_inverse(d):
     oracle.assert_close(merged.to_matrix(), oracle.circuit_matrix(2, d, gates))
 
 
+@pytest.mark.parametrize("d", [2, 3, 6])
+def test_phases_with_the_same_controls_add_up(d):
+    def turn(angle, level, power=1):
+        return "PHASE", [0], {"angles": [angle * k for k in range(1, d)], "controls": {1: level}, "power": power}
+
+    gates = [turn(0.3, 1, 3), turn(0.7, 0), ("CZ", [0, 1], {}), turn(0.2, 1, -1)]
+    merged = zxw.basic_optimization(randoms.circuit(2, d, gates))
+    assert len(merged) == 3
+    oracle.assert_close(merged.to_matrix(), oracle.circuit_matrix(2, d, gates))
+    t = zxw.new_var("t")
+    assert zxw.optimize(randoms.circuit(2, d, [turn(t, 1), turn(-t, 1)])).gates == []
+
+
 @pytest.mark.parametrize("d", [3, 4, 6])
 def test_clifford_stretches_are_made_anew(d):
     rng, turn = random.Random(d), ("PHASE", [0], {"angles": [0.1] * (d - 1)})

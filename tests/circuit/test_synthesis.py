@@ -177,6 +177,38 @@ def test_matrices_with_structure(n, d):
     assert check_matrix(np.exp(0.3j) * toffoli, 3, d).tcount() <= (4 if d == 3 else 7)
 
 
+@pytest.mark.parametrize("d", [2, 3, 4])
+def test_a_product_is_done_by_factors(d):
+    rng = random.Random(d)
+    pair, one = randoms.unitary(rng, d * d), randoms.unitary(rng, d)
+    matrix = oracle.circuit_matrix(3, d, [("UNITARY", [2, 0], {"matrix": pair}), ("UNITARY", [1], {"matrix": one})])
+    assert check_matrix(matrix, 3, d).twoqubitcount() == zxw.synthesise(pair, d).twoqubitcount()
+    assert {gate.wires for gate in check_matrix(np.kron(np.eye(d), one), 2, d)} == {(1,)}
+    check(3, d, [("UNITARY", [2, 0], {"matrix": np.kron(one, 1j * one.T), "controls": {1: d - 1}})])
+    state = np.kron(np.kron(one[0], np.eye(d)[1]), one[1])
+    assert check_state(state, state, d).twoqubitcount() == 0
+    # Nearly a product is not a product.
+    check_matrix(np.kron(one, one) * np.exp(1e-10j * np.eye(d * d)[0]), 2, d)
+
+
+def test_factors_of_several_wires():
+    rng = random.Random(0)
+    matrix = np.kron(randoms.unitary(rng, 4), randoms.unitary(rng, 4))
+    assert check_matrix(matrix, 4, 2).twoqubitcount() <= 12
+
+
+@pytest.mark.parametrize(("n", "d"), [(3, 2), (3, 3), (2, 4), (2, 6)])
+def test_a_reflection_costs_two_states_and_a_phase(n, d):
+    identity, state = np.eye(d**n), randoms.unitary(random.Random(d), d**n)[0]
+    marking = zxw.synthesise(np.diag(1 - 2 * identity[0]), d).twoqubitcount()
+    diffusion = check_matrix(2 / d**n - identity, n, d)
+    assert is_exact(diffusion) and diffusion.twoqubitcount() <= 2 * marking
+    matrix = np.exp(0.4j) * (identity + (np.exp(2j) - 1) * np.outer(state, state.conj()))
+    most = 2 * zxw.synthesise(state, d).twoqubitcount() + 2 * marking
+    assert check_matrix(matrix, n, d).twoqubitcount() <= most
+    check(n + 1, d, [("UNITARY", list(range(n, 0, -1)), {"matrix": matrix, "controls": {0: 1}})])
+
+
 @pytest.mark.parametrize("d", [2, 3, 4, 5, 6, 9])
 @few
 @given(rng=rngs)

@@ -22,6 +22,7 @@ from .cliffords import circuit_of, tableau_of
 from .controls import all_controlled, controlled, phases_controlled
 from .dense import check_dense, eigenvectors, resolved
 from .diagonals import as_array, controlled_phases, gadgets, phase_where
+from .products import as_reflection, dense_state, unitary_factors
 from .steps import Dense, Step, adjoint, between, check_count, euclid
 
 # Merging takes longer than making the gates, so only short forms get it.
@@ -155,6 +156,11 @@ def _on_eigenvectors(basis: ComplexArray, angles: NDArray[Any], wire: int, contr
 
 def _spectral(matrix: ComplexArray, wires: tuple[int, ...], controls: Controls, dim: int) -> list[Step]:
     """V · diagonal · V†, of which only the diagonal needs the controls."""
+    if len(wires) > 1 and len(matrix) > 4 and (found := as_reflection(matrix)) is not None:
+        state, own, common = found
+        inner, whole = (snapped(float(np.angle(z)) / np.pi, dim) for z in (own / common, common))
+        turn: list[Step] = [*phase_where({**controls, **dict.fromkeys(wires, 0)}, inner, dim)]
+        return [*between(adjoint(dense_state(state, wires, dim)), turn), *phase_where(controls, whole, dim)]
     check_dense(dim, len(wires), 1)
     if not controls and (len(wires) > 1 or dim < 10):
         return [Dense(matrix, wires)]
@@ -183,6 +189,8 @@ def matrix_steps(matrix: ComplexArray, wires: tuple[int, ...], controls: Control
         if is_simple or not controls or len(wires) > 1:
             return [*all_controlled(whole.gates, controls, dim), *phase_where(controls, whole.phase, dim)]
         return _spectral(matrix, wires, controls, dim)
+    if len(wires) > 1 and len(parts := unitary_factors(matrix, wires, dim)) > 1:
+        return [x for part, some in parts for x in matrix_steps(_nearest_unitary(part), some, controls, dim)]
     if abs(matrix).min() > ROUNDING:
         return _spectral(matrix, wires, controls, dim)
     # A phase on the whole would hide that the gate leaves most states alone.

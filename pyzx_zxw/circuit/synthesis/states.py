@@ -5,12 +5,12 @@ import numpy as np
 from ...algebra.numbers import ComplexArray, IntArray
 from ...errors import TooLargeError
 from ..gates import Gate
-from ..recognising import ROUNDING, snapped
 from . import fitting
 from .breaking import steps_of
-from .dense import multiplexed_rotations, resolved
-from .diagonals import MAX_DIAGONAL, as_array, gadgets, one_wire
-from .steps import Dense, Step, adjoint, check_count, euclid
+from .dense import resolved
+from .diagonals import MAX_DIAGONAL
+from .products import dense_state, one_wire_state
+from .steps import Step, adjoint, check_count, euclid
 
 MAX_SPARSE = 4096
 
@@ -25,7 +25,7 @@ def prepared(levels: IntArray, values: ComplexArray, dim: int) -> list[Gate]:
     if can_be_dense and (not options or size < _two_qudit_count(options[0]) * dim):
         state = np.zeros([dim] * wires, complex)
         state[tuple(levels.T)] = values
-        options.append(_dense(state, dim))
+        options.append(dense_state(state, tuple(range(wires)), dim))
     if not options:
         raise TooLargeError(
             f"A state is limited to {MAX_SPARSE:,} non-zero entries, or else to {MAX_DIAGONAL:,} entries "
@@ -36,36 +36,6 @@ def prepared(levels: IntArray, values: ComplexArray, dim: int) -> list[Gate]:
 
 def _two_qudit_count(steps: list[Step]) -> int:
     return sum(len(step.wires) == 2 for step in steps)
-
-
-def _one_wire(vector: ComplexArray, wire: int) -> list[Step]:
-    dim, sizes = len(vector), abs(vector)
-    if np.ptp(sizes) < ROUNDING / 10:
-        angles = as_array([snapped(x, dim) for x in (np.angle(vector / vector[0]) / np.pi).tolist()])
-        return [Gate("H", wire), *one_wire({(): angles}, wire, dim)]
-    fitting.check_size(dim, 1)
-    vector = vector / np.linalg.norm(vector)
-    columns = [vector, vector[::-1].conj() * [-1, 1]] if dim == 2 else [vector]
-    return [Dense(np.column_stack(columns), (wire,))]
-
-
-def _dense(state: ComplexArray, dim: int) -> list[Step]:
-    """The sizes a wire at a time, by rotations that halve the ranges of its levels; and then the phases."""
-    weights, count = abs(state) ** 2, state.ndim
-    steps = _one_wire(weights.reshape(dim, -1).sum(axis=1) ** 0.5 + 0j, 0)
-    for wire in range(1, count):
-        shares, ranges = weights.reshape(dim**wire, dim, -1).sum(axis=2), [(0, dim)]
-        if np.ptp(shares, axis=1).max() < ROUNDING * shares.max() / 100 and shares.min() > shares.max() / 100:
-            steps.append(Gate("H", wire))
-            continue
-        while splits := [(low, (low + high) // 2, high) for low, high in ranges if high - low > 1]:
-            pairs = {
-                (a, b): np.arctan2(shares[:, b:c].sum(axis=1) ** 0.5, shares[:, a:b].sum(axis=1) ** 0.5)
-                for a, b, c in splits
-            }
-            steps += multiplexed_rotations(pairs, wire, range(wire), dim)
-            ranges = [part for a, b, c in splits for part in ((a, b), (b, c))]
-    return [*steps, *gadgets({(): np.angle(state) / np.pi}, range(count), dim)]
 
 
 def _sparse(levels: IntArray, values: ComplexArray, dim: int) -> list[Step]:
@@ -104,7 +74,7 @@ def _sparse(levels: IntArray, values: ComplexArray, dim: int) -> list[Step]:
     for wire in varied:
         vector = np.zeros(dim, complex)
         vector[levels[:, wire]] = values
-        steps += _one_wire(vector, wire)
+        steps += one_wire_state(vector, wire)
     return steps + adjoint(undone)
 
 
