@@ -74,7 +74,11 @@ def test_a_rotation_cancels_against_its_inverse(d):
 @pytest.mark.parametrize("d", [2, 3, 6])
 def test_phases_with_the_same_controls_add_up(d):
     def turn(angle, level, power=1):
-        return "PHASE", [0], {"angles": [angle * k for k in range(1, d)], "controls": {1: level}, "power": power}
+        return (
+            "PHASE",
+            [0],
+            {"angles": [angle * k for k in range(1, d)], "controls": {1: level}, "power": power},
+        )
 
     gates = [turn(0.3, 1, 3), turn(0.7, 0), ("CZ", [0, 1], {}), turn(0.2, 1, -1)]
     merged = zxw.basic_optimization(randoms.circuit(2, d, gates))
@@ -114,6 +118,14 @@ def all_sums(n):
 def test_seven_cubes_come_down_to_four(d):
     c = randoms.circuit(3, d, all_sums(3))
     assert c.tcount() == 7 and check(3, d, all_sums(3), zxw.optimize(c)).tcount() == 4
+
+
+def test_cubes_at_a_huge_prime(monkeypatch):
+    gates = [("X", [0], {"power": 2**59}), *cubes([([(0, k), (1, 1)], k) for k in range(1, 7)])]
+    assert zxw.optimize(randoms.circuit(2, 2**61 - 1, gates)).tcount() <= 4
+    # The same arithmetic, in Python's integers, at a d where the oracle can follow.
+    monkeypatch.setattr("pyzx_zxw.circuit.synthesis.paulis.MAX_FAST_DIM", 0)
+    assert check(2, 11, gates, zxw.optimize(randoms.circuit(2, 11, gates))).tcount() <= 4
 
 
 def test_fifteen_qubit_t_gates_are_none():

@@ -181,7 +181,9 @@ def test_matrices_with_structure(n, d):
 def test_a_product_is_done_by_factors(d):
     rng = random.Random(d)
     pair, one = randoms.unitary(rng, d * d), randoms.unitary(rng, d)
-    matrix = oracle.circuit_matrix(3, d, [("UNITARY", [2, 0], {"matrix": pair}), ("UNITARY", [1], {"matrix": one})])
+    matrix = oracle.circuit_matrix(
+        3, d, [("UNITARY", [2, 0], {"matrix": pair}), ("UNITARY", [1], {"matrix": one})]
+    )
     assert check_matrix(matrix, 3, d).twoqubitcount() == zxw.synthesise(pair, d).twoqubitcount()
     assert {gate.wires for gate in check_matrix(np.kron(np.eye(d), one), 2, d)} == {(1,)}
     check(3, d, [("UNITARY", [2, 0], {"matrix": np.kron(one, 1j * one.T), "controls": {1: d - 1}})])

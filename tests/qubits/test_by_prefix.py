@@ -146,7 +146,8 @@ def test_pyzxs_gates(name):
         (lambda: zxw.compare_tensors([np.nan], [1]), "finite"),
         (lambda: zxw.compare_tensors("g", [1]), "Expected a graph"),
         (lambda: zxw.teleport_reduce(zxw.Circuit(1)), "to_graph"),
-        (lambda: zxw.Circuit.from_graph(zxw.Calculus(4).triangle()), "prime"),
+        (lambda: zxw.Circuit.from_graph(zxw.Calculus(4).triangle()), "triangle that does not reduce"),
+        (lambda: zxw.extract_circuit(zxw.Calculus(4).z_spider(1, 1, [0.1, 0, 0])), "composite"),
     ],
 )
 def test_what_cannot_be_done_is_refused(call, message):

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from ..gates import Gate
 from ..phases import signed
 from .cliffords import undo
-from .paulis import integers
+from .paulis import MAX_FAST_DIM, integers
 from .rotations import Rotations
 from .steps import between, gathering
 
@@ -70,20 +70,23 @@ def _layer(circuit: Rotations, rows: list[int]) -> bool:
 def _quadratic(terms: list[tuple[int, Form, int]], wires: list[int], dim: int) -> list[Gate]:
     """The gates for a product of T^c(ℓ(x) + b) that is Clifford, from its values at a few points."""
     order = {2: 8, 3: 9}.get(dim, dim)
+    forms = np.array([form for _, form, _ in terms], integers(0, dim).dtype).T
+    weights, shifts = np.array([(c % order, b) for c, _, b in terms], forms.dtype).T
 
-    def value(*places: int) -> int:
-        """In units of S's phase at d = 2, and otherwise of ω."""
-        total = sum(c * (((sum(form[i] for i in places) + b) % dim) ** 3 - b**3) for c, form, b in terms)
-        return total % order // {2: 2, 3: 3}.get(dim, 1)
+    def values(levels: NDArray[Any]) -> list[int]:
+        """Where the forms have the levels in each row: in units of S's phase at d = 2, and otherwise of ω."""
+        totals = (((levels + shifts) % dim) ** 3 - shifts**3) % order @ weights
+        return list((totals % order // {2: 2, 3: 3}.get(dim, 1)).tolist())
 
-    gates, singles = [], [value(i) for i in range(len(wires))]
+    gates, singles = [], values(forms)
     for i, wire in enumerate(wires):
-        square = singles[i] if dim == 2 else value(i, i) - 2 * singles[i]
+        pairs = values(forms[: i + 1] + forms[i])
+        square = singles[i] if dim == 2 else pairs[i] - 2 * singles[i]
         gates.append(Gate("S", wire, power=square))
         gates += [Gate("Z", wire, power=singles[i] - square * (dim + 1) // 2)] * (dim > 2)
         for j in range(i):
-            power = (value(i, j) - singles[i] - singles[j]) // (2 if dim == 2 else 1) % dim
-            gates += [Gate("CZ", wires[j], wire, power=power)] * bool(power)
+            if power := (pairs[j] - singles[i] - singles[j]) // (2 if dim == 2 else 1) % dim:
+                gates.append(Gate("CZ", wires[j], wire, power=power))
     return gates
 
 
@@ -135,9 +138,11 @@ def _subspaces(cubes: Cubes, start: Form, dim: int) -> Iterator[tuple[list[Form]
         pivot, column = table[chosen].copy(), table[chosen].nonzero()[0][0]
         pivot[width + rank] = 1
         table = (table - np.outer(table[:, column] * pow(int(pivot[column]), -1, dim) % dim, pivot)) % dim
-        groups = defaultdict(list)
-        for i, left in enumerate(table[:, :width].tolist()):
-            groups[_normalised(left, dim)[0]].append(i)
+        groups, left = defaultdict(list), table[:, :width]
+        firsts = left[np.arange(len(left)), (left != 0).argmax(axis=1)].tolist()
+        inverses = np.array([pow(x or 1, -1, dim) for x in firsts], table.dtype)
+        for i, normal in enumerate((left * inverses[:, None] % dim).tolist()):
+            groups[tuple(normal)].append(i)
         places = -table[:, width : width + rank + 1] % dim
         yield basis, {forms[i]: tuple(places[i].tolist()) for i in groups.pop((0,) * width)}
         if not groups:
@@ -161,7 +166,9 @@ def _lightest(terms: tuple[tuple[Form, int], ...], dim: int) -> list[tuple[Form,
         if table[row, :-1].any():
             basis[row] = _pivot(table, row, int(table[row].nonzero()[0][0]), dim)
     best = list(terms)
-    for _ in range(_PIVOTS * (rank - 1) * (1 if dim <= 7 else 8)):
+    # Luck is rarer at larger d, so the walk is longer, unless Python's integers make each step slow.
+    steps = _PIVOTS * (rank - 1) * (1 if dim <= 7 else 8) if dim < MAX_FAST_DIM else _PIVOTS // 4
+    for _ in range(steps):
         if np.count_nonzero(table[:, -1]) < len(best):
             best = [(forms[column], int(table[row, -1])) for row, column in basis.items() if table[row, -1]]
         if not best:
