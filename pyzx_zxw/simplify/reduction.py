@@ -1,5 +1,6 @@
 """The strategies that sum out stabiliser spiders."""
 
+import warnings
 from functools import partial
 from typing import Any, Literal
 
@@ -144,9 +145,18 @@ def _sparing_forms(diagram: Diagram) -> VertexFilter | None:
 
 
 def tcount(g: Any) -> int:
-    """A circuit's gates that are not Clifford, or a graph's green labels that are no stabiliser phases."""
+    """A circuit's gates that are not Clifford, or a graph's green labels that are no stabiliser phases.
+
+    A matrix vertex has no such count. It adds one, with a warning.
+    """
     if isinstance(g, Backend):
-        return count_non_stabilisers(diagram_in(g))
+        if matrices := len(matrices_in(diagram_in(g))):
+            warnings.warn(
+                f"Each of this graph's matrix vertices ({matrices}) counts as one T gate, whatever it holds. "
+                "For the true count, call to_basic_gates() on the circuit before to_graph().",
+                stacklevel=2,
+            )
+        return count_non_stabilisers(diagram_in(g)) + matrices
     return int(g.tcount()) if hasattr(g, "tcount") else pyzx.tcount(as_graph(g))
 
 

@@ -255,3 +255,10 @@ def test_an_identity_entered_as_floats_becomes_a_wire():
     g = q.z_box(1, 1, [w, w * w]) >> q.z_box(1, 1, [w * w, w])
     zxw.full_reduce(g)
     assert g.num_vertices() == 2
+
+
+def test_the_tcount_of_a_matrix_vertex_warns():
+    q = zxw.Calculus(3)
+    g = q.matrix([[1, 2, 0], [0, 1, 5], [3, 0, 1]]) >> q.z_box(1, 1, [2, 3])
+    with pytest.warns(UserWarning, match="to_basic_gates"):
+        assert zxw.tcount(g) == 2
