@@ -15,8 +15,9 @@ from ..diagram import composition
 from ..diagram.generators import XSpider, ZSpider
 from ..diagram.sheet import Sheet
 from ..diagram.wiring import Diagram
-from ..errors import CircuitError, DimensionError, UnboundError
+from ..errors import CircuitError, DiagramError, DimensionError, UnboundError
 from ..experiments import marginals, sampling
+from ..experiments.channels import is_doubled
 from ..experiments.experiment import Experiment, selection
 from ..experiments.stabilisers import generators
 from ..memory import within_limits
@@ -89,12 +90,22 @@ def state_of(x: Evaluable) -> Diagram:
     return state
 
 
+def _pure_state(x: Evaluable) -> Diagram:
+    """Taken for a pure state, a doubled diagram would give the squares of its probabilities."""
+    if isinstance(x, Graph) and is_doubled(x._diagram):
+        raise DiagramError(
+            "This diagram is doubled, so its entries are already probabilities or those of a density matrix. "
+            "Evaluate it with to_tensor(), or pass the circuit itself."
+        )
+    return state_of(x)
+
+
 def _marginal(
     x: Evaluable, wires: Iterable[int] | None, outcomes: Any, is_diagonal: bool, exact: bool, options: Options
 ) -> NDArray[Any]:
     if (experiment := experiment_of(x)) is not None:
         return marginals.of_circuit(experiment.asking(wires, outcomes), is_diagonal, exact, options)
-    state = state_of(x)
+    state = _pure_state(x)
     selection(outcomes, 0, "outcome")
     return marginals.of_state(
         state, selection(wires, len(state.outputs), "wire"), is_diagonal, exact, options
@@ -181,7 +192,7 @@ def sample(
     ((100, 2), True)
     """
     shots = as_count(shots, "The number of shots", 2**62)
-    if not isinstance(method, str) or method not in sampling.METHODS:
+    if not isinstance(method, str) or (method := method.replace("izer", "iser")) not in sampling.METHODS:
         raise CircuitError(f"Unknown method {method!r:.60}. The methods are {', '.join(sampling.METHODS)}.")
     try:
         rng = np.random.default_rng(seed)
@@ -191,7 +202,7 @@ def sample(
         ) from None
     if (experiment := experiment_of(x)) is not None:
         return sampling.sample_circuit(experiment, shots, rng, method, progress)
-    return sampling.sample_state(state_of(x), shots, rng, method, progress)
+    return sampling.sample_state(_pure_state(x), shots, rng, method, progress)
 
 
 @within_limits

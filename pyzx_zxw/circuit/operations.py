@@ -214,7 +214,8 @@ def _as_operators(given: Any) -> tuple[bytes, ...]:
     if stack.ndim != 3 or not 0 < stack.shape[1] == stack.shape[2] or stack.size > MAX_MATRIX_SIDE**2:
         raise CircuitError(
             "operators= must be a list of square matrices of one size, with at most "
-            f"{MAX_MATRIX_SIDE**2:,} entries in all, not {given!r:.60}."
+            f"{MAX_MATRIX_SIDE**2:,} entries in all, not {given!r:.60}. The entries must be numbers: for a "
+            "variable strength, write the channel as gates such as ROT on a spare wire, and reset that wire."
         )
     tall = stack.reshape(-1, stack.shape[2])
     with np.errstate(all="ignore"):

@@ -27,22 +27,32 @@ from ..diagram.generators import (
 )
 from ..diagram.matrix import Matrix
 from ..diagram.sheet import Sheet
-from ..diagram.wiring import numbered
+from ..diagram.wiring import Diagram, numbered
 from ..errors import TooLargeError
 from .experiment import Experiment
 
 # With per=, a gate other than X and Z is drawn once for each value of the outcome.
 _MAX_CASES = 1000
+# The key in the data of a channel's outputs, which keep it when they are rewritten around or saved.
+_DOUBLED = "doubled"
 
 
 def channel(experiment: Experiment) -> Half:
     """Its outputs are the wires that are asked for, and then the outcomes."""
-    return _Drawer(experiment).half
+    half = _Drawer(experiment).half
+    for v in half.diagram.outputs:
+        half.diagram.vertices[v].data = {_DOUBLED: True}
+    return half
+
+
+def is_doubled(diagram: Diagram) -> bool:
+    """Whether it has an output that `channel` made, and so holds probabilities instead of amplitudes."""
+    return any((diagram.vertices[v].data or {}).get(_DOUBLED) is True for v in diagram.outputs)
 
 
 def prepared(experiment: Experiment) -> Half:
     """The same, from |0…0⟩."""
-    half = channel(experiment)
+    half = _Drawer(experiment).half
     composition.plug(half.diagram, [0] * len(experiment.dims), "in")
     return half
 

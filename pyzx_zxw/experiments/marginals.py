@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..algebra.exact import Exact, add_up
+from ..circuit.operations import Noise
 from ..diagram import composition
 from ..diagram.doubling import Half
 from ..diagram.generators import PLAIN_GREEN
 from ..diagram.wiring import Diagram
-from ..errors import TooLargeError
+from ..errors import DiagramError, TooLargeError
 from ..tensor.cones import DIAGONAL, FULL, PeeledState
 from ..tensor.evaluate import cost, evaluate
 from ..tensor.exact import exact_tensor
@@ -37,6 +38,8 @@ def of_circuit(experiment: Experiment, is_diagonal: bool, exact: bool, options: 
         return of_state(state, part.wires, is_diagonal, exact, options)
     shape = [part.dims[wire] for wire in (*part.wires, *map(part.measured.__getitem__, part.outcomes))]
     _check_size(shape, is_diagonal, options)
+    if exact:
+        _check_operators(part)
     return _finished(_evaluated(_doubled(prepared(part), is_diagonal), exact, options), shape, is_diagonal)
 
 
@@ -84,6 +87,17 @@ def _check_size(shape: Sequence[int], is_diagonal: bool, options: Options) -> No
             f"The result for {len(shape):,} wires or outcomes needs at least {size_text(needed)}, but "
             f"{size_text(budget)} may be used. Ask for fewer, as with wires=[0, 1], or use zxw.sample."
         )
+
+
+def _check_operators(experiment: Experiment) -> None:
+    """Evaluation would refuse these too, but would ask for fractions, which do not help here."""
+    for gate in experiment.gates:
+        if isinstance(gate, Noise) and any((x != x.round()).any() for x in gate.operators):
+            raise DiagramError(
+                "Kraus operators are kept as floats, even if they were given as fractions, so there is no "
+                "exact value. Write the channel as gates such as ROT on a spare wire, and reset that wire; "
+                "or leave exact=True out."
+            )
 
 
 def _evaluated(diagram: Diagram, exact: bool, options: Options) -> NDArray[Any]:
@@ -135,6 +149,8 @@ def mixed_expectation(
     terms = Grouping(start, operator, budget, exact).terms
     wires = sorted({wire for term in terms for wire in term.wires})
     side = math.prod(experiment.dims[wire] for wire in wires[:64])
+    if exact:
+        _check_operators(experiment._replace(wires=wires, outcomes=()).cone(FULL))
     if len(terms) == 1 or exact or side**2 > _SMALL:
         values: list[Any] = [run(_closed(experiment, term), *options).item() for term in terms]
         return add_up(values) if exact else complex(sum(values))

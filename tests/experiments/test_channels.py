@@ -180,3 +180,36 @@ def test_what_is_no_state_is_refused(call):
     g.apply_effect([1])
     with pytest.raises(zxw.DiagramError, match="is 0"):
         call(g)
+
+
+@pytest.mark.parametrize("wires", [[], [0]])
+@pytest.mark.parametrize("call", [zxw.probabilities, zxw.density_matrix, lambda g: zxw.sample(g, 1)])
+def test_a_doubled_diagram_is_not_squared_again(call, wires):
+    c = zxw.Circuit(1, 2)
+    c.add_noise("X", 0, p=0.1)
+    c.measure(0)
+    g = c.to_graph(doubled=True, wires=wires)
+    g.apply_state([0, 0])
+    zxw.full_reduce(reduced := g.copy())
+    for x in g, reduced, zxw.Graph.from_json(g.to_json()):
+        assert_close(x.to_tensor().reshape(-1, 2).sum(axis=0), np.array([0.9, 0.1]))
+        with pytest.raises(zxw.DiagramError, match="is doubled"):
+            call(x)
+
+
+def test_kraus_operators_say_why_they_are_not_exact_or_variable():
+    c, clock = zxw.Circuit(2, 2), zxw.Circuit(2, 2)
+    clock.add_gate("Z", 0)
+    c.add_gate("X", 1)
+    c.add_noise("KRAUS", 0, operators=[[[1, 0], [0, Fraction(3, 5)]], [[0, Fraction(4, 5)], [0, 0]]])
+    c.add_noise("KRAUS", 1, operators=[[[1, 0], [0, 0]], [[0, 1j], [0, 0]]])
+    assert zxw.probabilities(c, [1], exact=True).tolist() == [1, 0]
+    for call in (
+        zxw.probabilities,
+        zxw.density_matrix,
+        lambda x, exact: zxw.expectation(x, clock, exact=exact),
+    ):
+        with pytest.raises(zxw.DiagramError, match="kept as floats"):
+            call(c, exact=True)
+    with pytest.raises(zxw.CircuitError, match="variable strength"):
+        c.add_noise("KRAUS", 0, operators=[[[1, 0], [0, zxw.new_var("g")]]])

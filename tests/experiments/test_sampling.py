@@ -110,7 +110,7 @@ def test_vectors_at_a_large_dimension():
     assert (shots[:, 2] == 3 * shots[:, 1] % 101).all() and len(set(shots[:, 1])) > 80
 
 
-@pytest.mark.parametrize("method", ["stabiliser", "vector", "amplitudes"])
+@pytest.mark.parametrize("method", ["stabiliser", "stabilizer", "vector", "amplitudes"])
 def test_a_seed_repeats(method):
     c = channels.teleportation(2)
     first, again, other = (
