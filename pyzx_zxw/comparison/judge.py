@@ -56,13 +56,13 @@ FOR_EQUAL: tuple[Method, ...] = (
     stabiliser_overlap,
     _first_exact_sum,
     rewriting,
-    identity,
     _first_exact_overlap,
     _early_contraction,
     refutation,
     _late_contraction,
     partial(exact_sum, max_work=LONG_WORK, reduces=True),
     exact_overlap,
+    identity,
 )
 FOR_RULES: tuple[Method, ...] = (*FOR_EQUAL, random_states)
 # None of these rewrites, so the checker stays independent of the simplifier.
