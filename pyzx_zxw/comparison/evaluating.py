@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from ..algebra import tolerances
 from ..algebra.exact import ZERO, Exact
+from ..diagram import composition
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from ..tensor.estimates import Estimate, estimate, refined
@@ -80,6 +81,13 @@ def in_floats(pair: Pair, reduces: bool = False) -> Verdict:
     found = _compare(estimates, pair)
     if not found.verdict.is_equal or (found.is_resolved and not any(found.is_noisy)):
         return found.verdict
+    # More digits would turn the rounding of a side that equals 0 into a multiple of the other.
+    if (
+        pair.up_to_scalar
+        and found.verdict.is_zero
+        and len({_is_zero(x, pair, reduces) for x in pair.sides}) > 1
+    ):
+        return Verdict(False)
     ranges, is_rough = [range_of(side) for side in pair.sides], list(found.is_noisy)
     is_flat = [found.verdict.is_zero and model_of(side).is_flat for side in pair.sides]
     for i, side in enumerate(pair.sides):
@@ -108,6 +116,12 @@ def in_floats(pair: Pair, reduces: bool = False) -> Verdict:
         "Terms that are far larger than the entries cancel, so rounding may hide a difference. Give the "
         "labels exactly, as integers, fractions or zxw.Exact numbers."
     )
+
+
+def _is_zero(side: Diagram, pair: Pair, reduces: bool) -> bool:
+    zero = composition.copy(side)
+    zero.scalar.add_float(0)
+    return in_floats(Pair(side, zero, pair.budget), reduces).is_equal
 
 
 def _estimates(pair: Pair, reduces: bool) -> list[Estimate]:

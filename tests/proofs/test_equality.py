@@ -95,6 +95,20 @@ def test_each_route_agrees_with_the_oracle(d, skips, rng):
         assert zxw.equal(f, g, up_to_scalar=True) == are_multiples(a, b)
 
 
+@pytest.mark.parametrize("skipped", [0, 6])
+def test_what_equals_zero_is_no_multiple_of_anything_else(skipped, monkeypatch):
+    monkeypatch.setattr("pyzx_zxw.api.completeness.FOR_EQUAL", judge.FOR_EQUAL[skipped:])
+    q, nine = zxw.Calculus(3), zxw.Calculus(9)
+    for f, other in (
+        (nine.z_spider(0, 0, [2 * j / 9 for j in range(1, 9)]), nine.scalar(6)),
+        (q.z_box(0, 0, [-0.7, -0.1 - 0.2]), q.scalar(6)),
+        (q.z_box(0, 0, [-0.7, -0.1 - 0.2]) @ q.z_box(0, 1, [0.3, 2]), q.z_box(0, 1, [0.3, 2])),
+    ):
+        assert zxw.equal(f, 0 * other)
+        assert not zxw.equal(f, other, up_to_scalar=True) and not zxw.equal(other, f, up_to_scalar=True)
+    assert zxw.equal(q.z_box(0, 0, [-0.7, -0.3 + 1e-9]), q.scalar(6), up_to_scalar=True)
+
+
 def test_tolerance_follows_the_terms():
     q, w = zxw.Calculus(3), cmath.exp(2j * cmath.pi / 3)
     for scale in 1e-30, 1e30:
