@@ -8,6 +8,7 @@ from pyzx.graph.base import BaseGraph
 from ..diagram.doubling import Half
 from ..diagram.wiring import Diagram
 from ..errors import DiagramError
+from ..experiments.channels import mark_doubled
 from ..formats.circuits.pyzx_gates import export_circuit, import_gates
 from ..memory import within_limits
 from ..qubits.exporting import export_graph
@@ -43,11 +44,11 @@ def from_pyzx(graph_or_circuit: Any, *, measurements: bool = False, doubled: boo
         return from_pyzx(source, measurements=True).to_graph(doubled=True)
     if doubled and isinstance(source, Graph):
         source._diagram.check()
-        return Graph._of(Half(source._diagram).doubled())
+        return Graph._of(mark_doubled(Half(source._diagram).doubled()))
     if isinstance(source, Graph | Circuit):
         return source.copy()
     if isinstance(source, BaseGraph):
-        return Graph._of(import_channel(source) if doubled else import_graph(source))
+        return Graph._of(mark_doubled(import_channel(source)) if doubled else import_graph(source))
     if not isinstance(source, pyzx.Circuit):
         raise DiagramError(f"Expected a graph or a circuit, not {source!r:.60}.")
     circuit = Circuit(source.qubits, 2, source.name)

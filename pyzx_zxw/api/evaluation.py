@@ -11,6 +11,7 @@ from ..circuit.operations import Operation
 from ..diagram import composition
 from ..diagram.wiring import Diagram
 from ..errors import DimensionError
+from ..experiments.channels import check_not_doubled
 from ..experiments.experiment import Experiment
 from ..experiments.marginals import mixed_expectation, traced_with
 from ..memory import within_limits
@@ -142,6 +143,7 @@ def state_and_operator(state: Evaluable, operator: Evaluable) -> tuple[Diagram, 
     composition.check_same_dimension(ket, middle)
     ket.check()
     middle.check()
+    check_not_doubled(ket)
     if ket.inputs:
         raise DimensionError(f"The state has {len(ket.inputs)} inputs. Close them with apply_state.")
     if not len(ket.outputs) == len(middle.inputs) == len(middle.outputs):

@@ -15,9 +15,9 @@ from ..diagram import composition
 from ..diagram.generators import XSpider, ZSpider
 from ..diagram.sheet import Sheet
 from ..diagram.wiring import Diagram
-from ..errors import CircuitError, DiagramError, DimensionError, UnboundError
+from ..errors import CircuitError, DimensionError, UnboundError
 from ..experiments import marginals, sampling
-from ..experiments.channels import is_doubled
+from ..experiments.channels import check_not_doubled
 from ..experiments.experiment import Experiment, selection
 from ..experiments.stabilisers import generators
 from ..memory import within_limits
@@ -91,12 +91,8 @@ def state_of(x: Evaluable) -> Diagram:
 
 
 def _pure_state(x: Evaluable) -> Diagram:
-    """Taken for a pure state, a doubled diagram would give the squares of its probabilities."""
-    if isinstance(x, Graph) and is_doubled(x._diagram):
-        raise DiagramError(
-            "This diagram is doubled, so its entries are already probabilities or those of a density matrix. "
-            "Evaluate it with to_tensor(), or pass the circuit itself."
-        )
+    if isinstance(x, Graph):
+        check_not_doubled(x._diagram)
     return state_of(x)
 
 

@@ -28,7 +28,7 @@ from ..diagram.generators import (
 from ..diagram.matrix import Matrix
 from ..diagram.sheet import Sheet
 from ..diagram.wiring import Diagram, numbered
-from ..errors import TooLargeError
+from ..errors import DiagramError, TooLargeError
 from .experiment import Experiment
 
 # With per=, a gate other than X and Z is drawn once for each value of the outcome.
@@ -40,14 +40,24 @@ _DOUBLED = "doubled"
 def channel(experiment: Experiment) -> Half:
     """Its outputs are the wires that are asked for, and then the outcomes."""
     half = _Drawer(experiment).half
-    for v in half.diagram.outputs:
-        half.diagram.vertices[v].data = {_DOUBLED: True}
+    mark_doubled(half.diagram)
     return half
 
 
-def is_doubled(diagram: Diagram) -> bool:
-    """Whether it has an output that `channel` made, and so holds probabilities instead of amplitudes."""
-    return any((diagram.vertices[v].data or {}).get(_DOUBLED) is True for v in diagram.outputs)
+def mark_doubled(diagram: Diagram) -> Diagram:
+    for v in diagram.outputs:
+        vertex = diagram.vertices[v]
+        vertex.data = {**(vertex.data or {}), _DOUBLED: True}
+    return diagram
+
+
+def check_not_doubled(state: Diagram) -> None:
+    """Taken for a pure state, a doubled diagram would give the squares of its probabilities."""
+    if any((state.vertices[v].data or {}).get(_DOUBLED) is True for v in state.outputs):
+        raise DiagramError(
+            "This diagram is doubled, so its entries are already probabilities or those of a density matrix. "
+            "Evaluate it with to_tensor(), or pass the circuit itself."
+        )
 
 
 def prepared(experiment: Experiment) -> Half:

@@ -197,6 +197,16 @@ def test_a_doubled_diagram_is_not_squared_again(call, wires):
             call(x)
 
 
+def test_a_doubled_diagram_is_no_state_for_an_expectation():
+    q = zxw.Calculus(2)
+    for source in zxw.Circuit(1, 2), q.identity(), pyzx.Circuit(1).to_graph():
+        g = zxw.from_pyzx(source, doubled=True)
+        g.apply_state([0, 0])
+        for call in zxw.expectation, zxw.compile:
+            with pytest.raises(zxw.DiagramError, match="is doubled"):
+                call(g, q.identity(2))
+
+
 def test_kraus_operators_say_why_they_are_not_exact_or_variable():
     c, clock = zxw.Circuit(2, 2), zxw.Circuit(2, 2)
     clock.add_gate("Z", 0)
