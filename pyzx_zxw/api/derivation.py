@@ -9,7 +9,7 @@ from ..diagram import composition
 from ..drawing.picture import derivation_picture
 from ..errors import DerivationError, DiagramError
 from ..expansion import expanding, verifying
-from ..expansion.verifying import Verdict
+from ..expansion.verifying import KernelVerdict
 from ..formats import derivation_json, files
 from ..formats.files import FilePath
 from ..formats.tikz import writing
@@ -116,8 +116,8 @@ class Derivation:
     @overload
     def check(self, *, axioms_only: Literal[False] = False, progress: bool | None = None) -> bool: ...
     @overload
-    def check(self, *, axioms_only: Literal[True], progress: bool | None = None) -> Verdict: ...
-    def check(self, *, axioms_only: bool = False, progress: bool | None = None) -> bool | Verdict:
+    def check(self, *, axioms_only: Literal[True], progress: bool | None = None) -> KernelVerdict: ...
+    def check(self, *, axioms_only: bool = False, progress: bool | None = None) -> bool | KernelVerdict:
         """Confirm that the derivation holds. It raises `DerivationError` at the first step that does not.
 
         It replays every step, compares the tensors of what the step changed, and returns True. The steps that

@@ -23,14 +23,14 @@ from .planning import family_of, match_of, plan_step, rule_of
 from .writing import Writer
 
 
-class Verdict:
+class KernelVerdict:
     """What `check(axioms_only=True)` returns. It equals True, and `is_exact` says if no float took part."""
 
     def __init__(self, steps: int, is_exact: bool) -> None:
         self.steps, self.is_exact = steps, is_exact
 
     def __eq__(self, other: object) -> bool:
-        return vars(self) == vars(other) if isinstance(other, Verdict) else other is True
+        return vars(self) == vars(other) if isinstance(other, KernelVerdict) else other is True
 
     def __hash__(self) -> int:
         return hash(True)
@@ -40,7 +40,7 @@ class Verdict:
         return f"True: {self.steps:,} step{'s' * (self.steps != 1)} from the axioms alone, {how}"
 
 
-def check_by_kernel(chain: Chain, progress: bool | None, takes_lemmas: bool = False) -> Verdict:
+def check_by_kernel(chain: Chain, progress: bool | None, takes_lemmas: bool = False) -> KernelVerdict:
     diagram, ids = composition.copy(chain.start), itertools.count(first_unused_id(chain))
     checker = Checker(graph_of(diagram), [*diagram.inputs], [*diagram.outputs], diagram.scalar)
     with without_collector(), progress_bar("Checking", progress) as report:
@@ -60,7 +60,7 @@ def check_by_kernel(chain: Chain, progress: bool | None, takes_lemmas: bool = Fa
         text = f"The steps do not end in the result: {reason}."
         last = len(chain.steps) - 1
         raise (at_step(last, chain.steps[last], text) if chain.steps else DerivationError(text)) from None
-    return Verdict(len(chain.steps), not checker.has_floats)
+    return KernelVerdict(len(chain.steps), not checker.has_floats)
 
 
 def _arrive(checker: Checker, diagram: Diagram) -> None:

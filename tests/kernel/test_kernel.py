@@ -69,15 +69,11 @@ def test_the_kernel_imports_only_arithmetic():
 
 @pytest.mark.parametrize("name", EQUATIONS)
 def test_each_equation_holds_for_the_dense_oracle(name):
-    for d in (
-        [2, 3, 4]
-        if name == "HD"
-        else [2, 3, 4, 5, 6]
-        if name in ("VA", "VB", "MB", "WW")
-        else [2, 3, 4, 6, 9]
-    ):
+    # The oracle lists all d^legs entries of a spider, and these have many legs.
+    largest = {"HD": 4, "Mat": 4, "VA": 6, "VB": 6, "MB": 6, "WW": 6}.get(name, 9)
+    for d in [d for d in (2, 3, 4, 6, 9) if d <= largest]:
         rng = random.Random(f"{name} {d}")
-        for _ in range(3 if d < 5 else 1):
+        for _ in range(3 if d < 5 and name != "HD" else 1):
             _, equation = random_instance(name, d, rng)
             left, right = (
                 oracle.tensor(zxw.Graph._of(diagram_of(d, equation, side))) for side in equation[:2]
