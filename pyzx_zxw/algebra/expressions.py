@@ -335,6 +335,18 @@ def substituted(x: Expression, values: Values) -> Expression:
     return rounded(result) if is_rounded else result
 
 
+def substituted_angle(angle: Polynomial, values: Values) -> Polynomial:
+    """A large angle is reduced mod 4 before it is rounded, so that its phase keeps its digits."""
+    rest, constant = polynomials.split(found := polynomials.substituted(angle, values))
+    if not isinstance(constant, int | float | Fraction) or abs(constant) < 2**10:
+        return found
+    used = {name: _mapped(values[name], _as_fraction) for name in polynomials.names([angle]) & values.keys()}
+    exact = polynomials.split(polynomials.substituted(_mapped(angle, _as_fraction), used))[1]
+    if exact == constant or not isinstance(exact, int | Fraction):
+        return found
+    return polynomials.collected((*rest, ((), float(exact % 4))))
+
+
 def rounded(x: Expression) -> Expression:
     """With floats for its coefficients, but for the short fractions in angles."""
 

@@ -237,7 +237,9 @@ def from_last(given: Any) -> Label:
 
 def substituted(label: Label, values: Values) -> Label:
     if isinstance(label, SymbolicAngles):
-        return angles([polynomials.substituted(label.polynomial(j), values) for j in range(1, label.dim)])
+        return angles(
+            [expressions.substituted_angle(label.polynomial(j), values) for j in range(1, label.dim)]
+        )
     if isinstance(label, SymbolicEntries):
         return listed([expressions.substituted(x, values) for x in label.values])
     return box(expressions.substituted(label.last, values)) if isinstance(label, SymbolicBox) else label

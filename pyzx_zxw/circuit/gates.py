@@ -12,7 +12,7 @@ from pyzx.symbolic import Poly
 
 from ..algebra import labels, numbers, polynomials, tolerances
 from ..algebra.exact import Exact
-from ..algebra.expressions import refuse
+from ..algebra.expressions import refuse, substituted_angle
 from ..algebra.labels import Phases
 from ..algebra.modular import as_integer, is_prime, is_unit
 from ..algebra.numbers import Angle, ComplexArray
@@ -151,9 +151,7 @@ class Gate:
 
     def _substituted(self, values: Values) -> "Gate":
         if has_variable_rotation(self):
-            found = (
-                polynomials.substituted(polynomials.from_pyzx(x), values) for x in (self.theta, self.phi)
-            )
+            found = (substituted_angle(polynomials.from_pyzx(x), values) for x in (self.theta, self.phi))
             theta, phi = (_as_real(polynomials.to_exact_poly(x), "An angle of ROT") for x in found)
             return self._with(theta=theta, phi=phi)
         if self._spider is None or not label_of(self._spider).variables:
