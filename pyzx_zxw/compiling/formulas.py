@@ -47,14 +47,25 @@ class Formulas:
         self._amplitudes = _coefficients([part.amplitude for part in parts], rows, width, jitter)
         is_constant = not any(monomial for part in parts for monomial, _ in part.amplitude)
         self._constants = self._amplitudes @ np.ones((width, 1)) if is_constant else None
+        # No angle, nor any of its terms, is above steepness · max(1, |variables|)^degree.
+        self.steepness = float(np.max(abs(self._angles) @ np.ones(width), initial=0))
+        self.degree = max((sum(n for _, n in x) for part in parts for x, _ in part.angle), default=0)
 
-    def __call__(self, points: NDArray[np.float64]) -> Values:
-        """`points` has a row for each variable."""
+    def _monomials(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
         monomials = np.ones((self._count + 1 + len(self._higher), points.shape[1]))
         monomials[: self._count] = points
         for row, factors in enumerate(self._higher, self._count + 1):
             for i, power in factors:
                 monomials[row] *= points[i] ** power
+        return monomials
+
+    def largest_angles(self, points: NDArray[np.float64]) -> Any:
+        """For each point, if no terms cancelled."""
+        return np.max(abs(self._angles) @ self._monomials(abs(points)), axis=0, initial=0)
+
+    def __call__(self, points: NDArray[np.float64]) -> Values:
+        """`points` has a row for each variable."""
+        monomials = self._monomials(points)
         phases = np.exp(1j * np.pi * np.fmod(self._angles @ monomials, 2))
         amplitudes = self._amplitudes @ monomials if self._constants is None else self._constants
         return Values(points, phases, phases * amplitudes)

@@ -2,16 +2,19 @@
 
 import functools
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..algebra.labels import Phases
 from ..algebra.numbers import ComplexArray
 from ..algebra.polynomials import name_of
 from ..algebra.tolerances import ACCURACY, ROUNDING
 from ..constructions.calculus import derivative
 from ..diagram import composition
-from ..diagram.variables import polynomials_in, substitute
+from ..diagram.generators import XSpider
+from ..diagram.variables import polynomials_in, substitute, symbolic_labels
 from ..diagram.wiring import Diagram
 from ..errors import DiagramError, DimensionError, TooLargeError, UnboundError
 from ..memory import within_limits
@@ -20,12 +23,26 @@ from ..tensor.expectations import Options, expected
 from ..tensor.grouping import sandwich
 from ..tensor.limits import ENTRY_BYTES, check_memory, check_result, memory_budget
 from .summands import Compilation, Compiler, Points, Summand
+from .tapes import Tape
 
 # The points of one run are as many as keep its arrays within about this many entries, and so in the cache.
 _ENTRIES_AT_ONCE = 2**16
 _COPIES = 6
 # After an underflow, a result below this may owe its size to it.
 _TINY = 2.0**-600
+# A circuit's noise covers the rounding of angles up to this size, and grows in proportion beyond it.
+_ORDINARY_ANGLE = 64
+# Beyond this a float has under nine digits left mod 2, though twins may round it alike.
+_HUGE_ANGLE = 2.0**19
+
+
+class _Checked(NamedTuple):
+    """Each has a row for each point."""
+
+    found: ComplexArray
+    # Whether an entry may not have kept nine digits, and the error of the others.
+    doubtful: NDArray[np.bool_]
+    noise: NDArray[np.float64]
 
 
 class Compiled:
@@ -44,20 +61,33 @@ class Compiled:
         self._shape = () if operator else (diagram.dim,) * (len(diagram.outputs) + len(diagram.inputs))
         self._compilation: Compilation | None = None
         self._refusal = ""
-        if not operator:
+        if operator:
+            _drop_phases(self._diagram)
+        else:
             check_result(diagram, self._budget)
-        compiler = Compiler(self._names, self._budget)
         try:
-            with np.errstate(all="ignore"):
-                self._compilation = (
-                    compiler.expectation(diagram, operator) if operator else compiler.tensor(diagram)
-                )
+            self._compilation = self._compiled(is_wary=False)
         except FloatingPointError:  # Each point is then evaluated by itself.
             pass
         except TooLargeError as error:  # The same, in slices.
             self._refusal = str(error)
             if not operator:
                 cost(self._at(diagram, np.ones(len(self._names))), "auto", self._budget)
+
+    def _compiled(self, is_wary: bool) -> Compilation:
+        compiler = Compiler(self._names, self._budget, is_wary)
+        with np.errstate(all="ignore"):
+            if self._operator is None:
+                return compiler.tensor(self._diagram)
+            return compiler.expectation(self._diagram, self._operator)
+
+    @functools.cached_property
+    def _wary(self) -> Compilation | None:
+        """A circuit with twins, for the points at which the bound on its noise is too coarse."""
+        try:
+            return self._compiled(is_wary=True)
+        except (FloatingPointError, TooLargeError):
+            return None
 
     @property
     def variables(self) -> list[str]:
@@ -80,8 +110,8 @@ class Compiled:
         check_memory(points.shape[1] * size * ENTRY_BYTES, self._budget, "The result for these points")
         result = np.empty((points.shape[1], size), complex)
         for part in self._batches(points, remembers=False):
-            result[part], doubtful = self._checked(points[:, part], _values)
-            for i in part.start + doubtful:
+            result[part], doubtful, _ = self._checked(points[:, part], _values, size)
+            for i in part.start + np.flatnonzero(doubtful.any(1)):
                 result[i] = self._slowly(points[:, i])
         return result.reshape(*batch, *self._shape) if batch or self._shape else complex(result[0, 0])
 
@@ -104,11 +134,12 @@ class Compiled:
             raise TooLargeError(f"A gradient needs the whole plan at once. {self._refusal}")
         points, batch = self._points(values)
         result = np.empty((points.shape[1], 1 + len(points)), complex)
+        noise = np.zeros((len(result), 1))
         for part in self._batches(points, remembers=True):
-            result[part], doubtful = self._checked(points[:, part], _gradients)
-            for i in part.start + doubtful:
-                result[i] = [*self._slowly(points[:, i]), *self._slow_gradient(points[:, i])]
-        noise = self._compilation.noise if self._compilation else 0
+            result[part], doubtful, noise[part] = self._checked(points[:, part], _gradients, 1 + len(points))
+            for i, j in np.argwhere(doubtful) + np.array([part.start, 0]):
+                point = points[:, i]
+                result[i, j] = self._slope(point, self._names[j - 1]) if j else self._slowly(point)[0]
         limit = np.maximum(ROUNDING * abs(result).max(1, keepdims=True), 8 * noise)
         found = result.real if (abs(result.imag) <= limit).all() else result
         value, gradient = found[:, 0].reshape(batch), found[:, 1:].reshape(*batch, len(points))
@@ -156,9 +187,18 @@ class Compiled:
         return array
 
     @functools.cached_property
+    def _tapes(self) -> list[Tape]:
+        return [tape for x in (self._compilation.summands if self._compilation else ()) for tape in x.tapes]
+
+    @functools.cached_property
     def _sizes(self) -> tuple[int, int]:
-        tapes = [tape for x in (self._compilation.summands if self._compilation else ()) for tape in x.tapes]
+        tapes = self._tapes
         return max((x.widest for x in tapes), default=1), max((x.remembered for x in tapes), default=0)
+
+    @functools.cached_property
+    def _angle_bound(self) -> tuple[float, int]:
+        some = [tape.formulas for tape in self._tapes]
+        return max((x.steepness for x in some), default=0), max((x.degree for x in some), default=0)
 
     def _batches(self, points: Points, remembers: bool) -> list[slice]:
         widest, remembered = self._sizes
@@ -168,18 +208,37 @@ class Compiled:
         step = max(min(_ENTRIES_AT_ONCE // widest, self._budget // needed), 1)
         return [slice(first, first + step) for first in range(0, points.shape[1], step)]
 
-    def _checked(self, points: Points, method: Any) -> tuple[Any, Any]:
-        """A row for each point, and the numbers of those that have not kept nine digits."""
-        if self._compilation is None:
-            return 0, np.arange(points.shape[1])
-        summands, twins, noise, vanishing = self._compilation
-        underflows: list[str] = []
-        with np.errstate(all="ignore", under="call", call=lambda kind, _: underflows.append(kind)):
-            found = method(summands, points)
-            sizes = abs(found).max(1)
-            errors = noise if twins is None else abs(found - method(twins, points)).max(1)
-            is_right = ((errors <= ACCURACY * sizes) | (sizes < vanishing)) & (sizes < np.inf)
-        return found, np.flatnonzero(~(is_right & (sizes > _TINY) if underflows else is_right))
+    def _checked(self, points: Points, method: Any, width: int) -> _Checked:
+        steepness, degree = self._angle_bound
+        with np.errstate(all="ignore"):
+            angles = steepness * abs(points).max(0, initial=1)[:, None] ** degree
+            if self._tapes and not (angles <= _ORDINARY_ANGLE).all():
+                angles = np.max([x.formulas.largest_angles(points) for x in self._tapes], axis=0)[:, None]
+        known = self._compilation
+        if known is None or known.twins is not None:
+            checked = _beside_twins(known, points, method, width)
+        else:
+            checked = self._as_circuit(known, points, method, angles / _ORDINARY_ANGLE)
+        return checked._replace(doubtful=checked.doubtful | (angles > _HUGE_ANGLE))
+
+    def _as_circuit(self, known: Compilation, points: Points, method: Any, growth: Points) -> _Checked:
+        with np.errstate(all="ignore"):
+            found = method(known.summands, points)
+            sizes, noise = abs(found).max(1, keepdims=True), known.noise * np.maximum(growth, 1)
+            is_right = (noise <= ACCURACY * sizes) & (sizes > _TINY) & (sizes < np.inf)
+            is_right |= (sizes < known.vanishing) & (growth <= 1)
+        doubtful = np.zeros(found.shape, bool)
+        if not is_right.all():
+            rest = np.flatnonzero(~is_right)
+            found[rest], doubtful[rest], noise[rest] = _beside_twins(
+                self._wary, points[:, rest], method, found.shape[1]
+            )
+            if method is _gradients and self._wary is not None:
+                # At a minimum a gradient is 0, and has no digits to keep. Its scale is then the circuit's.
+                is_ordinary = (growth <= 1) & (sizes < np.inf) & (known.noise > _TINY)
+                doubtful[:, 1:] &= ~is_ordinary
+                noise = np.maximum(noise, known.noise)
+        return _Checked(found, doubtful, noise)
 
     def _at(self, diagram: Diagram, point: Points) -> Diagram:
         substitute(diagram := composition.copy(diagram), dict(zip(self._names, point.tolist(), strict=True)))
@@ -192,10 +251,37 @@ class Compiled:
             return evaluate(diagram, *options).ravel()
         return np.array([expected(diagram, self._at(self._operator, point), options)])
 
-    def _slow_gradient(self, point: Points) -> list[complex]:
+    def _slope(self, point: Points, name: str) -> complex:
         closed = self._diagram if self._operator is None else sandwich(self._diagram, self._operator)
-        slopes = (self._at(derivative(closed, name), point) for name in self._names)
-        return [complex(evaluate(slope, "auto", self._budget, None, False)) for slope in slopes]
+        return complex(evaluate(self._at(derivative(closed, name), point), "auto", self._budget, None, False))
+
+
+def _drop_phases(state: Diagram) -> None:
+    """An evolution's global phase is a closed piece, a level beside a spider. It cancels in an expectation,
+    and without it the state is seen to be a circuit.
+    """
+    for v, label in symbolic_labels(state).items():
+        if isinstance(label, Phases) and state.degree(v) == 1:
+            level = state.legs(v)[0].neighbour
+            if isinstance(state.generator(level), XSpider) and state.degree(level) == 1:
+                state.remove(v)
+                state.remove(level)
+
+
+def _beside_twins(compilation: Compilation | None, points: Points, method: Any, width: int) -> _Checked:
+    if compilation is None:
+        shape = points.shape[1], width
+        return _Checked(np.zeros(shape, complex), np.ones(shape, bool), np.zeros((shape[0], 1)))
+    underflows: list[str] = []
+    with np.errstate(all="ignore", under="call", call=lambda kind, _: underflows.append(kind)):
+        found = method(compilation.summands, points)
+        errors, sizes = abs(found - method(compilation.twins, points)), abs(found)
+        # An entry that is mostly error is no measure for the others.
+        sizes = np.where(errors <= sizes / 64, sizes, 0).max(1, keepdims=True)
+        is_right = (errors <= ACCURACY * sizes) & (sizes < np.inf)
+    if underflows:
+        is_right &= sizes > _TINY
+    return _Checked(found, ~is_right, np.where(is_right, errors, 0).max(1, keepdims=True))
 
 
 def _values(summands: Sequence[Summand], points: Points) -> ComplexArray:

@@ -66,7 +66,7 @@ class _Energy(NamedTuple):
 
     @property
     def tapes(self) -> list[Tape]:
-        return [self.state]
+        return [self.state, *(x.weight.tape for x in self.operators if x.weight)]
 
     def value(self, points: Points) -> ComplexArray:
         ket = self.state.run(points).tensor
@@ -105,11 +105,11 @@ class Compilation(NamedTuple):
 
 class Compiler:
     """It raises `TooLargeError` for a plan that does not fit the budget whole, and `FloatingPointError`
-    if a constant is beyond floats.
+    if a constant is beyond floats. If `is_wary`, a circuit gets twins too.
     """
 
-    def __init__(self, names: Sequence[str], budget: int) -> None:
-        self._names, self._budget = names, budget
+    def __init__(self, names: Sequence[str], budget: int, is_wary: bool) -> None:
+        self._names, self._budget, self._is_wary = names, budget, is_wary
 
     def _plan(self, diagram: Diagram, is_known_unitary: bool = False) -> tuple[Plan, Any]:
         plan, scale = planned(diagram, self._budget, is_known_unitary)
@@ -121,7 +121,7 @@ class Compiler:
     def tensor(self, diagram: Diagram) -> Compilation:
         plan, scale = self._plan(diagram)
         summands: list[Summand] = [_Whole(Tape(plan, self._names, None))]
-        if scale is None:
+        if scale is None or self._is_wary:
             return Compilation(summands, [_Whole(Tape(plan, self._names, Jitter(0)))])
         norm, typical = (scale[1] + power * math.log2(diagram.dim) / 2 for power in scale[0])
         return Compilation(summands, None, *(2.0 ** min(x, 1000) for x in (typical - 46, norm - 43)))
@@ -135,7 +135,7 @@ class Compiler:
         is_trusted &= not state.scalar.variables
         makers = [make for group, is_vector in chosen for make in self._makers(grouping, group, is_vector)]
         summands = [make(None) for make in makers]
-        if not is_trusted:
+        if not is_trusted or self._is_wary:
             return Compilation(summands, [make(Jitter(seed)) for seed, make in enumerate(makers)])
         noise = 4 * NOISE * sum(abs(grouping.size_of(term).to_number()) for term in terms)
         return Compilation(

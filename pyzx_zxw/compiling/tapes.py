@@ -88,7 +88,7 @@ class Tape:
             last = made.popitem()[1] if made else self._node(network.factors[0])
         self._last, self._view = self._slot(last), view(last.indices, [network.open], self._sizes)
         self._is_constant = last.is_constant
-        self._formulas = Formulas(self._parts, names, jitter)
+        self.formulas = Formulas(self._parts, names, jitter)
         entries, rows, columns = (np.concatenate([x[i] for x in self._shares] or [[]]) for i in range(3))
         self._spread = matrix_of(entries, rows, columns, (self._width, len(self._parts)))
         self._shares = []
@@ -196,7 +196,7 @@ class Tape:
 
     def run(self, points: NDArray[np.float64], remembers: bool = False) -> Run:
         """`points` has a row for each variable."""
-        values, slots, kept = self._formulas(points), self._slots.copy(), []
+        values, slots, kept = self.formulas(points), self._slots.copy(), []
         inputs = np.ascontiguousarray((self._spread @ values.terms).T)
         for slot, columns in self._inputs:
             slots[slot] = inputs[:, columns]
@@ -220,4 +220,4 @@ class Tape:
         inputs = np.empty((len(weights), self._width), complex)
         for slot, columns in self._inputs:
             inputs[:, columns] = slopes[slot].reshape(len(weights), -1)
-        return self._formulas.gradient(run.values, self._spread.T @ inputs.T)
+        return self.formulas.gradient(run.values, self._spread.T @ inputs.T)

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+import scipy.linalg
 import scipy.optimize
 from hypothesis import given, settings
 
@@ -174,3 +175,99 @@ def test_bad_values_are_named(values, text):
 def test_a_tensor_has_no_gradient():
     with pytest.raises(zxw.DimensionError, match="Close its wires"):
         zxw.compile(zxw.Calculus(2).z_spider(1, 1, [a])).value_and_grad([1])
+
+
+def assert_like_differences(f, dense, point):
+    value, gradient = f.value_and_grad(point)
+    steps = 1e-6 * np.eye(len(point))
+    assert value == pytest.approx(dense(*point)) == f(point)
+    assert np.allclose(gradient, [(dense(*point + h) - dense(*point - h)) / 2e-6 for h in steps], atol=1e-7)
+
+
+@pytest.mark.parametrize("d", [2, 3, 4])
+def test_variables_in_rotations(d, never_slowly):
+    def circuit(x, y):
+        c = zxw.Circuit(2, d)
+        c.add_gate("H", 1)
+        c.add_gate("ROT", 0, levels=(0, d - 1), theta=x, phi=y)
+        c.add_gate("ROT", 1, levels=(1, 0), theta=x * y + 0.1, phi=0.3, controls={0: 0}, power=-2)
+        return c
+
+    operator = zxw.hamiltonian(2, d, [(1, {0: "X"}), (2, {1: "n"})])
+
+    def dense(x, y):
+        vector = circuit(float(x), float(y)).to_matrix()[:, 0]
+        return vector.conj() @ operator.to_matrix() @ vector
+
+    f = zxw.compile(circuit(a, b), operator)
+    for point in np.array([[0.3, -0.8], [0, 0], [1, 0.5]]):
+        assert_like_differences(f, dense, point)
+
+
+@pytest.mark.parametrize("word", ["a", "X"])
+@pytest.mark.parametrize("d", [3, 4])
+def test_variables_in_an_evolution_and_in_coefficients(d, word, never_slowly):
+    q, partner = zxw.Calculus(d), {"a": "adag", "X": "X^-1"}[word]
+    terms = [(a, {0: word, 1: partner}), (a, {0: partner, 1: word})]
+    state = q.basis_state([1, 1]) >> zxw.evolution(2, d, terms, time=t)
+    f = zxw.compile(state, zxw.hamiltonian(2, d, [(a * b, {0: "n^2"}), (1 - b, {1: "Z"})]))
+    step = np.diag(np.sqrt(np.arange(1, d)), 1) if word == "a" else np.roll(np.eye(d), 1, 0)
+    hopping, levels = np.kron(step, step.T) + np.kron(step.T, step), np.arange(d)
+
+    def dense(x, y, time):
+        chances = abs(scipy.linalg.expm(-1j * x * time * hopping)[:, d + 1]) ** 2
+        return chances @ np.add.outer(x * y * levels**2, (1 - y) * np.exp(2j * np.pi * levels / d)).ravel()
+
+    for point in np.array([[0.3, -0.8, 1.7], [0, 0.4, 1], [0.7, 1, 0]]):
+        assert_like_differences(f, dense, point)
+
+
+def rotated(theta):
+    c = zxw.Circuit(2, 3)
+    c.add_gate("ROT", 0, levels=(0, 1), theta=theta)
+    c.add_gate("SUM", 0, 1)
+    c.add_gate("ROT", 1, levels=(0, 2), theta=b)
+    return c
+
+
+def test_a_small_energy_stays_fast(never_slowly):
+    f = zxw.compile(rotated(a), zxw.hamiltonian(2, 3, [(1, {0: "n"})]))
+    assert f([1e-3, 0.2]) == pytest.approx(np.sin(np.pi * 5e-4) ** 2, rel=1e-9, abs=0)
+
+
+def test_the_gradient_near_a_minimum_of_zero_stays_fast(monkeypatch):
+    monkeypatch.delattr(function.Compiled, "_slope")
+    f = zxw.compile(rotated(a), zxw.hamiltonian(2, 3, [(1, {0: "n"})]))
+    x = np.array([1e-4, 1e-7, 1e-10, 0])
+    values, gradients = f.value_and_grad({"a": x, "b": 0.2})
+    assert np.allclose(values, np.sin(np.pi * x / 2) ** 2, rtol=1e-9, atol=1e-20) and values.dtype == float
+    assert np.allclose(gradients, np.outer(np.pi / 2 * np.sin(np.pi * x), [1, 0]), rtol=0, atol=1e-14)
+
+
+@pytest.mark.parametrize("x", [1e5 + 0.1, 1e7 + 0.1, 1e17])
+def test_a_large_angle_keeps_its_digits(x):
+    c = rotated(a * a * Fraction(1, 3))
+    f = zxw.compile(c, zxw.hamiltonian(2, 3, [(1, {0: "n"})]))
+    right = np.sin(np.pi * float(Fraction(x) ** 2 / 3 % 4) / 2)
+    assert f([x, 0]) == pytest.approx(right**2, abs=1e-9)
+    assert abs(zxw.compile(c)([x, 0])[1, 1, 0, 0]) == pytest.approx(abs(right), abs=1e-9)
+    assert abs(c.substitute_variables({"a": x, "b": 0}).to_matrix()[4, 0]) == pytest.approx(abs(right))
+
+
+def test_an_evolution_starts_from_zero_without_a_warning(never_slowly):
+    q = zxw.Calculus(64)
+    state = q.basis_state([0]) >> zxw.evolution(1, 64, [(1, {0: "a"}), (1, {0: "adag"})], time=t)
+    f, times = zxw.compile(state, zxw.hamiltonian(1, 64, [(1, {0: "n"})])), np.linspace(0, 2, 5)
+    assert np.allclose(f({"t": times}), times**2, rtol=1e-9, atol=1e-20)
+    assert np.allclose(f.value_and_grad({"t": times})[1][:, 0], 2 * times, rtol=1e-9, atol=1e-12)
+
+
+def test_a_variable_in_the_global_phase_alone_has_no_slope():
+    state = zxw.Calculus(3).basis_state([1]) >> zxw.evolution(1, 3, [(1, {})], time=t)
+    value, gradient = zxw.compile(state, zxw.hamiltonian(1, 3, [(2, {0: "n"})])).value_and_grad([0.3])
+    assert value == pytest.approx(2) and gradient.tolist() == [0]
+
+
+def test_physical_units_stay_fast(never_slowly):
+    f = zxw.compile(rotated(a * t), zxw.hamiltonian(2, 3, [(1, {0: "n"})]))
+    assert f({"a": 5e9, "b": 0, "t": 1e-10}) == pytest.approx(0.5)
