@@ -1,5 +1,7 @@
 """Diagrams with variables as fast functions."""
 
+from ..algebra import polynomials
+from ..circuit.operations import Noise
 from ..compiling.function import Compiled
 from ..experiments.marginals import traced_with
 from ..memory import within_limits
@@ -31,7 +33,10 @@ def compile(g: Evaluable, operator: Evaluable | None = None, *, max_memory: floa
         ket, middle, mixed = state_and_operator(g, operator)
         if mixed is None:
             return Compiled(ket, middle, max_memory)
-        return Compiled(traced_with(mixed, middle), None, max_memory)
+        chances = [
+            polynomials.from_pyzx(x.p) for x in mixed.gates if isinstance(x, Noise) and x.p is not None
+        ]
+        return Compiled(traced_with(mixed, middle), None, max_memory, chances)
     diagram = diagram_of(g)
     diagram.check()
     return Compiled(diagram, None, max_memory)

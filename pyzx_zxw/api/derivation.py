@@ -14,6 +14,7 @@ from ..formats import derivation_json, files
 from ..formats.files import FilePath
 from ..formats.tikz import writing
 from ..formats.values import located
+from ..memory import within_limits
 from ..proofs import custom
 from ..proofs.steps import Chain, Step, advance
 from ..rewriting.rule import Rule, checked_arguments, our_diagram
@@ -117,6 +118,7 @@ class Derivation:
     def check(self, *, axioms_only: Literal[False] = False, progress: bool | None = None) -> bool: ...
     @overload
     def check(self, *, axioms_only: Literal[True], progress: bool | None = None) -> KernelVerdict: ...
+    @within_limits
     def check(self, *, axioms_only: bool = False, progress: bool | None = None) -> bool | KernelVerdict:
         """Confirm that the derivation holds. It raises `DerivationError` at the first step that does not.
 
@@ -140,6 +142,7 @@ class Derivation:
         verifying.check_in_parts(self._chain, progress)
         return True
 
+    @within_limits
     def expand(
         self, depth: int | None = None, *, max_steps: int = MAX_STEPS, progress: bool | None = None
     ) -> Self:

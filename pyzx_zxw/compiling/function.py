@@ -1,22 +1,24 @@
 """The callable that `zxw.compile` returns."""
 
 import functools
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..algebra import polynomials
 from ..algebra.labels import Phases
 from ..algebra.numbers import ComplexArray
-from ..algebra.polynomials import name_of
+from ..algebra.polynomials import Polynomial, name_of
 from ..algebra.tolerances import ACCURACY, ROUNDING
 from ..constructions.calculus import derivative
 from ..diagram import composition
 from ..diagram.generators import XSpider
 from ..diagram.variables import polynomials_in, substitute, symbolic_labels
 from ..diagram.wiring import Diagram
-from ..errors import DiagramError, DimensionError, TooLargeError, UnboundError
+from ..errors import CircuitError, DiagramError, DimensionError, TooLargeError, UnboundError
 from ..memory import within_limits
 from ..tensor.evaluate import cost, evaluate
 from ..tensor.expectations import Options, expected
@@ -51,13 +53,19 @@ class Compiled:
     It can be pickled, and so sent to the workers of a pool.
     """
 
-    def __init__(self, diagram: Diagram, operator: Diagram | None, max_memory: Any) -> None:
+    def __init__(
+        self, diagram: Diagram, operator: Diagram | None, max_memory: Any, chances: Iterable[Polynomial] = ()
+    ) -> None:
+        """`chances` are the probabilities of noise, which each point must keep within [0, 1]."""
         self._diagram, self._operator = composition.copy(diagram), operator and composition.copy(operator)
         self._budget = memory_budget(max_memory)
-        polynomials = (terms for x in filter(None, (diagram, operator)) for terms in polynomials_in(x))
-        found = {x for terms in polynomials for monomial, _ in terms for x, _ in monomial}
+        listed = (terms for x in filter(None, (diagram, operator)) for terms in polynomials_in(x))
+        found = {x for terms in listed for monomial, _ in terms for x, _ in monomial}
         self._names = sorted({x.name for x in found})
         self._bits = sorted({self._names.index(x.name) for x in found if x.is_bool})
+        self._chances = [
+            x for x in dict.fromkeys(chances) if (used := polynomials.names([x])) and used <= {*self._names}
+        ]
         self._shape = () if operator else (diagram.dim,) * (len(diagram.outputs) + len(diagram.inputs))
         self._compilation: Compilation | None = None
         self._refusal = ""
@@ -163,6 +171,8 @@ class Compiled:
         for i in self._bits:
             if not np.isin(points[i], (0, 1)).all():
                 raise DiagramError(f"The variable {names[i]!r:.40} is Boolean. Give it 0 or 1.")
+        for chance in self._chances:
+            _check_chance(chance, dict(zip(names, points, strict=True)))
         return points, array.shape[:-1]
 
     def _by_name(self, values: Mapping[Any, Any]) -> Points:
@@ -254,6 +264,15 @@ class Compiled:
     def _slope(self, point: Points, name: str) -> complex:
         closed = self._diagram if self._operator is None else sandwich(self._diagram, self._operator)
         return complex(evaluate(self._at(derivative(closed, name), point), "auto", self._budget, None, False))
+
+
+def _check_chance(chance: Polynomial, values: Mapping[str, Points]) -> None:
+    p = np.ravel(sum(complex(c).real * math.prod(values[x.name] ** k for x, k in term) for term, c in chance))
+    if len(outside := p[~((p >= -ROUNDING) & (p <= 1 + ROUNDING))]):
+        raise CircuitError(
+            f"The probability p= must be between 0 and 1, but is {outside[0]} at one of these values "
+            f"of {sorted(polynomials.names([chance]))!r:.100}."
+        )
 
 
 def _drop_phases(state: Diagram) -> None:

@@ -80,7 +80,7 @@ def _green_node(key: _Identical, dim: int) -> Node:
     if label.variables:
         raise DerivationError(
             f"A label has the variable {min(label.variables)!r:.40}, but the axioms are about numbers. "
-            "Use substitute_variables first."
+            "Give the graph values with substitute_variables, and derive from that."
         )
     return Node("Z", tuple(label.entries(dim)))
 

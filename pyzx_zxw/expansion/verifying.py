@@ -36,7 +36,12 @@ class KernelVerdict:
         return hash(True)
 
     def __repr__(self) -> str:
-        how = "in exact arithmetic" if self.is_exact else f"with floats compared to a tolerance of {EQUAL:g}"
+        how = "in exact arithmetic"
+        if not self.is_exact:
+            how = (
+                f"with floats compared to a tolerance of {EQUAL:g} in each step. Where they cancel, the ends "
+                "may still differ: a plain check() compares them"
+            )
         return f"True: {self.steps:,} step{'s' * (self.steps != 1)} from the axioms alone, {how}"
 
 
@@ -75,7 +80,7 @@ def _check_step(
     if name is None or not (name in EQUATIONS or name == REDRAW or takes_lemmas):
         raise DerivationError(f"{step.rule.name} is no axiom and no definition. Call expand() first.")
     if move is not None:
-        demand(rule_of(move) is step.rule and not step.backwards, f"it is {move.name}")
+        demand(rule_of(move) is step.rule and not step.backwards, f"it records another use of {move.name}")
         demand(step.match == match_of(move) and not step.options, "its match is not that of its instance")
     changes.check_fits(diagram, change)
     if change.whole:

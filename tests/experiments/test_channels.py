@@ -223,3 +223,15 @@ def test_kraus_operators_say_why_they_are_not_exact_or_variable():
             call(c, exact=True)
     with pytest.raises(zxw.CircuitError, match="variable strength"):
         c.add_noise("KRAUS", 0, operators=[[[1, 0], [0, zxw.new_var("g")]]])
+
+
+def test_a_compiled_circuit_keeps_its_probabilities_in_range():
+    c, clock, p = zxw.Circuit(1, 2), zxw.Circuit(1, 2), zxw.new_var("p")
+    c.add_noise("X", 0, p=2 * p * p)
+    c.add_noise("Z", 0, p=0.3)
+    clock.add_gate("Z", 0)
+    f = zxw.compile(c, clock)
+    assert_close(f({"p": [0, -0.5, 0.5**0.5]}), np.array([1, 0, -1]))
+    for call in f, f.value_and_grad:
+        with pytest.raises(zxw.CircuitError, match=r"between 0 and 1, but is 2\.0"):
+            call({"p": [0.1, 1]})
