@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from ..algebra.numbers import ComplexArray
 
@@ -21,6 +21,8 @@ Block: TypeAlias = tuple[slice, ...]
 # Entries. From `LARGE` on, an array is worth the start of threads.
 BLOCK = 2**15
 LARGE = 2**17
+# BLAS starts no threads for a vector of this length.
+_UNTHREADED = 2**12
 THREADS = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 16)
 
 
@@ -28,10 +30,10 @@ THREADS = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") e
 _ALIASED = 64
 
 
-def empty(shape: Sequence[int]) -> ComplexArray:
+def empty(shape: Sequence[int], dtype: DTypeLike = complex) -> ComplexArray:
     """With gaps between its rows where FFTs and gathers across them are then up to twice as fast."""
-    if math.prod(shape) < LARGE:
-        return np.empty(shape, complex)
+    if math.prod(shape) < LARGE or np.dtype(dtype) != complex:
+        return np.empty(shape, dtype)
     strides, span = [], 1
     for length in reversed(shape):
         span += 4 * (length > 16 and span % _ALIASED == 0)
@@ -134,11 +136,14 @@ def binary_exponent(array: ComplexArray) -> int:
     return math.frexp(max(max(part.max(), -part.min()) for part in (array.real, array.imag)))[1]
 
 
-def squared_norm(array: ComplexArray) -> float:
-    """Not by BLAS: its threads would go on spinning, and take the cores from the next FFT."""
+def squared_norm(array: ComplexArray, is_after_blas: bool = False) -> float:
+    """BLAS is faster, but once its threads are woken they spin, and take the cores from the next FFT."""
+    if array.flags.c_contiguous and (is_after_blas or array.size <= _UNTHREADED):
+        square = float(np.vdot(array, array).real)
+        return math.inf if math.isnan(square) else square
     if not array.flags.c_contiguous:
         array = array.transpose(in_memory_order(array)).squeeze()
-    is_flat = array.flags.c_contiguous or array.strides[-1] != 16
+    is_flat = array.flags.c_contiguous or array.strides[-1] != array.itemsize
     parts = (array.ravel() if is_flat else array).view(np.float64)
     axes = string.ascii_letters[: parts.ndim]
     return float(np.einsum(f"{axes},{axes}", parts, parts))

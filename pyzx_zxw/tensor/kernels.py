@@ -12,6 +12,9 @@ from . import arrays, loops
 from .arrays import Block, blocks, cut, for_each
 from .factors import Dense, Fourier, Sparse, Sum
 
+# A matrix product of this many columns is worth a call of BLAS.
+_MIN_COLUMNS = 64
+
 
 def aligned(data: NDArray[Any], indices: Sequence[int], among: Sequence[int]) -> NDArray[Any]:
     """A view that broadcasts against an array with the indices `among`."""
@@ -32,7 +35,7 @@ def product(a: Dense, b: Dense) -> Dense:
         a.data *= second
         return Dense(indices, a.data)
     first = aligned(a.data, a.indices, indices)
-    result = arrays.empty(tuple(map(max, first.shape, second.shape)))
+    result = arrays.empty(tuple(map(max, first.shape, second.shape)), first.dtype)
     return Dense(indices, arrays.multiply(first, second, result))
 
 
@@ -53,6 +56,11 @@ def circulant(vector: Dense, first: Fourier, second: Fourier) -> Dense:
 
 def transform(a: Dense, b: Fourier | Sparse, index: int) -> Dense:
     axis, end = a.indices.index(index), b.indices.index(index)
+    if isinstance(b, Sparse) and a.data.ndim == 1:
+        # Sorting the entries into a SciPy matrix would take longer than this one product.
+        result = np.zeros(b.shape[1 - end], complex)
+        np.add.at(result, b.positions[1 - end], a.data.take(b.positions[end]) * b.values)
+        return Dense((b.indices[1 - end],), result)
     return Dense((*a.indices[:axis], b.indices[1 - end], *a.indices[axis + 1 :]), b.apply(a.data, axis, end))
 
 
@@ -127,39 +135,56 @@ def sum_product(a: Dense, b: Dense, summed: frozenset[int]) -> Dense:
     """Batched matrix products."""
     is_lopsided = a.data.size >= arrays.LARGE and 4 * b.data.size <= arrays.LARGE
     a = in_memory_order(a) if is_lopsided else a
-    inner = [index for index in a.indices if index in summed]
-    batch = [index for index in a.indices if index in b.indices and index not in summed]
-    left = [index for index in a.indices if index not in b.indices]
-    right = [index for index in b.indices if index not in a.indices]
     sizes = dict(zip(a.indices + b.indices, a.data.shape + b.data.shape, strict=True))
-
-    def arranged(tensor: Dense, *groups: Sequence[int]) -> ComplexArray:
-        return tensor.data.transpose([tensor.indices.index(index) for group in groups for index in group])
-
-    def shape(*groups: Sequence[int]) -> list[int]:
-        return [math.prod([sizes[index] for index in group]) for group in groups]
-
-    matrix = arranged(b, batch, right, inner).reshape(shape(batch, right, inner))
-    outer: list[int] = []
+    inner, batch, left = list[int](), list[int](), list[int]()
+    for index in a.indices:
+        (inner if index in summed else batch if index in b.indices else left).append(index)
+    right = [index for index in b.indices if index not in a.indices]
+    size = sizes.__getitem__
+    count, rows, terms = math.prod(map(size, batch)), math.prod(map(size, right)), math.prod(map(size, inner))
+    matrix = _arranged(b, batch + right + inner)
+    first, last = a.indices.index(inner[0]), a.indices.index(inner[-1]) + 1
+    before, after = a.indices[:first], a.indices[last:]
+    columns = math.prod(a.data.shape[last:])
+    if (
+        columns >= max(_MIN_COLUMNS, 4 * rows)
+        and last - first == len(inner)
+        and a.data.flags.c_contiguous
+        and {*batch}.isdisjoint(after)
+    ):
+        # The summed axes are adjacent, so the array can be read as it lies.
+        matrix = matrix.reshape([size(index) if index in batch else 1 for index in before] + [rows, terms])
+        result = matrix @ a.data.reshape(*a.data.shape[:first], terms, columns)
+        indices = (*before, *right, *after)
+        return Dense(indices, result.reshape([*map(size, indices)]))
+    matrix, outer = matrix.reshape(count, rows, terms), list[int]()
     if is_lopsided:
         # Bringing the axes into order is the slow part, unless it happens block by block in the cache.
-        while left[1:] and sizes[left[0]] <= 64 and a.data.size > arrays.LARGE // 2 * shape(outer)[0]:
+        part = a.data.size
+        while left[1:] and size(left[0]) <= 64 and part > arrays.LARGE // 2:
             outer.append(left.pop(0))
+            part //= size(outer[-1])
+    if a.data.size >= _MIN_COLUMNS**2:
         left = _longest_run_last(left, a.indices, sizes)
-    source, rest = arranged(a, outer, batch, inner, left), shape(batch, inner, left)
-    result = np.empty([sizes[index] for index in outer] + shape(batch, right, left), complex)
+    source, columns = _arranged(a, outer + batch + inner + left), math.prod(map(size, left))
+    result = np.empty([*map(size, outer), count, rows, columns], a.data.dtype)
     for at in np.ndindex(result.shape[: len(outer)]) if outer else [()]:
-        np.matmul(matrix, source[at].reshape(rest), out=result[at])
+        np.matmul(matrix, source[at].reshape(count, terms, columns), out=result[at])
     indices = (*outer, *batch, *right, *left)
-    return Dense(indices, result.reshape([sizes[index] for index in indices]))
+    return Dense(indices, result.reshape([*map(size, indices)]))
+
+
+def _arranged(tensor: Dense, indices: Sequence[int]) -> ComplexArray:
+    return tensor.data.transpose([*map(tensor.indices.index, indices)])
 
 
 def _longest_run_last(some: list[int], indices: Sequence[int], sizes: dict[int, int]) -> list[int]:
     """NumPy copies along the last axes that are adjacent in memory, and is slow if those are short."""
-    runs: list[list[int]] = []
+    runs, following = list[list[int]](), -1
     for index in some:
-        if not runs or indices.index(index) > indices.index(runs[-1][-1]) + 1:
+        if (axis := indices.index(index)) != following:
             runs.append([])
         runs[-1].append(index)
-    runs.sort(key=lambda run: min(math.prod(sizes[index] for index in run), 32))
+        following = axis + 1
+    runs.sort(key=lambda run: min(math.prod(map(sizes.__getitem__, run)), 32))
     return [index for run in runs for index in run]

@@ -112,7 +112,7 @@ class Loops(NamedTuple):
 def compiled_for(array: ComplexArray) -> Loops | None:
     """The loops, if they can fill this array and it pays to have them."""
     global _served
-    if array.ndim < 2 or array.strides[-1] != 16 or min(array.strides) < 0:
+    if array.dtype != complex or array.ndim < 2 or array.strides[-1] != 16 or min(array.strides) < 0:
         return None
     _served += array.size * (array.size >= _WORTH_WAITING)
     return _compiled() if _served >= _PATIENCE else None

@@ -33,6 +33,8 @@ _MAX_NEIGHBOURS = 32
 _MAX_BRIDGE = 8
 # Small tensors are joined before they meet an array of this size, up to these entries and terms for each sum.
 _FUSE_FROM, _FUSE_TO, _FUSED_ENTRIES, _FUSED_TERMS = 2**15, 2**32, 2**13, 32
+# The plain sweep does not search for them, so it starts sooner, while the products keep many columns.
+_WAIT_FROM, _MIN_COLUMNS = 2**12, 128
 # NumPy's buffers for one operation.
 _BUFFERS = 2**14
 
@@ -211,18 +213,16 @@ class Plan:
         for other in {x for index in self.scopes[b] for x in self._neighbours(index)} - {a, b}:
             if self.size(self.scopes[other]) > SMALL**2:
                 continue
-            scope, three = (self.scopes[b] | self.scopes[other]) - self._summed(b, other), {a, b, other}
-            gone = self.size(
-                i for i in (scope & self.scopes[a]) - self._open if self._holders[i].keys() <= three
-            )
-            size = self.size(scope)
-            if (
-                size <= _FUSED_ENTRIES
-                and gone <= _FUSED_TERMS
-                and self.size(scope - self.scopes[a]) <= growth * gone
-            ):
+            size, gone, new = self._fused(a, b, other)
+            if size <= _FUSED_ENTRIES and gone <= _FUSED_TERMS and new <= growth * gone:
                 options.append((size / gone, other))
         return min(options)[1] if options else None
+
+    def _fused(self, a: int, b: int, other: int) -> tuple[int, int, int]:
+        """Sizes: of b joined with another, of what that would sum in a, and of what it would add to a."""
+        scope, three = (self.scopes[b] | self.scopes[other]) - self._summed(b, other), {a, b, other}
+        gone = [i for i in (scope & self.scopes[a]) - self._open if self._holders[i].keys() <= three]
+        return self.size(scope), self.size(gone), self.size(scope - self.scopes[a])
 
     def absorb(self, a: int, indices: Iterable[int]) -> int:
         """Merge into an array whatever does not make it larger, looking outwards from these indices."""
@@ -283,16 +283,33 @@ class Plan:
                     break
 
     def in_order(self, max_entries: float = HOPELESS) -> None:
-        """Apply the matrices as they are listed, as a state-vector simulator would, without looking ahead."""
+        """Apply the matrices as they are listed, as a state-vector simulator would, without looking ahead.
+
+        Small ones that follow each other on a large state are joined, and so share one pass over it.
+        """
         scopes, owners = self.scopes, dict[int, int]()
         vectors = {index: name for name in self._arrays for index in scopes[name]}
+        # A state, and the small tensor that is yet to be applied to it.
+        waiting: tuple[int, int] | None = None
         for matrix in [name for name in scopes if name not in self._arrays]:
             scope = scopes[matrix]
             states = {owners[index] for index in scope if index in owners}
             fresh = [vectors.pop(index) for index in scope if index in vectors]
-            if matrix not in self._unbuilt or self.size(scope) <= SMALL**2:
+            is_small = self.size(scope) <= SMALL**2
+            if is_small or matrix not in self._unbuilt:
                 matrix, fresh = reduce(self.merge, fresh, matrix), []
-            elif fresh:
+            if waiting and is_small and states == {waiting[0]} and self._share_a_pass(*waiting, matrix):
+                waiting = waiting[0], self.merge(waiting[1], matrix)
+                owners.update(dict.fromkeys(scope, waiting[0]))
+                continue
+            if waiting and self._arrays[self.merge(*waiting)] > max_entries:
+                return
+            waiting = None
+            if is_small and len(states) == 1 and _WAIT_FROM <= self._arrays[min(states)] <= _FUSE_TO:
+                waiting = min(states), matrix
+                owners.update(dict.fromkeys(scope, waiting[0]))
+                continue
+            if fresh:
                 states.update(self._inputs(scope, fresh, self.size(scope & owners.keys())))
             parts = sorted(states, key=self._arrays.__getitem__)
             state = self.merge(reduce(self.merge, parts), matrix) if parts else matrix
@@ -301,7 +318,14 @@ class Plan:
             if self._arrays[state] > max_entries:
                 return
             owners.update(dict.fromkeys(scopes[state], state))
+        if waiting:
+            self.merge(*waiting)
         self._finish()
+
+    def _share_a_pass(self, a: int, b: int, other: int) -> bool:
+        (size, gone, new), held = self._fused(a, b, other), self._arrays[a]
+        is_wide = held * new >= _MIN_COLUMNS * size
+        return is_wide and size <= min(_FUSED_ENTRIES, held // 4) and gone <= _FUSED_TERMS
 
     def _inputs(self, scope: frozenset[int], vectors: list[int], met: int) -> list[int]:
         """Take out the vectors that go before a matrix: as many as leave its two sides about equal."""

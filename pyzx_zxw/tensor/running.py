@@ -1,7 +1,7 @@
 """Running a plan, with powers of two taken out along the way."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -25,6 +25,7 @@ _MAX_JOINED, _MAX_UNTAME = 16, 5
 # Steps that only turn phases or multiply the norm by √d need no look at it, until its square has grown so
 # far.
 _MAX_UNCHECKED = 2**200
+_MAX_TABLES = 16
 
 
 class Partial(NamedTuple):
@@ -68,7 +69,10 @@ def contract(
     shifts: list[int] = []
     growth = fourier_growth(tensors.values(), network, steps)
     unchecked: dict[int, int] = {}
-    tables: dict[int, Dense] = {}
+    # Real arithmetic takes half the memory traffic, and a quarter of the products.
+    is_plain = jitter is None and all(step.kind in ("dense", "diagonal") for step in steps)
+    is_long = sum(step.cost for step in steps) > STEP_COST * len(steps) // 4
+    tables = _Tables(is_plain and is_long and all(map(_is_real, tensors.values())))
 
     def note_underflow(kind: str, flag: int) -> None:
         network.has_underflow = True
@@ -78,16 +82,17 @@ def contract(
             name = group[0].first
             seconds = [tensors.pop(step.second) for step in group]
             is_tame = all(_keeps_the_norm(*pair) for pair in zip(group, seconds, strict=True))
-            result = _run(group, _dense(tensors.pop(name), tables), seconds, tables, jitter)
+            result = _run(group, tables.dense(tensors.pop(name)), seconds, tables, jitter)
             ffts = sum(step.kind == "transform" for step in group)
             tensors[name], unchecked[name] = result, unchecked.get(name, 1) * network.dim**ffts
             if not is_tame or unchecked[name] > _MAX_UNCHECKED:
-                shifts.append(_rescale(result.data))
+                shifts.append(_rescale(result.data, group[-1].kind == "dense" and bool(group[-1].summed)))
                 unchecked[name] = 1
             del result, seconds  # The next step must be able to free them.
             tick(sum(step.cost + STEP_COST for step in group))
     (last,) = tensors.values()
     array = last.dense().transpose([last.indices.index(index) for index in network.open])
+    array = array if array.dtype == complex else array.astype(complex, order="C")
     return unless_underflowed(array, shifts, growth, network)
 
 
@@ -164,16 +169,33 @@ def _keeps_the_norm(step: Step, factor: Factor) -> bool:
     return is_fft and isinstance(factor, Fourier) and factor.is_full and is_unit(factor.weight, factor.dim)
 
 
-def _dense(factor: Factor, tables: dict[int, Dense]) -> Dense:
-    """Layer after layer of a circuit needs the same few small tables of characters."""
-    if isinstance(factor, Dense):
-        return factor
-    if not (isinstance(factor, Fourier) and factor.is_full and factor.dim <= 16):
-        return Dense(factor.indices, factor.dense())
-    if factor.weight not in tables:
-        tables[factor.weight] = Dense((), factor.dense())
-        tables[factor.weight].data.flags.writeable = False
-    return Dense(factor.indices, tables[factor.weight].data)
+def _is_real(factor: Factor) -> bool:
+    if isinstance(factor, Dense | Sparse):
+        return not np.count_nonzero((factor.data if isinstance(factor, Dense) else factor.values).imag)
+    return isinstance(factor, Sum)
+
+
+class _Tables:
+    """Writes factors out. Layer after layer of a circuit, or a lattice, needs the same few small tables."""
+
+    def __init__(self, is_real: bool) -> None:
+        self._dtype = np.dtype(float if is_real else complex)
+        self._known: dict[Hashable, ComplexArray] = {}
+
+    def dense(self, factor: Factor) -> Dense:
+        if isinstance(factor, Dense) and factor.data.dtype == self._dtype:
+            return factor
+        key: Hashable = None
+        if isinstance(factor, Fourier) and factor.is_full and factor.dim <= plan.SMALL:
+            key = factor.weight
+        elif isinstance(factor, Sum) and math.prod(map(len, factor.terms)) <= plan.SMALL**2:
+            key = factor.total, *(terms.astype(np.int64, copy=False).tobytes() for terms in factor.terms)
+        if (data := self._known.get(key)) is None:
+            data = factor.dense()
+            data = data.real.astype(float) if self._dtype == float else data.astype(complex, copy=False)
+            if key is not None and len(self._known) < _MAX_TABLES:
+                self._known[key], data.flags.writeable = data, False
+        return Dense(factor.indices, data)
 
 
 def _noise(step: Step, sizes: Sequence[int], jitter: Jitter) -> Dense:
@@ -181,7 +203,7 @@ def _noise(step: Step, sizes: Sequence[int], jitter: Jitter) -> Dense:
 
 
 def _operations(
-    group: list[Step], seconds: list[Factor], tables: dict[int, Dense], jitter: Jitter | None
+    group: list[Step], seconds: list[Factor], tables: _Tables, jitter: Jitter | None
 ) -> Iterator[Operation]:
     for step, factor in zip(group, seconds, strict=True):
         if isinstance(factor, Fourier) and step.kind == "transform":
@@ -189,19 +211,17 @@ def _operations(
                 yield _noise(step, [factor.dim], jitter)
             yield Transform(factor, *step.summed)
         else:
-            yield factor if isinstance(factor, Fourier) and _is_streamed(factor) else _dense(factor, tables)
+            yield factor if isinstance(factor, Fourier) and _is_streamed(factor) else tables.dense(factor)
 
 
-def _run(
-    group: list[Step], a: Dense, seconds: list[Factor], tables: dict[int, Dense], jitter: Jitter | None
-) -> Dense:
+def _run(group: list[Step], a: Dense, seconds: list[Factor], tables: _Tables, jitter: Jitter | None) -> Dense:
     """Noise goes on each term of the sums: through `a`, or through a smaller second array."""
     step, second, last = group[-1], seconds[0], seconds[-1]
     is_large = a.data.size >= arrays.LARGE or (step.kind == "diagonal" and _is_streamed(second))
     if is_large and _is_in_place(group[0], second):
         return in_passes(a, list(_operations(group, seconds, tables, jitter)))
     if step.kind in ("dense", "diagonal"):
-        b = _dense(second, tables)
+        b = tables.dense(second)
         if not step.summed:
             return kernels.product(a, b)
         if jitter is not None and b.data.size <= a.data.size:
@@ -223,9 +243,9 @@ def _run(
     return kernels.transform(a, second, *step.summed)
 
 
-def _rescale(data: ComplexArray) -> int:
+def _rescale(data: ComplexArray, is_after_blas: bool) -> int:
     """Take a power of two out of an array that has drifted far from 1, in place, and return its exponent."""
-    square = arrays.squared_norm(data)
+    square = arrays.squared_norm(data, is_after_blas)
     if _LOW < square < _HIGH:
         return 0
     if _LOW**4 < square < _HIGH**4:

@@ -1,9 +1,12 @@
 """The plain sweep, on networks of dense and sparse gates."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from pyzx_zxw.algebra.scalar import Scalar
+from pyzx_zxw.tensor import kernels
 from pyzx_zxw.tensor.factors import Dense, Sparse
 from pyzx_zxw.tensor.network import Network
 from pyzx_zxw.tensor.plan import Plan
@@ -52,3 +55,45 @@ def test_the_plain_sweep_holds_little_more_than_the_state(wires, dim, fill, widt
     assert any(step.kind == "transform" for step in plan.steps) == (fill < 1)
     array, exponent = contract(network, plan.steps)
     assert abs(array * 2.0**exponent - expected).max() < 1e-12 * abs(expected).max()
+
+
+@pytest.mark.parametrize(("wires", "dim"), [(9, 3), (14, 2)])
+def test_small_gates_share_passes_over_a_large_state(wires, dim):
+    network, expected = gates_and_state(wires, dim, 90, 1, wires)
+    plan = Plan(network)
+    plan.in_order()
+    assert plan.is_complete and plan.widest == dim**wires
+    assert sum(step.cost >= plan.widest for step in plan.steps) < 70
+    array, exponent = contract(network, plan.steps)
+    assert abs(array * 2.0**exponent - expected).max() < 1e-12 * abs(expected).max()
+
+
+@pytest.mark.parametrize("scale", [1, 1e40, 1e-40])
+@pytest.mark.parametrize("wires", [9, 11])
+def test_a_real_network_is_contracted_in_real_numbers(wires, scale, monkeypatch):
+    network, _ = gates_and_state(wires, 3, 40, 1, 0)
+    network.factors = [Dense(x.indices, scale * x.data.real + 0j) for x in network.factors]
+    first, *rest = network.shared().factors
+    turned = replace(network, factors=[Dense(first.indices, 1j * first.data), *rest])
+    plan, kinds, product = Plan(network), set(), kernels.sum_product
+    plan.in_order()
+    expected = contract(turned, plan.steps)
+    monkeypatch.setattr(kernels, "sum_product", lambda a, *x: kinds.add(a.data.dtype.kind) or product(a, *x))
+    array, exponent = contract(network, plan.steps)
+    assert kinds == {"f"} and array.dtype == complex
+    gap = 1j * array * 2.0 ** (exponent - expected.exponent) - expected.array
+    assert abs(gap).max() < 1e-12 * abs(expected.array).max()
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_products_in_any_layout(seed):
+    rng = np.random.default_rng(seed)
+    sizes, start = rng.integers(2, 5, 10), int(rng.integers(7))
+    summed = {start, int(rng.choice([start, start + 1, rng.integers(8)]))}
+    shared = summed | {*rng.integers(rng.integers(1, 8), size=seed % 3).tolist()}
+    scopes = list(range(8)), rng.permutation([*shared, *range(8, 8 + seed % 2)]).tolist()
+    a, b = (Dense(tuple(x), rng.normal(size=sizes[x]) + 1j * rng.normal(size=sizes[x])) for x in scopes)
+    a = Dense(a.indices, np.asfortranarray(a.data)) if seed % 7 == 0 else a
+    result = kernels.sum_product(a, b, frozenset(summed))
+    assert {*result.indices} == {*a.indices, *b.indices} - summed
+    assert np.allclose(result.data, np.einsum(a.data, a.indices, b.data, b.indices, result.indices))
