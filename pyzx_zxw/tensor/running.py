@@ -179,11 +179,11 @@ class _Tables:
     """Writes factors out. Layer after layer of a circuit, or a lattice, needs the same few small tables."""
 
     def __init__(self, is_real: bool) -> None:
-        self._dtype = np.dtype(float if is_real else complex)
+        self._is_real = is_real
         self._known: dict[Hashable, ComplexArray] = {}
 
     def dense(self, factor: Factor) -> Dense:
-        if isinstance(factor, Dense) and factor.data.dtype == self._dtype:
+        if isinstance(factor, Dense) and factor.data.dtype == (float if self._is_real else complex):
             return factor
         key: Hashable = None
         if isinstance(factor, Fourier) and factor.is_full and factor.dim <= plan.SMALL:
@@ -192,7 +192,7 @@ class _Tables:
             key = factor.total, *(terms.astype(np.int64, copy=False).tobytes() for terms in factor.terms)
         if (data := self._known.get(key)) is None:
             data = factor.dense()
-            data = data.real.astype(float) if self._dtype == float else data.astype(complex, copy=False)
+            data = data.real.astype(float) if self._is_real else data.astype(complex, copy=False)
             if key is not None and len(self._known) < _MAX_TABLES:
                 self._known[key], data.flags.writeable = data, False
         return Dense(factor.indices, data)

@@ -153,7 +153,9 @@ class Search:
         reduced = None
         if optimize != "auto" or not is_candidate(model):
             self._decomposing_budget = 0
-        reduces_first = model.is_flat or model.dim > _MAX_PLAIN_DIM or self._decomposing_budget
+        # Without characters it is a sum of weights, as on a lattice, and the plain sweep is the better start.
+        may_decompose = self._decomposing_budget and model.characters
+        reduces_first = model.is_flat or model.dim > _MAX_PLAIN_DIM or may_decompose
         if self._reduces and floor > _TINY and reduces_first:
             is_bare = model.is_flat and not model.open and not any(map(_is_listed, model.labels.values()))
             reduced = summed_out(model, 4 * floor + _MAX_WORK * is_bare, self.budget)

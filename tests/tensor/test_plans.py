@@ -10,7 +10,7 @@ from hypothesis import given, settings
 
 import pyzx_zxw as zxw
 from pyzx_zxw import progress
-from pyzx_zxw.tensor import plan, routes
+from pyzx_zxw.tensor import plan, routes, search
 from pyzx_zxw.tensor.model import model_of
 from pyzx_zxw.tensor.ordering import least_width
 from tests import oracle, randoms
@@ -102,3 +102,13 @@ def test_a_bar_stays_out_of_logs(is_terminal, show, is_shown, monkeypatch):
     with progress.progress_bar("Waiting", show) as report:
         report(1, 2)
     assert ("Waiting" in stream.getvalue()) == is_shown
+
+
+def test_a_small_lattice_of_weights_is_swept_without_being_reduced(monkeypatch):
+    monkeypatch.setattr(search, "summed_out", lambda *arguments: pytest.fail("It was reduced."))
+    g, length = zxw.Graph(3), 60
+    sites = [g.add_vertex(zxw.ZBox(), 0, v) for v in range(length)]
+    for v in range(length):
+        gap, unequal = g.add_vertex(zxw.XSpider(1), 1, v), g.add_vertex(zxw.ZBox([1, 0]), 2, v)
+        g.add_edges([(sites[v - 1], gap), (gap, sites[v]), (gap, unequal)])
+    assert math.isclose(zxw.amplitude(g).real, 2**length + 2)
