@@ -26,6 +26,11 @@ def test_the_second_version_of_derivations_opens():
     assert json.loads(proof.to_json())["version"] == "zxw-derivation-2"
 
 
+def test_a_saved_expansion_passes_the_kernel():
+    verdict = zxw.Derivation.load(FIXTURES / "zxw-derivation-2-expanded.json").check(axioms_only=True)
+    assert verdict.is_exact and verdict.steps == 6
+
+
 def test_a_file_without_sums_keeps_its_version():
     g = zxw.Calculus(3).z_box(1, 1, [1 + omega(3), 1 + 2j])
     g.set_vdata(1, "terms", ["sums"])
