@@ -31,7 +31,8 @@ def is_removed(gap):
 def is_recognised(gap):
     c = zxw.Circuit(1, 3)
     c.add_gate("UNITARY", 0, matrix=q.hadamard().to_matrix() + np.diag([0, 0, gap]))
-    return c.to_graph().num_vertices() < 10
+    g = c.to_graph()
+    return any(isinstance(g.generator(v), zxw.Hadamard) for v in g.vertices())
 
 
 def is_same_label(gap):

@@ -300,6 +300,7 @@ def test_mqts_programs_end_on_a_register_that_they_never_declare():
         zxw.Circuit.from_qasm(text + "h b[1];")
 
 
-def test_a_rotation_of_two_levels_holds_no_variable():
-    with pytest.raises(zxw.FormatError, match=r"Line 11: The variable 't'"):
-        zxw.Circuit.from_qasm(DITQASM + "input float t; rxy (0, 1, t, 0) a[0];")
+def test_a_rotation_of_two_levels_holds_a_variable():
+    numeric = zxw.Circuit.from_qasm(DITQASM + "rxy (0, 1, 0.3 * pi, 0) a[0];")
+    symbolic = zxw.Circuit.from_qasm(DITQASM + "input float t; rxy (0, 1, t * pi, 0) a[0];")
+    assert_close(symbolic.substitute_variables({"t": 0.3}).to_matrix(), numeric.to_matrix())
