@@ -87,7 +87,9 @@ def test_the_example_is_an_equation_that_the_rule_matches(name, direction, d):
     expected = oracle.tensor(right)
     assert expected.round(9).any()
     assert_close(oracle.tensor(left), expected)
-    for g, tensor in (left, expected), (left.transpose(), oracle.tensor(left.transpose())):
+    # The transpose of a normal form has its pink spiders turned round, and so is no normal form.
+    for g in [left] if rule is zxw.rules.Mat.reverse else [left, left.transpose()]:
+        tensor = oracle.tensor(g)
         assert rule.matches(g)
         for match in rule.matches(g):
             changed = g.copy()
