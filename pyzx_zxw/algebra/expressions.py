@@ -338,7 +338,7 @@ def substituted(x: Expression, values: Values) -> Expression:
 def substituted_angle(angle: Polynomial, values: Values) -> Polynomial:
     """A large angle is reduced mod 4 before it is rounded, so that its phase keeps its digits."""
     rest, constant = polynomials.split(found := polynomials.substituted(angle, values))
-    if not isinstance(constant, int | float | Fraction) or abs(constant) < 2**10:
+    if not isinstance(constant, int | float | Fraction) or -(2**10) < constant < 2**10:
         return found
     used = {name: _mapped(values[name], _as_fraction) for name in polynomials.names([angle]) & values.keys()}
     exact = polynomials.split(polynomials.substituted(_mapped(angle, _as_fraction), used))[1]
