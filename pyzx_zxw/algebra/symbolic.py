@@ -22,11 +22,6 @@ MAX_TERMS = 2**10
 MAX_ROUNDED_TERMS = 2**4
 
 
-def check_bound(some: Iterable[Label]) -> None:
-    if names := {name for label in some for name in label.variables}:
-        expressions.refuse(names)
-
-
 class _Unknown(Label):
     def _refuse(self, *_: Any) -> NoReturn:
         expressions.refuse(self.variables)

@@ -5,9 +5,10 @@ from typing import Any, Literal, TypeAlias, overload
 import pyzx
 from pyzx.graph.base import BaseGraph
 
+from ..diagram import composition
 from ..diagram.doubling import Half
 from ..diagram.wiring import Diagram
-from ..errors import DiagramError
+from ..errors import DiagramError, DimensionError
 from ..experiments.channels import mark_doubled
 from ..formats.circuits.pyzx_gates import export_circuit, import_gates
 from ..memory import within_limits
@@ -75,3 +76,14 @@ def to_pyzx(g: Any) -> QubitGraph | pyzx.Circuit:
 def diagram_of(g: Evaluable) -> Diagram:
     ours = g if isinstance(g, Graph | Circuit) else from_pyzx(g)
     return ours._diagram if isinstance(ours, Graph) else ours._to_diagram()
+
+
+def state_of(x: Evaluable) -> Diagram:
+    """A circuit starts from |0…0⟩."""
+    state = diagram_of(x)
+    if isinstance(x, Circuit | pyzx.Circuit):
+        composition.plug(state, [0] * len(state.inputs), "in")
+    state.check()
+    if state.inputs:
+        raise DimensionError(f"The state has {len(state.inputs)} inputs. Close them with apply_state.")
+    return state

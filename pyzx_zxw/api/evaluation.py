@@ -22,7 +22,7 @@ from ..tensor.exporting import quimb_network
 from ..tensor.grouping import sandwich
 from ..tensor.methods import Method, tensor_by
 from .circuit import Circuit
-from .conversion import Evaluable, diagram_of, from_pyzx
+from .conversion import Evaluable, diagram_of, from_pyzx, state_of
 
 
 @within_limits
@@ -137,15 +137,10 @@ def state_and_operator(state: Evaluable, operator: Evaluable) -> tuple[Diagram, 
         state = from_pyzx(state, measurements=True)
         if any(isinstance(gate, Operation) for gate in state):
             mixed, state = Experiment.of(state), Circuit(state.qudits, state.dim)
-    ket, middle = diagram_of(state), diagram_of(operator)
-    if isinstance(state, Circuit | pyzx.Circuit):
-        composition.plug(ket, [0] * len(ket.inputs), "in")
+    ket, middle = state_of(state), diagram_of(operator)
     composition.check_same_dimension(ket, middle)
-    ket.check()
     middle.check()
     check_not_doubled(ket)
-    if ket.inputs:
-        raise DimensionError(f"The state has {len(ket.inputs)} inputs. Close them with apply_state.")
     if not len(ket.outputs) == len(middle.inputs) == len(middle.outputs):
         raise DimensionError(
             f"The state has {len(ket.outputs)} wires, but the operator has {len(middle.inputs)} inputs and "

@@ -11,11 +11,10 @@ from numpy.typing import NDArray
 
 from ..algebra import labels
 from ..algebra.modular import as_count
-from ..diagram import composition
 from ..diagram.generators import XSpider, ZSpider
 from ..diagram.sheet import Sheet
 from ..diagram.wiring import Diagram
-from ..errors import CircuitError, DimensionError, UnboundError
+from ..errors import CircuitError, UnboundError
 from ..experiments import marginals, sampling
 from ..experiments.channels import check_not_doubled
 from ..experiments.experiment import Experiment, selection
@@ -23,7 +22,7 @@ from ..experiments.stabilisers import generators
 from ..memory import within_limits
 from ..tensor.expectations import Options
 from .circuit import Circuit
-from .conversion import Evaluable, diagram_of, from_pyzx
+from .conversion import Evaluable, from_pyzx, state_of
 from .graph import Graph
 
 _SIGNS = {Fraction(0): "", Fraction(1): "-", Fraction(1, 2): "i ", Fraction(3, 2): "-i "}
@@ -77,17 +76,6 @@ def experiment_of(x: object) -> Experiment | None:
             f"Use substitute_variables({{{names[0]!r:.40}: …}})."
         )
     return experiment
-
-
-def state_of(x: Evaluable) -> Diagram:
-    """A circuit starts from |0…0⟩."""
-    state = diagram_of(x)
-    if isinstance(x, Circuit | pyzx.Circuit):
-        composition.plug(state, [0] * len(state.inputs), "in")
-    state.check()
-    if state.inputs:
-        raise DimensionError(f"The state has {len(state.inputs)} inputs. Close them with apply_state.")
-    return state
 
 
 def _pure_state(x: Evaluable) -> Diagram:
