@@ -31,7 +31,12 @@ from ..tensor.methods import Method, tensor_by
 
 
 class Graph(Backend):
-    """A ZXW diagram whose wires have dimension `dim`. It is a PyZX graph backend.
+    """A ZXW diagram, which you build, inspect and draw as you would a PyZX graph.
+
+    Compose diagrams in sequence with `>>`, and side by side with `@`. `zxw.Calculus` makes the generators.
+
+    Args:
+        dim: The dimension d of every wire, which is at least 2.
 
     >>> import pyzx_zxw as zxw
     >>> g = zxw.Graph(dim=3)
@@ -65,13 +70,19 @@ class Graph(Backend):
     @ours
     @within_limits
     def copy(self, adjoint: bool = False, backend: str | None = None) -> Self:
-        """A copy with the same vertex ids."""
+        """Return an independent copy, whose vertices have the same ids.
+
+        Args:
+            adjoint: Whether to return the adjoint instead.
+            backend: It is there for PyZX's sake, and must be None or "zxw".
+        """
         if backend not in (None, self.backend):
             raise qubit_only(f"The backend {backend!r}", "g.copy()")
         return self.adjoint() if adjoint else self._of(composition.copy(self._diagram))
 
     @ours
     def clone(self) -> Self:
+        """Return an independent copy, as `copy` does."""
         return self.copy()
 
     __copy__ = clone
@@ -85,22 +96,32 @@ class Graph(Backend):
 
     @ours
     def adjoint(self) -> Self:
-        """The diagram of the conjugate transpose."""
+        """Return the diagram of the conjugate transpose. This graph is not changed."""
         return self._of(composition.conjugate(composition.transpose(self._diagram)))
 
     def transpose(self) -> Self:
-        """The mirror image, with inputs and outputs exchanged."""
+        """Return the mirror image, with inputs and outputs exchanged. This graph is not changed."""
         return self._of(composition.transpose(self._diagram))
 
     def conjugate(self) -> Self:
-        """The diagram of the complex conjugate."""
+        """Return the diagram of the complex conjugate. This graph is not changed."""
         return self._of(composition.conjugate(self._diagram))
 
     def subgraph_from_vertices(self, verts: Iterable[int]) -> Self:
-        """These vertices and the wires among them, with no scalar, inputs or outputs."""
+        """Return a graph of some vertices and the wires among them, with no scalar, inputs or outputs.
+
+        Args:
+            verts: The vertices to keep.
+        """
         return self._of(composition.subdiagram(self._diagram, dict.fromkeys(map(self._id, verts))))
 
     def translate(self, x: float, y: float) -> Self:
+        """Return a copy in which every vertex is drawn further along.
+
+        Args:
+            x: What is added to each row.
+            y: What is added to each qubit position.
+        """
         graph, x, y = self.copy(), as_position(x), as_position(y)
         for v in graph.vertices():
             graph.set_position(v, graph.qubit(v) + y, graph.row(v) + x)
@@ -137,11 +158,19 @@ class Graph(Backend):
     @ours
     @within_limits
     def tensor(self, other: "Graph") -> Self:  # type: ignore[override]
-        """A new graph with `other` below this one."""
+        """Return the tensor product, with another graph below this one. It is the same as `g @ other`.
+
+        Args:
+            other: The graph whose inputs and outputs come last.
+        """
         return self._of(composition.tensor(self._diagram, self._diagram_of(other)))
 
     def merge(self, other: "Graph") -> tuple[list[int], list[Wire]]:  # type: ignore[override]
-        """Add the vertices and wires of `other`, and return them. As in PyZX, its scalar is left out."""
+        """Add another graph's vertices and wires to this one, and return the new vertices and wires.
+
+        Args:
+            other: The graph to copy from. As in PyZX, its scalar is left out.
+        """
         diagram, added = self._diagram, self._diagram_of(other)
         composition.check_same_dimension(diagram, added)
         part, known = composition.subdiagram(added, added.vertices), len(diagram.wires)
@@ -191,15 +220,27 @@ class Graph(Backend):
 
     @ours
     def apply_state(self, state: str | Sequence[int | str | None]) -> None:
-        """Close the first inputs with basis states, in place. None or "/" leaves a wire open.
+        """Plug basis states into the first inputs, in place.
 
-        "+" is the normalised uniform superposition.
+        Args:
+            state: A level for each of those inputs, as a list or a string. "+" is the normalised uniform
+                superposition, and None or "/" leaves a wire open.
+
+        >>> import pyzx_zxw as zxw
+        >>> g = zxw.Calculus(3).multiplier(2)
+        >>> g.apply_state([1])
+        >>> g.to_tensor().real.tolist()
+        [0.0, 0.0, 1.0]
         """
         composition.plug(self._diagram, state, "in")
 
     @ours
     def apply_effect(self, effect: str | Sequence[int | str | None]) -> None:
-        """Close the first outputs with basis effects, as `apply_state` does the inputs."""
+        """Plug basis effects into the first outputs, in place, which postselects them.
+
+        Args:
+            effect: A level for each of those outputs, written as for `apply_state`.
+        """
         composition.plug(self._diagram, effect, "out")
 
     # Structure
@@ -220,7 +261,7 @@ class Graph(Backend):
         legless_removal.simp(self)
 
     def is_well_formed(self) -> bool:
-        """Whether every vertex has the legs it needs, and every boundary is an input or an output."""
+        """Say whether every vertex has the legs it needs, and every boundary is an input or an output."""
         try:
             self._diagram.check()
         except DiagramError:
@@ -230,13 +271,23 @@ class Graph(Backend):
     # Variables
 
     def free_vars(self) -> list[str]:
-        """The names of the variables in the labels and the scalar, sorted."""
+        """Return the sorted names of the variables in the labels and the scalar."""
         return sorted(variables.variables_of(self._diagram))
 
     @ours
     @within_limits
     def substitute_variables(self, var_values: Mapping[str, Any], in_place: bool = False) -> Self:
-        """The graph with numbers or polynomials for some variables: a copy, unless `in_place`."""
+        """Give values to some of the variables, and return the resulting graph.
+
+        Args:
+            var_values: A number or a polynomial for each variable, by name.
+            in_place: Whether to change this graph. By default a copy is changed.
+
+        >>> import pyzx_zxw as zxw
+        >>> g = zxw.Calculus(2).z_box(0, 1, [zxw.new_var("t")])
+        >>> g.substitute_variables({"t": 5}).to_tensor().real.tolist()
+        [1.0, 5.0]
+        """
         graph = self if in_place else self.copy()
         variables.substitute(graph._diagram, var_values)
         return graph
@@ -246,12 +297,22 @@ class Graph(Backend):
     @ours
     @within_limits
     def to_tensor(self, preserve_scalar: bool = True, strategy: str = "auto") -> ComplexArray:
-        """The tensor, with an axis for each output and then each input. See `zxw.tensorfy`."""
+        """Evaluate the diagram to an array, with an axis for each output and then for each input.
+
+        Args:
+            preserve_scalar: If it is False, the result is right only up to a non-zero factor.
+            strategy: The method of evaluation, as for `zxw.tensorfy`.
+        """
         return tensor_by(self._diagram, Method(strategy), Options("auto", None, None, None), preserve_scalar)
 
     @readable
     def to_matrix(self, preserve_scalar: bool = True, strategy: str = "auto") -> ComplexArray:
-        """The matrix, outputs × inputs, with the first wire most significant."""
+        """Evaluate the diagram to a matrix, outputs × inputs, with the first wire most significant.
+
+        Args:
+            preserve_scalar: If it is False, the result is right only up to a non-zero factor.
+            strategy: The method of evaluation, as for `zxw.tensorfy`.
+        """
         return self.to_tensor(preserve_scalar, strategy).reshape(self.dim ** self.num_outputs(), -1)
 
     # Pictures
@@ -265,12 +326,21 @@ class Graph(Backend):
     # Files
 
     def to_dict(self, include_scalar: bool = True) -> dict[str, Any]:
+        """Return what `to_json` writes, as a dictionary.
+
+        Args:
+            include_scalar: If it is False, the scalar is written as 1.
+        """
         return diagram_json.to_dict(self._saved(include_scalar))
 
     @ours
     @within_limits
     def to_json(self, include_scalar: bool = True) -> str:
-        """Versioned JSON that `from_json` reads back exactly."""
+        """Return the diagram as JSON text, which `from_json` reads back exactly.
+
+        Args:
+            include_scalar: If it is False, the scalar is written as 1.
+        """
         return diagram_json.to_text(self._saved(include_scalar))
 
     def _saved(self, include_scalar: bool) -> Diagram:
@@ -283,13 +353,17 @@ class Graph(Backend):
     @classmethod
     @within_limits
     def from_json(cls, js: str | bytes | dict[str, Any]) -> Self:
-        """Read our JSON, or that of PyZX and ZXLive as d = 2."""
+        """Read a diagram from our JSON, or from that of PyZX or ZXLive, which gives d = 2.
+
+        Args:
+            js: The text, or the dictionary that it holds.
+        """
         return cls._of(diagram_json.from_dict(files.as_content(js)))
 
     @ours
     @within_limits
     def to_tikz(self) -> str:  # type: ignore[override]
-        """A figure for TikZiT and LaTeX, top to bottom, that `from_tikz` reads back exactly."""
+        """Return a figure for TikZiT and LaTeX, top to bottom, which `from_tikz` reads back exactly."""
         return writing.diagram_text(self._diagram)
 
     @classmethod
@@ -297,11 +371,22 @@ class Graph(Backend):
     def from_tikz(  # type: ignore[override]
         cls, text: str | bytes, dim: int | None = None, *, direction: str | None = None
     ) -> Self:
-        """Read a figure. One drawn by hand needs `dim`, and perhaps a `direction`: "down" or "right"."""
+        """Read a diagram from a TikZ figure.
+
+        Args:
+            text: The source of the figure.
+            dim: The dimension. A figure that was drawn by hand needs it.
+            direction: The way from inputs to outputs in a figure drawn by hand, "down" or "right".
+        """
         return cls._of(reading.from_text(text, dim, direction))
 
     def save(self, filename: FilePath, fmt: str | None = None) -> None:
-        """Write JSON, or TikZ to a `.tikz` file. If that fails, a file that was there is left as it was."""
+        """Write the diagram to a file. If that fails, a file that was there is left as it was.
+
+        Args:
+            filename: The path of the file.
+            fmt: "json" or "tikz". By default, a name that ends in `.tikz` gets TikZ, and any other JSON.
+        """
         _check_format(fmt)
         files.check_not_picture(filename)
         is_tikz = fmt == "tikz" if fmt else str(filename).lower().endswith(".tikz")
@@ -317,7 +402,14 @@ class Graph(Backend):
         *,
         direction: str | None = None,
     ) -> Self:
-        """Open a file of ours, PyZX's or ZXLive's, or a TikZ figure, whatever its extension."""
+        """Open a file of ours, PyZX's or ZXLive's, or a TikZ figure, whatever its extension.
+
+        Args:
+            filename: The path of the file.
+            fmt: "json" or "tikz". By default the content decides.
+            dim: The dimension. A figure that was drawn by hand needs it.
+            direction: The way from inputs to outputs in a figure drawn by hand, "down" or "right".
+        """
         _check_format(fmt)
         with located(str(filename)):
             text = syntax.decode(files.read_bytes(filename))
