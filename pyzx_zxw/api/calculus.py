@@ -135,11 +135,11 @@ class Calculus:
         return self._single(Triangle(inverse))
 
     def v_box(self) -> Graph:
-        """Make the V box, which keeps |0⟩, maps |d − 1⟩ to the sum of all |j⟩ with j ≥ 1, and the rest to 0."""
+        """Make the V box, which keeps |0⟩, maps |d − 1⟩ to Σ_{j≥1} |j⟩, and maps other levels to 0."""
         return self._single(VBox())
 
     def m_box(self) -> Graph:
-        """Make the M box, which keeps |0⟩, maps |d − 1⟩ to the sum of all |j⟩, and the rest to 0."""
+        """Make the M box, which keeps |0⟩, maps |d − 1⟩ to Σ_j |j⟩, and maps other levels to 0."""
         return self._single(MBox())
 
     def matrix(self, array: Any, name: str = "U", controls: Sequence[int] = ()) -> Graph:

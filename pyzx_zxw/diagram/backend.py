@@ -2,6 +2,7 @@
 
 import numbers
 from collections.abc import Collection, Iterable
+from types import FunctionType
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import pyzx
@@ -45,6 +46,13 @@ def _refused(name: str, remedy: str | None = None) -> Any:
     return method
 
 
+def _documented(method: Any, doc: str) -> Any:
+    """A copy of a method that PyZX leaves undocumented. A wrapper would hide its caller from the guards."""
+    copy = FunctionType(method.__code__, method.__globals__)
+    copy.__doc__, copy.__annotations__ = doc, method.__annotations__
+    return copy
+
+
 def as_position(value: Any, what: str = "A position") -> float:
     if type(value) not in (int, float) and isinstance(value, numbers.Real):
         value = int(value) if isinstance(value, numbers.Integral) else float(value)
@@ -68,6 +76,7 @@ class Backend(BaseGraph[int, Wire]):
 
     @property  # type: ignore[override]
     def scalar(self) -> Scalar:
+        """The number that multiplies the diagram. Rewrites keep it up to date."""
         return self._diagram.scalar
 
     @scalar.setter
@@ -112,7 +121,17 @@ class Backend(BaseGraph[int, Wire]):
         ground: bool = False,
         index: int | None = None,
     ) -> int:
-        """Add a vertex and return its id. `ty` is one of our vertex types, `BOUNDARY` or a plain `Z`."""
+        """Add a vertex, and return its id.
+
+        Args:
+            ty: One of our vertex types, such as `zxw.ZBox([2, 3])` or `zxw.W()`. Of PyZX's types, `BOUNDARY`
+                and a plain `Z` are accepted.
+            qubit: Its vertical position in a picture.
+            row: Its horizontal position in a picture.
+            phase: It must be None or 0, since the label is part of `ty`.
+            ground: It must be False.
+            index: The id that it should get. By default it gets a free one.
+        """
         generator = self._as_generator(ty)
         if ground:
             raise qubit_only("A ground")
@@ -126,24 +145,27 @@ class Backend(BaseGraph[int, Wire]):
 
     @ours
     def add_vertices(self, amount: int) -> list[int]:
-        """Add boundary vertices; `set_generator` makes them something else."""
+        """Add `amount` boundary vertices, and return their ids. `set_generator` changes their type."""
         return [self.add_vertex() for _ in range(amount)]
 
     @ours
     def add_vertex_indexed(self, v: int) -> None:
+        """Add a boundary vertex with the id `v`, which must be free."""
         self.add_vertex(index=v)
 
     @ours
     def remove_vertices(self, vertices: Iterable[int]) -> None:
+        """Remove these vertices and their wires."""
         for v in dict.fromkeys(map(self._id, vertices)):
             self._diagram.remove(v)
 
     @ours
     def remove_vertex(self, vertex: int) -> None:
+        """Remove a vertex and its wires."""
         self.remove_vertices([vertex])
 
     def generator(self, vertex: int) -> Generator:
-        """What the vertex is, label included."""
+        """Return what the vertex is, label included, such as `ZBox([2, 3])` or `W()`."""
         return self._vertex(vertex).generator
 
     def set_generator(self, vertex: int, generator: Generator) -> None:
@@ -152,9 +174,11 @@ class Backend(BaseGraph[int, Wire]):
 
     @readable
     def vertices(self) -> Collection[int]:
+        """Return the ids of all the vertices, as a view that follows changes to the graph."""
         return self._diagram.vertices.keys()
 
     def num_vertices(self) -> int:
+        """Return the number of vertices, boundaries included."""
         return len(self._diagram.vertices)
 
     def vindex(self) -> int:
@@ -175,18 +199,22 @@ class Backend(BaseGraph[int, Wire]):
 
     @readable
     def inputs(self) -> tuple[int, ...]:
+        """Return the boundary vertices that are the inputs, in order."""
         return tuple(self._diagram.inputs)
 
     @readable
     def outputs(self) -> tuple[int, ...]:
+        """Return the boundary vertices that are the outputs, in order."""
         return tuple(self._diagram.outputs)
 
     @ours
     def set_inputs(self, inputs: Iterable[int]) -> None:
+        """Make these boundary vertices the inputs, in this order."""
         self._diagram.inputs = self._diagram.boundary_list(map(self._id, inputs))
 
     @ours
     def set_outputs(self, outputs: Iterable[int]) -> None:
+        """Make these boundary vertices the outputs, in this order."""
         self._diagram.outputs = self._diagram.boundary_list(map(self._id, outputs))
 
     # Wires
@@ -213,11 +241,15 @@ class Backend(BaseGraph[int, Wire]):
         edgetype: EdgeType = EdgeType.SIMPLE,
         sides: tuple[Side, Side] = ("out", "in"),
     ) -> Wire:
-        """Add a wire that leaves the first vertex and enters the second, unless `sides` says otherwise.
+        """Add a wire between two vertices, and return it. Parallel wires and loops stay as they are.
 
-        The legs of a `Matrix` are ordered: its sides are "in", "in1", … and "out", "out1", …
-        Parallel wires and loops stay. `EdgeType.HADAMARD` puts a Hadamard vertex on the wire, and
-        the half that leaves the first vertex is returned.
+        Args:
+            edge_pair: The two vertices.
+            edgetype: `EdgeType.HADAMARD` puts a Hadamard vertex on the wire. The half that leaves the first
+                vertex is then returned.
+            sides: Whether the wire is an output or an input of each vertex. By default it leaves the first
+                and enters the second. The legs of a `Matrix` are ordered: its sides are "in", "in1", …
+                and "out", "out1", …
         """
         u, v = self._pair(edge_pair)
         if not isinstance(sides, tuple | list) or len(sides) != 2 or not all(map(is_side, sides)):
@@ -237,16 +269,19 @@ class Backend(BaseGraph[int, Wire]):
 
     @ours
     def add_edges(self, edge_pairs: Iterable[tuple[int, int]], edgetype: EdgeType = EdgeType.SIMPLE) -> None:
+        """Add a wire from the first vertex of each pair to the second, as `add_edge` does."""
         for pair in [self._pair(pair) for pair in edge_pairs]:
             self.add_edge(pair, edgetype)
 
     @ours
     def remove_edges(self, edges: Iterable[Wire]) -> None:
+        """Remove these wires."""
         for wire in dict.fromkeys(map(self._wire, edges)):
             self._diagram.disconnect(wire)
 
     @ours
     def remove_edge(self, edge: Wire) -> None:
+        """Remove one wire, and leave any that are parallel to it."""
         self.remove_edges([edge])
 
     @readable
@@ -268,18 +303,22 @@ class Backend(BaseGraph[int, Wire]):
         return legs[0].wire
 
     def num_edges(self, s: int | None = None, t: int | None = None, et: EdgeType | None = None) -> int:
+        """Count all the wires, those at `s`, or those between `s` and `t`. Every wire's type is `SIMPLE`."""
         if et not in (None, EdgeType.SIMPLE):
             return 0
         return len(self._diagram.wires if s is None else self.edges(s, t))
 
     def edge_st(self, edge: Wire) -> tuple[int, int]:
+        """Return the two vertices that a wire joins."""
         return edge[0], edge[1]
 
     # PyZX's d3 viewer spreads out only those parallel wires that are reported the same way round.
     def edge_s(self, edge: Wire) -> int:
+        """Return the first of the two vertices that a wire joins."""
         return min(edge[:2]) if called_by_drawing() else edge[0]
 
     def edge_t(self, edge: Wire) -> int:
+        """Return the second of the two vertices that a wire joins."""
         return max(edge[:2]) if called_by_drawing() else edge[1]
 
     def edge_sides(self, edge: Wire) -> tuple[Side, Side]:
@@ -294,10 +333,12 @@ class Backend(BaseGraph[int, Wire]):
 
     @readable
     def incident_edges(self, vertex: int) -> list[Wire]:
+        """Return the wires at a vertex."""
         return [wire for wires in self._vertex(vertex).links.values() for wire in wires.values()]
 
     @readable
     def neighbors(self, vertex: int) -> Collection[int]:
+        """Return the vertices that share a wire with this one, each once."""
         return self._vertex(vertex).links.keys()
 
     @readable
@@ -307,40 +348,57 @@ class Backend(BaseGraph[int, Wire]):
 
     @readable
     def connected(self, v1: int, v2: int) -> bool:
+        """Say whether a wire joins the two vertices."""
         return self._diagram.connected(self._id(v1), v2)
 
     def multigraph(self) -> bool:
+        """Return True, since a diagram may have parallel wires and loops."""
         return True
 
     def get_auto_simplify(self) -> bool:
+        """Return False, since adding a wire never cancels another."""
         return False
 
     # Positions
 
     def qubit(self, vertex: int) -> float:
+        """Return the vertical position at which a vertex is drawn."""
         return self._vertex(vertex).qubit
 
     def row(self, vertex: int) -> float:
+        """Return the horizontal position at which a vertex is drawn."""
         return self._vertex(vertex).row
 
     @readable
     def set_position(self, vertex: int, q: float, r: float) -> None:
+        """Move a vertex to the vertical position `q` and the horizontal position `r`."""
         self._diagram.move(self._id(vertex), as_position(q), as_position(r))
 
     @readable
     def set_qubit(self, vertex: int, q: float) -> None:
+        """Move a vertex to the vertical position `q`."""
         self.set_position(vertex, q, self.row(vertex))
 
     @readable
     def set_row(self, vertex: int, r: float) -> None:
+        """Move a vertex to the horizontal position `r`."""
         self.set_position(vertex, self.qubit(vertex), r)
+
+    map_qubits = _documented(
+        BaseGraph.map_qubits,
+        "Move the vertices to show each qudit at its (x, y) in `qubit_map`, in perspective.",
+    )
 
     # Users' own data
 
+    vdata_dict = _documented(BaseGraph.vdata_dict, "Return all the data stored on a vertex, as a dictionary.")
+
     def vdata_keys(self, vertex: int) -> list[str]:
+        """Return the keys of the data that you have stored on a vertex."""
         return list(self._vertex(vertex).data or ())
 
     def vdata(self, vertex: int, key: str, default: Any = None) -> Any:
+        """Return what you have stored on a vertex under `key`, or else `default`."""
         data = self._vertex(vertex).data or {}
         if key == "label" and self.type(vertex) == VertexType.Z_BOX:  # Where PyZX looks for a box's text.
             return vertex_text(self._diagram, vertex)
@@ -351,30 +409,37 @@ class Backend(BaseGraph[int, Wire]):
 
     @ours
     def set_vdata(self, vertex: int, key: str, val: Any) -> None:
+        """Store a value of your own on a vertex. The key "label" is reserved."""
         self.set_vdata_dict(vertex, {**(self._vertex(vertex).data or {}), key: val})
 
     @ours
     def set_vdata_dict(self, vertex: int, d: dict[str, Any]) -> None:
+        """Replace all the data stored on a vertex by the dictionary `d`."""
         if "label" in d:
             raise qubit_only('The vdata key "label"', _SET_GENERATOR)
         self._vertex(vertex).data = dict(d) or None
 
     @ours
     def clear_vdata(self, vertex: int) -> None:
+        """Remove all the data stored on a vertex."""
         self.set_vdata_dict(vertex, {})
 
     def edata_keys(self, edge: Wire) -> list[str]:
+        """Return the keys of the data that you have stored on a wire."""
         return list(self._diagram.wire_data.get(self._wire(edge).key, ()))
 
     def edata(self, edge: Wire, key: str, default: Any = None) -> Any:
+        """Return what you have stored on a wire under `key`, or else `default`."""
         return self._diagram.wire_data.get(self._wire(edge).key, {}).get(key, default)
 
     @readable
     def set_edata(self, edge: Wire, key: str, val: Any) -> None:
+        """Store a value of your own on a wire."""
         self._diagram.wire_data.setdefault(self._wire(edge).key, {})[key] = val
 
     @readable
     def clear_edata(self, edge: Wire) -> None:
+        """Remove all the data stored on a wire."""
         self._diagram.wire_data.pop(self._wire(edge).key, None)
 
     # What only makes sense for qubits
