@@ -1,4 +1,4 @@
-"""`python -m pyzx_zxw [FILE]`: simplify a diagram, draw it to a file and evaluate it."""
+"""`pyzx-zxw [FILE]`, or `python -m pyzx_zxw [FILE]`: simplify a diagram, draw it to a file and evaluate it."""
 
 import argparse
 import sys
@@ -79,7 +79,7 @@ def _print_matrix(graph: Graph) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
-        prog="python -m pyzx_zxw", description="Simplify a diagram, draw it to a file and evaluate it."
+        prog="pyzx-zxw", description="Simplify a diagram, draw it to a file and evaluate it."
     )
     parser.add_argument("file", nargs="?", type=Path, help="a diagram, TikZ figure, derivation or circuit")
     parser.add_argument(

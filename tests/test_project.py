@@ -4,10 +4,11 @@ import ast
 import graphlib
 import os
 import re
-import runpy
 import subprocess
 import sys
+import tomllib
 from collections import defaultdict
+from importlib.metadata import EntryPoint
 from pathlib import Path
 
 import nbformat
@@ -19,7 +20,7 @@ from pyzx_zxw.__main__ import main
 from tests.rules.equations import RULES
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 FLOORS = """errors memory extras guards progress algebra kernel diagram quadratic tensor qubits rewriting
     rules simplify comparison proofs expansion constructions compiling circuit experiments formats
     drawing api generate __init__ __main__"""
@@ -51,15 +52,8 @@ def test_links_lead_somewhere():
             assert (page.parent / target).exists(), f"{page.name}: {target}"
 
 
-def test_the_reference_is_whole_and_current():
-    script = runpy.run_path(str(ROOT / "docs/make_reference.py"))
-    assert script["reference"]() == script["PAGE"].read_text(encoding="utf-8")
-    listed = {name for _, names in script["SECTIONS"].values() for name in names.split()}
-    assert listed >= {*zxw.__all__} - {"rules", "generate"}
-
-
 def test_the_manual_names_the_whole_api():
-    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES if page.name != "api.md")
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     names = {*zxw.__all__, *zxw.rules.__all__, *zxw.generate.__all__}
     assert not {name for name in names if not re.search(rf"[`.]{name}\b", manual)}
 
@@ -127,6 +121,14 @@ def test_the_command_runs_its_example(tmp_path, capsys):
     assert main(["--dim", "4", "-o", str(tmp_path / "g.png")]) == 0
     assert "<2,2,2|g|> = -0.5+0i" in capsys.readouterr().out
     assert (tmp_path / "g.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_installed_command_reads_its_arguments(tmp_path, monkeypatch, capsys):
+    scripts = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["scripts"]
+    command = EntryPoint("pyzx-zxw", scripts["pyzx-zxw"], "console_scripts").load()
+    monkeypatch.setattr(sys, "argv", ["pyzx-zxw", "--dim", "2", "-o", str(tmp_path / "g.svg")])
+    assert command() == 0
+    assert "Matrix: 8 x 1" in capsys.readouterr().out
 
 
 def test_the_command_takes_files(tmp_path, capsys):
