@@ -1,4 +1,4 @@
-"""`pyzx-zxw [FILE]`, or `python -m pyzx_zxw [FILE]`: simplify a diagram, draw it to a file and evaluate it."""
+"""The command `pyzx-zxw [FILE]`: simplify a diagram, draw it to a file and evaluate it."""
 
 import argparse
 import sys
