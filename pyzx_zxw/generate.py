@@ -51,14 +51,33 @@ def _checked_depth(circuit: Circuit, depth: int, **probabilities: float) -> int:
 
 
 def clifford_circuit(qudits: int, depth: int, dim: int, seed: int | None = None) -> Circuit:
-    """`depth` gates, each as likely H, S, X, SUM or CZ, on random wires and with a random power."""
+    """Make a random Clifford circuit, in any dimension.
+
+    Each gate is as likely to be H, S, X, SUM or CZ, and has random wires and a random power.
+
+    Args:
+        qudits: The number of wires.
+        depth: The number of gates.
+        dim: The dimension d of each wire.
+        seed: An integer that fixes the circuit. Without it, each call gives a new one.
+
+    >>> clifford_circuit(4, 50, dim=6, seed=1)
+    Circuit(4 qudits, dim=6, 50 gates)
+    """
     return clifford_t_circuit(qudits, depth, dim, seed, p_t=0)
 
 
 def clifford_t_circuit(
     qudits: int, depth: int, dim: int, seed: int | None = None, p_t: float = 0.2
 ) -> Circuit:
-    """Like `clifford_circuit`, but each gate is T or T† with probability `p_t`. That needs a prime d.
+    """Make a random circuit of Clifford and T gates. The Clifford gates are those of `clifford_circuit`.
+
+    Args:
+        qudits: The number of wires.
+        depth: The number of gates.
+        dim: The dimension d of each wire.
+        seed: An integer that fixes the circuit. Without it, each call gives a new one.
+        p_t: The probability that a gate is T or T†. Unless it is 0, d must be prime.
 
     >>> clifford_t_circuit(4, 50, dim=3, seed=1) == clifford_t_circuit(4, 50, dim=3, seed=1)
     True
@@ -84,12 +103,33 @@ def clifford_t_circuit(
 
 
 def cliffords(qudits: int, depth: int, dim: int = 2, seed: int | None = None) -> Graph:
-    """The graph of `clifford_circuit`, under PyZX's name."""
+    """Make the graph of a random Clifford circuit. It is PyZX's name for the graph of `clifford_circuit`.
+
+    Args:
+        qudits: The number of wires.
+        depth: The number of gates.
+        dim: The dimension d of each wire.
+        seed: An integer that fixes the circuit. Without it, each call gives a new one.
+
+    >>> cliffords(3, 20, dim=4, seed=1).num_inputs()
+    3
+    """
     return clifford_circuit(qudits, depth, dim, seed).to_graph()
 
 
 def cliffordT(qudits: int, depth: int, dim: int = 2, seed: int | None = None, p_t: float = 0.2) -> Graph:
-    """The graph of `clifford_t_circuit`, under PyZX's name."""
+    """Make the graph of a random Clifford+T circuit. It is PyZX's name for that of `clifford_t_circuit`.
+
+    Args:
+        qudits: The number of wires.
+        depth: The number of gates.
+        dim: The dimension d of each wire.
+        seed: An integer that fixes the circuit. Without it, each call gives a new one.
+        p_t: The probability that a gate is T or T†. Unless it is 0, d must be prime.
+
+    >>> cliffordT(2, 20, dim=3, seed=1).to_matrix().shape
+    (9, 9)
+    """
     return clifford_t_circuit(qudits, depth, dim, seed, p_t).to_graph()
 
 
@@ -104,13 +144,17 @@ def CNOT_HAD_PHASE_circuit(
     *,
     dim: int = 2,
 ) -> Circuit:
-    """PyZX's random circuit of SUM, H and T gates, in any dimension. A seed gives the same gates.
+    """Make PyZX's random circuit of SUM, H and T gates, in any dimension.
 
     Args:
-        qubits, depth: The numbers of wires and of gates.
-        p_had, p_t: The probabilities of H and of T. The other gates are SUM.
+        qubits: The number of wires.
+        depth: The number of gates.
+        p_had: The probability that a gate is H.
+        p_t: The probability that a gate is T. The other gates are SUM.
         clifford: Whether S takes the place of T, as it must for a composite d.
+        seed: An integer that fixes the circuit, which then has the same gates as PyZX's.
         sigma: The spread of the distance between the wires of a SUM. By default all pairs are as likely.
+        dim: The dimension d of each wire.
 
     >>> CNOT_HAD_PHASE_circuit(4, 20, seed=1, dim=3)
     Circuit(4 qudits, dim=3, 20 gates)
@@ -137,7 +181,13 @@ def CNOT_HAD_PHASE_circuit(
 
 
 def identity(qubits: int, depth: float = 1, backend: str | None = None, *, dim: int = 2) -> Graph:
-    """Bare wires, with the inputs in row 0 and the outputs in row `depth`.
+    """Make a graph of bare wires, which change nothing.
+
+    Args:
+        qubits: The number of wires.
+        depth: The row in which the outputs are drawn. The inputs are in row 0.
+        backend: It is there for PyZX's sake, and must be None or "zxw".
+        dim: The dimension d of each wire.
 
     >>> identity(2, dim=3).to_matrix().shape
     (9, 9)
@@ -151,12 +201,15 @@ def identity(qubits: int, depth: float = 1, backend: str | None = None, *, dim: 
 
 
 def spider(typ: str | VertexType, inputs: int, outputs: int, phase: Any = None, *, dim: int = 2) -> Graph:
-    """One spider with open legs. At d = 2 it has the matrix of PyZX's.
+    """Make a graph of one spider with open legs. At d = 2 it has the matrix of PyZX's.
 
     Args:
         typ: "Z", "X", "ZBox", "W" or, at d = 2, "H"; or the `VertexType`. As in PyZX, "X" is "Z" with H† on
             each input and H on each output: with n legs and no phase, d^{1 − n/2} times the pink spider.
+        inputs: The number of inputs.
+        outputs: The number of outputs.
         phase: The d − 1 angles in units of π, or at d = 2 the one angle. For "ZBox" it is the label.
+        dim: The dimension d of each wire.
 
     >>> spider("Z", 0, 1, [0, 1], dim=3).to_tensor().real.tolist()
     [1.0, 1.0, -1.0]

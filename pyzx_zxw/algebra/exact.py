@@ -502,6 +502,7 @@ def sqrt(value: int | Fraction | Exact) -> Exact:
     Args:
         value: An integer or a fraction, or an `Exact` that is one.
 
+    >>> from fractions import Fraction
     >>> sqrt(12) * sqrt(Fraction(1, 3)) == 2
     True
     """

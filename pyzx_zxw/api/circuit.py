@@ -31,7 +31,12 @@ _EXTENSIONS = (*_QASM_VERSIONS, "chp", "qc", "tfc", "qsim", "quipper", "quip", "
 
 
 class Circuit(GateList):
-    """Gates on `qudits` wires of dimension `dim`.
+    """A quantum circuit on qudits, which is a list of gates, as in PyZX.
+
+    Args:
+        qudits: The number of wires.
+        dim: The dimension d of each wire.
+        name: A name to show in `stats` and to keep in files.
 
     >>> c = Circuit(2, 3)
     >>> c.add_gate("H", 0)
@@ -51,14 +56,16 @@ class Circuit(GateList):
         wires: Sequence[int] | None = None,
         outcomes: Sequence[int] | None = None,
     ) -> Graph:
-        """The diagram with the circuit's matrix, scalar included; or the doubled diagram of its channel.
+        """Convert the circuit to a diagram with the same matrix, scalar included.
 
         Args:
-            zh, compress_rows: PyZX's choices of how to draw. They are accepted, and change nothing.
+            zh: It is one of PyZX's choices of how to draw, and changes nothing.
+            compress_rows: It is another of those, and changes nothing.
             doubled: Whether to draw the map on density matrices, which a circuit that measures or has noise
                 needs. The inputs are the kets and then the bras. So are the outputs, and each outcome follows
                 them as one plain wire. A unitary U becomes U ⊗ conj(U).
-            wires, outcomes: Those that stay as outputs of a doubled diagram. By default all do.
+            wires: The wires that stay as outputs of a doubled diagram. By default all do.
+            outcomes: The outcomes that stay as its outputs. By default all do.
 
         >>> c = Circuit(2, 3)
         >>> m = c.measure(0)
@@ -73,10 +80,21 @@ class Circuit(GateList):
 
     @closed_to_pyzx()
     def to_tensor(self, preserve_scalar: bool = True, strategy: str = "auto") -> ComplexArray:
+        """Evaluate the circuit to an array, with an axis for each output and then for each input.
+
+        Args:
+            preserve_scalar: If it is False, the result is right only up to a non-zero factor.
+            strategy: The method of evaluation, as for `zxw.tensorfy`.
+        """
         return self.to_graph().to_tensor(preserve_scalar, strategy)
 
     def to_matrix(self, preserve_scalar: bool = True, strategy: str = "auto") -> ComplexArray:
-        """The unitary, with the first wire most significant."""
+        """Evaluate the circuit to its unitary matrix, with the first wire most significant.
+
+        Args:
+            preserve_scalar: If it is False, the result is right only up to a non-zero factor.
+            strategy: The method of evaluation, as for `zxw.tensorfy`.
+        """
         return self.to_graph().to_matrix(preserve_scalar, strategy)
 
     @classmethod
@@ -148,35 +166,52 @@ class Circuit(GateList):
         *,
         measurements: bool = False,
     ) -> Self:
-        """A Cirq circuit, with its qids sorted unless `qubit_order` lists them. The rest is as for `load`."""
+        """Convert a circuit from Cirq.
+
+        Args:
+            circuit: A `cirq.Circuit`.
+            pad: Whether to pad wires of different dimensions to the largest, as for `load`.
+            qubit_order: The qids in the order of our wires. By default they are sorted.
+            measurements: Whether to keep measurements, resets, noise and conditions, as for `load`.
+        """
         return cls._of(reading.finished(cirq.import_circuit(circuit, pad, qubit_order, measurements)))
 
     @within_limits
     def to_cirq(self) -> Any:
-        """A `cirq.Circuit` with the same matrix, on `LineQid`s."""
+        """Convert the circuit to a `cirq.Circuit` with the same matrix, on `LineQid`s."""
         return cirq.export_circuit(self)
 
     @classmethod
     @within_limits
     def from_mqt(cls, circuit: Any, pad: bool = False) -> Self:
-        """A `QuantumCircuit` of MQT Qudits. `pad` is as for `load`."""
+        """Convert a circuit from MQT Qudits.
+
+        Args:
+            circuit: A `QuantumCircuit` of that package.
+            pad: Whether to pad wires of different dimensions to the largest, as for `load`.
+        """
         return cls._of(reading.finished(mqt.import_circuit(circuit, pad)))
 
     @within_limits
     def to_mqt(self) -> Any:
-        """A `QuantumCircuit` of MQT Qudits with the same matrix."""
+        """Convert the circuit to a `QuantumCircuit` of MQT Qudits with the same matrix."""
         return mqt.export_circuit(self)
 
     # Files
 
     @within_limits
     def to_json(self) -> str:
-        """Versioned JSON that `from_json` reads back exactly."""
+        """Return the circuit as JSON text, which `from_json` reads back exactly."""
         return circuit_json.to_text(self)
 
     @classmethod
     @within_limits
     def from_json(cls, js: str | bytes | dict[str, Any]) -> Self:
+        """Read a circuit that `to_json` wrote.
+
+        Args:
+            js: The text, or the dictionary that it holds.
+        """
         return cls._of(circuit_json.from_dict(files.as_content(js)))
 
     @within_limits
@@ -201,14 +236,26 @@ class Circuit(GateList):
     @classmethod
     @within_limits
     def from_qasm(cls, s: str, pad: bool = False, *, measurements: bool = False) -> Self:
-        """Read a circuit's text, in any format that `load` takes."""
+        """Read a circuit from its text, in any format that `load` takes.
+
+        Args:
+            s: The text.
+            pad: Whether to pad wires of different dimensions to the largest, as for `load`.
+            measurements: Whether to keep measurements, resets, noise and conditions, as for `load`.
+        """
         if not isinstance(s, str):
             raise FormatError(f"Expected the text of a circuit, not {s!r:.60}. A path goes to Circuit.load.")
         files.check_size(len(s))
         return cls.from_json(s) if files.is_json(s) else cls._of(reading.read_text(s, pad, measurements))
 
     def save(self, filename: FilePath, fmt: str | None = None) -> None:
-        """Write "json", "qasm" (DITQASM), "qasm2" or "qasm3" (OpenQASM), by default as the extension says."""
+        """Write the circuit to a file. If that fails, a file that was there is left as it was.
+
+        Args:
+            filename: The path of the file.
+            fmt: "json", "qasm" for DITQASM, or "qasm2" or "qasm3" for OpenQASM. By default the extension
+                decides.
+        """
         files.check_not_picture(filename)
         suffix = Path(filename).suffix.lower()[1:]
         fmt = (fmt or (suffix if suffix in _EXTENSIONS else "json")).lower()
@@ -222,9 +269,13 @@ class Circuit(GateList):
     def load(cls, circuitfile: FilePath, pad: bool = False, *, measurements: bool = False) -> Self:
         """Open a circuit file, whatever its extension.
 
-        With `pad`, wires of different dimensions all get the largest, and gates leave the extra levels alone.
-        With `measurements`, the file's measurements, resets, noise and conditions are kept. Otherwise final
-        measurements are left out, with a warning, and the rest is refused. Our own JSON always opens whole.
+        Args:
+            circuitfile: The path of the file.
+            pad: Whether wires of different dimensions all get the largest. Gates leave the extra levels
+                alone.
+            measurements: Whether to keep the file's measurements, resets, noise and conditions. Otherwise
+                final measurements are left out, with a warning, and the rest is refused. Our own JSON always
+                opens whole.
         """
         with located(str(circuitfile)):
             return cls.from_qasm(reading.file_text(circuitfile), pad, measurements=measurements)

@@ -15,9 +15,13 @@ from .graph import Graph
 
 @within_limits
 def from_matrix(array: Any, dim: int, sparse: bool | None = None) -> Graph:
-    """The normal form of a number, a vector, or a matrix of outputs × inputs.
+    """Turn any number, vector or matrix into a diagram, which is its normal form.
 
-    `sparse` leaves out the boxes that are 0. By default it does so for SciPy's sparse arrays.
+    Args:
+        array: A number, a vector, or a matrix of outputs × inputs, whose sides are powers of d.
+        dim: The dimension d of each wire.
+        sparse: Whether to leave out the boxes for entries that are 0. By default they are left out for
+            SciPy's sparse arrays only.
 
     >>> from_matrix([[0, 1], [1, 0]], dim=2).to_matrix().real.tolist()
     [[0.0, 1.0], [1.0, 0.0]]
@@ -27,22 +31,60 @@ def from_matrix(array: Any, dim: int, sparse: bool | None = None) -> Graph:
 
 @within_limits
 def normal_form(g: Evaluable, sparse: bool = False) -> Graph:
-    """The paper's unique form, from the entries of g. `sparse` leaves out the boxes that are 0."""
+    """Make the paper's normal form of a diagram, which is the same for all diagrams with its tensor.
+
+    The form has a box for each entry, and is built from the tensor. To reach it by rewriting, use
+    `normalise`.
+
+    Args:
+        g: A graph or circuit, ours or PyZX's. It is not changed.
+        sparse: Whether to leave out the boxes for entries that are 0.
+
+    >>> import pyzx_zxw as zxw
+    >>> h = zxw.Calculus(2).hadamard()
+    >>> zxw.equal(zxw.normal_form(h), h)
+    True
+    """
     return Graph._of(tabulating.form_of_diagram(diagram_of(g), sparse))
 
 
 @within_limits
 def normalise(g: Evaluable, sparse: bool = False, *, progress: bool | None = None) -> Derivation:
-    """A derivation from g to `normal_form(g, sparse)`, by the lemmas of the paper's completeness proof."""
+    """Rewrite a diagram to its normal form, and return the steps as a `Derivation`.
+
+    The steps are the lemmas of the paper's proof of completeness. The result is `normal_form(g, sparse)`.
+
+    Args:
+        g: A graph or circuit, ours or PyZX's. It is not changed.
+        sparse: Whether to leave out the boxes for entries that are 0.
+        progress: Whether to show a progress bar. By default it appears after two seconds.
+
+    >>> import pyzx_zxw as zxw
+    >>> zxw.normalise(zxw.Calculus(2).hadamard()).check()
+    True
+    """
     return Derivation._of(proving.to_normal_form(diagram_of(g), sparse, progress))
 
 
 @within_limits
 def equal(f: Evaluable, g: Evaluable, up_to_scalar: bool = False, *, max_memory: float | None = None) -> bool:
-    """Whether the two have the same tensor, or with `up_to_scalar` the same but for a factor that is not 0.
+    """Decide whether two diagrams or circuits have the same tensor, scalar included.
 
     Exact labels are compared exactly, and floats to a tolerance. If it cannot decide, it raises
     `TooLargeError`.
+
+    Args:
+        f: A graph or circuit, ours or PyZX's. It is not changed.
+        g: The graph or circuit to compare it with.
+        up_to_scalar: Whether they may differ by a factor that is not 0.
+        max_memory: The limit in bytes. By default it is 80% of what is free.
+
+    >>> import pyzx_zxw as zxw
+    >>> q = zxw.Calculus(3)
+    >>> zxw.equal(q.hadamard() >> q.hadamard(), q.dualiser())
+    True
+    >>> zxw.equal(q.swap(), 2 * q.swap()), zxw.equal(q.swap(), 2 * q.swap(), up_to_scalar=True)
+    (False, True)
     """
     pair = Pair(diagram_of(f), diagram_of(g), memory_budget(max_memory), up_to_scalar)
     return judge(pair, FOR_EQUAL).is_equal
@@ -50,5 +92,19 @@ def equal(f: Evaluable, g: Evaluable, up_to_scalar: bool = False, *, max_memory:
 
 @within_limits
 def prove_equal(f: Evaluable, g: Evaluable, *, progress: bool | None = None) -> Derivation:
-    """A derivation from f to g. If they differ, `NotEqualError` has the `inputs`, `outputs` and `values`."""
+    """Find a proof that two diagrams are equal, as a `Derivation` from the first to the second.
+
+    If they differ, it raises `NotEqualError`, whose `inputs`, `outputs` and `values` show an entry at which
+    they do.
+
+    Args:
+        f: The graph or circuit that the proof starts from. It is not changed.
+        g: The graph or circuit that it ends at.
+        progress: Whether to show a progress bar. By default it appears after two seconds.
+
+    >>> import pyzx_zxw as zxw
+    >>> q = zxw.Calculus(3)
+    >>> zxw.prove_equal(q.hadamard() >> q.hadamard(), q.dualiser()).check()
+    True
+    """
     return Derivation._of(proving.between(diagram_of(f), diagram_of(g), memory_budget(None), progress))

@@ -29,13 +29,31 @@ def _finished(diagram: Diagram) -> Graph:
 
 @within_limits
 def controlled(g: Evaluable) -> Graph:
-    """g with a new first input. At |−1⟩ it is g, at |0⟩ it is |0…0⟩⟨0…0|, and at other levels 0."""
+    """Give a diagram an on/off switch, as used to build sums of diagrams.
+
+    The switch is a new first input. Level d − 1 turns g on. Level 0 turns it off, which leaves |0…0⟩⟨0…0|,
+    not the identity. Other levels give 0. For a controlled gate, pass `controls=` to `Circuit.add_gate`.
+
+    Args:
+        g: A graph or circuit, ours or PyZX's. It is not changed.
+
+    >>> import pyzx_zxw as zxw
+    >>> h = zxw.Calculus(3).hadamard()
+    >>> switched = zxw.controlled(h)
+    >>> switched.apply_state([2])
+    >>> zxw.equal(switched, h)
+    True
+    """
     return _finished(sums.controlled(diagram_of(g)))
 
 
 @within_limits
 def linear_combination(terms: Iterable[tuple[Any, Evaluable]]) -> Graph:
-    """Σ coefficient · g, for pairs (coefficient, g), as one diagram.
+    """Add diagrams up, each with a coefficient, and return the sum as one diagram.
+
+    Args:
+        terms: Pairs (coefficient, g). A coefficient is a number or has variables. The graphs or circuits
+            must agree in their dimension and in their numbers of inputs and outputs.
 
     >>> import pyzx_zxw as zxw
     >>> q = zxw.Calculus(2)
@@ -54,10 +72,19 @@ def linear_combination(terms: Iterable[tuple[Any, Evaluable]]) -> Graph:
 
 @within_limits
 def hamiltonian(qudits: int, dim: int, terms: HamiltonianTerms) -> Graph:
-    """The sum of terms such as (0.5, {0: "Z", 1: "Z^-1"}), as one diagram.
+    """Build a Hamiltonian, or any other sum of products of local operators, as one diagram.
 
-    An operator is a product of powers of X, Z, a, adag and n, or a matrix. A matrix on several wires has
-    a tuple of them for its key, as in (0.5, {(0, 1): matrix}).
+    Args:
+        qudits: The number of wires.
+        dim: The dimension d of each wire.
+        terms: Pairs of a coefficient and the operators by wire, such as `(0.5, {0: "Z", 1: "Z^-1"})`. An
+            operator is a matrix, or a product of powers of X, Z, a, adag and n. A matrix on several wires has
+            a tuple of them for its key, as in `(0.5, {(0, 1): matrix})`.
+
+    >>> import pyzx_zxw as zxw
+    >>> h = zxw.hamiltonian(2, 2, [(1, {0: "n"}), (10, {1: "n"})])
+    >>> h.to_matrix().diagonal().real.round(6).tolist()
+    [0.0, 10.0, 1.0, 11.0]
     """
     qudits, dim = as_count(qudits, "The number of qudits", MAX_WIRES), as_dimension(dim)
     return _finished(hamiltonians.hamiltonian(qudits, dim, read_terms(terms, qudits, dim)))
@@ -65,7 +92,22 @@ def hamiltonian(qudits: int, dim: int, terms: HamiltonianTerms) -> Graph:
 
 @within_limits
 def evolution(qudits: int, dim: int, terms: HamiltonianTerms, time: float | Poly, steps: int = 1) -> Graph:
-    """e^{−iH·time} for that `hamiltonian`: exact if the terms commute, else second-order Trotter steps."""
+    """Build the diagram of time evolution under a Hamiltonian H, which is e^{−iH·time}.
+
+    It is exact if the terms commute. Otherwise it is an approximation by second-order Trotter steps.
+
+    Args:
+        qudits: The number of wires.
+        dim: The dimension d of each wire.
+        terms: The terms of H, as for `hamiltonian`. Their sum must be Hermitian.
+        time: A real number or a variable. It is not in units of π.
+        steps: The number of Trotter steps. More steps are more accurate.
+
+    >>> import pyzx_zxw as zxw
+    >>> from math import pi
+    >>> zxw.evolution(1, 3, [(1, {0: "n"})], pi).to_matrix().diagonal().real.round(6).tolist()
+    [1.0, -1.0, 1.0]
+    """
     qudits, dim = as_count(qudits, "The number of qudits", MAX_WIRES), as_dimension(dim)
     if (steps := as_integer(steps, "The number of steps", DiagramError)) < 1:
         raise DiagramError(f"The number of steps must be at least 1, not {steps}.")
@@ -76,17 +118,55 @@ def evolution(qudits: int, dim: int, terms: HamiltonianTerms, time: float | Poly
 
 
 def new_var(name: str, is_bool: bool = False) -> Poly:
-    """A real variable, as one of PyZX's polynomials. In an angle it counts in units of π."""
+    """Make a real variable, to use in labels, angles and coefficients. In an angle it counts in units of π.
+
+    It is one of PyZX's polynomials, so it can be added and multiplied.
+
+    Args:
+        name: The name by which it is given a value.
+        is_bool: Whether it takes only the values 0 and 1.
+
+    >>> import pyzx_zxw as zxw
+    >>> t = zxw.new_var("t")
+    >>> zxw.Calculus(3).z_spider(1, 1, [t, 2 * t]).free_vars()
+    ['t']
+    """
     return to_exact_poly(((((Variable(name_of(name), bool(is_bool)), 1),), 1),))
 
 
 @within_limits
 def derivative(g: Evaluable, variable: str | Poly) -> Graph:
-    """The derivative of g's tensor, as one diagram with a W leg for each vertex that has the variable."""
+    """Differentiate a diagram by one of its variables, and return the derivative as one diagram.
+
+    The product rule becomes a W node, with a leg for each vertex that has the variable.
+
+    Args:
+        g: A graph or circuit, ours or PyZX's. It is not changed.
+        variable: A variable from `new_var`, or its name. It may not be Boolean.
+
+    >>> import pyzx_zxw as zxw
+    >>> t = zxw.new_var("t")
+    >>> slope = zxw.derivative(zxw.Calculus(2).z_box(0, 1, [t * t]), t)
+    >>> slope.substitute_variables({"t": 3}).to_tensor().real.round(6).tolist()
+    [0.0, 6.0]
+    """
     return _finished(calculus.derivative(diagram_of(g), name_of(variable)))
 
 
 @within_limits
 def average(g: Evaluable, variable: str | Poly) -> Graph:
-    """The exact mean over [0, 2), for angles that are linear in the variable with integer coefficients."""
+    """Average a diagram over a full turn of one variable, and return the exact mean as one diagram.
+
+    The variable runs over [0, 2), since angles are in units of π.
+
+    Args:
+        g: A graph or circuit, ours or PyZX's. It is not changed.
+        variable: A variable from `new_var`, or its name. It may occur only in angles that are linear in it,
+            with integer coefficients.
+
+    >>> import pyzx_zxw as zxw
+    >>> q, t = zxw.Calculus(2), zxw.new_var("t")
+    >>> zxw.equal(zxw.average(q.z_spider(0, 1, [t]), t), q.basis_state([0]))
+    True
+    """
     return _finished(calculus.average(diagram_of(g), name_of(variable)))

@@ -28,14 +28,16 @@ def from_pyzx(graph_or_circuit: pyzx.Circuit | Circuit, *, doubled: Literal[True
 def from_pyzx(graph_or_circuit: pyzx.Circuit | Circuit, *, measurements: bool = ...) -> Circuit: ...
 @within_limits
 def from_pyzx(graph_or_circuit: Any, *, measurements: bool = False, doubled: bool = False) -> Graph | Circuit:
-    """A PyZX graph as a `Graph`, or a PyZX circuit as a `Circuit`, with d = 2 and the same matrix.
+    """Convert a PyZX graph to a `Graph`, or a PyZX circuit to a `Circuit`, with d = 2 and the same matrix.
 
     Args:
+        graph_or_circuit: What to convert. It is not changed. One of ours is copied.
         measurements: Whether a circuit keeps its measurements, resets and conditions. Otherwise they are
             refused.
         doubled: Whether to give the doubled diagram, as `Circuit.to_graph` does. A graph with grounds needs
             it.
 
+    >>> import pyzx
     >>> g = pyzx.Circuit(1).to_graph()
     >>> from_pyzx(g).num_inputs(), from_pyzx(g, doubled=True).num_inputs()
     (1, 2)
@@ -63,7 +65,17 @@ def to_pyzx(g: QubitGraph) -> QubitGraph: ...
 def to_pyzx(g: pyzx.Circuit | Circuit) -> pyzx.Circuit: ...
 @within_limits
 def to_pyzx(g: Any) -> QubitGraph | pyzx.Circuit:
-    """A `Graph` or `Circuit` with d = 2 as PyZX's own, with the same matrix."""
+    """Convert a `Graph` or `Circuit` with d = 2 to PyZX's own, so that PyZX's routines accept it.
+
+    The matrix stays the same.
+
+    Args:
+        g: What to convert. It is not changed. One of PyZX's is copied.
+
+    >>> import pyzx_zxw as zxw
+    >>> zxw.to_pyzx(zxw.Calculus(2).x_spider(1, 1, 1)).to_matrix().real.round(6).tolist()
+    [[0.0, 1.0], [1.0, 0.0]]
+    """
     if isinstance(g, Graph):
         return export_graph(g._diagram)
     if isinstance(g, Circuit):

@@ -25,7 +25,14 @@ _MAX_LINES = 200
 
 
 def define_rule(left: Graph, right: Graph, name: str = "my_rule") -> Rule:
-    """The rule that turns `left` into `right`. Raises `NotEqualError` unless they have the same tensor.
+    """Make a rewrite rule of your own from two equal diagrams. It is used like those in `zxw.rules`.
+
+    It raises `NotEqualError` unless the two have the same tensor, scalar included.
+
+    Args:
+        left: The graph that the rule looks for.
+        right: The graph that it puts in its place.
+        name: What the rule is called in derivations. It may not be the name of a built-in rule.
 
     >>> import pyzx_zxw as zxw
     >>> q = zxw.Calculus(3)
@@ -38,6 +45,9 @@ def define_rule(left: Graph, right: Graph, name: str = "my_rule") -> Rule:
 
 class Derivation:
     """A calculation, rule by rule, that can be undone, saved and checked. It works on a copy of the graph.
+
+    Args:
+        graph: The diagram that the calculation starts from.
 
     >>> import pyzx_zxw as zxw
     >>> q = zxw.Calculus(3)
@@ -75,7 +85,7 @@ class Derivation:
         return tuple(self._chain.steps)
 
     def graph_at(self, steps: int) -> Graph:
-        """The diagram after this many steps."""
+        """Return the diagram as it was after this many steps."""
         diagram = composition.copy(self._chain.start)
         advance(diagram, self._chain.steps[: self._count(steps)])
         return Graph._of(diagram)
@@ -87,7 +97,13 @@ class Derivation:
         return count
 
     def apply(self, rule: Rule | str, /, *vertices: int, **options: Any) -> bool:
-        """Take one step, as `rule.apply` would. If it does not match, return False and record nothing."""
+        """Take one step, as `rule.apply` would. If it does not match, return False and record nothing.
+
+        Args:
+            rule: A rule, or the name of a built-in one.
+            *vertices: The vertices of the match, by their ids in `result`.
+            **options: The rule's keywords, which `help(rule)` lists.
+        """
         found = rules.KNOWN.get(rule) if isinstance(rule, str) else rule
         if not isinstance(found, Rule):
             raise DiagramError(
@@ -100,6 +116,11 @@ class Derivation:
         """Record `strategy(g, ...)`: a simplifier, a rule, or any function that only applies rules to g.
 
         Returns whether it took any step. If it fails or is interrupted, nothing is recorded.
+
+        Args:
+            strategy: The function to call on the diagram, such as `zxw.full_reduce`.
+            *arguments: Further arguments for it.
+            **options: Keywords for it.
         """
         if not callable(strategy):
             raise DiagramError(f"Expected a function such as zxw.full_reduce, not {strategy!r:.60}.")
@@ -192,6 +213,7 @@ class Derivation:
         return self._of(expanding.one_step(self._chain, index % total)).expand(1)
 
     def copy(self) -> Self:
+        """Return a copy, which can be continued or undone without changing this derivation."""
         chain = self._chain
         return self._of(Chain(chain.start, list(chain.steps), composition.copy(chain.result)))
 
@@ -218,7 +240,7 @@ class Derivation:
         return "\n".join([repr(self), *lines, *rest])
 
     def to_json(self) -> str:
-        """Versioned JSON that `from_json` reads back exactly."""
+        """Return the derivation as JSON text, which `from_json` reads back exactly."""
         return files.json_lines(derivation_json.to_dict(self._chain), ("rules", "steps"))
 
     @classmethod
@@ -227,7 +249,12 @@ class Derivation:
         return cls._of(derivation_json.from_dict(files.as_content(js)))
 
     def to_tikz(self, start: int = 0, stop: int | None = None) -> str:
-        """One figure that fits a page, from `graph_at(start)` to `graph_at(stop)`, with the rules' names."""
+        """Return a TikZ figure of the calculation, with the names of the rules, that fits on a page.
+
+        Args:
+            start: The number of steps after which the figure starts.
+            stop: The number of steps after which it ends. By default it runs to the end.
+        """
         first, last = self._count(start), len(self._chain.steps) if stop is None else self._count(stop)
         if first > last:
             raise DerivationError(f"The start, {first:,}, is after the stop, {last:,}.")

@@ -39,18 +39,27 @@ def tensorfy(
     max_bond: int | None = None,
     exact: bool = False,
 ) -> NDArray[Any]:
-    """The tensor, scalar included, with an axis for each output and then each input.
+    """Evaluate a diagram or circuit to its tensor, scalar included.
+
+    The array has an axis for each output, and then one for each input.
 
     Args:
-        optimize: "auto" takes the cheapest of several orders. Anything else goes to cotengra.
-        max_memory: In bytes; by default 80% of what is free. The contraction is sliced to fit.
+        g: A graph or circuit, ours or PyZX's. It is not changed.
+        optimize: How to choose the order of contraction. "auto" takes the cheapest of several orders, and
+            anything else goes to cotengra.
+        max_memory: The limit in bytes. By default it is 80% of what is free. The contraction is sliced to
+            fit.
         executor: A `concurrent.futures` executor or a `dask.distributed.Client`, to run the slices.
-        progress: Whether to show a progress bar; by default after two seconds, in a terminal or notebook.
+        progress: Whether to show a progress bar. By default it appears after two seconds.
         preserve_scalar: If False, a tensor outside the range of floats is rescaled instead of refused.
         strategy: "quimb" contracts the simplified network with quimb. PyZX's names mean "auto".
         backend: The library whose arrays quimb works on: "numpy", "jax" or "torch". It implies quimb.
         max_bond: Approximate the tensor, with quimb's compression of bonds to this size. It always warns.
         exact: Whether to give `zxw.Exact` numbers, without rounding. Every label must then be exact.
+
+    >>> import pyzx_zxw as zxw
+    >>> zxw.tensorfy(zxw.Calculus(3).z_box(0, 1, [2, 5])).real.tolist()
+    [1.0, 2.0, 5.0]
     """
     if isinstance(optimize, bool):  # PyZX's order: tensorfy(g, preserve_scalar, strategy).
         optimize, preserve_scalar = "auto", optimize
@@ -75,7 +84,25 @@ def amplitude(
     max_bond: int | None = None,
     exact: bool = False,
 ) -> complex | Exact:
-    """⟨outputs| g |inputs⟩, without computing the rest of the tensor. Every wire needs a level."""
+    """Compute one entry of a diagram or circuit, ⟨outputs| g |inputs⟩, without the rest of the tensor.
+
+    Args:
+        g: A graph or circuit, ours or PyZX's. It is not changed.
+        outputs: A level for every output, as a list or as a string of digits.
+        inputs: A level for every input.
+        optimize: How to choose the order of contraction, as for `tensorfy`.
+        max_memory: The limit in bytes. By default it is 80% of what is free.
+        executor: An executor or a Dask client to run the slices, as for `tensorfy`.
+        progress: Whether to show a progress bar. By default it appears after two seconds.
+        strategy: The method of evaluation, as for `tensorfy`.
+        backend: The library whose arrays quimb works on: "numpy", "jax" or "torch".
+        max_bond: Approximate the value, by compressing bonds to this size. It always warns.
+        exact: Whether to give a `zxw.Exact` number, without rounding. Every label must then be exact.
+
+    >>> import pyzx_zxw as zxw
+    >>> zxw.amplitude(zxw.Calculus(3).z_box(1, 1, [2, 5]), outputs=[2], inputs=[2])
+    (5+0j)
+    """
     diagram = composition.copy(diagram_of(g))
     diagram.check()
     composition.plug(diagram, outputs, "out")
@@ -104,9 +131,22 @@ def expectation(
     max_bond: int | None = None,
     exact: bool = False,
 ) -> complex | Exact:
-    """⟨state| operator |state⟩, term by term. It is not divided by the norm. A circuit starts from |0…0⟩.
+    """Compute the expectation value ⟨state| operator |state⟩. It is not divided by the norm of the state.
 
-    For a circuit that measures or has noise it is Tr(ρ · operator), averaged over the outcomes.
+    A sum of operators is evaluated term by term. For a circuit that measures or has noise, the value is
+    Tr(ρ · operator), averaged over the outcomes.
+
+    Args:
+        state: A graph without inputs, or a circuit, which starts from |0…0⟩.
+        operator: A graph or circuit on the wires of the state, such as one from `hamiltonian`.
+        optimize: How to choose the order of contraction, as for `tensorfy`.
+        max_memory: The limit in bytes. By default it is 80% of what is free.
+        executor: An executor or a Dask client to run the slices, as for `tensorfy`.
+        progress: Whether to show a progress bar. By default it appears after two seconds.
+        strategy: The method of evaluation, as for `tensorfy`.
+        backend: The library whose arrays quimb works on: "numpy", "jax" or "torch".
+        max_bond: Approximate the value, by compressing bonds to this size. It always warns.
+        exact: Whether to give a `zxw.Exact` number, without rounding. Every label must then be exact.
 
     >>> import pyzx_zxw as zxw
     >>> q = zxw.Calculus(3)
@@ -151,14 +191,35 @@ def state_and_operator(state: Evaluable, operator: Evaluable) -> tuple[Diagram, 
 
 @within_limits
 def contraction_cost(g: Evaluable, optimize: Any = "auto", max_memory: float | None = None) -> Cost:
-    """The `flops`, peak bytes of `memory`, `slices` and `route` of `tensorfy`. Only `max_memory` slices."""
+    """Find out what `tensorfy` would cost, without running it.
+
+    The result has the `flops`, the peak bytes of `memory`, the number of `slices` and the `route` taken.
+
+    Args:
+        g: A graph or circuit, ours or PyZX's. It is not changed.
+        optimize: How to choose the order of contraction, as for `tensorfy`.
+        max_memory: A limit in bytes to slice the contraction for. Without it, nothing is sliced.
+
+    >>> import pyzx_zxw as zxw
+    >>> zxw.contraction_cost(zxw.generate.cliffordT(3, 20, dim=3, seed=1)).slices
+    1
+    """
     return cost(diagram_of(g), optimize, max_memory)
 
 
 @within_limits
 def to_quimb_tensor(g: Evaluable) -> Any:
-    """A quimb `TensorNetwork` with the open indices k0, k1, … (outputs) and b0, b1, … (inputs).
+    """Convert a diagram or circuit to a quimb `TensorNetwork`, to use quimb's own algorithms on it.
 
-    Green vertices are hyperindices, so name the open ones: `network.contract(output_inds=["k0", "b0"])`.
+    The open indices are k0, k1, … for the outputs and b0, b1, … for the inputs. Green vertices become
+    hyperindices, so name the open ones when you contract.
+
+    Args:
+        g: A graph or circuit, ours or PyZX's. It is not changed.
+
+    >>> import pyzx_zxw as zxw
+    >>> network = zxw.to_quimb_tensor(zxw.Calculus(3).hadamard())
+    >>> network.contract(output_inds=["k0", "b0"]).shape
+    (3, 3)
     """
     return quimb_network(diagram_of(g))

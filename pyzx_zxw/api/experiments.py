@@ -108,13 +108,17 @@ def probabilities(
     progress: bool | None = None,
     exact: bool = False,
 ) -> NDArray[Any]:
-    """The chance of each string of levels, if some wires are measured at the end. It has an axis for each.
+    """Compute the chance of each result of measuring some wires at the end, with an axis for each wire.
 
     Args:
         x: A circuit, which starts from |0…0⟩ and may measure or have noise; or a state, of any norm.
-        wires: In the order of the axes. By default all of them, or none if `outcomes` is given.
+        wires: The wires to measure, in the order of the axes. By default all are, or none with `outcomes`.
         outcomes: Numbers that `measure` returned. Their axes follow those of the wires.
-        optimize, max_memory, executor, progress, exact: As for `tensorfy`.
+        optimize: How to choose the order of contraction, as for `tensorfy`.
+        max_memory: The limit in bytes. By default it is 80% of what is free.
+        executor: An executor or a Dask client to run the slices, as for `tensorfy`.
+        progress: Whether to show a progress bar. By default it appears after two seconds.
+        exact: Whether to give `zxw.Exact` numbers, without rounding. Every label must then be exact.
 
     >>> c = Circuit(2, 3)
     >>> c.add_noise("X", 0, p=0.5)
@@ -138,12 +142,18 @@ def density_matrix(
     progress: bool | None = None,
     exact: bool = False,
 ) -> NDArray[Any]:
-    """The state of some wires, with the others traced out and the outcomes forgotten. Its trace is 1.
+    """Compute the density matrix of some wires, with the others traced out and the outcomes forgotten.
+
+    Its trace is 1.
 
     Args:
         x: A circuit, which starts from |0…0⟩ and may measure or have noise; or a state, of any norm.
-        wires: The first is the most significant. By default all of them.
-        optimize, max_memory, executor, progress, exact: As for `tensorfy`.
+        wires: The wires to keep, of which the first is the most significant. By default all are kept.
+        optimize: How to choose the order of contraction, as for `tensorfy`.
+        max_memory: The limit in bytes. By default it is 80% of what is free.
+        executor: An executor or a Dask client to run the slices, as for `tensorfy`.
+        progress: Whether to show a progress bar. By default it appears after two seconds.
+        exact: Whether to give `zxw.Exact` numbers, without rounding. Every label must then be exact.
 
     >>> c = Circuit(2, 2)
     >>> c.add_gate("H", 0)
@@ -191,9 +201,9 @@ def sample(
 
 @within_limits
 def stabilisers(x: Evaluable) -> list[Stabiliser]:
-    """Generators of the Weyl operators that fix a stabiliser state, as few as there can be.
+    """Find the stabilisers of a state: as few Weyl operators as generate all those that fix it.
 
-    Any other state raises `DiagramError`.
+    A state that is not a stabiliser state raises `DiagramError`.
 
     Args:
         x: A unitary circuit, which starts from |0…0⟩, or a state.

@@ -29,9 +29,20 @@ def embed(graph_or_circuit: QubitGraph, dim: int) -> Graph: ...
 def embed(graph_or_circuit: pyzx.Circuit | Circuit, dim: int) -> Circuit: ...
 @within_limits
 def embed(graph_or_circuit: Any, dim: int) -> Graph | Circuit:
-    """A qudit graph or circuit that does the same on levels 0 and 1.
+    """Run a qubit graph or circuit on qudits, so that it does the same on levels 0 and 1.
 
-    On other levels a graph is 0, and each gate of a circuit is the identity.
+    On other levels a graph is 0, and each gate of a circuit is the identity. To use all the levels, see
+    `generalise`.
+
+    Args:
+        graph_or_circuit: A graph or circuit with d = 2, ours or PyZX's. It is not changed.
+        dim: The dimension of the new wires.
+
+    >>> import pyzx_zxw as zxw
+    >>> c = zxw.Circuit(1, 2)
+    >>> c.add_gate("X", 0)
+    >>> zxw.embed(c, 3).to_matrix().real.tolist()
+    [[0.0, 1.0, 0.0], [1.0, 0.0, 0.0], [0.0, 0.0, 1.0]]
     """
     qubits, dim = from_pyzx(graph_or_circuit), as_dimension(dim)
     _check_qubits(qubits)
@@ -48,7 +59,20 @@ def embed(graph_or_circuit: Any, dim: int) -> Graph | Circuit:
 
 @within_limits
 def generalise(circuit: pyzx.Circuit | Circuit, dim: int) -> Circuit:
-    """The circuit with each qubit gate's analogue: the Fourier gate for H, SUM for CNOT, and so on."""
+    """Make the qudit analogue of a qubit circuit: H becomes the Fourier gate, CNOT becomes SUM, and so on.
+
+    A gate that has no analogue raises `CircuitError`. To keep the action on levels 0 and 1, see `embed`.
+
+    Args:
+        circuit: A circuit with d = 2, ours or PyZX's. It is not changed.
+        dim: The dimension of the new wires.
+
+    >>> import pyzx_zxw as zxw
+    >>> c = zxw.Circuit(2, 2)
+    >>> c.add_gate("CNOT", 0, 1)
+    >>> zxw.generalise(c, 5).to_matrix().shape
+    (25, 25)
+    """
     if isinstance(circuit, pyzx.Circuit):
         result = Circuit(circuit.qubits, dim, circuit.name)
         result.gates = import_gates(circuit, result.dim)

@@ -54,13 +54,17 @@ def extract_circuit(
     *,
     progress: bool | None = None,
 ) -> Circuit | pyzx.Circuit:
-    """A circuit with the diagram's matrix, up to a global phase. The graph is left as it is.
+    """Turn a diagram back into a circuit with the same matrix, up to a global phase.
 
     At a prime d it takes the graph of any circuit after `to_basic_gates`, and at any d a Clifford one.
 
     Args:
-        optimize_czs, optimize_cnots: They tune PyZX's algorithm, so only their defaults are taken.
+        g: A graph, ours or PyZX's. It is not changed. A PyZX graph gives a PyZX circuit.
+        optimize_czs: It tunes PyZX's algorithm, so only the default is accepted.
+        optimize_cnots: It too tunes PyZX's algorithm, and only the default is accepted.
         up_to_perm: It allows a permutation of the wires to be left out. None is, so either value is met.
+        quiet: False is the same as `progress=True`.
+        progress: Whether to show a progress bar. By default it appears after two seconds.
 
     >>> import pyzx_zxw as zxw
     >>> zxw.extract_circuit(zxw.Calculus(5).hadamard(2)).gates
@@ -79,17 +83,29 @@ def extract_circuit(
 
 @within_limits
 def optimize(c: C, *, progress: bool | None = None) -> C:
-    """A new circuit, equal up to a global phase, with no more non-Clifford gates.
+    """Find a cheaper circuit that is equal to this one, up to a global phase.
 
-    If it has as many, it has no more two-qudit gates. Measurements, resets, noise and conditions stay as they
-    are, and the stretches between them are optimised.
+    The new circuit has no more non-Clifford gates. If it has as many, it has no more two-qudit gates.
+    Measurements, resets, noise and conditions stay as they are, and the stretches between them are optimised.
+
+    Args:
+        c: A circuit, ours or PyZX's. It is not changed.
+        progress: Whether to show a progress bar. By default it appears after two seconds.
+
+    >>> import pyzx_zxw as zxw
+    >>> c = zxw.Circuit(1, 5)
+    >>> c.add_gates("T Z T", 0)
+    >>> c.tcount(), zxw.optimize(c).tcount()
+    (2, 1)
     """
     return _rewritten(c, lambda ours: optimized(checked_gates(ours), ours.dim, progress))
 
 
 @within_limits
 def full_optimize(circuit: C, quiet: bool = True) -> C:
-    """`optimize`, and for qubit circuits of Clifford and T gates also PyZX's TODD, which is slower.
+    """Optimise a circuit as far as we can, which takes longer than `optimize`.
+
+    It runs `optimize`, and for qubit circuits of Clifford and T gates also PyZX's TODD algorithm.
 
     Args:
         circuit: A circuit, ours or PyZX's. It is not changed.

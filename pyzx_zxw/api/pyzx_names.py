@@ -21,13 +21,14 @@ _DIAGRAMS = (BaseGraph, Circuit, pyzx.Circuit)
 
 @within_limits
 def compare_tensors(t1: Any, t2: Any, preserve_scalar: bool = False, strategy: str = "auto") -> bool:
-    """Whether two graphs, circuits or arrays are the same map: by default, up to a non-zero factor.
+    """Decide whether two graphs, circuits or arrays are the same map, by default up to a non-zero factor.
 
     Graphs and circuits go to `equal`. An array agrees if it does so to 1e-10 of the largest entry, however
     small that is. A tensor is the same as its matrix; otherwise arrays of different shapes differ.
 
     Args:
-        t1, t2: Graphs or circuits, ours or PyZX's, or arrays.
+        t1: A graph or circuit, ours or PyZX's, or an array.
+        t2: What to compare it with, of any of those kinds.
         preserve_scalar: Whether the factor must be 1.
         strategy: PyZX's choice of algorithm, on which the answer does not depend.
 
@@ -83,7 +84,11 @@ def _normalised(array: ComplexArray) -> ComplexArray:
 
 
 def qasm(s: str, *, measurements: bool = False) -> Circuit:
-    """Read a circuit's text, as `Circuit.from_qasm` does. As in PyZX, OpenQASM's header may be left out.
+    """Read a circuit from its text, as `Circuit.from_qasm` does.
+
+    Args:
+        s: The text. As in PyZX, OpenQASM's header may be left out.
+        measurements: Whether to keep measurements, resets and conditions, as for `Circuit.load`.
 
     >>> qasm("qreg q[2]; h q[0]; cx q[0], q[1];").gates
     [Gate('H', 0), Gate('SUM', 0, 1)]

@@ -56,10 +56,12 @@ class GateList(metaclass=_NamesCounterparts):
 
     @property
     def qudits(self) -> int:
+        """The number of wires."""
         return self._qudits
 
     @property
     def dim(self) -> int:
+        """The dimension d of every wire."""
         return self._dim
 
     def _checked(self, gate: Gate | str, wires: Sequence[int], options: dict[str, Any]) -> Gate:
@@ -82,11 +84,23 @@ class GateList(metaclass=_NamesCounterparts):
         return [self._checked(gate, arguments, options)]
 
     def add_gate(self, gate: Gate | pyzx.gates.Gate | str, *wires: Any, **options: Any) -> None:
-        """Append a gate: `add_gate("SUM", 0, 1, power=2)`, or a `Gate`. `adjoint=True` inverts it.
+        """Append a gate to the circuit.
 
         At d = 2 it takes PyZX's gates too, with their arguments: `add_gate("ZPhase", 0, phase=0.75)`.
-        With `when={m: 2}` it acts only if the outcome m was 2, and with `per=m` as often as that outcome
-        says.
+
+        Args:
+            gate: A `Gate`, or the name of one. `help(zxw.Gate)` lists the names.
+            *wires: With a name, the wires that the gate acts on.
+            **options: With a name, the keywords of `Gate`, such as `power=` and `controls=`. Besides those,
+                `adjoint=True` inverts the gate. With `when={m: 2}` it acts only if the outcome m was 2, and
+                    with
+                `per=m` as often as that outcome says.
+
+        >>> import pyzx_zxw as zxw
+        >>> c = zxw.Circuit(2, 3)
+        >>> c.add_gate("SUM", 0, 1, power=2)
+        >>> c.gates
+        [Gate('SUM', 0, 1, power=2)]
         """
         self.gates += self._placed(gate, wires, options, self.gates)
 
@@ -137,6 +151,7 @@ class GateList(metaclass=_NamesCounterparts):
         Args:
             kind: "DEPOLARISE" is a Weyl operator other than I, on all the wires together. "X" and "Z" are a
                 power other than 0, on one wire. Each is drawn uniformly. "KRAUS" is any channel.
+            *wires: The wires that it strikes.
             p: The probability of an error. It may have variables.
             operators: For "KRAUS", matrices on the wires, with Σ K†K = I.
 
@@ -149,6 +164,7 @@ class GateList(metaclass=_NamesCounterparts):
         self.add_gate(Noise(kind, *wires, p=p, operators=operators))
 
     def prepend_gate(self, gate: Gate | pyzx.gates.Gate | str, *wires: Any, **options: Any) -> None:
+        """Put a gate at the start of the circuit. The arguments are those of `add_gate`."""
         gates = self._placed(gate, wires, options, [])
         if count := outcome_count(gates):
             raise CircuitError(
@@ -179,6 +195,7 @@ class GateList(metaclass=_NamesCounterparts):
         self.gates += gates
 
     def copy(self) -> Self:
+        """Return a copy, whose list of gates can be changed without changing this one."""
         circuit = type(self)(self.qudits, self.dim, self.name)
         circuit.gates = list(self.gates)
         return circuit
@@ -186,16 +203,22 @@ class GateList(metaclass=_NamesCounterparts):
     __copy__ = copy
 
     def adjoint(self) -> Self:
+        """Return the inverse circuit, which has the inverse gates in the opposite order."""
         circuit = self.copy()
         circuit.gates = [gate.to_adjoint() for gate in reversed(self.gates)]
         return circuit
 
     def free_vars(self) -> list[str]:
-        """The names of the variables in the angles and the noise, sorted."""
+        """Return the sorted names of the variables in the angles and the noise."""
         return sorted({name for gate in self.gates for name in gate._variables})
 
     def substitute_variables(self, var_values: Mapping[str, Any], in_place: bool = False) -> Self:
-        """The circuit with numbers or polynomials for some variables: a copy, unless `in_place`."""
+        """Give values to some of the variables, and return the resulting circuit.
+
+        Args:
+            var_values: A number or a polynomial for each variable, by name.
+            in_place: Whether to change this circuit. By default a copy is changed.
+        """
         values = checked_values(var_values)
         gates = [gate._substituted(values) for gate in self._checked_operations()]
         circuit = self if in_place else self.copy()
@@ -203,7 +226,7 @@ class GateList(metaclass=_NamesCounterparts):
         return circuit
 
     def tensor(self, other: "GateList") -> Self:
-        """A new circuit with `other` on further wires."""
+        """Return a new circuit with `other` on further wires. It is the same as `c @ other`."""
         _check_circuit(other)
         circuit = type(self)(self.qudits + other.qudits, self.dim)
         circuit.gates = list(self.gates)
@@ -260,13 +283,14 @@ class GateList(metaclass=_NamesCounterparts):
         return sum(len(gate._all_wires) == 2 for gate in self._unitaries())
 
     def depth(self) -> int:
+        """Return the number of layers, when each gate goes as early as the gates on its wires allow."""
         depths: dict[int, int] = {}
         for wires in (gate._all_wires for gate in self.gates):
             depths |= dict.fromkeys(wires, 1 + max((depths.get(wire, 0) for wire in wires), default=0))
         return max(depths.values(), default=0)
 
     def stats_dict(self, depth: bool = False) -> dict[str, Any]:
-        """The counts behind `stats`."""
+        """Return the counts that `stats` shows, as a dictionary. `depth=True` adds the depth."""
         gates = self._unitaries()
         counts = [exact_tcount(gate, self.dim) for gate in gates]
         inexact = Counter(x.name for x, count in zip(gates, counts, strict=True) if count is None)
@@ -291,7 +315,7 @@ class GateList(metaclass=_NamesCounterparts):
         return Counter(_COUNTED[type(gate)] for gate in self.gates if isinstance(gate, Operation))
 
     def stats(self, depth: bool = False) -> str:
-        """A summary to print, as in PyZX."""
+        """Return a summary of the gate counts to print, as in PyZX. `depth=True` adds the depth."""
         text = (
             " on {qudits} qudits of dimension {dim} with {gates} gates.\n"
             "  {tcount} non-Clifford gates\n"
@@ -323,9 +347,12 @@ class GateList(metaclass=_NamesCounterparts):
     def verify_equality(
         self, other: "GateList", up_to_swaps: bool = False, up_to_global_phase: bool = True
     ) -> bool:
-        """Whether the two have the same matrix. It raises `TooLargeError` if it cannot decide.
+        """Decide whether two circuits have the same matrix. It raises `TooLargeError` if it cannot decide.
 
-        With `up_to_swaps`, `other` may end with a permutation of the wires.
+        Args:
+            other: The circuit to compare with.
+            up_to_swaps: Whether `other` may end with a permutation of the wires.
+            up_to_global_phase: Whether the two may differ by a phase.
         """
         _check_circuit(other)
         if other.dim != self.dim:

@@ -49,7 +49,21 @@ ALIASES = {"CX": "SUM", "CNOT": "SUM", "HAD": "H", "NOT": "X", "CCX": "TOF", "TO
 
 @dataclass(frozen=True, init=False, repr=False)
 class Gate:
-    """A gate of the set, raised to an integer power. It acts where each of the `controls` is at its level.
+    """One gate of a circuit. `Circuit.add_gate` takes the same arguments, and makes it for you.
+
+    Args:
+        name: X, Z, H, S, T, MUL, PHASE, PERM or ROT on one wire; SUM, CZ or SWAP on two; TOF or CCZ on three;
+            or UNITARY on any number. PyZX's names, such as CNOT and HAD, are accepted too.
+        *wires: The wires that it acts on. For SUM and TOF, the target comes last.
+        power: An integer to raise the gate to. The power −1 is the inverse.
+        factor: For MUL, the number that multiplies the level. It must be coprime to d.
+        angles: For PHASE, the angles of levels 1 to d − 1, in units of π.
+        images: For PERM, the level that each level goes to.
+        levels: For ROT, the two levels that it rotates between.
+        theta: For ROT, the angle of rotation, in units of π.
+        phi: For ROT, the angle of its axis, in units of π. It is 0 by default.
+        matrix: For UNITARY, its matrix.
+        controls: A level for each of some other wires. The gate acts only where they are at those levels.
 
     >>> Gate("CX", 0, 1, power=2, controls={2: 0})
     Gate('SUM', 0, 1, power=2, controls={2: 0})
@@ -110,11 +124,12 @@ class Gate:
 
     @property
     def angles(self) -> tuple[Angle | Poly, ...] | None:
+        """The d − 1 angles of a PHASE gate, in units of π. For other gates it is None."""
         return None if self._spider is None else self._spider.angles
 
     @property
     def matrix(self) -> ComplexArray | None:
-        """That of a UNITARY, as it was given."""
+        """The matrix of a UNITARY gate, as it was given. For other gates it is None."""
         if self._matrix is None:
             return None
         side = math.isqrt(len(self._matrix) // 16)
@@ -122,6 +137,7 @@ class Gate:
 
     @property
     def controls(self) -> dict[int, int]:
+        """The level at which each control wire lets the gate act, by wire."""
         return dict(self._controls)
 
     @property
@@ -159,6 +175,7 @@ class Gate:
         return self._with(_spider=ZSpider(substituted(label_of(self._spider), values)))
 
     def to_adjoint(self) -> "Gate":
+        """Return the inverse gate, which has the opposite power."""
         return self._with(power=-self.power)
 
     def __repr__(self) -> str:

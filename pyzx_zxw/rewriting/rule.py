@@ -128,12 +128,17 @@ class Rule(Rewrite[int, Wire]):
         return self._simp_if is not None
 
     def example(self, dim: int) -> tuple[Any, Any]:
-        """Two graphs: a left side that this rule matches, and what it becomes."""
+        """Return two graphs of dimension `dim`: one that this rule matches, and what it becomes."""
         left, right = _public_face().example_graphs(self, dim)
         return left, right
 
     def matches(self, graph: AnyGraph, **options: Any) -> list[Match]:
-        """Each tuple of vertices that `apply` would rewrite now, given these keyword arguments."""
+        """List the places where the rule applies, each as a tuple of vertices for `apply`.
+
+        Args:
+            graph: The graph to search. It is not changed.
+            **options: The rule's keywords, which `help(rule)` lists.
+        """
         diagram = self._read(graph)
         given = checked(options, self._options, self.name, diagram.dim)
         diagram.check_legs(diagram.vertices)
@@ -149,7 +154,13 @@ class Rule(Rewrite[int, Wire]):
         return {match[0] if len(match) == 1 else match for match in self.matches(graph)}
 
     def why_not(self, graph: AnyGraph, *vertices: int, **options: Any) -> str | None:
-        """The condition that fails at these vertices, or None if the rule matches."""
+        """Explain why the rule does not apply at some vertices, or return None if it does.
+
+        Args:
+            graph: The graph. It is not changed.
+            *vertices: The vertices that you would pass to `apply`.
+            **options: The rule's keywords, which `help(rule)` lists.
+        """
         diagram = self._read(graph)
         match, given = self._arguments(diagram, vertices, options)
         if isinstance(outcome := self._prepare(diagram, match, given), str):
@@ -161,16 +172,26 @@ class Rule(Rewrite[int, Wire]):
         return None
 
     def is_match(self, graph: AnyGraph, *vertices: int, **options: Any) -> bool:
+        """Say whether `apply` would rewrite at these vertices. If not, `why_not` gives the reason."""
         return self.why_not(graph, *vertices, **options) is None
 
     def apply(self, graph: AnyGraph, *vertices: int, **options: Any) -> bool:
-        """Rewrite at these vertices. If the rule does not match, return False and change nothing."""
+        """Rewrite at some vertices, in place, and return True. Without a match, change nothing and return
+        False.
+
+        Args:
+            graph: The graph to rewrite.
+            *vertices: The vertices of a match, such as one from `matches`.
+            **options: The rule's keywords, which `help(rule)` lists.
+        """
         return self._rewrite(graph, lambda at: self._try(at, *self._arguments(at, vertices, options)))
 
     def simp(self, graph: AnyGraph, matchf: VertexFilter | None = None) -> bool:
-        """Rewrite until nothing matches. Returns whether anything changed.
+        """Apply the rule until nothing matches, and return whether anything changed.
 
-        With `matchf`, a function of a vertex id, a match is taken only if it accepts all its vertices.
+        Args:
+            graph: The graph to rewrite, in place.
+            matchf: A function of a vertex id. A match is taken only if it accepts all its vertices.
         """
         if not self.terminates:
             raise DiagramError(f"{self.name} has no simp, since it could run for ever. Use apply.")

@@ -47,7 +47,12 @@ gadget_simp = taking_qubit_graphs(rules.gadget_fusion)
 
 
 def to_gh(g: AnyGraph) -> bool:
-    """Turn every pink spider green, with Hadamards on its legs. Returns whether anything changed.
+    """Turn every pink spider green, with Hadamards on its legs.
+
+    It returns whether anything changed.
+
+    Args:
+        g: A graph, ours or PyZX's. It is changed in place.
 
     >>> import pyzx_zxw as zxw
     >>> g = zxw.Calculus(3).x_spider(1, 2)
@@ -58,20 +63,51 @@ def to_gh(g: AnyGraph) -> bool:
 
 
 def to_graph_like(g: AnyGraph) -> bool:
-    """Leave green spiders and single Hadamards, with a spider of its own on each boundary.
+    """Bring a diagram into graph-like form, which the Clifford rules work on.
 
-    W nodes, triangles, V and M stay, with spiders on their legs. Returns whether anything changed.
+    That form has green spiders joined by single Hadamards, with a spider of its own on each boundary. W
+    nodes, triangles, V and M stay, with spiders on their legs. It returns whether anything changed.
+
+    Args:
+        g: A graph, ours or PyZX's. It is changed in place.
+
+    >>> import pyzx_zxw as zxw
+    >>> g = zxw.Calculus(3).x_spider(2, 1)
+    >>> zxw.to_graph_like(g), zxw.is_graph_like(g)
+    (True, True)
     """
     return rewrite_graph(g, graph_like.make_graph_like, "in green")
 
 
 def is_graph_like(g: AnyGraph, strict: bool = False) -> bool:
-    """Whether `to_graph_like` would change nothing; unless `strict`, but for the spiders on boundaries."""
+    """Say whether a diagram is in the form that `to_graph_like` gives.
+
+    Args:
+        g: A graph, ours or PyZX's. It is not changed.
+        strict: Whether each boundary must also have a spider of its own.
+
+    >>> import pyzx_zxw as zxw
+    >>> q = zxw.Calculus(3)
+    >>> zxw.is_graph_like(q.z_spider(1, 1)), zxw.is_graph_like(q.x_spider(2, 1))
+    (True, False)
+    """
     return graph_like.check_graph_like(read_graph(g), strict)
 
 
 def interior_clifford_simp(g: AnyGraph, matchf: VertexFilter | None = None) -> bool:
-    """`clifford_simp` without the pivots at the boundary. Returns whether anything changed."""
+    """Remove interior stabiliser spiders as `clifford_simp` does, but make no pivots at the boundary.
+
+    It returns whether anything changed.
+
+    Args:
+        g: A graph, ours or PyZX's. It is changed in place.
+        matchf: A function of a vertex id. The vertices that it rejects stay, with their labels.
+
+    >>> import pyzx_zxw as zxw
+    >>> g = zxw.generate.cliffords(2, 20, dim=3, seed=1)
+    >>> zxw.simplify.interior_clifford_simp(g), zxw.is_graph_like(g)
+    (True, True)
+    """
     return _reduce_graph(g, "interior", matchf)
 
 
@@ -83,9 +119,22 @@ def clifford_simp(
     *,
     progress: bool | None = None,
 ) -> bool:
-    """Go to graph-like form, and sum out interior stabiliser spiders. Returns whether anything changed.
+    """Simplify the Clifford part of a diagram, by local complementation and pivoting.
 
-    The arguments are those of `full_reduce`.
+    It goes to graph-like form, and removes interior stabiliser spiders. It returns whether anything changed.
+
+    Args:
+        g: A graph, ours or PyZX's. It is changed in place.
+        matchf: A function of a vertex id. The vertices that it rejects stay, with their labels.
+        quiet: False is the same as `progress=True`.
+        stats: PyZX's counter of rewrites, which is refused. A `Derivation` lists them.
+        progress: Whether to show a progress bar. By default it appears after two seconds.
+
+    >>> import pyzx_zxw as zxw
+    >>> g = zxw.generate.cliffords(2, 40, dim=3, seed=1)
+    >>> before = g.copy()
+    >>> zxw.clifford_simp(g), g.num_vertices() < before.num_vertices(), zxw.equal(g, before)
+    (True, True, True)
     """
     return _reduce_graph(g, "none", matchf, progress if quiet else True, stats)
 
@@ -98,23 +147,45 @@ def full_reduce(
     *,
     progress: bool | None = None,
 ) -> bool:
-    """`clifford_simp`, with phase gadgets made and fused, and `basic_simp` wherever that removes something.
+    """Simplify a diagram as far as we can, keeping its tensor and scalar. It is the simplifier to try first.
 
-    Returns whether anything changed. Normal forms of 16 terms or more stay whole if it would otherwise
-    make the diagram larger.
+    It runs `clifford_simp`, makes and fuses phase gadgets, and runs `basic_simp` wherever that removes
+    something. Normal forms of 16 terms or more stay whole if the diagram would otherwise grow.
+    It returns whether anything changed.
 
     Args:
         g: A graph, ours or PyZX's. It is changed in place.
         matchf: A function of a vertex id. The vertices that it rejects stay, with their labels.
         quiet: False is the same as `progress=True`.
         stats: PyZX's counter of rewrites, which is refused. A `Derivation` lists them.
-        progress: Whether to show a progress bar; by default after two seconds.
+        progress: Whether to show a progress bar. By default it appears after two seconds.
+
+    >>> import pyzx_zxw as zxw
+    >>> g = zxw.generate.cliffordT(2, 40, dim=3, seed=1)
+    >>> before = g.copy()
+    >>> zxw.full_reduce(g), zxw.tcount(g) < zxw.tcount(before), zxw.equal(g, before)
+    (True, True, True)
     """
     return _reduce_graph(g, "all", matchf, progress if quiet else True, stats)
 
 
 def reduce_scalar(g: AnyGraph, quiet: bool = True, stats: None = None) -> bool:
-    """PyZX's name for `full_reduce` on a diagram without inputs and outputs."""
+    """Simplify a diagram without inputs and outputs towards a number. It is PyZX's name for `full_reduce`
+    there.
+
+    It returns whether anything changed.
+
+    Args:
+        g: A graph, ours or PyZX's. It is changed in place.
+        quiet: False shows a progress bar.
+        stats: PyZX's counter of rewrites, which is refused. A `Derivation` lists them.
+
+    >>> import pyzx_zxw as zxw
+    >>> q = zxw.Calculus(3)
+    >>> g = q.cap() >> q.cup()
+    >>> zxw.reduce_scalar(g), g.num_vertices(), float(g.to_tensor().real)
+    (True, 0, 3.0)
+    """
     return full_reduce(g, None, quiet, stats)
 
 
@@ -145,9 +216,19 @@ def _sparing_forms(diagram: Diagram) -> VertexFilter | None:
 
 
 def tcount(g: Any) -> int:
-    """A circuit's gates that are not Clifford, or a graph's green labels that are no stabiliser phases.
+    """Count the non-Clifford parts of a circuit or diagram, which is the usual measure of its cost.
 
-    A matrix vertex has no such count. It adds one, with a warning.
+    For a circuit these are the gates that are not Clifford, and for a graph the green labels that are not
+    stabiliser phases. A matrix vertex has no such count. It adds one, with a warning.
+
+    Args:
+        g: A graph or circuit, ours or PyZX's. It is not changed.
+
+    >>> import pyzx_zxw as zxw
+    >>> c = zxw.Circuit(1, 3)
+    >>> c.add_gates("T H S T", 0)
+    >>> zxw.tcount(c), zxw.tcount(c.to_graph())
+    (2, 2)
     """
     if isinstance(g, Backend):
         if matrices := len(matrices_in(diagram_in(g))):

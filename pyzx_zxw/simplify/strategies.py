@@ -32,14 +32,39 @@ id_simp = rules.identity_removal
 
 
 def spider_simp(g: AnyGraph, matchf: VertexFilter | None = None) -> bool:
-    """Fuse green vertices, pink spiders and W nodes, and remove loops. Returns whether anything changed."""
+    """Fuse neighbouring green vertices, pink spiders and W nodes, and remove loops.
+
+    It returns whether anything changed.
+
+    Args:
+        g: A graph, ours or PyZX's. It is changed in place.
+        matchf: A function of a vertex id. The vertices that it rejects stay, with their labels.
+
+    >>> import pyzx_zxw as zxw
+    >>> q = zxw.Calculus(3)
+    >>> g = q.z_box(1, 1, [2, 3]) >> q.z_box(1, 1, [5, 7])
+    >>> zxw.spider_simp(g), g.generator(1)
+    (True, ZBox([10, 21]))
+    """
     return rewrite_graph(g, lambda diagram: exhaust(diagram, (*_FUSION, *_LOOPS)), matchf=matchf)
 
 
 def basic_simp(g: AnyGraph, matchf: VertexFilter | None = None, *, progress: bool | None = None) -> bool:
-    """Fuse and cancel, push states through, and fold closed pieces into the scalar.
+    """Tidy a diagram with the rules that only ever make it simpler.
 
-    Returns whether anything changed. A progress bar shows after two seconds, or as `progress` says.
+    It fuses and cancels vertices, pushes states through, and folds closed pieces into the scalar.
+    It returns whether anything changed.
+
+    Args:
+        g: A graph, ours or PyZX's. It is changed in place.
+        matchf: A function of a vertex id. The vertices that it rejects stay, with their labels.
+        progress: Whether to show a progress bar. By default it appears after two seconds.
+
+    >>> import pyzx_zxw as zxw
+    >>> q = zxw.Calculus(3)
+    >>> g = q.hadamard() >> q.hadamard(-1)
+    >>> zxw.basic_simp(g), g.num_vertices()
+    (True, 2)
     """
     return rewrite_graph(g, lambda diagram: simplify_basically(diagram, progress), matchf=matchf)
 

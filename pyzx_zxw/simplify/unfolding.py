@@ -28,7 +28,20 @@ _DEFINITIONS = (
 
 
 def to_generators(g: AnyGraph) -> bool:
-    """Unfold the definitions until only Z boxes, H and W are left. Returns whether anything changed."""
+    """Write a diagram in the three generators of the calculus: Z boxes, Hadamards and W nodes.
+
+    Every other vertex is replaced by its definition. It returns whether anything changed.
+
+    Args:
+        g: One of our graphs. It is changed in place.
+
+    >>> import pyzx_zxw as zxw
+    >>> g = zxw.Calculus(3).triangle()
+    >>> zxw.to_generators(g)
+    True
+    >>> sorted({type(g.generator(v)).__name__ for v in g.vertices()})
+    ['Boundary', 'W', 'ZBox']
+    """
     diagram = our_diagram(g, "to_generators")
     _check_size(diagram)
     return exhaust(diagram, _DEFINITIONS)
