@@ -1,6 +1,6 @@
 """The qudit ZXW-calculus for PyZX.
 
-The names in `__all__`, here and in `rules`, `simplify` and `generate`, are the public API. The other
+The names in `__all__`, here and in `rules`, `simplify`, `generate` and `mixed`, are the public API. The other
 modules are private.
 """
 
@@ -9,7 +9,7 @@ import sys
 import pyzx as _pyzx
 from pyzx.utils import EdgeType, VertexType
 
-from . import generate, rules, simplify
+from . import generate, mixed, rules, simplify
 from .algebra.exact import Exact, Polar, omega, sqrt
 from .algebra.expressions import Expression
 from .algebra.scalar import Scalar
@@ -53,6 +53,7 @@ from .diagram.generators import (
     ZSpider,
 )
 from .diagram.matrix import Matrix
+from .diagram.mixed import Splitter
 from .drawing.picture import Picture
 from .errors import (
     CircuitError,
@@ -126,6 +127,7 @@ __all__ = [
     "QubitOnlyError",
     "Rule",
     "Scalar",
+    "Splitter",
     "Stabiliser",
     "Step",
     "TooLargeError",
@@ -171,6 +173,7 @@ __all__ = [
     "layout",
     "lcomp_simp",
     "linear_combination",
+    "mixed",
     "new_var",
     "normal_form",
     "normalise",

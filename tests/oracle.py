@@ -77,7 +77,7 @@ def growth(a, b):
 
 
 def tensor(g):
-    d = g.dim
+    dims = [g.edge_dim(edge) for edge in g.edges()]
     legs = {v: {"in": [], "out": []} for v in g.vertices()}
     ends = [
         (int(side.strip("inout") or 0), number, v, side.strip("0123456789"))
@@ -90,21 +90,37 @@ def tensor(g):
     parts = []
     for v, sides in legs.items():
         names = sides["out"] + sides["in"]
+        shape = [dims[name] for name in names]
+        d = min(shape) if shape else g.vertex_dim(v)
         if v in boundaries:
             parts.append((np.eye(d), [*names, f"open {v}"]))
+        elif len({*shape}) > 1 or d == 1:
+            parts.append((mixed_tensor(g.generator(v), shape), names))
         else:
             parts += vertex_parts(g.generator(v), d, sides["in"], sides["out"], v)
     return contract(parts, [f"open {v}" for v in boundaries]) * g.scalar.to_number()
 
 
+def mixed_tensor(generator, shape):
+    """A Z box, a splitter or a matrix, whose outputs and then inputs have these dimensions."""
+    if type(generator).__name__ == "Splitter":
+        return np.eye(generator.m * generator.n).reshape(shape)
+    if type(generator).__name__ == "Matrix":
+        array = generator.array.toarray() if hasattr(generator.array, "toarray") else generator.array
+        for level, d in reversed(list(zip(generator.controls, shape, strict=False))):
+            at_level = np.diag(np.arange(d) == level)
+            array = np.kron(at_level, array) + np.kron(np.eye(d) - at_level, np.eye(len(array)))
+        return array.reshape(shape)
+    tensor = np.zeros(shape, complex)
+    for j, value in enumerate(green_vector(generator, min(shape, default=1))):
+        tensor[(j,) * len(shape)] = value
+    return tensor
+
+
 def vertex_parts(generator, d, ins, outs, v):
     """A spider or W with many legs is a chain: two legs of one side at a time are split off."""
     if type(generator).__name__ == "Matrix":
-        array = generator.array.toarray() if hasattr(generator.array, "toarray") else generator.array
-        for level in reversed(generator.controls):
-            at_level = np.diag(np.arange(d) == level)
-            array = np.kron(at_level, array) + np.kron(np.eye(d) - at_level, np.eye(len(array)))
-        return [(array.reshape((d,) * len(outs + ins)), outs + ins)]
+        return [(mixed_tensor(generator, [d] * len(outs + ins)), outs + ins)]
     parts, plain = [], next(kind for kind in type(generator).__mro__ if kind.__name__ != "ZSpider")
     while len(ins) + len(outs) > 4:
         link = f"link {v} {len(parts)}"
@@ -118,7 +134,7 @@ def vertex_parts(generator, d, ins, outs, v):
 
 
 def matrix(g):
-    return tensor(g).reshape(g.dim ** len(g.outputs()), -1)
+    return tensor(g).reshape(math.prod(g.output_dims), -1)
 
 
 def qubit_matrix(g):

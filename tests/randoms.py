@@ -1,5 +1,6 @@
 """Seeded random diagrams, circuits and PyZX graphs."""
 
+import collections
 import math
 import random
 from fractions import Fraction
@@ -109,6 +110,57 @@ def diagram(rng, d, kinds="ZZZXXWHDmTVM", size=6, inputs=None, outputs=None):
         g.add_edge((u, v), sides=(u_side, v_side))
     g.scalar.add_float(number(rng) or 1)
     g.scalar.add_dim_power(rng.randint(-1, 1))
+    return g
+
+
+def mixed_diagram(rng, dims=(2, 3, 4), kinds="ZZXXWHDmTxzBBBSSU", size=6, inputs=None, outputs=None):
+    """Also B, a mixed box; S, a splitter; and U, a mixed matrix. `inputs` and `outputs` list dimensions."""
+    g, legs = zxw.Graph(), collections.defaultdict(list)
+    inputs, outputs = (rng.choices(dims, k=rng.randrange(3)) if x is None else x for x in (inputs, outputs))
+
+    def add(generator, sides, shape):
+        v = g.add_vertex(generator, rng.randrange(5), rng.randrange(5), dim=min(shape or dims))
+        for side, d in zip(sides, shape, strict=True):
+            legs[d].append((v, side))
+        return v
+
+    def add_box(shape):
+        box = green(rng, min(shape)) if min(shape) > 1 else zxw.ZBox()
+        add(box, rng.choices(["in", "out"], k=len(shape)), shape)
+
+    def add_ordered(box):
+        ends = ("in", box.input_dims), ("out", box.output_dims)
+        add(box, [f"{x}{i or ''}" for x, some in ends for i in range(len(some))], ends[0][1] + ends[1][1])
+
+    for kind in rng.choices(kinds, k=rng.randint(1, size)):
+        if kind == "B":
+            add_box(rng.choices(dims, k=rng.randint(2, 3)))
+        elif kind == "S":
+            pairs = [(m, n) for m in dims for n in dims if m * n <= max(6, *dims)] or [(2, 2)]
+            add_ordered(zxw.Splitter(*rng.choice(pairs), rng.random() < 0.5))
+        elif kind == "U":
+            ins, outs = rng.choices(dims, k=rng.randint(1, 2)), rng.choices(dims, k=1)
+            controls = [] if len(ins) < 2 or ins[0] == 1 or rng.random() < 0.5 else [rng.randrange(ins[0])]
+            outs = ins if controls else outs
+            rows, columns = (math.prod(x[len(controls) :]) for x in (outs, ins))
+            array = [rng.choices([0, 0, 1, -1, 2, Fraction(1, 3)], k=columns) for _ in range(rows)]
+            add_ordered(zxw.Matrix(array, (ins, outs), controls=controls))
+        else:
+            generator, sides = vertex(rng, d := rng.choice([d for d in dims if d > 1]), kind)
+            if sides:
+                add(generator, sides, [d] * len(sides))
+            else:
+                g.add_vertex(generator, dim=d)
+    g.set_inputs([add(zx.VertexType.BOUNDARY, ["out"], [d]) for d in inputs])
+    g.set_outputs([add(zx.VertexType.BOUNDARY, ["in"], [d]) for d in outputs])
+    odd = [d for d in legs if len(legs[d]) % 2]
+    for i in range(0, len(odd), 2):
+        add_box(odd[i : i + 2])
+    for d, some in legs.items():
+        rng.shuffle(some)
+        for (u, u_side), (v, v_side) in zip(some[::2], some[1::2], strict=True):
+            g.add_edge((u, v), sides=(u_side, v_side), dim=d)
+    g.scalar.add_float(number(rng) or 1)
     return g
 
 

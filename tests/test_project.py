@@ -23,7 +23,7 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 FLOORS = """errors memory extras guards progress algebra kernel diagram quadratic tensor qubits rewriting
     rules simplify comparison proofs expansion constructions compiling circuit experiments formats
-    drawing api generate __init__ __main__"""
+    drawing api generate mixed __init__ __main__"""
 
 
 def blocks(page, language):

@@ -2,12 +2,15 @@
 
 import math
 import operator
+from collections.abc import Iterable
 from functools import lru_cache
+from itertools import islice
 from typing import Any
 
 from ..errors import DimensionError, TooLargeError, ZXWError
 
 MAX_DIM = 2**63 - 1
+_MAX_LISTED = 10**7
 # Miller-Rabin with these bases is exact below 2**64.
 _WITNESSES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37)
 # Larger numbers are only tried for small factors.
@@ -35,6 +38,24 @@ def as_dimension(value: Any) -> int:
     if not 2 <= dim <= MAX_DIM:
         raise DimensionError(f"The dimension must be at least 2 (a qubit) and below 2**63, not {dim}.")
     return dim
+
+
+def as_wire_dimension(value: Any) -> int:
+    """Among mixed dimensions there is also 1, which is as good as no wire."""
+    dim = as_integer(value, "A dimension", DimensionError)
+    if not 1 <= dim <= MAX_DIM:
+        raise DimensionError(f"A wire's dimension must be at least 1 and below 2**63, not {dim}.")
+    return dim
+
+
+def as_dimensions(given: Any) -> tuple[int, ...]:
+    """A user's list, with the dimension of each wire."""
+    if not isinstance(given, Iterable) or isinstance(given, str | bytes | set | frozenset | dict):
+        raise DimensionError(f"Expected a list with the dimension of each wire, not {given!r:.60}.")
+    dims = tuple(map(as_wire_dimension, islice(given, _MAX_LISTED + 1)))
+    if len(dims) > _MAX_LISTED:
+        raise DimensionError(f"A list of dimensions holds at most {_MAX_LISTED:,} wires.")
+    return dims
 
 
 def is_unit(value: int, dim: int) -> bool:

@@ -37,6 +37,8 @@ _WIDE = decimal.Context(prec=40, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
 # Two sums are multiplied out if that takes at most this many products.
 _MULTIPLIED_OUT = 2**10
 _MAX_LISTED = 10**5
+# The `dim` of the scalar of a diagram with mixed dimensions. It counts no powers of √d.
+NO_DIM = 1
 _PYZX_NAMES = frozenset(
     {
         *("power2", "phase", "phasenodes", "sum_of_phases", "floatfactor", "is_unknown", "set_unknown"),
@@ -112,6 +114,10 @@ class Scalar:
 
     def add_dim_power(self, n: int) -> None:
         """Multiply by √d^n."""
+        if self.dim == NO_DIM:
+            raise DimensionError(
+                "A diagram with mixed dimensions has no one d. Use add_float(zxw.sqrt(d) ** n)."
+            )
         self.dim_power += as_integer(n, "A power of √d", DiagramError)
 
     def add_root(self, square: int) -> None:
@@ -182,7 +188,7 @@ class Scalar:
             self.sums = tuple(pair for pair in sums.items() if pair[1])
         term = self._term * value
         terms = as_integers(term)[0].terms
-        if terms and not terms[0][0] % self.dim:
+        if terms and not terms[0][0] % self.dim and self.dim != NO_DIM:
             term /= whole_root(self.dim)
             self.dim_power += 1
         self._term = term
@@ -190,10 +196,11 @@ class Scalar:
             self.factors = ()
 
     def mult_with_scalar(self, other: "Scalar") -> None:
-        """Multiply by the scalar of another diagram with the same d."""
-        if not isinstance(other, Scalar) or other.dim != self.dim:
-            raise DimensionError(f"Expected the scalar of a diagram with d = {self.dim}. Use add_float(z).")
-        other = other.copy() if other is self else other
+        """Multiply by the scalar of another diagram."""
+        if not isinstance(other, Scalar):
+            raise DimensionError(f"Expected the scalar of a diagram, not {other!r:.60}. Use add_float(z).")
+        if other is self or (other.dim != self.dim and other.dim_power):
+            other = in_dimension(other, self.dim)
         self.dim_power += other.dim_power
         if other._term is not ONE:
             self._multiply(other._term)
@@ -404,10 +411,23 @@ def as_label(scalar: Scalar) -> Number:
 
 def in_dimension(scalar: Scalar, dim: int) -> Scalar:
     """The same number, as the scalar of a diagram with another d."""
-    moved = scalar.copy()
-    moved.dim, moved.dim_power = dim, 0
-    moved.add_float(whole_root(scalar.dim) ** scalar.dim_power)
+    rebase(moved := scalar.copy(), dim)
     return moved
+
+
+def rebase(scalar: Scalar, dim: int) -> None:
+    """`in_dimension`, in place."""
+    if dim != scalar.dim:
+        old, power, scalar.dim, scalar.dim_power = scalar.dim, scalar.dim_power, dim, 0
+        multiply_by_root(scalar, old, power)
+
+
+def multiply_by_root(scalar: Scalar, dim: int, power: int) -> None:
+    """By √dim^power, whichever d the scalar counts in."""
+    if dim == scalar.dim != NO_DIM:
+        scalar.dim_power += power
+    elif power:
+        scalar._multiply(whole_root(dim) ** power)
 
 
 def in_float_range(exponent: int) -> bool:

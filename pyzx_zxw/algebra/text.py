@@ -268,7 +268,7 @@ def label_text(label: Label, dim: int, as_angles: bool) -> str:
 
 
 def scalar_text(scalar: Factored) -> str:
-    return Notation(scalar.dim, too_large=10**40, max_terms=16).scalar(scalar)
+    return Notation(scalar.dim if scalar.dim > 1 else None, too_large=10**40, max_terms=16).scalar(scalar)
 
 
 def shorten(text: str, length: int = MAX_LENGTH) -> str:

@@ -1,6 +1,7 @@
 """The graph that users hold."""
 
 import copy
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from numbers import Number
@@ -36,7 +37,7 @@ class Graph(Backend):
     Compose diagrams in sequence with `>>`, and side by side with `@`. `zxw.Calculus` makes the generators.
 
     Args:
-        dim: The dimension d of every wire, which is at least 2.
+        dim: The dimension d of its wires, which is at least 2. `add_vertex` can give a vertex another.
 
     >>> import pyzx_zxw as zxw
     >>> g = zxw.Graph(dim=3)
@@ -172,7 +173,6 @@ class Graph(Backend):
             other: The graph to copy from. As in PyZX, its scalar is left out.
         """
         diagram, added = self._diagram, self._diagram_of(other)
-        composition.check_same_dimension(diagram, added)
         part, known = composition.subdiagram(added, added.vertices), len(diagram.wires)
         return list(composition.paste(diagram, part).values()), list(
             islice(diagram.wires.values(), known, None)
@@ -204,7 +204,7 @@ class Graph(Backend):
         return graph
 
     def __truediv__(self, divisor: Any) -> Self:
-        graph, scalar = self.copy(), Scalar(self.dim)
+        graph, scalar = self.copy(), Scalar(self.scalar.dim)
         scalar.add_float(divisor)
         graph.scalar.mult_with_scalar(scalar.inverse())
         return graph
@@ -313,7 +313,7 @@ class Graph(Backend):
             preserve_scalar: If it is False, the result is right only up to a non-zero factor.
             strategy: The method of evaluation, as for `zxw.tensorfy`.
         """
-        return self.to_tensor(preserve_scalar, strategy).reshape(self.dim ** self.num_outputs(), -1)
+        return self.to_tensor(preserve_scalar, strategy).reshape(math.prod(self.output_dims), -1)
 
     # Pictures
 
@@ -347,7 +347,7 @@ class Graph(Backend):
         if include_scalar:
             return self._diagram
         diagram = composition.copy(self._diagram)
-        diagram.scalar = Scalar(self.dim)
+        diagram.scalar = Scalar(diagram.scalar.dim)
         return diagram
 
     @classmethod
@@ -416,8 +416,8 @@ class Graph(Backend):
             if fmt == "tikz" or (fmt is None and syntax.is_tikz(text)):
                 return cls.from_tikz(text, dim, direction=direction)
             graph = cls._of(diagram_json.from_dict(files.as_content(text), direction))
-            if dim not in (None, graph.dim):
-                raise FormatError(f"The diagram has d = {graph.dim}, not {dim!r:.40}. Leave dim out.")
+            if dim is not None and (found := "mixed" if graph.is_mixed else graph.dim) != dim:
+                raise FormatError(f"The diagram has d = {found}, not {dim!r:.40}. Leave dim out.")
             return graph
 
 

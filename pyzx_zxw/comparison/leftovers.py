@@ -23,9 +23,9 @@ def without_leftovers(copy: Estimate, source: Estimate, diagram: Diagram, budget
     array, mantissa, exponent, *_ = rounded(job, tolerances.ACCURACY / 4)
 
     def places(x: Estimate) -> IntArray:
-        if x.levels is None or not job.shape:
+        if x.levels is None or not job.diagram.shape:
             return np.arange(len(x.values))
-        return np.asarray(np.ravel_multi_index(tuple(x.levels), job.shape))
+        return np.asarray(np.ravel_multi_index(tuple(x.levels), job.diagram.shape))
 
     left = array.flatten() * mantissa
     limit = tolerances.ROUNDING * abs(left).max()

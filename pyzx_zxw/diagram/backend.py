@@ -9,8 +9,8 @@ import pyzx
 from pyzx.graph.base import BaseGraph
 from pyzx.utils import EdgeType, VertexType
 
-from ..algebra.modular import as_integer
-from ..algebra.scalar import Scalar
+from ..algebra.modular import as_integer, as_wire_dimension
+from ..algebra.scalar import NO_DIM, Scalar
 from ..errors import DiagramError, DimensionError
 from ..guards import (
     NEUTRAL,
@@ -21,8 +21,11 @@ from ..guards import (
     qubit_only_attribute,
 )
 from .display import PhaseText, harmless, vertex_text
-from .generators import BOUNDARY, PLAIN_GREEN, Generator, Hadamard
-from .wiring import Diagram, Side, Vertex, Wire, is_side
+from .generators import BOUNDARY, PLAIN_GREEN, Generator, Hadamard, ZBox
+from .greens import dimension_between, green_at, link, set_green, unmix
+from .matrix import Matrix
+from .mixed import MixedBox, Splitter
+from .wiring import Diagram, Port, Side, Vertex, Wire, direction, is_side
 
 _OUR_TYPES = {
     VertexType.Z: "zxw.ZSpider(angles)",
@@ -61,9 +64,15 @@ def as_position(value: Any, what: str = "A position") -> float:
     return value  # type: ignore[no-any-return]
 
 
+def _ports(wire: Wire) -> tuple[Port, Port]:
+    return (wire.source, wire.source_side), (wire.target, wire.target_side)
+
+
 class Backend(BaseGraph[int, Wire]):
     backend = "zxw"
     track_phases = False
+    # That of new vertices, once some were given another.
+    _default_dim: int | None = None
 
     def __init__(self, dim: int = 2) -> None:
         # BaseGraph.__init__ only sets up qubit bookkeeping.
@@ -71,8 +80,34 @@ class Backend(BaseGraph[int, Wire]):
 
     @property
     def dim(self) -> int:
-        """The dimension d of every wire."""
+        """The dimension d of every wire. If the wires differ, this raises `DimensionError`."""
         return self._diagram.dim
+
+    @property
+    def is_mixed(self) -> bool:
+        """Whether the wires differ in dimension, so that there is no `dim`."""
+        return self._diagram.is_mixed
+
+    @property
+    def input_dims(self) -> tuple[int, ...]:
+        """The dimension of each input, in order."""
+        return self._diagram.input_dims
+
+    @property
+    def output_dims(self) -> tuple[int, ...]:
+        """The dimension of each output, in order."""
+        return self._diagram.output_dims
+
+    def edge_dim(self, edge: Wire) -> int:
+        """Return the dimension of a wire."""
+        return self._diagram.wire_dim(self._wire(edge))
+
+    def vertex_dim(self, vertex: int) -> int:
+        """Return the dimension of a vertex's legs, or the least of them if they differ."""
+        generator = self._vertex(vertex).generator
+        if isinstance(generator, Matrix | Splitter) and generator._is_mixed:
+            return min(generator.input_dims + generator.output_dims)
+        return self._vertex(vertex).dim
 
     @property  # type: ignore[override]
     def scalar(self) -> Scalar:
@@ -83,12 +118,13 @@ class Backend(BaseGraph[int, Wire]):
     def scalar(self, value: Scalar) -> None:
         if not isinstance(value, Scalar):
             raise qubit_only("Assigning anything but a zxw.Scalar", "g.scalar.add_float(z)")
-        if value.dim != self.dim:
+        if not self.is_mixed and value.dim not in (self.dim, NO_DIM):
             raise DimensionError(f"The scalar belongs to d = {value.dim}, the diagram to d = {self.dim}.")
-        self._diagram.scalar = value.copy()
+        self._diagram.set_scalar(value)
 
     def __str__(self) -> str:
-        return f"Graph(dim={self.dim}, {self.num_vertices()} vertices, {self.num_edges()} edges)"
+        dims = f"dims={self.input_dims} → {self.output_dims}" if self.is_mixed else f"dim={self.dim}"
+        return f"Graph({dims}, {self.num_vertices()} vertices, {self.num_edges()} edges)"
 
     # Vertices
 
@@ -120,6 +156,7 @@ class Backend(BaseGraph[int, Wire]):
         phase: Any = None,
         ground: bool = False,
         index: int | None = None,
+        dim: int | None = None,
     ) -> int:
         """Add a vertex, and return its id.
 
@@ -131,6 +168,8 @@ class Backend(BaseGraph[int, Wire]):
             phase: It must be None or 0, since the label is part of `ty`.
             ground: It must be False.
             index: The id that it should get. By default it gets a free one.
+            dim: The dimension of its legs, if that is not the graph's. For a Z box, it is that of the least
+                leg. A `Splitter` and a `Matrix` with mixed legs know their own.
         """
         generator = self._as_generator(ty)
         if ground:
@@ -141,7 +180,18 @@ class Backend(BaseGraph[int, Wire]):
             index = as_integer(index, "A vertex", DiagramError)
             if index in self._diagram.vertices:
                 raise DiagramError(f"The id {index} is taken. Leave out index= to get a free one.")
-        return self._diagram.add(generator, as_position(qubit), as_position(row), index)
+        diagram, place = self._diagram, (as_position(qubit), as_position(row))
+        if dim is None and not (diagram.is_mixed or generator._is_mixed or self._default_dim):
+            return diagram.add(generator, *place, index)
+        default = self._default_dim or (None if diagram.is_mixed else diagram.dim)
+        dim = default if dim is None else as_wire_dimension(dim)
+        if dim is None and not generator._is_mixed:
+            raise DimensionError("This graph has wires of several dimensions. Give the new vertex's as dim=.")
+        if isinstance(generator, ZBox) and dim == 1:
+            generator = MixedBox(generator)
+        v, self._default_dim = diagram.add(generator, *place, index, dim), default
+        diagram.settle()
+        return v
 
     @ours
     def add_vertices(self, amount: int) -> list[int]:
@@ -156,8 +206,19 @@ class Backend(BaseGraph[int, Wire]):
     @ours
     def remove_vertices(self, vertices: Iterable[int]) -> None:
         """Remove these vertices and their wires."""
+        near: list[int] = []
         for v in dict.fromkeys(map(self._id, vertices)):
+            near += self._diagram.vertices[v].links
             self._diagram.remove(v)
+        self._settle(near)
+
+    def _settle(self, vertices: Iterable[int]) -> None:
+        """After these have lost legs."""
+        diagram = self._diagram
+        if diagram.is_mixed:
+            for v in diagram.vertices.keys() & vertices:
+                unmix(diagram, v)
+            diagram.settle()
 
     @ours
     def remove_vertex(self, vertex: int) -> None:
@@ -166,11 +227,22 @@ class Backend(BaseGraph[int, Wire]):
 
     def generator(self, vertex: int) -> Generator:
         """Return what the vertex is, label included, such as `ZBox([2, 3])` or `W()`."""
-        return self._vertex(vertex).generator
+        generator = self._vertex(vertex).generator
+        return generator.green if isinstance(generator, MixedBox) else generator
 
-    def set_generator(self, vertex: int, generator: Generator) -> None:
-        """Change what the vertex is. It keeps its wires."""
-        self._diagram.set_generator(self._id(vertex), self._as_generator(generator))
+    def set_generator(self, vertex: int, generator: Generator, dim: int | None = None) -> None:
+        """Change what the vertex is. It keeps its wires, and its dimension unless `dim` gives another."""
+        diagram, v, generator = self._diagram, self._id(vertex), self._as_generator(generator)
+        dim = self.vertex_dim(v) if dim is None else as_wire_dimension(dim)
+        if isinstance(generator, ZBox) and (diagram.is_mixed or dim != diagram.dim):
+            set_green(diagram, v, generator, dim)
+        elif isinstance(diagram.generator(v), MixedBox):
+            diagram.set_generator(v, generator, dim)
+            for wire in self.incident_edges(v):
+                diagram.reconnect(wire, *((u, direction(x) if u == v else x) for u, x in _ports(wire)))
+        else:
+            diagram.set_generator(v, generator, dim)
+        diagram.settle()
 
     @readable
     def vertices(self) -> Collection[int]:
@@ -221,11 +293,21 @@ class Backend(BaseGraph[int, Wire]):
 
     def _wire(self, edge: Any) -> Wire:
         if isinstance(edge, Wire):
-            if self._diagram.wires.get(edge.key) == edge:
-                return edge
+            # A side's number changes when a Z box gains or loses a leg of another dimension.
+            wire = self._diagram.wires.get(edge.key)
+            if wire == edge or (wire and self._shown(wire) == self._shown(edge)):
+                return wire
         elif isinstance(edge, tuple) and len(edge) == 2:
             return self.edge(*edge)
         raise DiagramError(f"There is no edge {edge!r:.100} in this graph. See g.edges().")
+
+    def _shown(self, wire: Wire) -> list[Port]:
+        """Its two ends as users know them."""
+        diagram = self._diagram
+        return [
+            (v, direction(x) if v in diagram.vertices and green_at(diagram, v) else x)
+            for v, x in _ports(wire)
+        ]
 
     def _pair(self, edge_pair: Any) -> tuple[int, int]:
         try:
@@ -240,6 +322,7 @@ class Backend(BaseGraph[int, Wire]):
         edge_pair: tuple[int, int],
         edgetype: EdgeType = EdgeType.SIMPLE,
         sides: tuple[Side, Side] = ("out", "in"),
+        dim: int | None = None,
     ) -> Wire:
         """Add a wire between two vertices, and return it. Parallel wires and loops stay as they are.
 
@@ -249,35 +332,45 @@ class Backend(BaseGraph[int, Wire]):
                 vertex is then returned.
             sides: Whether the wire is an output or an input of each vertex. By default it leaves the first
                 and enters the second. The legs of a `Matrix` are ordered: its sides are "in", "in1", …
-                and "out", "out1", …
+                and "out", "out1", …, and so are those of a `Splitter`.
+            dim: The wire's dimension. Its ends tell it, unless both are Z boxes: it is then that of the
+                larger box by default.
         """
         u, v = self._pair(edge_pair)
         if not isinstance(sides, tuple | list) or len(sides) != 2 or not all(map(is_side, sides)):
             raise DiagramError(
                 f'sides must be a pair of "in" and "out", or at a matrix "in1", "out1", …, not {sides!r:.60}.'
             )
-        diagram = self._diagram
-        if edgetype == EdgeType.SIMPLE:
-            return diagram.connect((u, sides[0]), (v, sides[1]))
-        if edgetype != EdgeType.HADAMARD:
+        diagram, source, target = self._diagram, (u, sides[0]), (v, sides[1])
+        if edgetype == EdgeType.SIMPLE and dim is None and not diagram.is_mixed:
+            return diagram.connect(source, target)
+        if edgetype not in (EdgeType.SIMPLE, EdgeType.HADAMARD):
             raise DiagramError(
                 f'Unknown edge type {edgetype!r:.60}. For a bent wire, pass sides=("out", "out").'
             )
-        box = diagram.add(Hadamard(), *diagram.midpoint(u, v))
-        diagram.connect((box, "out"), (v, sides[1]))
-        return diagram.connect((u, sides[0]), (box, "in"))
+        dim = dimension_between(diagram, source, target, None if dim is None else as_wire_dimension(dim))
+        if edgetype == EdgeType.SIMPLE:
+            return link(diagram, source, target, dim)
+        box = diagram.add(Hadamard(), *diagram.midpoint(u, v), dim=dim)
+        link(diagram, (box, "out"), target, dim)
+        return link(diagram, source, (box, "in"), dim)
 
     @ours
     def add_edges(self, edge_pairs: Iterable[tuple[int, int]], edgetype: EdgeType = EdgeType.SIMPLE) -> None:
         """Add a wire from the first vertex of each pair to the second, as `add_edge` does."""
-        for pair in [self._pair(pair) for pair in edge_pairs]:
+        pairs = [self._pair(pair) for pair in edge_pairs]
+        for u, v in pairs if self.is_mixed else ():
+            dimension_between(self._diagram, (u, "out"), (v, "in"), None)
+        for pair in pairs:
             self.add_edge(pair, edgetype)
 
     @ours
     def remove_edges(self, edges: Iterable[Wire]) -> None:
         """Remove these wires."""
-        for wire in dict.fromkeys(map(self._wire, edges)):
+        wires = dict.fromkeys(map(self._wire, edges))
+        for wire in wires:
             self._diagram.disconnect(wire)
+        self._settle(v for wire in wires for v in wire[:2])
 
     @ours
     def remove_edge(self, edge: Wire) -> None:
@@ -323,8 +416,8 @@ class Backend(BaseGraph[int, Wire]):
 
     def edge_sides(self, edge: Wire) -> tuple[Side, Side]:
         """The sides of the wire's two ends, in the order of `edge_st`."""
-        wire = self._wire(edge)
-        return wire.source_side, wire.target_side
+        (_, first), (_, second) = self._shown(self._wire(edge))
+        return first, second
 
     @readable
     def edge_type(self, e: Wire) -> EdgeType:

@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from operator import is_not
 from typing import Any, NamedTuple, TypeAlias
 
-from ..algebra.scalar import Scalar
+from ..algebra.scalar import Scalar, rebase
 from ..errors import DerivationError
 from . import composition
 from .generators import Boundary, same_generator
@@ -46,12 +47,13 @@ def recording(diagram: Diagram, changes: list[Change]) -> Iterator[None]:
     """Append what the block does to `changes`. If the block fails, undo it instead."""
     outer, scalar = diagram.journal, diagram.scalar
     journal = diagram.journal = Journal({}, {})
-    diagram.scalar = Scalar(diagram.dim)
+    diagram.scalar = Scalar(scalar.dim)
     try:
         try:
             yield
         finally:
             change = _read(diagram, journal)
+            rebase(scalar, diagram.scalar.dim)
             diagram.journal, diagram.scalar = None, scalar
     except BaseException:
         apply(diagram, change.undone())
@@ -68,7 +70,12 @@ def _read(diagram: Diagram, journal: Journal) -> Change:
     new: dict[int, VertexState] = {}
     for v, before in journal.vertices.items():
         after = diagram.state(v)
-        if before is None or after is None or any(x is not y for x, y in zip(before, after, strict=True)):
+        if (
+            before is None
+            or after is None
+            or before.dim != after.dim
+            or any(map(is_not, before[:4], after[:4]))
+        ):
             old |= {v: before} if before else {}
             new |= {v: after} if after else {}
     removed, added = [], []
@@ -88,7 +95,9 @@ def check_fits(diagram: Diagram, change: Change) -> None:
     for v, state in before.vertices.items():
         if v not in diagram.vertices:
             raise DerivationError(f"It changes vertex {v}, which is not there.")
-        if not same_generator(state.generator, diagram.generator(v), diagram.dim):
+        if state.dim != (dim := diagram.vertices[v].dim):
+            raise DerivationError(f"It takes vertex {v} to have dimension {state.dim}, not {dim}.")
+        if not same_generator(state.generator, diagram.generator(v), dim):
             raise DerivationError(
                 f"It takes vertex {v} for {state.generator!r}, not {diagram.generator(v)!r}."
             )
@@ -118,32 +127,35 @@ def apply(diagram: Diagram, change: Change) -> None:
     """Make a change that fits. Wires with the same ends are interchangeable."""
     before, after, factor, whole = change
     if whole:
-        vars(diagram).update(vars(composition.copy(whole[1])))
+        diagram.become(composition.copy(whole[1]))
     for wire, _ in before.wires:
         found = diagram.find(wire)
         assert found is not None
         diagram.disconnect(found)
     for v in before.vertices.keys() - after.vertices.keys():
         diagram.remove(v)
-    for v, (generator, qubit, row, data) in after.vertices.items():
+    for v, (generator, qubit, row, data, dim) in after.vertices.items():
         if v in diagram.vertices:
-            diagram.set_generator(v, generator)
+            diagram.set_generator(v, generator, dim)
             diagram.move(v, qubit, row)
         else:
-            diagram.add(generator, qubit, row, v)
+            diagram.add(generator, qubit, row, v, dim)
         diagram.vertices[v].data = data
     for (u, v, u_side, v_side, key), data in after.wires:
         wire = diagram.connect((u, u_side), (v, v_side), None if key < 0 or key in diagram.wires else key)
         if data:
             diagram.wire_data[wire.key] = data
     diagram.scalar.mult_with_scalar(factor)
+    diagram.settle()
 
 
 def mismatch(expected: Diagram, found: Diagram) -> str | None:
     """How two diagrams differ, id for id, if they do. Positions and users' data do not count."""
     for v in sorted(expected.vertices.keys() | found.vertices.keys()):
         a, b = (side.generator(v) if v in side.vertices else None for side in (expected, found))
-        if a is None or b is None or not same_generator(a, b, expected.dim):
+        if a and b and (m := expected.vertices[v].dim) != (n := found.vertices[v].dim):
+            return f"Vertex {v} should have dimension {m}, but has {n}."
+        if a is None or b is None or not same_generator(a, b, m):
             return f"Vertex {v} should be {a or 'absent'}, but is {b or 'absent'}."
     ours, theirs = (Counter(wire.ends for wire in side.wires.values()) for side in (expected, found))
     for (u, _), (v, _) in (ours - theirs) + (theirs - ours):

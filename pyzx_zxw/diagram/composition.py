@@ -6,9 +6,12 @@ from statistics import fmean
 from typing import Any
 
 from ..algebra.modular import as_integer
+from ..algebra.scalar import multiply_by_root
 from ..errors import DiagramError, DimensionError
 from .arranging import separate
-from .generators import BOUNDARY, PLAIN_GREEN, Generator, XSpider, ZSpider
+from .generators import BOUNDARY, PLAIN_GREEN, Generator, XSpider, ZBox, ZSpider
+from .greens import set_green
+from .mixed import MixedBox
 from .wiring import OPPOSITE, Diagram, Port, Side, Wire, mirrored, numbered
 
 
@@ -16,7 +19,7 @@ def paste(into: Diagram, other: Diagram, down: float = 0, right: float = 0) -> d
     """Add the vertices, wires and scalar of `other`, but not its boundary lists. Returns the new ids."""
     ids = {}
     for v, vertex in other.vertices.items():
-        ids[v] = new = into.add(vertex.generator, vertex.qubit + down, vertex.row + right)
+        ids[v] = new = into.add(vertex.generator, vertex.qubit + down, vertex.row + right, None, vertex.dim)
         if vertex.data:
             into.vertices[new].data = dict(vertex.data)
     for u, v, u_side, v_side, key in other.wires.values():
@@ -29,10 +32,10 @@ def paste(into: Diagram, other: Diagram, down: float = 0, right: float = 0) -> d
 
 def subdiagram(diagram: Diagram, vertices: Iterable[int]) -> Diagram:
     """These vertices and the wires among them, with their ids."""
-    part = Diagram(diagram.dim)
+    part = Diagram(diagram.some_dim)
     for v in vertices:
         vertex = diagram.vertices[v]
-        part.add(vertex.generator, vertex.qubit, vertex.row, v)
+        part.add(vertex.generator, vertex.qubit, vertex.row, v, vertex.dim)
         if vertex.data:
             part.vertices[v].data = dict(vertex.data)
     wires: Iterable[Wire] = diagram.wires.values()
@@ -44,6 +47,7 @@ def subdiagram(diagram: Diagram, vertices: Iterable[int]) -> Diagram:
             part.connect((u, u_side), (v, v_side), key)
             if key in diagram.wire_data:
                 part.wire_data[key] = dict(diagram.wire_data[key])
+    part.settle()
     return part
 
 
@@ -66,7 +70,7 @@ def copy(diagram: Diagram) -> Diagram:
     result = subdiagram(diagram, diagram.vertices)
     result.inputs, result.outputs = dict(diagram.inputs), dict(diagram.outputs)
     result.next_vertex, result.next_wire = diagram.next_vertex, diagram.next_wire
-    result.scalar = diagram.scalar.copy()
+    result.set_scalar(diagram.scalar)
     return result
 
 
@@ -78,14 +82,22 @@ def check_same_dimension(first: Diagram, second: Diagram) -> None:
         )
 
 
-def compose(first: Diagram, second: Diagram) -> None:
-    """Plug `second` onto the outputs of `first`, in place. It costs the size of `second`."""
-    check_same_dimension(first, second)
+def compose(first: Diagram, second: Diagram, numbers: Sequence[int] | None = None) -> None:
+    """Plug `second` onto the outputs of `first`, in place. It costs the size of `second`.
+
+    An error calls the outputs by these `numbers`.
+    """
     if len(first.outputs) != len(second.inputs):
         raise DimensionError(
             f"Cannot plug {len(first.outputs)} outputs into {len(second.inputs)} inputs. "
             "Pad the narrower diagram with `@ q.identity(n)`."
         )
+    for i, (end, start) in enumerate(zip(first.outputs, second.inputs, strict=True)):
+        if (m := first.vertices[end].dim) != (n := second.vertices[start].dim):
+            raise DimensionError(
+                f"Cannot plug output {numbers[i] if numbers else i}, with d = {m}, into input {i}, with "
+                f"d = {n}. Build both in the same dimension, or put zxw.mixed.z_box([{m}], [{n}]) between."
+            )
     first.check_boundaries(first.outputs)
     second.check_boundaries(second.inputs)
     if second is first:
@@ -104,6 +116,7 @@ def compose(first: Diagram, second: Diagram) -> None:
         first.move_legs(ids[start], end)
         first.remove(ids[start])
         first.dissolve(end)
+    first.settle()
     separate(first)
 
 
@@ -112,7 +125,7 @@ def compose_on(first: Diagram, second: Diagram, wires: Sequence[int]) -> None:
     ends, known = list(first.outputs), first.outputs
     first.outputs = dict.fromkeys(ends[wire] for wire in wires)
     try:
-        compose(first, second)
+        compose(first, second, wires)
     except BaseException:
         first.outputs = known
         raise
@@ -138,7 +151,6 @@ def tensor(top: Diagram, *below: Diagram) -> Diagram:
     result = copy(top)
     lowest = max((vertex.qubit for vertex in top.vertices.values()), default=None)
     for part in below:
-        check_same_dimension(top, part)
         qubits = [vertex.qubit for vertex in part.vertices.values()]
         down = lowest + 1 - min(qubits) if qubits and lowest is not None else 0
         lowest = max(qubits) + down if qubits else lowest
@@ -151,13 +163,14 @@ def tensor(top: Diagram, *below: Diagram) -> Diagram:
     for boundaries, row in (result.inputs, left), (result.outputs, right):
         for v in boundaries:
             result.move(v, result.vertices[v].qubit, row)
+    result.settle()
     separate(result)
     return result
 
 
 def conjugate(diagram: Diagram) -> Diagram:
     result = copy(diagram)
-    result.scalar = diagram.scalar.conjugate()
+    result.scalar = result.scalar.conjugate()
     for vertex in result.vertices.values():
         vertex.generator = vertex.generator.conjugate()
     return result
@@ -165,8 +178,7 @@ def conjugate(diagram: Diagram) -> Diagram:
 
 def transpose(diagram: Diagram) -> Diagram:
     """The mirror image. A vertex that can change all its sides does, so that wires still run rightwards."""
-    result = Diagram(diagram.dim)
-    result.scalar = diagram.scalar.copy()
+    result = Diagram(diagram.some_dim)
     result.inputs, result.outputs = dict(diagram.outputs), dict(diagram.inputs)
     rows = [vertex.row for vertex in diagram.vertices.values()]
     mirror = max([diagram.right_edge + 1, *rows])
@@ -175,7 +187,7 @@ def transpose(diagram: Diagram) -> Diagram:
         generator = vertex.generator._flipped()
         if generator is not None:
             flipped.add(v)
-        result.add(generator or vertex.generator, vertex.qubit, mirror - vertex.row, v)
+        result.add(generator or vertex.generator, vertex.qubit, mirror - vertex.row, v, vertex.dim)
         if vertex.data:
             result.vertices[v].data = dict(vertex.data)
 
@@ -185,6 +197,8 @@ def transpose(diagram: Diagram) -> Diagram:
     for u, v, u_side, v_side, key in diagram.wires.values():
         result.connect(port(v, v_side), port(u, u_side), key)
     result.wire_data = {key: dict(data) for key, data in diagram.wire_data.items()}
+    result.settle()
+    result.set_scalar(diagram.scalar)
     return result
 
 
@@ -201,16 +215,19 @@ def plug(diagram: Diagram, levels: Any, side: Side) -> None:
     if len(levels) > len(boundaries):
         raise DimensionError(f"Got {len(levels)} levels, but the diagram has {len(boundaries)} {kind}s.")
     plugs = {
-        v: _plug_for(level, diagram.dim, side, f"{kind} {i} (vertex {v})")
+        v: _plug_for(level, diagram.vertices[v].dim, side, f"{kind} {i} (vertex {v})")
         for i, (v, level) in enumerate(zip(boundaries, levels, strict=False))
         if level is not None and level != "/"
     }
     diagram.check_boundaries(plugs)
     for v, generator in plugs.items():
-        diagram.set_generator(v, generator)
         diagram.move_legs(v, v, OPPOSITE[side])
+        if (dim := diagram.vertices[v].dim) == 1:
+            set_green(diagram, v, PLAIN_GREEN)
+            continue
+        diagram.set_generator(v, generator)
         if not isinstance(generator, XSpider):
-            diagram.scalar.add_dim_power(-1)
+            multiply_by_root(diagram.scalar, dim, -1)
 
 
 def _plug_for(level: Any, dim: int, side: Side, where: str) -> Generator:
@@ -230,35 +247,56 @@ def _plug_for(level: Any, dim: int, side: Side, where: str) -> Generator:
 
 def single(dim: int, generator: Generator, inputs: int, outputs: int) -> Diagram:
     """One vertex between its boundaries."""
-    diagram = Diagram(dim)
-    middle = (max(inputs, outputs, 1) - 1) / 2
+    return _between(Diagram(dim), generator, [dim] * inputs, [dim] * outputs, dim)
+
+
+def mixed_single(generator: Generator, inputs: Sequence[int], outputs: Sequence[int]) -> Diagram:
+    """A Z box, a splitter or a matrix, between boundaries of these dimensions."""
+    dims = {*inputs, *outputs}
+    if isinstance(generator, ZBox) and (len(dims) > 1 or 1 in dims):
+        generator = MixedBox(generator)
+    least = min(dims, default=2)
+    return _between(Diagram(max(least, 2)), generator, inputs, outputs, least)
+
+
+def _between(
+    diagram: Diagram, generator: Generator, inputs: Sequence[int], outputs: Sequence[int], dim: int
+) -> Diagram:
+    def sides(side: Side, dims: Sequence[int]) -> Iterable[Side]:
+        if generator._is_ordered:
+            return numbered(side, len(dims))
+        return (f"{side}{x}" for x in dims) if generator._is_mixed else repeat(side)
+
+    middle = (max(len(inputs), len(outputs), 1) - 1) / 2
     starts = _boundaries(diagram, inputs, middle, row=0)
-    v = diagram.add(generator, _tidy(middle), 1)
+    v = diagram.add(generator, _tidy(middle), 1, None, dim)
     ends = _boundaries(diagram, outputs, middle, row=2)
-    is_ordered = generator._is_ordered
-    for start, side in zip(starts, numbered("in", inputs) if is_ordered else repeat("in"), strict=False):
+    for start, side in zip(starts, sides("in", inputs), strict=False):
         diagram.connect((start, "out"), (v, side))
-    for end, side in zip(ends, numbered("out", outputs) if is_ordered else repeat("out"), strict=False):
+    for end, side in zip(ends, sides("out", outputs), strict=False):
         diagram.connect((v, side), (end, "in"))
     diagram.inputs, diagram.outputs = starts, ends
     return diagram
 
 
-def permutation(dim: int, targets: Iterable[int]) -> Diagram:
-    """Bare wires, from input i to output targets[i]."""
-    diagram, targets = Diagram(dim), list(targets)
+def permutation(dim: int | Sequence[int], targets: Iterable[int]) -> Diagram:
+    """Bare wires, from input i to output targets[i]. `dim` may list that of each input."""
+    targets = list(targets)
+    dims = [dim] * len(targets) if isinstance(dim, int) else dim
+    diagram = Diagram(dim if isinstance(dim, int) else max([2, *dims]))
     middle = (len(targets) - 1) / 2
-    diagram.inputs = _boundaries(diagram, len(targets), middle, row=0)
-    diagram.outputs = _boundaries(diagram, len(targets), middle, row=1)
+    diagram.inputs = _boundaries(diagram, dims, middle, row=0)
+    moved = [x for _, x in sorted(zip(targets, dims, strict=True))]
+    diagram.outputs = _boundaries(diagram, moved, middle, row=1)
     ends = list(diagram.outputs)
     for start, target in zip(diagram.inputs, targets, strict=True):
         diagram.chain(start, ends[target])
     return diagram
 
 
-def _boundaries(diagram: Diagram, count: int, middle: float, row: int) -> dict[int, None]:
-    top = middle - (count - 1) / 2
-    return dict.fromkeys(diagram.add(BOUNDARY, _tidy(top + i), row) for i in range(count))
+def _boundaries(diagram: Diagram, dims: Sequence[int], middle: float, row: int) -> dict[int, None]:
+    top = middle - (len(dims) - 1) / 2
+    return dict.fromkeys(diagram.add(BOUNDARY, _tidy(top + i), row, None, x) for i, x in enumerate(dims))
 
 
 def _tidy(position: float) -> float:

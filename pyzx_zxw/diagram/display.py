@@ -21,7 +21,7 @@ def harmless(value: object) -> str:
 
 def vertex_text(diagram: Diagram, v: int) -> str:
     generator = diagram.generator(v)
-    text = harmless(shorten(generator._text(diagram.dim)))
+    text = harmless(shorten(generator._text(diagram.vertices[v].dim)))
     if isinstance(generator, DirectedBox | W):
         # PyZX's shapes cannot turn round, so mark those whose input is right of their outputs.
         rows: dict[str, list[float]] = {"in": [], "out": []}

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from . import composition
 from .arranging import separate
 from .generators import BOUNDARY, PLAIN_GREEN
+from .greens import link, set_green
 from .wiring import Diagram
 
 
@@ -31,13 +32,14 @@ class Half:
         diagram, ends = self.diagram, []
         for v in list(diagram.outputs):
             self._share(v)
-            ends.append(diagram.add(BOUNDARY, diagram.vertices[v].qubit, diagram.vertices[v].row + 1))
-            diagram.chain(v, ends[-1])
+            vertex = diagram.vertices[v]
+            ends.append(diagram.add(BOUNDARY, vertex.qubit, vertex.row + 1, dim=vertex.dim))
+            link(diagram, (v, "out"), (ends[-1], "in"), vertex.dim)
         diagram.outputs = dict.fromkeys(ends)
         self.shared.update(ends)
 
     def _share(self, boundary: int) -> None:
-        self.diagram.set_generator(boundary, PLAIN_GREEN)
+        set_green(self.diagram, boundary, PLAIN_GREEN)
         self.shared.add(boundary)
 
     def doubled(self) -> Diagram:
@@ -45,7 +47,7 @@ class Half:
         half, shared = self.diagram, self.shared
         whole = composition.copy(half)
         mirror = composition.subdiagram(half, (v for v in half.vertices if v not in shared))
-        mirror.scalar = half.scalar
+        mirror.set_scalar(half.scalar)
         heights = [vertex.qubit for vertex in half.vertices.values()]
         down = int(max(heights, default=0) - min(heights, default=0) + 1.5)
         ids = composition.paste(whole, composition.conjugate(mirror), down)

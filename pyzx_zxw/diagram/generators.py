@@ -66,6 +66,8 @@ class Generator:
     _is_open: ClassVar[bool] = False
     # Whether each leg has a side of its own: "in", "in1", … See `wiring.numbered`.
     _is_ordered: ClassVar[bool] = False
+    # Whether it says itself which dimension each leg has. If not, all have that of the vertex.
+    _is_mixed: ClassVar[bool] = False
 
     def _accepts(self, inputs: int, outputs: int) -> bool:
         return True
@@ -127,7 +129,16 @@ class Boundary(Generator):
         return VertexType.BOUNDARY
 
 
-class ZBox(Generator):
+class Labelled(Generator):
+    """A green vertex, whether or not its legs have one dimension."""
+
+    _label: Label
+
+    def _relabelled(self, label: Label) -> "Labelled":
+        return green(label)
+
+
+class ZBox(Labelled):
     """Σ_j a_j |j…j⟩⟨j…j|, with a_0 = 1.
 
     `label` is the d − 1 numbers a_1 … a_{d−1}, one number x for (0, …, 0, x), or None for all ones.
@@ -140,7 +151,6 @@ class ZBox(Generator):
 
     noun = "green vertex"
     sided = False
-    _label: Label
 
     def __init__(self, label: Any = None) -> None:
         if label is None:
@@ -419,9 +429,14 @@ class MBox(TableBox):
 @overload
 def label_of(box: ZSpider) -> Phases: ...
 @overload
-def label_of(box: ZBox) -> Label: ...
-def label_of(box: ZBox) -> Label:
+def label_of(box: Labelled) -> Label: ...
+def label_of(box: Labelled) -> Label:
     return box._label
+
+
+def relabelled(box: Labelled, label: Label) -> Labelled:
+    """The vertex type that takes its place, with the same legs."""
+    return box._relabelled(label)
 
 
 def define(generator: Generator, semantics: Semantics, inputs: Legs, outputs: Legs) -> None:
@@ -445,14 +460,22 @@ def is_ordered(generator: Generator) -> bool:
     return generator._is_ordered
 
 
+def is_mixed(generator: Generator) -> bool:
+    return generator._is_mixed
+
+
 def is_open(generator: Generator) -> bool:
     return generator._is_open
 
 
 def same_generator(a: Generator, b: Generator, dim: int) -> bool:
     """Whether the two are of one type with the same label: mod d, or up to rounding for floats."""
-    if isinstance(a, ZBox):
-        return isinstance(b, ZBox) and label_maps.same(a._label, b._label, dim)
+    if isinstance(a, Labelled):
+        return (
+            isinstance(b, Labelled)
+            and a._is_mixed == b._is_mixed
+            and (dim == 1 or label_maps.same(a._label, b._label, dim))
+        )
     if type(a) is not type(b) or not isinstance(a, _Fields):
         return a._is_same(b)
     return all((x - y) % dim == 0 for x, y in zip(vars(a).values(), vars(b).values(), strict=True))

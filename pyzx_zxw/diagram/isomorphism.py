@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable, Mapping
 
-from .generators import ZBox, same_generator
+from .generators import Labelled, same_generator
 from .matrix import Matrix
 from .wiring import Diagram, Side
 
@@ -11,7 +11,8 @@ _MAX_ROUNDS = 200
 
 
 def _side(diagram: Diagram, v: int, side: Side) -> str:
-    return side if diagram.generator(v).sided else ""
+    """The sides of a mixed box still tell the dimensions of its legs."""
+    return side if diagram.generator(v).sided else side.lstrip("inout")
 
 
 def is_isomorphism(a: Diagram, b: Diagram, images: Mapping[int, int]) -> bool:
@@ -27,7 +28,8 @@ def is_isomorphism(a: Diagram, b: Diagram, images: Mapping[int, int]) -> bool:
         images.keys() == a.vertices.keys()
         and sorted(images.values()) == sorted(b.vertices)
         and [[images[v] for v in ends] for ends in (a.inputs, a.outputs)] == [[*b.inputs], [*b.outputs]]
-        and all(same_generator(a.generator(v), b.generator(u), a.dim) for v, u in images.items())
+        and all(a.vertices[v].dim == b.vertices[u].dim for v, u in images.items())
+        and all(same_generator(a.generator(v), b.generator(u), a.vertices[v].dim) for v, u in images.items())
         and wires(a, images) == wires(b, {v: v for v in b.vertices})
     )
 
@@ -66,10 +68,12 @@ def find_isomorphism(a: Diagram, b: Diagram) -> dict[int, int] | None:
 
 def _first_colours(diagram: Diagram) -> dict[int, int]:
     def colour(v: int) -> Hashable:
-        generator, dim = diagram.generator(v), diagram.dim
+        generator, dim = diagram.generator(v), diagram.vertices[v].dim
         if isinstance(generator, Matrix):
             return generator.noun, generator.controls
-        if not isinstance(generator, ZBox):
+        if dim == 1:
+            return generator
+        if not isinstance(generator, Labelled):
             return generator.noun, *(int(x) % dim for x in vars(generator).values())
         if generator._label.variables:
             return generator._label.variables

@@ -3,13 +3,14 @@
 import math
 import sys
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..algebra import labels, numbers
-from ..algebra.modular import as_dimension, as_integer
+from ..algebra.modular import as_dimension, as_dimensions, as_integer
 from ..algebra.numbers import Number
 from ..algebra.tolerances import ROUNDING
 from ..errors import DiagramError, DimensionError, TooLargeError
@@ -29,7 +30,8 @@ class Matrix(Generator):
 
     Args:
         array: Outputs × inputs, with sides that are powers of `dim`. A vector is a state. It is copied.
-        dim: The dimension of each leg.
+        dim: The dimension of each leg. For legs that differ, it is a pair of lists: the dimensions of the
+            inputs and those of the outputs, both with the controls first.
         name: What its box shows. It plays no part in comparisons.
         controls: A level for each further wire. Those wires come first and pass through; a square matrix
             acts where all are at their levels, and the identity acts elsewhere.
@@ -49,10 +51,17 @@ class Matrix(Generator):
     # Whether it is a gate's, and so near enough to unitary that rounding errors do not grow.
     _is_gate: bool
 
-    def __init__(self, array: Any, dim: int, name: str = "U", controls: Any = ()) -> None:
-        dim = as_dimension(dim)
-        stored, outputs = read_array(array, dim)
-        vars(self).update(vars(checked_matrix(stored, outputs, dim, name, controls)))
+    def __init__(
+        self, array: Any, dim: int | Sequence[Sequence[int]], name: str = "U", controls: Any = ()
+    ) -> None:
+        control_dims: int | tuple[int, ...]
+        if isinstance(dim, list | tuple):
+            control_dims, inputs, outputs = _sorted_legs(dim, len(_as_levels(controls)))
+            found = read_array(array, (outputs, inputs))
+        else:
+            control_dims = as_dimension(dim)
+            found = read_array(array, control_dims)
+        vars(self).update(vars(checked_matrix(*found, control_dims, name, controls)))
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("Vertex types are frozen. Make a new one and use g.set_generator(v, new).")
@@ -66,6 +75,14 @@ class Matrix(Generator):
     def output_dims(self) -> tuple[int, ...]:
         """The dimension of each output, controls included."""
         return self._control_dims + self._stored.shape[: self._outputs]
+
+    @property
+    def _dims(self) -> set[int]:
+        return {*self._stored.shape, *self._control_dims}
+
+    @cached_property
+    def _is_mixed(self) -> bool:  # type: ignore[override]
+        return len(self._dims) > 1 or 1 in self._dims
 
     @property
     def _sides(self) -> tuple[int, int]:
@@ -98,6 +115,7 @@ class Matrix(Generator):
         """A copy with other fields. What is known of its unitarity stays."""
         other = object.__new__(Matrix)
         vars(other).update(vars(self), **fields)
+        vars(other).pop("_is_mixed", None)
         return other
 
     def conjugate(self) -> "Matrix":
@@ -132,6 +150,7 @@ class Matrix(Generator):
         return (
             isinstance(other, Matrix)
             and (self.controls, self._outputs) == (other.controls, other._outputs)
+            and self._control_dims == other._control_dims
             and self._stored.is_same(other._stored, is_strict)
         )
 
@@ -161,8 +180,9 @@ def matrix_of(stored: Stored, outputs: int, name: str, is_gate: bool = False) ->
     return matrix
 
 
-def with_controls(matrix: Matrix, levels: tuple[int, ...], dim: int) -> Matrix:
-    return matrix._with(controls=levels, _control_dims=(dim,) * len(levels))
+def with_controls(matrix: Matrix, levels: tuple[int, ...], dim: int | tuple[int, ...]) -> Matrix:
+    """`dim` is that of all the controls, or of each."""
+    return matrix._with(controls=levels, _control_dims=(dim,) * len(levels) if isinstance(dim, int) else dim)
 
 
 def with_entries(matrix: Matrix, stored: Stored) -> Matrix:
@@ -183,21 +203,43 @@ def is_gate(matrix: Matrix) -> bool:
     return matrix._is_gate
 
 
-def checked_matrix(stored: Stored, outputs: int, dim: int, name: Any, controls: Any) -> Matrix:
+def checked_matrix(
+    stored: Stored, outputs: int, dim: int | tuple[int, ...], name: Any, controls: Any
+) -> Matrix:
+    """`dim` is that of all the controls, or of each."""
     if not isinstance(name, str) or len(name) > _MAX_NAME + 1 or not name.isprintable():
         raise DiagramError(f"A matrix's name is one line of up to {_MAX_NAME} characters, not {name!r:.60}.")
+    levels = _as_levels(controls)
+    dims = (dim,) * len(levels) if isinstance(dim, int) else dim
+    for level, top in zip(levels, dims, strict=True):
+        if not 0 <= level < top:
+            raise DimensionError(f"The controls are {levels!r:.60}, but the levels are 0 to {top - 1}.")
+    if levels and stored.shape[:outputs] != stored.shape[outputs:]:
+        raise DimensionError("Only a square matrix can have controls. For others, see zxw.controlled.")
+    return with_controls(matrix_of(stored, outputs, name), levels, dims)
+
+
+def _as_levels(controls: Any) -> tuple[int, ...]:
     if not isinstance(controls, list | tuple | range | np.ndarray):
         raise DiagramError(f"controls= must list a level for each control wire, not {controls!r:.60}.")
-    levels = tuple(as_integer(level, "The level of a control", DiagramError) for level in controls)
-    if not all(0 <= level < dim for level in levels):
-        raise DimensionError(f"The controls are {levels!r:.60}, but the levels are 0 to {dim - 1}.")
-    if levels and 2 * outputs != len(stored.shape):
-        raise DimensionError("Only a square matrix can have controls. For others, see zxw.controlled.")
-    return with_controls(matrix_of(stored, outputs, name), levels, dim)
+    return tuple(as_integer(level, "The level of a control", DiagramError) for level in controls)
 
 
-def read_array(given: Any, dim: int) -> tuple[Stored, int]:
-    """A user's array, checked, and its number of outputs."""
+def _sorted_legs(given: Sequence[Any], controls: int) -> tuple[tuple[int, ...], ...]:
+    """The dimensions of the controls, of the other inputs and of the other outputs."""
+    if len(given) != 2:
+        raise DimensionError(f"Expected a dimension, or those of the inputs and outputs, not {given!r:.60}.")
+    inputs, outputs = map(as_dimensions, given)
+    if inputs[:controls] != outputs[:controls] or len(inputs) < controls or 1 in inputs[:controls]:
+        raise DimensionError(
+            f"The {controls} controls pass through, so the inputs {inputs!r:.60} and the outputs "
+            f"{outputs!r:.60} must both start with their dimensions, of 2 or more."
+        )
+    return inputs[:controls], inputs[controls:], outputs[controls:]
+
+
+def read_array(given: Any, dim: int | tuple[tuple[int, ...], tuple[int, ...]]) -> tuple[Stored, int]:
+    """A user's array, checked, and its number of outputs. `dim` may list the outputs and the inputs."""
     is_sparse = "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(given)
     try:
         # As objects, integers beside floats stay exact.
@@ -212,7 +254,13 @@ def read_array(given: Any, dim: int) -> tuple[Stored, int]:
         raise DimensionError(
             f"Expected a matrix, not the shape {array.shape}. Reshape it to outputs × inputs."
         )
-    outputs, inputs = ((dim,) * wires_for(side, dim) for side in (*array.shape, 1, 1)[:2])
+    sides = (*array.shape, 1, 1)[:2]
+    outputs, inputs = ((dim,) * wires_for(side, dim) for side in sides) if isinstance(dim, int) else dim
+    if sides != (wanted := (math.prod(outputs), math.prod(inputs))) or max(sides) > MAX_SIDE:
+        raise DimensionError(
+            f"The matrix has the shape {sides}, but outputs {outputs!r:.60} and inputs {inputs!r:.60} need "
+            f"{wanted}, with sides up to 2^62. The rows are the outputs."
+        )
     if is_sparse:
         array = array.tocoo(copy=True)
         array.sum_duplicates()

@@ -11,13 +11,15 @@ from .stored import Stored
 from .wiring import Diagram, Port, numbered
 
 
-def all_match(dim: int, level: int, is_first: bool) -> Stored:
+def all_match(dim: int, level: int, is_first: bool, flag_dim: int) -> Stored:
     """The axes are a flag, a wire, and an earlier flag unless it `is_first`. The flag is 1 if all match."""
     levels = np.arange(dim)
     rows = [levels == level, levels]
     if not is_first:
         rows = [np.r_[0 * levels, levels == level], np.tile(levels, 2), np.repeat([0, 1], dim)]
-    return Stored.of_list((dim,) * len(rows), np.array(rows, np.int64), np.ones(len(rows[0]), complex))
+    return Stored.of_list(
+        (flag_dim, dim, flag_dim)[: len(rows)], np.array(rows, np.int64), np.ones(len(rows[0]), complex)
+    )
 
 
 def switched(stored: Stored, off: Stored, level: int, dim: int) -> Stored:
@@ -59,7 +61,7 @@ def unfold_controls(diagram: Diagram, v: int) -> None:
     flag = None
     for i, level in enumerate(matrix.controls):
         tap = diagram.add(PLAIN_GREEN, vertex.qubit - count + i, vertex.row - 0.4)
-        test = matrix_of(all_match(dim, level, flag is None), 1, f"={level}")
+        test = matrix_of(all_match(dim, level, flag is None, dim), 1, f"={level}")
         diagram.chain(tap, new := diagram.add(test, vertex.qubit - count + i + 0.5, vertex.row - 0.2))
         if flag is not None:
             diagram.connect((flag, "out"), (new, "in1"))

@@ -10,14 +10,14 @@ from ..algebra.expressions import Expression
 from ..algebra.labels import Label
 from ..algebra.numbers import Angle
 from ..algebra.polynomials import Polynomial, Values, Variable
-from .generators import XSpider, ZBox, ZSpider, green
+from .generators import Labelled, XSpider, ZBox, ZSpider, green
 from .wiring import Diagram
 
 
 def symbolic_labels(diagram: Diagram) -> dict[int, Label]:
     """The scalar may have variables too. `unpack_scalar` moves those into labels."""
     found = ((v, vertex.generator) for v, vertex in diagram.vertices.items())
-    return {v: x._label for v, x in found if isinstance(x, ZBox) and x._label.variables}
+    return {v: x._label for v, x in found if isinstance(x, Labelled) and x._label.variables}
 
 
 def variables_of(diagram: Diagram) -> set[str]:
@@ -43,20 +43,27 @@ def substitute(diagram: Diagram, given: Any) -> None:
 
 def bind(diagram: Diagram, values: Values) -> None:
     some = ((v, x) for v, x in symbolic_labels(diagram).items() if not x.variables.isdisjoint(values))
-    generators = [(v, green(symbolic.substituted(label, values))) for v, label in some]
+    generators = [(v, _relabelled(diagram, v, symbolic.substituted(label, values))) for v, label in some]
     if diagram.scalar.factors:
         diagram.scalar = scalar.substituted(diagram.scalar, values)
     for v, generator in generators:
         diagram.set_generator(v, generator)
 
 
+def _relabelled(diagram: Diagram, v: int, label: Label) -> Labelled:
+    box = diagram.generator(v)
+    assert isinstance(box, Labelled)
+    return box._relabelled(label)
+
+
 def unpack_scalar(diagram: Diagram) -> None:
     """In place, each factor x of the scalar that has variables becomes the closed piece ⟨−1| box(x)⟩."""
     factors = scalar.listed_factors(diagram.scalar)
     top = min((x.qubit for x in diagram.vertices.values()), default=1) - 1 if factors else 0
+    dim = 2 if diagram.is_mixed else diagram.dim
     for number, factor in enumerate(factors):
-        pink = diagram.add(XSpider(1), top, 2 * number + 1)
-        diagram.chain(pink, diagram.add(_holder(factor, diagram.dim), top, 2 * number + 2))
+        pink = diagram.add(XSpider(1), top, 2 * number + 1, dim=dim)
+        diagram.chain(pink, diagram.add(_holder(factor, dim), top, 2 * number + 2, dim=dim))
     if factors:
         diagram.scalar = scalar.number_part(diagram.scalar)
 
@@ -71,5 +78,6 @@ def multiply_by_phase(diagram: Diagram, angle: Angle | Poly) -> None:
     if not isinstance(angle, Poly):
         diagram.scalar.add_phase(angle)
         return
-    spider = ZSpider([0] * (diagram.dim - 2) + [angle])
-    diagram.chain(diagram.add(XSpider(1), -1, 1), diagram.add(spider, -1, 2))
+    dim = 2 if diagram.is_mixed else diagram.dim
+    spider = ZSpider([0] * (dim - 2) + [angle])
+    diagram.chain(diagram.add(XSpider(1), -1, 1, dim=dim), diagram.add(spider, -1, 2, dim=dim))

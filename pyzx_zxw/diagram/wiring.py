@@ -5,22 +5,26 @@
 
 import functools
 import re
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
 from itertools import pairwise
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, NoReturn, TypeAlias, cast
 
 from ..algebra.labels import check_fits
 from ..algebra.modular import as_dimension
-from ..algebra.scalar import Scalar
+from ..algebra.scalar import NO_DIM, Scalar, in_dimension, multiply_by_root, rebase
 from ..errors import DiagramError, DimensionError
-from .generators import Boundary, Generator, ZBox
+from .generators import Boundary, Generator, Labelled
 from .matrix import Matrix
+from .mixed import MixedBox, Splitter
 from .spots import Spots
 
 # "in" or "out". Where legs are ordered, those are the first ones, and "in1", "out1", "in2", … follow.
+# At a `MixedBox`, the number is the leg's dimension.
 Side: TypeAlias = str
 Port: TypeAlias = tuple[int, Side]
-_SIDE = re.compile("(in|out)([1-9][0-9]{0,8})?")
+_SIDE = re.compile("(in|out)([1-9][0-9]{0,18})?")
 
 
 class _Facing(dict[Side, Side]):
@@ -95,6 +99,7 @@ class VertexState(NamedTuple):
     qubit: float
     row: float
     data: dict[str, Any] | None
+    dim: int
 
 
 class Journal(NamedTuple):
@@ -105,10 +110,12 @@ class Journal(NamedTuple):
 
 
 class Vertex:
-    __slots__ = ("data", "generator", "inputs", "links", "numbered", "outputs", "qubit", "row", "spot")
+    __slots__ = ("data", "dim", "generator", "inputs", "links", "numbered", "outputs", "qubit", "row", "spot")
 
-    def __init__(self, generator: Generator, qubit: float, row: float, spot: complex) -> None:
+    def __init__(self, generator: Generator, qubit: float, row: float, spot: complex, dim: int) -> None:
         self.generator = generator
+        # That of its legs. A mixed box has the least of theirs, and a splitter or a mixed matrix has 1.
+        self.dim = dim
         self.qubit = qubit
         self.row = row
         self.spot = spot
@@ -130,11 +137,31 @@ class Vertex:
             self.count(direction(side), change)
 
 
+class _NoDimension:
+    """What `dim` finds on a mixed diagram. So code that knows only one dimension fails, and cannot err."""
+
+    def __get__(self, diagram: "Diagram", _: type) -> NoReturn:
+        dims = sorted({*map(diagram.wire_dim, diagram.wires.values())} or diagram.regions())
+        raise DimensionError(
+            f"This needs one dimension, but the diagram has wires of the dimensions {dims!r:.100}. "
+            "See g.input_dims, g.output_dims and g.edge_dim(e)."
+        )
+
+
 class Diagram:
-    """Adding or removing a wire costs O(1), and a vertex its degree."""
+    """Adding or removing a wire costs O(1), and a vertex its degree.
+
+    A wire has the dimension of its two ends. While those of all wires agree, it is `dim`.
+    """
+
+    dim = cast(int, _NoDimension())
 
     def __init__(self, dim: int) -> None:
         self.dim = as_dimension(dim)
+        # A dimension for where any will do: `dim`, or what that last was.
+        self.some_dim = self.dim
+        # None while it is uniform. Otherwise the number of vertices of each dimension, with mixed ones at 1.
+        self._census: Counter[int] | None = None
         self.scalar = Scalar(self.dim)
         self.vertices: dict[int, Vertex] = {}
         self.wires: dict[int, Wire] = {}
@@ -153,9 +180,95 @@ class Diagram:
         # If set, each rewrite is handed to it to be run: see `Rule._fire`.
         self.observer: Callable[..., None] | None = None
 
+    @property
+    def is_mixed(self) -> bool:
+        return self._census is not None
+
+    def regions(self) -> list[int]:
+        """The dimensions of the vertices whose legs all have one, in order. Dimension 1 is left out."""
+        if self._census is None:
+            return [self.dim]
+        return sorted(dim for dim, count in self._census.items() if count and dim > 1)
+
+    def region_of(self, v: int) -> int | None:
+        """The dimension of all the legs of a vertex, if they have one and it is not 1."""
+        vertex = self.vertices[v]
+        return None if vertex.generator._is_mixed or vertex.dim == 1 else vertex.dim
+
+    def port_dim(self, v: int, side: Side) -> int:
+        vertex = self.vertices[v]
+        if not (generator := vertex.generator)._is_mixed:
+            return vertex.dim
+        if not isinstance(generator, Matrix | Splitter):
+            return number_of(side)
+        dims = generator.input_dims if side[0] == "i" else generator.output_dims
+        if number_of(side) >= len(dims):
+            raise DiagramError(f"Vertex {v}, {generator!r}, takes {generator.legs_wanted}, so no {side!r}.")
+        return dims[number_of(side)]
+
+    def wire_dim(self, wire: Wire) -> int:
+        return self.port_dim(wire.source, wire.source_side)
+
+    @property
+    def input_dims(self) -> tuple[int, ...]:
+        return tuple(self.vertices[v].dim for v in self.inputs)
+
+    @property
+    def output_dims(self) -> tuple[int, ...]:
+        return tuple(self.vertices[v].dim for v in self.outputs)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """That of its tensor."""
+        return self.output_dims + self.input_dims
+
+    def settle(self) -> None:
+        """Be uniform again if the other dimensions are gone. Whatever removes vertices ends with this."""
+        census = self._census
+        if (
+            census is not None
+            and not census[1]
+            and "dim" not in vars(self)
+            and len(dims := self.regions()) < 2
+        ):
+            self._census = None
+            self.dim = self.some_dim = dims[0] if dims else self.some_dim
+            rebase(self.scalar, self.dim)
+
+    @contextmanager
+    def seen_in(self, dim: int) -> Iterator[None]:
+        """Meanwhile a mixed diagram has this `dim`, for its new vertices and its scalar too.
+
+        It is for work that follows wires from vertices of this dimension and stops at mixed ones.
+        """
+        assert self._census is not None and "dim" not in vars(self)
+        self.dim = self.some_dim = dim
+        rebase(self.scalar, dim)
+        try:
+            yield
+        finally:
+            del self.dim
+            rebase(self.scalar, NO_DIM)
+
+    def _enrol(self, generator: Generator, dim: int, change: int) -> None:
+        if self._census is None:
+            self._census = Counter({self.dim: len(self.vertices)})
+            del self.dim
+            rebase(self.scalar, NO_DIM)
+        self._census[1 if generator._is_mixed else dim] += change
+
+    def set_scalar(self, scalar: Scalar) -> None:
+        """To a copy of that of any diagram."""
+        self.scalar = in_dimension(scalar, self.scalar.dim)
+
+    def become(self, other: "Diagram") -> None:
+        """Take over all that a diagram holds, which must not be used afterwards."""
+        vars(self).clear()
+        vars(self).update(vars(other))
+
     def state(self, v: int) -> VertexState | None:
-        vertex = self.vertices.get(v)
-        return VertexState(vertex.generator, vertex.qubit, vertex.row, vertex.data) if vertex else None
+        x = self.vertices.get(v)
+        return VertexState(x.generator, x.qubit, x.row, x.data, x.dim) if x else None
 
     def generator(self, v: int) -> Generator:
         return self.vertices[v].generator
@@ -196,22 +309,32 @@ class Diagram:
         a, b = self.vertices[u], self.vertices[v]
         return (a.qubit + b.qubit) / 2 - (0.5 if u == v else 0), (a.row + b.row) / 2
 
-    def add(self, generator: Generator, qubit: float, row: float, index: int | None = None) -> int:
+    def add(
+        self, generator: Generator, qubit: float, row: float, index: int | None = None, dim: int | None = None
+    ) -> int:
+        """In a mixed diagram it needs a `dim`, unless it is a splitter or a mixed matrix."""
         v = self.next_vertex if index is None else index
-        self._check_label(v, generator)
+        dim = 1 if generator._is_mixed and generator._is_ordered else dim or self.dim
+        check_label(v, generator, dim)
         self._changing(v)
-        self.vertices[v] = Vertex(generator, qubit, row, self.spots.occupy(v, qubit, row))
+        if self._census is not None or dim != self.dim or generator._is_mixed:
+            self._enrol(generator, dim, 1)
+        self.vertices[v] = Vertex(generator, qubit, row, self.spots.occupy(v, qubit, row), dim)
         self.next_vertex = max(self.next_vertex, v + 1)
         self._placed(v)
         return v
 
-    def set_generator(self, v: int, generator: Generator) -> None:
-        self._check_label(v, generator)
-        self._changing(v)
+    def set_generator(self, v: int, generator: Generator, dim: int | None = None) -> None:
         vertex = self.vertices[v]
+        dim = 1 if generator._is_mixed and generator._is_ordered else dim or vertex.dim
+        check_label(v, generator, dim)
+        self._changing(v)
+        if self._census is not None or dim != self.dim or generator._is_mixed:
+            self._enrol(vertex.generator, vertex.dim, -1)
+            self._enrol(generator, dim, 1)
         if self.touched is not None and vertex.generator.noun != generator.noun:
             self.touched += [(v, u) for u in vertex.links]
-        vertex.generator = generator
+        vertex.generator, vertex.dim = generator, dim
         if not isinstance(generator, Boundary):
             self.inputs.pop(v, None)
             self.outputs.pop(v, None)
@@ -236,20 +359,15 @@ class Diagram:
         if self.touched is not None:
             self.touched.append((v, v))
 
-    def _check_label(self, v: int, generator: Generator) -> None:
-        if isinstance(generator, ZBox):
-            check_fits(generator._label, self.dim, f"Vertex {v}")
-        elif isinstance(generator, Matrix) and {*generator._stored.shape, *generator._control_dims} - {
-            self.dim
-        }:
-            raise DimensionError(f"Vertex {v}, {generator!r}, was made for another d than {self.dim}.")
-
     def remove(self, v: int) -> None:
         for wires in list(self.vertices[v].links.values()):
             for wire in list(wires.values()):
                 self.disconnect(wire)
         self._changing(v)
-        self.spots.vacate(self.vertices.pop(v).spot)
+        vertex = self.vertices.pop(v)
+        self.spots.vacate(vertex.spot)
+        if self._census is not None:
+            self._enrol(vertex.generator, vertex.dim, -1)
         self.inputs.pop(v, None)
         self.outputs.pop(v, None)
 
@@ -258,6 +376,8 @@ class Diagram:
         gone = {v: self.vertices.pop(v) for v in vertices}
         for v, vertex in gone.items():
             self.spots.vacate(vertex.spot)
+            if self._census is not None:
+                self._enrol(vertex.generator, vertex.dim, -1)
             for u, wires in vertex.links.items():
                 for key, wire in wires.items():
                     self.wires.pop(key, None)
@@ -338,9 +458,10 @@ class Diagram:
     def dissolve(self, v: int) -> None:
         """Replace a vertex with two legs by a plain wire. A closed loop is the scalar d."""
         first, second = sorted(self.legs(v), key=lambda leg: leg.wire.source == v)
+        dim = self.vertices[v].dim
         self.remove(v)
         if first.neighbour == v:
-            self.scalar.add_dim_power(2)
+            multiply_by_root(self.scalar, dim, 2)
         else:
             self.connect(first.far, second.far)
 
@@ -366,8 +487,29 @@ class Diagram:
                     f"Vertex {v}, {generator!r}, takes {generator.legs_wanted}, but has {vertex.inputs} in "
                     f"and {vertex.outputs} out. add_edge((u, v)) leaves u and enters v; see its sides=."
                 )
-            if vertex.numbered or generator._is_ordered:
+            if isinstance(generator, MixedBox):
+                self._check_least_leg(v, vertex)
+            elif vertex.numbered or generator._is_ordered:
                 self._check_order(v, vertex)
+            if self._census is not None:
+                self._check_dimensions(v, vertex)
+
+    def _check_least_leg(self, v: int, vertex: Vertex) -> None:
+        least = min((number_of(leg.side) for leg in self.legs(v)), default=vertex.dim)
+        if least != vertex.dim:
+            raise DimensionError(
+                f"Vertex {v}, {vertex.generator!r}, is a Z box of {vertex.dim} levels, but its least leg has "
+                f"dimension {least}. The two must agree: see dim= of add_vertex and set_generator."
+            )
+
+    def _check_dimensions(self, v: int, vertex: Vertex) -> None:
+        for wires in vertex.links.values():
+            for a, b, a_side, b_side, _ in wires.values():
+                if (m := self.port_dim(a, a_side)) != (n := self.port_dim(b, b_side)):
+                    raise DimensionError(
+                        f"The wire from vertex {a} to vertex {b} has dimension {m} at the first and {n} at "
+                        "the second. A Z box between them changes the dimension."
+                    )
 
     def _check_order(self, v: int, vertex: Vertex) -> None:
         wires = [wire for some in vertex.links.values() for wire in some.values()]
@@ -394,3 +536,13 @@ class Diagram:
         """Raise unless the diagram has a tensor."""
         self.check_legs(self.vertices)
         self.check_boundaries([v for v, x in self.vertices.items() if isinstance(x.generator, Boundary)])
+
+
+def check_label(v: int, generator: Generator, dim: int) -> None:
+    """Raise unless a vertex of this type can have this dimension."""
+    if isinstance(generator, Labelled):
+        check_fits(generator._label, dim, f"Vertex {v}")
+    elif isinstance(generator, Matrix) and not generator._is_mixed and generator._dims - {dim}:
+        raise DimensionError(f"Vertex {v}, {generator!r}, was made for another d than {dim}.")
+    if dim == 1 and not (generator._is_mixed or isinstance(generator, Boundary)):
+        raise DimensionError(f"Vertex {v}, {generator!r}, needs a dimension of at least 2. Give it as dim=.")

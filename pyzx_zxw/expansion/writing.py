@@ -146,7 +146,7 @@ class Writer:
                 states[v] = after[v] = final
             else:
                 states[v] = after[v] = VertexState(
-                    generator_of(node, self._dim), qubit + i % 4 / 4, row + i // 4 / 4, None
+                    generator_of(node, self._dim), qubit + i % 4 / 4, row + i // 4 / 4, None, self._dim
                 )
         coming = list(placed(made, new, ends))
         come, go = Counter(coming), Counter(placed(taken, old, ends))

@@ -22,7 +22,7 @@ def to_dict(diagram: Diagram) -> dict[str, Any]:
         "inputs": list(diagram.inputs),
         "outputs": list(diagram.outputs),
         "vertices": [
-            parts.encode_vertex(v, VertexState(x.generator, x.qubit, x.row, x.data))
+            parts.encode_vertex(v, VertexState(x.generator, x.qubit, x.row, x.data, x.dim))
             for v, x in diagram.vertices.items()
         ],
         "wires": [parts.encode_wire(wire, diagram.wire_data.get(key)) for key, wire in diagram.wires.items()],
@@ -57,7 +57,7 @@ def decode(content: Any) -> Diagram:
         diagram = Diagram(content["dim"])
     with located("The scalar"):
         diagram.scalar = parts.decode_scalar(content["scalar"], diagram.dim)
-    for v, (generator, qubit, row, data) in parts.decode_vertices(content, diagram.dim).items():
+    for v, (generator, qubit, row, data, _) in parts.decode_vertices(content, diagram.dim).items():
         diagram.vertices[diagram.add(generator, qubit, row, v)].data = data
     for number, entry in enumerate(expect(content["wires"], list, '"wires"')):
         with located(f"Wire number {number}"):

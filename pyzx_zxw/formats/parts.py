@@ -70,7 +70,9 @@ def decode_vertices(content: dict[str, Any], dim: int) -> dict[int, VertexState]
                 labels.check_fits(label_of(generator), dim, "It")
             record(entry, ("qubit", "row"), entry)
             data = checked_data(entry["data"]) if "data" in entry else None
-            states[v] = VertexState(generator, as_position(entry["qubit"]), as_position(entry["row"]), data)
+            states[v] = VertexState(
+                generator, as_position(entry["qubit"]), as_position(entry["row"]), data, dim
+            )
     return states
 
 

@@ -265,7 +265,7 @@ def simplify(diagram: Diagram, fusion: Depth, progress: bool | None) -> bool:
         return separate_if(_run_passes(diagram, fusion, progress), diagram)
     except TooLargeError:
         if saved is not None:
-            vars(diagram).update(vars(saved))
+            diagram.become(saved)
         raise
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..algebra import expressions, label_maps, symbolic, tolerances
 from ..algebra.labels import Phases
 from ..algebra.scalar import Scalar
-from ..diagram.generators import ZBox, label_of
+from ..diagram.generators import Labelled, label_of
 from ..diagram.variables import variables_of
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
@@ -33,7 +33,7 @@ def closed_value(diagram: Diagram, is_asked_for: bool = True) -> Value | str:
     """The value, or the reason why there is none to be had cheaply and accurately."""
     if variables_of(diagram):
         return _closed_formula(diagram, is_asked_for)
-    value = Scalar(diagram.dim)
+    value = Scalar(diagram.scalar.dim)
     if first_float(diagram) is None:
         with suppress(TooLargeError):
             value.add_float(exact_entries(diagram, _MAX_WORK, _MEMORY).get((), 0))
@@ -71,6 +71,8 @@ def _closed_formula(diagram: Diagram, is_asked_for: bool) -> Value | str:
 
 
 def _has_large_floats(diagram: Diagram) -> bool:
-    found = (label_of(x.generator) for x in diagram.vertices.values() if isinstance(x.generator, ZBox))
-    sizes = (label_maps.label_sizes(x, diagram.dim).max() for x in found if not isinstance(x, Phases))
+    found = (
+        (label_of(x.generator), x.dim) for x in diagram.vertices.values() if isinstance(x.generator, Labelled)
+    )
+    sizes = (label_maps.label_sizes(x, dim).max() for x, dim in found if not isinstance(x, Phases))
     return any(size * tolerances.ROUNDING > tolerances.ACCURACY for size in sizes)

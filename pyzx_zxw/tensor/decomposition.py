@@ -188,6 +188,7 @@ def _applies(model: Model) -> bool:
     dim = model.dim
     return (
         not model.tables
+        and not model.dims
         and dim <= _MAX_DIM
         and is_prime(dim)
         and dim ** min(len(model.open), 64) <= _MAX_ENTRIES

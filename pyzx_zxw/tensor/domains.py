@@ -43,7 +43,7 @@ class Listed(NamedTuple):
 class Domains:
     def __init__(self, model: Model, budget: int) -> None:
         check_dimension(model.dim)
-        self.model, self.dim = model, model.dim
+        self.model, self.dim_of = model, model.dim_of
         self.allowance = Allowance(budget)
         # Sorted values, for the variables that cannot take all.
         self.levels: dict[int, IntArray] = {}
@@ -51,24 +51,24 @@ class Domains:
         for v, labels in model.labels.items():
             for label in labels:
                 if isinstance(label, Box):
-                    self._narrow(v, np.array([0] if label.last == 0 else [0, model.dim - 1]))
+                    self._narrow(v, np.array([0] if label.last == 0 else [0, model.dim_of(v) - 1]))
                 elif isinstance(label, VectorLabel):
-                    self._narrow(v, np.flatnonzero(label.vector(model.dim)))
+                    self._narrow(v, np.flatnonzero(label.vector(model.dim_of(v))))
                 elif isinstance(label, SymbolicBox):
-                    self._narrow(v, np.array([0, model.dim - 1]))
+                    self._narrow(v, np.array([0, model.dim_of(v) - 1]))
                 elif isinstance(label, SymbolicEntries):
                     self._narrow(v, np.flatnonzero([True, *map(bool, label.values)]))
         if model.linears or model.tables:
             self._propagate()
 
     def size(self, v: int) -> int:
-        return len(self.levels[v]) if v in self.levels else self.dim
+        return len(self.levels[v]) if v in self.levels else self.dim_of(v)
 
     def values(self, v: int) -> IntArray:
         if v in self.levels:
             return self.levels[v]
-        self.allowance.borrow(SCRATCH * self.dim)
-        return np.arange(self.dim)
+        self.allowance.borrow(SCRATCH * (dim := self.dim_of(v)))
+        return np.arange(dim)
 
     def positions(self, v: int, values: IntArray) -> IntArray:
         """Where these values stand in `values(v)`."""
@@ -82,17 +82,16 @@ class Domains:
 
     def entries(self, label: Label, v: int) -> NDArray[Any]:
         """The label at `values(v)`: in floats, unless the model is exact."""
+        dim = self.dim_of(v)
         if self.model.is_exact:
             self.allowance.borrow(EXACT_ENTRIES * self.size(v))
-            return np.array(
-                [unrounded_value(value(label, j, self.dim)) for j in self.values(v).tolist()], object
-            )
+            return np.array([unrounded_value(value(label, j, dim)) for j in self.values(v).tolist()], object)
         levels = self.levels.get(v)
         if levels is None:
-            return label.vector(self.dim)
-        if 64 * len(levels) > self.dim > len(levels) > 2:
-            return label.vector(self.dim)[levels]
-        return np.array([complex(label.entry(j, self.dim)) if j else 1 for j in levels.tolist()], complex)
+            return label.vector(dim)
+        if 64 * len(levels) > dim > len(levels) > 2:
+            return label.vector(dim)[levels]
+        return np.array([complex(label.entry(j, dim)) if j else 1 for j in levels.tolist()], complex)
 
     def unknowns(self, linear: Linear) -> tuple[list[tuple[int, int]], int]:
         """The terms and constant that are left once the variables with one value are filled in."""
@@ -102,11 +101,11 @@ class Domains:
                 constant += coefficient * int(self.levels[v][0])
             else:
                 terms.append((v, coefficient))
-        return terms, constant % self.dim
+        return terms, constant % self.model.modulus(linear)
 
     def solved(self, linear: Linear) -> Listed | None:
         """The equation's solutions, if it has one unknown, or two of which one fixes the other."""
-        dim = self.dim
+        dim = self.model.modulus(linear)
         terms, constant = self.unknowns(linear)
         if len(terms) == 1:
             ((x, a),) = terms
@@ -150,8 +149,8 @@ class Domains:
         columns: list[list[IntArray]] = [[np.zeros(0, np.int64)] for _ in range(len(table.variables) + 1)]
         for run, js in self.runs(table):
             if js is None:
-                self.allowance.borrow(2 * SCRATCH * self.dim)
-                js = np.arange(1, self.dim)
+                self.allowance.borrow(2 * SCRATCH * (dim := self.dim_of(table.variables[0])))
+                js = np.arange(1, dim)
             for column, x in zip(columns, (*run.levels, run.value), strict=True):
                 column.append(js if x is None else np.full(len(js), x))
         *levels, values = map(np.concatenate, columns)
@@ -181,12 +180,12 @@ class Domains:
 
     def _narrow(self, v: int, values: IntArray) -> bool:
         """Keep only these values, and say whether that ruled any out."""
-        values = values[self.contains(v, values)]
-        values = np.flatnonzero(np.bincount(values)) if 8 * len(values) > self.dim else np.unique(values)
+        values, dim = values[self.contains(v, values)], self.dim_of(v)
+        values = np.flatnonzero(np.bincount(values)) if 8 * len(values) > dim else np.unique(values)
         if not len(values):
             self.is_empty = True
         # Ruling out a few of many would only take the FFTs their speed.
-        elif len(values) < self.size(v) and len(values) <= max(self.dim // 2, 16):
+        elif len(values) < self.size(v) and len(values) <= max(dim // 2, 16):
             if v not in self.levels:
                 self.allowance.keep(len(values) // 2)
             self.levels[v] = values
@@ -211,7 +210,7 @@ class Domains:
                 yield v, np.concatenate([np.zeros(0, np.int64), *parts])
 
     def _linear_values(self, linear: Linear) -> Iterator[tuple[int, IntArray]]:
-        dim = self.dim
+        dim = self.model.modulus(linear)
         free = [(v, a) for v, a in linear.terms if v not in self.levels]
         if sum(is_unit(a, dim) for _, a in free) > 1:
             return

@@ -16,7 +16,7 @@ from ..algebra.labels import Box, Label, Phases
 from ..algebra.numbers import ComplexArray, IntArray, Number
 from ..algebra.scalar import Scalar
 from ..diagram import composition
-from ..diagram.generators import ZBox, label_of
+from ..diagram.generators import Labelled, label_of, relabelled
 from ..diagram.matrix import Matrix, stored_in, with_entries
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
@@ -155,10 +155,13 @@ def _rationalised(diagram: Diagram, rng: random.Random | None, meter: Meter) -> 
         )
         return numbers.simplest(of_float(z) + of_float(z * change) / 2**52)
 
-    result, dim, has_floats = composition.copy(diagram), diagram.dim, False
-    result.scalar = Scalar(dim)
+    result, has_floats = composition.copy(diagram), False
+    result.scalar = Scalar(result.scalar.dim)
     for vertex in result.vertices.values():
-        if isinstance(vertex.generator, ZBox) and first_float_level(label := label_of(vertex.generator), dim):
+        dim = vertex.dim
+        if isinstance(vertex.generator, Labelled) and first_float_level(
+            label := label_of(vertex.generator), dim
+        ):
             meter.spend(_ENTRY_COST * (1 if isinstance(label, Box) else dim))
             new: Label
             if isinstance(label, Phases):
@@ -171,7 +174,7 @@ def _rationalised(diagram: Diagram, rng: random.Random | None, meter: Meter) -> 
                     if isinstance(label, Box)
                     else labels.from_entries(map(exact, label.entries(dim)))
                 )
-            vertex.generator, has_floats = ZBox(new), True
+            vertex.generator, has_floats = relabelled(vertex.generator, new), True
         elif isinstance(vertex.generator, Matrix) and not (stored := stored_in(vertex.generator)).is_exact:
             meter.spend(_ENTRY_COST * len(stored))
             vertex.generator, has_floats = with_entries(vertex.generator, stored.mapped(exact)), True
@@ -189,7 +192,7 @@ def _in_long_floats(
 ) -> Estimate:
     """`enough` is the binary logarithm of an error that will do in any case."""
     program = small_program(diagram, meter, budget, reduces)
-    shape = (diagram.dim,) * (len(diagram.inputs) + len(diagram.outputs))
+    shape = diagram.shape
     if program.scalar.is_zero or not program.count:
         return _of_numbers({}, len(shape))
     Meter(meter.left).spend(150 * program.products + _ENTRY_COST // 10 * program.count)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..algebra.exact import ZERO, Exact
 from ..algebra.label_maps import first_float_level
 from ..algebra.numbers import IntArray
-from ..diagram.generators import ZBox, label_of
+from ..diagram.generators import Labelled, label_of
 from ..diagram.matrix import Matrix, stored_in
 from ..diagram.normal import Levels
 from ..diagram.wiring import Diagram
@@ -32,7 +32,9 @@ _NUMBER_COST = 15_000
 def first_float(diagram: Diagram, whose: str = "") -> str | None:
     """In words, the first place that holds a float. Labels with variables are passed over."""
     for v, vertex in diagram.vertices.items():
-        if isinstance(box := vertex.generator, ZBox) and (j := first_float_level(label_of(box), diagram.dim)):
+        if isinstance(box := vertex.generator, Labelled) and (
+            j := first_float_level(label_of(box), vertex.dim)
+        ):
             return f"Vertex {v}{whose}, {box!r:.80}, has a float at level {j}"
         if isinstance(box, Matrix) and not stored_in(box).is_exact:
             return f"Vertex {v}{whose}, {box!r:.80}, has a float among its entries"
@@ -60,7 +62,7 @@ def exact_tensor(
     )
     if isinstance(route, Decomposition):
         return route.numbers(workers, progress)
-    program, shape = program_of(route, workers.budget), _shape(diagram)
+    program, shape = program_of(route, workers.budget), diagram.shape
     max_work = routes.MAX_TIME if workers.executor is None else routes.MAX_SPREAD_TIME
     with progress_bar("Contracting exactly", progress) as report:
         numbers, places = _run(program, Meter(max_work), workers.budget, workers.executor, report)
@@ -84,7 +86,7 @@ def exact_entries(
     numbers, places = _run(program, meter, budget, None, lambda done, total: None)
     kept = np.flatnonzero(np.array([*map(bool, numbers)], bool)[places])
     meter.spend(500 * len(kept))
-    strings = levels_of(program, kept, _shape(diagram)).T.tolist()
+    strings = levels_of(program, kept, diagram.shape).T.tolist()
     return {tuple(levels): numbers[i] for levels, i in zip(strings, places[kept].tolist(), strict=True)}
 
 
@@ -93,10 +95,6 @@ def small_program(diagram: Diagram, meter: Meter, budget: int, reduces: bool) ->
     model = model_of(diagram, reads_forms=reduces, is_exact=True)
     meter.spend(model.size * routes.PLANNING_COST)
     return program_of(routes.within(model, meter.left / 4, budget, reduces), budget)
-
-
-def _shape(diagram: Diagram) -> tuple[int, ...]:
-    return (diagram.dim,) * (len(diagram.outputs) + len(diagram.inputs))
 
 
 def _run(

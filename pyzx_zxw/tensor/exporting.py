@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra.scalar import check_float_range
+from ..algebra.scalar import check_float_range, multiply_by_root
 from ..diagram.wiring import Diagram
 from .arrays import shifted
 from .domains import Domains
@@ -19,8 +19,9 @@ from .network import Network, network_of
 def plain_network(model: Model, budget: int) -> Network:
     """The factors that quimb gets, in its order. Each open index is on just one."""
     network = network_of(Domains(model, budget), "none")
-    dim, uses = network.dim, Counter(index for factor in network.factors for index in factor.indices)
+    uses = Counter(index for factor in network.factors for index in factor.indices)
     for number, index in enumerate(network.open):
+        dim = network.sizes[index]
         check_memory(2 * dim * (number + 1) * ENTRY_BYTES, budget, "The quimb network")
         if uses[index] > 1:  # quimb would take a name that occurs twice for a bond, and sum over it.
             outer, levels = -1 - number, np.arange(dim)
@@ -40,7 +41,8 @@ def quimb_network(diagram: Diagram) -> Any:
     factors, scalar = network.factors, network.scalar
     entries = sum(math.prod(network.sizes[index] for index in factor.indices) for factor in factors)
     check_memory(2 * entries * ENTRY_BYTES, budget, "The quimb network")
-    scalar.add_dim_power(sum(isinstance(factor, Fourier) for factor in factors))
+    for dim, count in Counter(x.dim for x in factors if isinstance(x, Fourier)).items():
+        multiply_by_root(scalar, dim, count)
     parts = [x.dense() / math.sqrt(x.dim) if isinstance(x, Fourier) else x.dense() for x in factors]
     mantissa, exponent = scalar.frexp()
     share, rest = divmod(exponent + network.exponent if mantissa else 0, len(parts))

@@ -188,7 +188,7 @@ def formula_of(diagram: Diagram, max_work: float, budget: int, reduces: bool = F
 
     It may raise `TooLargeError`. Unless it `reduces`, it owes nothing to the simplifier.
     """
-    meter, dim = Meter(max_work), diagram.dim
+    meter = Meter(max_work)
     model = model_of(diagram, is_exact=True, keeps_variables=True)
     meter.spend(model.size * routes.PLANNING_COST)
     program = program_of(routes.within(model, meter.left / 4, budget, reduces), budget)
@@ -197,9 +197,9 @@ def formula_of(diagram: Diagram, max_work: float, budget: int, reduces: bool = F
     ring = Polynomials(program.uses, meter, budget)
     (found,) = program.run(ring)
     kept = np.flatnonzero(found.astype(bool))
-    strings = levels_of(program, kept, (dim,) * (len(diagram.outputs) + len(diagram.inputs))).T.tolist()
+    strings = levels_of(program, kept, diagram.shape).T.tolist()
     is_exact = not first_float(diagram) and all(
-        is_exact_label(x, dim) for x in symbolic_labels(diagram).values()
+        is_exact_label(x, diagram.vertices[v].dim) for v, x in symbolic_labels(diagram).items()
     )
     known: dict[frozenset[tuple[int, int]], Expression] = {}
     entries = {}

@@ -3,6 +3,7 @@
 import copy
 import math
 import numbers
+from collections import Counter
 from typing import Any
 
 from ..diagram.wiring import Diagram
@@ -38,12 +39,13 @@ def check_memory(needed: int, budget: int, what: str) -> None:
 
 
 def result_bytes(diagram: Diagram) -> int:
-    return int(diagram.dim ** (len(diagram.outputs) + len(diagram.inputs))) * ENTRY_BYTES
+    return math.prod(dim**count for dim, count in Counter(diagram.shape).items()) * ENTRY_BYTES
 
 
 def check_result(diagram: Diagram, budget: int) -> None:
-    legs = len(diagram.outputs) + len(diagram.inputs)
-    check_memory(result_bytes(diagram), budget, f"A tensor of {diagram.dim}^{legs} entries")
+    if (needed := result_bytes(diagram)) > budget:
+        powers = " × ".join(f"{dim}^{count}" for dim, count in Counter(diagram.shape).items())
+        raise too_large(needed, budget, f"A tensor of {powers or '1':.80} entries")
 
 
 def too_large(needed: int, budget: int, what: str) -> TooLargeError:

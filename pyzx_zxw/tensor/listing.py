@@ -46,7 +46,7 @@ def listed_entries(domains: Domains, max_work: float, budget: int) -> NonZeroEnt
 
 class _Listing:
     def __init__(self, domains: Domains, max_work: float, budget: int) -> None:
-        self._domains, self._model, self._dim = domains, domains.model, domains.dim
+        self._domains, self._model = domains, domains.model
         self._max_work, self._budget = max_work, budget
         self._work = self._memory = 0
         self._columns: dict[int | Linear, IntArray] = {}
@@ -126,10 +126,10 @@ class _Listing:
     def _solve(self, linear: Linear) -> None:
         if len(self._unknowns[linear]) == 1:
             ((v, a),) = self._unknowns[linear].items()
-            step = self._dim // (common := math.gcd(a, self._dim))
+            step = (dim := self._model.dim_of(v)) // (common := math.gcd(a, dim))
             copies = self._branch(common)
             # Rows without a solution go when the equation is checked.
-            first = (-self._total(linear) % self._dim // common) * pow(a // common, -1, step) % step
+            first = (-self._total(linear) % dim // common) * pow(a // common, -1, step) % step
             self._assign({v: first + step * copies})
 
     def _total(self, linear: Linear) -> IntArray:
@@ -158,7 +158,9 @@ class _Listing:
         for v, column in zip(variables, levels, strict=True):
             if v in self._columns:
                 self._spend(len(keys), _SORT_COST)
-                keys = np.unique(keys * self._dim + np.r_[self._columns[v], column], return_inverse=True)[1]
+                keys = np.unique(
+                    keys * self._model.dim_of(v) + np.r_[self._columns[v], column], return_inverse=True
+                )[1]
         order = keys[count:].argsort(kind="stable")
         ordered = keys[count:][order]
         firsts = ordered.searchsorted(keys[:count])
@@ -169,7 +171,7 @@ class _Listing:
 
     def _join_runs(self, table: Table) -> list[Rows]:
         """The same for a table of runs."""
-        known, count = self._columns, self._count
+        known, count, dim = self._columns, self._count, self._model.dim_of(table.variables[0])
         parts: list[list[IntArray]] = [[np.zeros(0, np.int64)] * (len(table.variables) + 2)]
         values: list[Number] = []
         for run, js in self._domains.runs(table):
@@ -185,8 +187,8 @@ class _Listing:
                 rows = rows if js is None else rows[np.isin(given[rows], js)]
                 j = given[rows]
             else:
-                self._spend(max(len(rows), 1) * (self._dim if js is None else len(js)), 2)
-                js = np.arange(1, self._dim) if js is None else js
+                self._spend(max(len(rows), 1) * (dim if js is None else len(js)), 2)
+                js = np.arange(1, dim) if js is None else js
                 rows, j = np.repeat(rows, len(js)), np.tile(js, len(rows))
             parts.append(
                 [rows, *(j if x is None else np.full(len(j), x) for x in (*run.levels, len(values)))]
@@ -224,20 +226,21 @@ class _Listing:
     def _multiply_by_character(self, character: Character, fresh: dict[int, IntArray]) -> None:
         self._spend(self._count, 6)
         a, b = (self._columns[v] for v in character.variables)
-        self._weights.turn(self._dim, a * character.weight % self._dim * b % self._dim)
+        dim = self._model.modulus(character)
+        self._weights.turn(dim, a * character.weight % dim * b % dim)
         for v in character.variables:
             self._users[v].pop(character, None)
         self._drop(tuple(v for v in character.variables if v not in fresh))
 
     def _add_term(self, linear: Linear, v: int) -> None:
-        unknowns = self._unknowns[linear]
-        total = (self._total(linear) + unknowns.pop(v) * self._columns[v]) % self._dim
+        unknowns, dim = self._unknowns[linear], self._model.dim_of(v)
+        total = (self._total(linear) + unknowns.pop(v) * self._columns[v]) % dim
         self._columns[linear] = total
         if not unknowns:
             del self._columns[linear]
             self._keep(total == 0)
         elif len(unknowns) == 1:
-            self._offer(math.gcd(*unknowns.values(), self._dim) - 0.5, linear)
+            self._offer(math.gcd(*unknowns.values(), dim) - 0.5, linear)
 
     def _drop(self, variables: tuple[int, ...]) -> None:
         for v in variables:

@@ -1,9 +1,10 @@
 """A diagram as a sum over variables: each wire is one, and the wires of a green vertex are the same one.
 
-Its size does not depend on d.
+Its size does not depend on d. Each variable has one dimension, and only tables join variables that differ.
 """
 
-from collections import defaultdict
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,10 +16,11 @@ from ..algebra.expressions import refuse
 from ..algebra.label_maps import label_sizes
 from ..algebra.labels import PLAIN, Label, Phases
 from ..algebra.modular import is_unit
-from ..algebra.scalar import Scalar
+from ..algebra.scalar import Scalar, multiply_by_root
 from ..diagram import normal
-from ..diagram.generators import Legs, Multiplier, Run, XSpider, ZBox, define
+from ..diagram.generators import Legs, Multiplier, Run, XSpider, ZBox, define, label_of
 from ..diagram.matrix import Matrix, is_gate, keeps_norms, stored_in
+from ..diagram.mixed import MixedBox, Splitter, same_levels
 from ..diagram.stored import Stored
 from ..diagram.unfolding import all_match, flagged
 from ..diagram.variables import variables_of
@@ -56,6 +58,8 @@ class Table:
     runs: Sequence[Run]
     # Whether it is part of a unitary, whose small entries cannot come to matter.
     is_gate: bool = False
+    # Whether it only renames levels, as a splitter does, so that it is best applied as a whole.
+    is_reshape: bool = False
 
 
 @dataclass(eq=False, slots=True)
@@ -75,6 +79,9 @@ class Model:
 
     def __init__(self, dim: int, scalar: Scalar, is_exact: bool = False) -> None:
         self.dim, self.scalar = dim, scalar
+        # The dimensions of the variables, if they differ. `dim` is then the largest, and only good for
+        # prices.
+        self.dims: dict[int, int] = {}
         # Whether it has no floats, and is to be evaluated without any.
         self.is_exact = is_exact
         # Set if it may be a unitary circuit.
@@ -87,6 +94,24 @@ class Model:
         self.characters: list[Character] = []
         self.open: list[int] = []
 
+    def dim_of(self, v: int) -> int:
+        return self.dims[v] if self.dims else self.dim
+
+    def modulus(self, constraint: Linear | Character) -> int:
+        """The dimension of its variables."""
+        return self.dims[constraint.variables[0]] if self.dims and constraint.variables else self.dim
+
+    def drop_empty_equations(self) -> None:
+        """One without variables no longer tells its dimension."""
+        if any(x.constant and not x.terms for x in self.linears):
+            self.scalar.add_float(0)
+        self.linears = [x for x in self.linears if x.terms]
+
+    @property
+    def entries(self) -> int:
+        """Those of its tensor, or a lower bound that is beyond all memory."""
+        return math.prod(sorted(map(self.dim_of, self.open))[-64:])
+
     @property
     def is_flat(self) -> bool:
         """Whether all non-zero terms of the sum have the same size."""
@@ -98,8 +123,8 @@ class Model:
         ranges = (x.runs.size_range for x in self.tables if isinstance(x.runs, Stored) and not x.is_gate)
         if any(low < _SMALLEST or high > 1 / _SMALLEST for low, high in ranges):
             return True
-        found = (x for some in self.labels.values() for x in some if not isinstance(x, Phases))
-        sizes = (label_sizes(label, self.dim) for label in found)
+        found = ((v, x) for v, some in self.labels.items() for x in some if not isinstance(x, Phases))
+        sizes = (label_sizes(label, self.dim_of(v)) for v, label in found)
         return any(((x > 1 / _SMALLEST) | ((x < _SMALLEST) & (x > 0))).any() for x in sizes)
 
     @property
@@ -123,7 +148,8 @@ def model_of(
     """If it `reads_forms`, each normal form becomes one table. Only an exact model `keeps_variables`."""
     if not keeps_variables and (names := variables_of(diagram)):
         refuse(names)
-    return _Reader(diagram, _forms(diagram, is_exact) if reads_forms else [], is_exact).model
+    forms = _forms(diagram, is_exact) if reads_forms and not diagram.is_mixed else []
+    return _Reader(diagram, forms, is_exact).model
 
 
 def _forms(diagram: Diagram, is_exact: bool) -> list[normal.Found]:
@@ -141,8 +167,11 @@ class _Reader:
     """The `Semantics` that evaluation uses."""
 
     def __init__(self, diagram: Diagram, forms: list[normal.Found], is_exact: bool) -> None:
-        self.dim = diagram.dim
-        self.model = model = Model(diagram.dim, diagram.scalar.copy(), is_exact)
+        # That of the vertex at hand.
+        self.dim = diagram.some_dim
+        self.model = model = Model(self.dim, diagram.scalar.copy(), is_exact)
+        self._is_mixed = diagram.is_mixed
+        self._hadamards: Counter[int] = Counter()
         self._parents: list[int] = []
         self._splits: list[Split] = []
         self._moves: list[Move] = []
@@ -154,18 +183,28 @@ class _Reader:
         ends = {leg.wire.key for form in forms for leg in form.legs}
         for u, v, u_side, v_side, key in diagram.wires.values():
             if u not in inner or key in ends:
-                variable = self._variable(min(places[u], places[v]))
+                dim = diagram.port_dim(u, u_side) if self._is_mixed else self.dim
+                variable = self._variable(min(places[u], places[v]), dim)
                 legs[u, u_side].append(variable)
                 legs[v, v_side].append(variable)
         for v, self._place in places.items():
             vertex = vertices[v]
-            if isinstance(vertex.generator, Matrix):
+            self.dim = vertex.dim
+            if isinstance(vertex.generator, Matrix | Splitter):
                 inputs = [legs[v, side][0] for side in numbered("in", vertex.inputs)]
-                self._matrix(
-                    vertex.generator, inputs, [legs[v, x][0] for x in numbered("out", vertex.outputs)]
-                )
+                outputs = [legs[v, side][0] for side in numbered("out", vertex.outputs)]
+                if isinstance(vertex.generator, Matrix):
+                    self._matrix(vertex.generator, inputs, outputs)
+                else:
+                    self._splitter(vertex.generator, inputs, outputs)
+            elif isinstance(vertex.generator, MixedBox):
+                sides = dict.fromkeys(leg.side for leg in diagram.legs(v))
+                self._mixed_box(vertex.generator, [x for side in sides for x in legs[v, side]])
             elif v not in inner:
                 define(vertex.generator, self, legs.get((v, "in"), ()), legs.get((v, "out"), ()))
+        for dim, count in self._hadamards.items():
+            multiply_by_root(model.scalar, dim, -count)
+        model.dim = max(model.dims.values(), default=model.dim)
         for form in forms:
             self._place = places[form.vertices[0]]
             stored = Stored.of_entries((self.dim,) * len(form.adders), form.numbers())
@@ -174,7 +213,12 @@ class _Reader:
         self._pair_splits()
         self._identify()
         has_phases = all(isinstance(x, Phases) for some in model.labels.values() for x in some)
-        if has_phases and all(table.is_gate for table in model.tables) and not self._splits:
+        if (
+            has_phases
+            and all(table.is_gate for table in model.tables)
+            and not self._splits
+            and not self._is_mixed
+        ):
             model.flow = self._flow(diagram, legs)
         self._inline_multipliers()
         self._add_chains()
@@ -209,26 +253,44 @@ class _Reader:
         return Flow(sources, uniform, ends, links, count, dict(model.labels))
 
     def _matrix(self, matrix: Matrix, inputs: list[int], outputs: list[int]) -> None:
-        stored, dim, count = stored_in(matrix), self.dim, len(matrix.controls)
+        stored, count = stored_in(matrix), len(matrix.controls)
+        dims = matrix.input_dims[:count]
         is_unitary = is_gate(matrix) or (not self.model.is_exact and keeps_norms(matrix))
         controls, legs = inputs[:count], outputs[count:] + inputs[count:]
         self._moves.append(Move(inputs[count:], outputs[count:], controls))
         for pair in zip(controls, outputs, strict=False):
             self.copy(pair, PLAIN)
-        if count and stored.full is not None and dim ** min(count, 64) * stored.full.size <= _MAX_CONTROLLED:
-            side = dim ** (len(legs) // 2)
-            full = np.zeros((dim**count, side * side), stored.full.dtype)
+        if count and stored.full is not None and math.prod(dims[:64]) * stored.full.size <= _MAX_CONTROLLED:
+            side = math.isqrt(stored.full.size)
+            full = np.zeros((math.prod(dims), side * side), stored.full.dtype)
             full[:, :: side + 1] = 1
-            full = full.reshape((dim,) * count + stored.shape)
+            full = full.reshape(dims + stored.shape)
             full[tuple(matrix.controls)] = stored.full[()]
             stored, legs = Stored(full), controls + legs
         elif count:
             flag: list[int] = []
-            for control, level in zip(controls, matrix.controls, strict=True):
-                earlier, flag = flag, [self._variable(self._place)]
-                self._store([*flag, control, *earlier], all_match(dim, level, not earlier), True)
-            stored, legs, self._flags = flagged(stored, dim), legs + flag, self._flags + count
+            levels = 2 if self._is_mixed else self.dim
+            for control, level, dim in zip(controls, matrix.controls, dims, strict=True):
+                earlier, flag = flag, [self._variable(self._place, levels)]
+                self._store([*flag, control, *earlier], all_match(dim, level, not earlier, levels), True)
+            stored, legs, self._flags = flagged(stored, levels), legs + flag, self._flags + count
         self._store(legs, stored, is_unitary)
+
+    def _splitter(self, splitter: Splitter, inputs: list[int], outputs: list[int]) -> None:
+        self._moves.append(Move(inputs, outputs, ()))
+        define(splitter, self, inputs, outputs)
+        self.model.tables[-1].is_gate = self.model.tables[-1].is_reshape = True
+
+    def _mixed_box(self, box: MixedBox, legs: list[int]) -> None:
+        """A box for each dimension, and a table that ties it to the least."""
+        groups: dict[int, list[int]] = defaultdict(list)
+        for leg in legs:
+            groups[self.model.dims[leg]].append(leg)
+        least = groups.pop(self.dim, [])
+        self.copy(least, label_of(box))
+        for dim, some in groups.items():
+            self.copy(some, PLAIN)
+            self.table([least[0], some[0]], same_levels(self.dim, dim))
 
     def _store(self, legs: Legs, stored: Stored, is_unitary: bool = False) -> None:
         stored = stored.exactly if self.model.is_exact else stored.in_floats()
@@ -237,14 +299,19 @@ class _Reader:
         else:
             self.model.tables.append(Table(self._place, tuple(legs), stored, is_unitary))
 
-    def _variable(self, start: float) -> int:
+    def _variable(self, start: float, dim: int) -> int:
         self._parents.append(v := len(self._parents))
+        if self._is_mixed:
+            self.model.dims[v] = dim
         self.model.starts[v] = start
         return v
 
+    def _variable_like(self, start: float, other: int) -> int:
+        return self._variable(start, self.model.dim_of(other))
+
     def copy(self, legs: Legs, label: Label) -> None:
         starts = self.model.starts
-        root = self._root(legs[0]) if legs else self._variable(self._place)
+        root = self._root(legs[0]) if legs else self._variable(self._place, self.dim)
         for other in map(self._root, legs[1:]):
             if other != root:
                 self._parents[other] = root
@@ -256,11 +323,14 @@ class _Reader:
         self.model.linears.append(Linear(self._place, list(terms), constant % self.dim))
 
     def hadamard(self, a: int, b: int, weight: int) -> None:
-        self.model.scalar.dim_power -= 1
+        self._hadamards[self.dim] += 1
         self.model.characters.append(Character(self._place, (a, b), weight % self.dim))
 
     def table(self, legs: Legs, runs: Sequence[Run]) -> None:
-        self.model.tables.append(Table(self._place, tuple(legs), runs))
+        if isinstance(runs, Stored):
+            self._store(legs, runs)
+        else:
+            self.model.tables.append(Table(self._place, tuple(legs), runs))
 
     def split(self, source: int, targets: Legs) -> None:
         if not targets:
@@ -273,7 +343,7 @@ class _Reader:
     def _pair_splits(self) -> None:
         """Those with two legs are tables from here on."""
         splits = without_shared_legs(
-            self._splits, self._root, lambda a, b: self.copy([a, b], PLAIN), self._variable
+            self._splits, self._root, lambda a, b: self.copy([a, b], PLAIN), self._variable_like
         )
         self._splits = [x for x in splits if len(x.targets) > 2]
         self.model.tables += [
@@ -282,7 +352,7 @@ class _Reader:
 
     def _inline_multipliers(self) -> None:
         """y = ax + b, where y is used only in a longer equation, becomes part of that equation."""
-        model, dim = self.model, self.dim
+        model = self.model
         holders: dict[int, list[Linear]] = defaultdict(list)
         for linear in model.linears:
             for v, _ in linear.terms:
@@ -295,7 +365,7 @@ class _Reader:
             short, long = sorted(pair, key=lambda x: len(x.terms)) if len(pair) == 2 else (pair[0], pair[0])
             if y in used or not len(short.terms) <= 2 < len(long.terms) or short in changed:
                 continue
-            if is_unit(unit := dict(short.terms)[y], dim):
+            if is_unit(unit := dict(short.terms)[y], dim := model.dim_of(y)):
                 terms = changed[long] = changed.get(long) or dict(long.terms)
                 ratio = -terms[y] * pow(unit, -1, dim)
                 for v, coefficient in short.terms:
@@ -307,7 +377,7 @@ class _Reader:
                 del model.starts[y]
         for linear, terms in changed.items():
             linear.terms = [(v, coefficient) for v, coefficient in terms.items() if coefficient]
-        model.linears = [linear for linear in model.linears if linear.terms or linear.constant]
+        model.drop_empty_equations()
 
     def _add_chains(self) -> None:
         """A W with more legs is a chain of two-legged ones."""
@@ -315,7 +385,7 @@ class _Reader:
         for split in self._splits:
             place, source, order = split.place, self._root(split.source), model.ranks
             *firsts, last = sorted(map(self._root, split.targets), key=order.__getitem__)
-            bonds = [source, *(self._variable(place) for _ in firsts[1:]), last]
+            bonds = [source, *(self._variable_like(place, source) for _ in firsts[1:]), last]
             for target, (before, after) in zip(firsts, pairwise(bonds), strict=True):
                 model.tables.append(Table(place, (before, target, after), _W_RUNS))
                 order.setdefault(after, order[target])
@@ -339,10 +409,11 @@ class _Reader:
             sums: dict[int, int] = defaultdict(int)
             for v, coefficient in linear.terms:
                 sums[root(v)] += coefficient
-            linear.terms = [(v, total % self.dim) for v, total in sums.items() if total % self.dim]
+            dim = model.modulus(linear)
+            linear.terms = [(v, total % dim) for v, total in sums.items() if total % dim]
         merged: dict[tuple[int, int], Character] = {}
         for character in model.characters:
             a, b = sorted(map(root, character.variables))
             total = merged.setdefault((a, b), Character(character.place, (a, b), 0))
-            total.weight = (total.weight + character.weight) % self.dim
+            total.weight = (total.weight + character.weight) % model.dim_of(a)
         model.characters = [character for character in merged.values() if character.weight]

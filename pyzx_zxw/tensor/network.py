@@ -13,7 +13,7 @@ from ..algebra import expressions
 from ..algebra.labels import Label, Phases
 from ..algebra.modular import is_unit
 from ..algebra.numbers import ComplexArray, IntArray
-from ..algebra.scalar import Scalar, in_float_range
+from ..algebra.scalar import Scalar, in_float_range, multiply_by_root
 from ..diagram.stored import Stored
 from . import jitter
 from .arrays import shifted, split_exponents
@@ -43,6 +43,7 @@ class Network:
     Those are listed from left to right.
     """
 
+    # The largest dimension of a wire.
     dim: int
     scalar: Scalar
     exponent: int = 0
@@ -82,14 +83,14 @@ class _Builder:
     _dtype: type = complex
 
     def __init__(self, domains: Domains, sums: Sums) -> None:
-        self._domains, self._sums, self._dim = domains, sums, domains.dim
+        self._domains, self._sums = domains, sums
         model = domains.model
         self.network = network = Network(model.dim, model.scalar.copy())
         if domains.is_empty:
             network.scalar.add_float(0)
         if network.scalar.is_zero:
             network.open = list(range(len(model.open)))
-            network.sizes = dict.fromkeys(network.open, model.dim)
+            network.sizes = dict(enumerate(map(model.dim_of, model.open)))
             return
 
         self._allowance = domains.allowance.copy()
@@ -102,7 +103,7 @@ class _Builder:
         for linear in model.linears:
             self._add_linear(linear)
         for character in model.characters:
-            self._add_character(character)
+            self._add_character(character, model.modulus(character))
         self._add_open_indices()
         starts = model.starts
         self._matrices.sort(key=lambda x: (x[0], min(starts.get(i, math.inf) for i in x[1].indices)))
@@ -112,33 +113,41 @@ class _Builder:
             x.data.size for x in network.factors if isinstance(x, Dense)
         )
 
-    def _roots(self, exponents: IntArray) -> NDArray[Any]:
-        return roots(self._dim, exponents)
+    def _roots(self, dim: int, exponents: IntArray) -> NDArray[Any]:
+        return roots(dim, exponents)
 
     def _index(self, size: int) -> int:
         self._sizes[self._unused] = size
         self._unused += 1
         return self._unused - 1
 
+    def _values(self, index: int) -> IntArray:
+        """Those of a variable, or of an index that was made here."""
+        if index in self._domains.model.starts:
+            return self._domains.values(index)
+        self._allowance.borrow(SCRATCH * self._sizes[index])
+        return np.arange(self._sizes[index])
+
     def _add_linear(self, linear: Linear) -> None:
         terms, constant = self._domains.unknowns(linear)
+        dim = self._domains.model.modulus(linear)
         if not terms:
             self.network.scalar.add_float(int(constant == 0))
         elif (solutions := self._domains.solved(linear)) is not None:
             self._add_listed(linear.place, solutions)
-        elif not self._add_sums(linear.place, terms, constant):
+        elif not self._add_sums(linear.place, terms, constant, dim):
             # δ(s) = Σ_k ω^{ks} / d: a pink spider is a green one in the Fourier basis.
             self.network.has_fourier_sums = True
-            k = self._index(self._dim)
-            self.network.scalar.add_dim_power(-2)
+            k = self._index(dim)
+            multiply_by_root(self.network.scalar, dim, -2)
             if constant:
-                self._multiply(k, self._roots(self._domains.values(k) * constant % self._dim))
+                self._multiply(k, self._roots(dim, self._values(k) * constant % dim))
             for v, coefficient in terms:
-                self._add_character(Character(linear.place, (v, k), coefficient))
+                self._add_character(Character(linear.place, (v, k), coefficient), dim)
 
-    def _add_sums(self, place: float, terms: list[tuple[int, int]], constant: int) -> bool:
+    def _add_sums(self, place: float, terms: list[tuple[int, int]], constant: int, dim: int) -> bool:
         """Add the equation as a chain of partial sums, unless a link would be too large."""
-        domains, dim = self._domains, self._dim
+        domains = self._domains
         if self._sums == "none" or len(terms) < 3:
             return False
 
@@ -183,12 +192,12 @@ class _Builder:
             self._allowance.keep(len(vector))
             self._vectors[v] = vector
 
-    def _add_character(self, character: Character) -> None:
-        domains, dim = self._domains, self._dim
-        a, b = sorted(character.variables, key=domains.size)
-        if a == b or domains.size(a) == 1:
-            exponents = domains.values(a) * character.weight % dim * domains.values(b) % dim
-            self._multiply(b, self._roots(exponents))
+    def _add_character(self, character: Character, dim: int) -> None:
+        domains = self._domains
+        a, b = sorted(character.variables, key=self._sizes.__getitem__)
+        if a == b or self._sizes[a] == 1:
+            exponents = self._values(a) * character.weight % dim * self._values(b) % dim
+            self._multiply(b, self._roots(dim, exponents))
         else:
             levels = domains.levels.get(a), domains.levels.get(b)
             self._matrices.append((character.place, Fourier((a, b), dim, character.weight, levels)))
@@ -205,14 +214,16 @@ class _Builder:
         full = stored.full if isinstance(stored, Stored) else None
         indices = tuple(v for v in variables if self._sizes[v] > 1)
         if full is None or len(indices) < 2 or len({*variables}) < len(variables):
-            self._add_listed(table.place, domains.listed(table))
+            self._add_listed(table.place, domains.listed(table), table.is_reshape)
             return
         if not domains.is_free(variables):
-            full = full[np.ix_(*map(domains.values, variables))].reshape([self._sizes[v] for v in indices])
+            full = full[np.ix_(*map(domains.values, variables))]
+        if len(indices) < len(variables):
+            full = full.reshape([self._sizes[v] for v in indices])
         self._allowance.keep(full.size)
         self._matrices.append((table.place, Dense(indices, full)))
 
-    def _add_listed(self, place: float, listed: Listed) -> None:
+    def _add_listed(self, place: float, listed: Listed, is_whole: bool = False) -> None:
         pairs = zip(listed.variables, listed.levels, strict=True)
         columns = {v: self._domains.positions(v, levels) for v, levels in pairs if self._sizes[v] > 1}
         shape = tuple(self._sizes[v] for v in columns)
@@ -222,7 +233,7 @@ class _Builder:
         elif len(shape) == 1:
             self._allowance.borrow(shape[0])
             self._multiply(sparse.indices[0], sparse.dense())
-        elif len(shape) == 2 or math.prod(shape) <= max(_MAX_WRITTEN, _FILL * len(listed.values)):
+        elif len(shape) == 2 or is_whole or math.prod(shape) <= max(_MAX_WRITTEN, _FILL * len(listed.values)):
             self._allowance.keep(len(shape) * len(listed.values))
             self._matrices.append((place, sparse))
         else:
@@ -240,7 +251,7 @@ class _Builder:
         seen = set()
         for v in self._domains.model.open:
             if v in seen or v in self._domains.levels:
-                values, outer = self._domains.values(v), self._index(self._dim)
+                values, outer = self._domains.values(v), self._index(self._domains.dim_of(v))
                 self._add_listed(math.inf, Listed((v, outer), (values, values), np.ones_like(values)))
                 v = outer
             seen.add(v)
@@ -268,7 +279,7 @@ class _Builder:
                 is_index
                 and is_phases
                 and labels
-                and size == self._dim > _MAX_EAGER
+                and size == self._domains.dim_of(v) > _MAX_EAGER
                 and self._dtype is complex
             ):
                 network.factors.append(Diagonal((v,), size, labels))
@@ -314,12 +325,12 @@ class _ExactBuilder(_Builder):
 
     _dtype = object
 
-    def _roots(self, exponents: IntArray) -> NDArray[Any]:
+    def _roots(self, dim: int, exponents: IntArray) -> NDArray[Any]:
         self._allowance.borrow(EXACT_ENTRIES * len(exponents))
-        return exact_roots(self._dim, exponents)
+        return exact_roots(dim, exponents)
 
-    def _add_listed(self, place: float, listed: Listed) -> None:
-        super()._add_listed(place, listed._replace(values=listed.values.astype(object)))
+    def _add_listed(self, place: float, listed: Listed, is_whole: bool = False) -> None:
+        super()._add_listed(place, listed._replace(values=listed.values.astype(object)), is_whole)
 
     def _with_labels(self, v: int, labels: list[Label], product: NDArray[Any]) -> NDArray[Any]:
         for label in labels:

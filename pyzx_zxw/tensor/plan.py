@@ -155,7 +155,8 @@ class Plan:
         self, kind: Kind, a: int, b: int, first: int, second: int, result: int, summed: frozenset[int]
     ) -> tuple[int, int, int]:
         """The cost, the flops, and the entries that are needed beside those held."""
-        factor, dim, terms = self.network.factors[b], self.network.dim, self.size(summed)
+        factor, terms = self.network.factors[b], self.size(summed)
+        dim = factor.dim if isinstance(factor, Fourier) else 0
         in_blocks = arrays.THREADS * arrays.BLOCK
         if kind == "transform" and isinstance(factor, Fourier):
             # A transform between narrowed indices still runs over all d values.

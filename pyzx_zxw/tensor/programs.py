@@ -62,17 +62,15 @@ class Contraction:
     def __init__(self, slices: Slices, budget: int) -> None:
         self._network, self._sliced, self._steps = slices.network, slices.indices, slices.plan.steps
         self.scalar, self._budget = slices.network.scalar, budget
-        self._roots: Values | None = None
+        self._roots: dict[int, Values] = {}
         self._factors = [self._coded(factor) for factor in slices.network.factors]
         self.uses = Counter([_ONE, *(values for _, values in self._factors)])
         self.steps, self.count = slices.count * len(self._steps), slices.plan.size(slices.network.open)
         self.widest = max(slices.plan.widest, self.count)
         # Without an FFT, a transform is a matrix product.
-        transforms = (x for x in self._steps if x.kind == "transform")
-        dense = sum(x.cost for x in transforms if isinstance(self._factors[x.second][0], Fourier)) // 3
-        self.products = slices.count * (
-            slices.plan.flops // 6 + slices.plan.cost // 4 + dense * self._network.dim
-        )
+        transforms = ((x.cost, self._factors[x.second][0]) for x in self._steps if x.kind == "transform")
+        dense = sum(cost * x.dim for cost, x in transforms if isinstance(x, Fourier)) // 3
+        self.products = slices.count * (slices.plan.flops // 6 + slices.plan.cost // 4 + dense)
 
     def _coded(self, factor: Factor) -> tuple[Factor, Values]:
         if isinstance(factor, Dense):
@@ -84,8 +82,9 @@ class Contraction:
             return replace(factor, values=np.arange(len(factor.values)) + 1), Values([0, *factor.values])
         if isinstance(factor, Fourier):
             check_memory(300 * factor.dim, self._budget, "A table of exact roots of unity")
-            self._roots = self._roots or Values(exact_roots(factor.dim, np.arange(factor.dim)))
-            return factor, self._roots
+            if factor.dim not in self._roots:
+                self._roots[factor.dim] = Values(exact_roots(factor.dim, np.arange(factor.dim)))
+            return factor, self._roots[factor.dim]
         return factor, _BITS
 
     def run(self, ring: Ring) -> Array:

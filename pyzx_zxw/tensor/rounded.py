@@ -64,10 +64,6 @@ class Job(NamedTuple):
             return routes.fitted(model, self.optimize, self.workers, is_careful=is_careful)
         return routes.within(model, self.max_work, self.workers.budget, self.reduces, is_careful=is_careful)
 
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return (self.diagram.dim,) * (len(self.diagram.outputs) + len(self.diagram.inputs))
-
 
 def rounded(job: Job, accuracy: float) -> Rounded:
     """The error is below `accuracy` unless nothing affordable brings it there."""
@@ -151,7 +147,7 @@ def _refined(job: Job, model: Model, max_work: float) -> Rounded:
     # As far as its floats can tell the result is 0, and the terms are ordinary: two states are orthogonal,
     # say.
     is_zero = size < error + 3 and is_rounding_of_zero(error)
-    result = _of_estimate(found, job.shape)._replace(is_inherent=True)
+    result = _of_estimate(found, job.diagram.shape)._replace(is_inherent=True)
     if size == -math.inf and error < estimates.VANISHED:
         return result._replace(error=0)
     return result._replace(error=0) if is_zero and not model.has_extreme_labels else result
@@ -183,10 +179,12 @@ def _run(job: Job, route: routes.Route | Decomposition, is_trusted: bool = False
     if isinstance(route, Decomposition):
         return Rounded(*route.floats(job.workers, job.progress))
     if isinstance(route, NonZeroEntries):
-        return _of_estimate(estimates.of_listing(route), job.shape)
+        return _of_estimate(estimates.of_listing(route), job.diagram.shape)
     network, workers = route.network, job.workers
     if network.scalar.is_zero:
-        return Rounded(np.zeros(job.shape, complex), 0, 0, network.error if network.error == math.inf else 0)
+        return Rounded(
+            np.zeros(job.diagram.shape, complex), 0, 0, network.error if network.error == math.inf else 0
+        )
     has_sums = bool(route.indices) or any(step.summed for step in route.plan.steps)
     is_checked = not is_trusted and has_sums and _may_cancel(network)
     done, total = 0, max((1 + is_checked) * route.count * route.plan.time, 1)

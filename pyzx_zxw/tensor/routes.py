@@ -84,7 +84,7 @@ def within(
     model: Model, max_work: float, budget: int, reduces: bool, lists: bool = False, is_careful: bool = True
 ) -> Route:
     """Without slices, or `TooLargeError`. If it `lists`, that is tried first, as it is for a large tensor."""
-    size = model.dim ** min(len(model.open), 64)
+    size = model.entries
     listing_work = min(_MIN_LISTING + 300 * size, max_work) if lists or size > _LARGE_TENSOR else 0
     route = _unsliced(
         _search(

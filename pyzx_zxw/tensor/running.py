@@ -147,6 +147,8 @@ def _can_join(group: list[Step], step: Step, tensors: dict[int, Factor]) -> bool
             written += math.prod(factor.dim if levels is None else len(levels) for levels in factor.levels)
     return (
         all(_is_in_place(*pair) for pair in pairs)
+        # A pass has one table of roots.
+        and len({x.dim for _, x in pairs if isinstance(x, Fourier)}) < 2
         and sum(not _keeps_the_norm(*pair) for pair in pairs) <= _MAX_UNTAME
         and 16 * written <= first.data.size
     )
@@ -187,9 +189,13 @@ class _Tables:
             return factor
         key: Hashable = None
         if isinstance(factor, Fourier) and factor.is_full and factor.dim <= plan.SMALL:
-            key = factor.weight
+            key = factor.dim, factor.weight
         elif isinstance(factor, Sum) and math.prod(map(len, factor.terms)) <= plan.SMALL**2:
-            key = factor.total, *(terms.astype(np.int64, copy=False).tobytes() for terms in factor.terms)
+            key = (
+                factor.dim,
+                factor.total,
+                *(terms.astype(np.int64, copy=False).tobytes() for terms in factor.terms),
+            )
         if (data := self._known.get(key)) is None:
             data = factor.dense()
             data = data.real.astype(float) if self._is_real else data.astype(complex, copy=False)

@@ -149,7 +149,9 @@ class Search:
             if self.entries is not None:
                 return
         # The least that the model costs as it stands.
-        floor = model.size * (_SETUP_COST + _PLAIN_COST + STEP_COST) + 4 * model.dim * len(model.starts)
+        floor = model.size * (_SETUP_COST + _PLAIN_COST + STEP_COST) + 4 * sum(
+            map(model.dim_of, model.starts)
+        )
         reduced = None
         if optimize != "auto" or not is_candidate(model):
             self._decomposing_budget = 0
@@ -277,7 +279,7 @@ class Search:
     def _try_listing(self, model: Model, max_work: float) -> None:
         if self.is_dense:
             return
-        result = 0 if self._is_sparse else ENTRY_BYTES * model.dim ** min(len(model.open), 64)
+        result = 0 if self._is_sparse else ENTRY_BYTES * model.entries
         budget = min(self.budget - result, _LISTING_MEMORY)
         try:
             self.entries = listed_entries(self._domains_of(model), min(max_work, _MAX_WORK), budget)
@@ -354,7 +356,7 @@ def followed(start: Plan, optimize: Any) -> Plan:
 
 
 def _setup_cost(model: Model) -> int:
-    return model.size * (_SETUP_COST + _PLAIN_COST) + model.dim * len(model.labels)
+    return model.size * (_SETUP_COST + _PLAIN_COST) + sum(map(model.dim_of, model.labels))
 
 
 def _is_listed(labels: Iterable[Label]) -> bool:

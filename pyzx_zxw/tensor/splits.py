@@ -23,9 +23,11 @@ def without_shared_legs(
     splits: Iterable[Split],
     root: Callable[[int], int],
     identify: Callable[[int, int], None],
-    variable: Callable[[float], int],
+    variable: Callable[[float, int], int],
 ) -> list[Split]:
-    """Splits with the same product, once `identify` has made some variables equal and `variable` new ones."""
+    """Splits with the same product, once `identify` has made some variables equal and `variable` more like
+    one.
+    """
     kept, holders = dict.fromkeys(splits), defaultdict[int, dict[Split, None]](dict)
     for split in kept:
         for v in split.targets:
@@ -58,7 +60,7 @@ def without_shared_legs(
             # Each round must leave fewer legs.
             if count > 2 or count == 2 == min(len(first.targets), len(second.targets)):
                 shared = Counter(legs.keys() & map(root, second.targets))
-                both = Split(first.place, variable(first.place), list(shared))
+                both = Split(first.place, variable(first.place, first.source), list(shared))
                 kept[both] = None
                 for v in shared:
                     holders[v][both] = None

@@ -64,5 +64,5 @@ def test_a_bad_factor_changes_nothing():
         with pytest.raises(zxw.DiagramError):
             scalar.add_float(bad)
     with pytest.raises(zxw.DimensionError):
-        scalar.mult_with_scalar(zxw.Scalar(2))
+        scalar.mult_with_scalar(2)
     assert scalar.to_number() == 1
