@@ -4,12 +4,14 @@ import doctest
 import enum
 import functools
 import inspect
+import pydoc
 import re
 import sys
 
 import pytest
 
 import pyzx_zxw as zxw
+from pyzx_zxw.rewriting.rule import options_of
 
 MODULES = zxw, zxw.rules, zxw.simplify, zxw.generate
 # What is defined in these modules, or is one of these members, is not held to the standard yet.
@@ -37,11 +39,12 @@ def public(is_wanted):
 
 FUNCTIONS = public(inspect.isroutine)
 CLASSES = public(lambda thing: inspect.isclass(thing) and not issubclass(thing, enum.Enum))
+RULES = public(lambda thing: isinstance(thing, zxw.Rule))
 
 
 def documented_arguments(doc):
     """The names under `Args:`. An entry that is not `name: text` comes back whole, and so fits nothing."""
-    section = re.search(r"^Args:\n((?: {4}.*\n?)+)", doc, re.MULTILINE)
+    section = re.search(r"^(?:Keyword )?Args:\n((?: {4}.*\n?)+)", doc, re.MULTILINE)
     entries = re.findall(r"^ {4}(\S.*)", section[1], re.MULTILINE) if section else []
     return [re.sub(r"^\*{0,2}(\w+): \S.*", r"\1", entry) for entry in entries]
 
@@ -101,3 +104,20 @@ def test_a_class_and_all_its_methods_have_docstrings(cls):
         assert doc, f"{name} has no docstring."
         if named := documented_arguments(inspect.cleandoc(doc)):
             assert sorted(named) == sorted(parameters(member)), name
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_a_rule_says_what_each_direction_does_and_has_an_example(rule):
+    for way in rule, rule.reverse:
+        assert re.match(r"[A-Z][^`]+\.\s", way.__doc__), "Give its purpose in rules/descriptions.py."
+        assert way.__doc__.splitlines()[0] in pydoc.render_doc(way)
+        run_example(way.__doc__, {})
+
+
+def test_each_direction_of_every_rule_gives_its_own_way_and_keywords():
+    q = zxw.Calculus(3)
+    own = zxw.define_rule(q.hadamard() >> q.hadamard(-1), q.identity())
+    for rule in *zxw.rules.KNOWN.values(), own, own.reverse:
+        way = "right to left" if rule.name.endswith(".reverse") else "left to right"
+        assert f"`{rule.name}` uses this equation from {way}" in " ".join(rule.__doc__.split())
+        assert documented_arguments(rule.__doc__) == list(options_of(rule)), rule

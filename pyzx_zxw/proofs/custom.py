@@ -30,6 +30,7 @@ class CustomRule(Rule):
     """One direction. `sides` is the equation as it was given."""
 
     _is_distinct = False
+    _is_local = True
 
     def __init__(self, sides: tuple[Diagram, Diagram], start: int) -> None:
         self.sides = sides

@@ -12,6 +12,7 @@ from pyzx.rewrite import RewriteSimpDoubleVertex, RewriteSimpSingleVertex
 
 from ..diagram.wiring import Diagram, Wire
 from ..errors import DiagramError, UnboundError
+from .helptext import help_text
 from .options import Options
 from .rule import UNKNOWN, Rewriting, Rule, always
 from .site import Match, Mismatch, Site
@@ -136,5 +137,8 @@ def either(name: str, *rules: R) -> R:
     first = rules[0]
     union = type(first)(tuple(kind for rule in rules for kind in rule._kinds), check, applier, candidates)
     union.name, union._parts, union.reverse, union._equation = name, rules, first.reverse, first._equation
-    union.__doc__ = f"Whichever matches of {', '.join(rule.name for rule in rules)}."
+    names = ", ".join(f"`zxw.rules.{rule.name}`" for rule in rules)
+    purpose = f"Apply the first of several rules that matches, under PyZX's name. They are {names}."
+    example = f">>> import pyzx_zxw as zxw\n>>> g, _ = zxw.{name}.example(3)\n>>> zxw.{name}(g)\nTrue"
+    union.__doc__ = help_text(purpose, "", {}, union.terminates, example)
     return union

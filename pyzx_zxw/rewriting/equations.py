@@ -13,7 +13,7 @@ from ..algebra.scalar import may_vanish
 from ..diagram.generators import Generator
 from ..diagram.wiring import Diagram, Leg, Wire
 from .options import option_names
-from .pattern import Embedding, Pattern
+from .pattern import Embedding, Misfit, Pattern
 from .replacing import FreeLeg, free_legs, replace
 from .rule import UNKNOWN, Finder, Progress, Rewriting, Rule, two_way
 from .site import Match, Mismatch, Site, require
@@ -60,6 +60,8 @@ def undoing(equation: Equation, way: Way) -> Rule:
 
 
 class _EquationRule(Rule):
+    _is_local = True
+
     def __init__(self, equation: Equation, way: Way, start: int) -> None:
         super().__init__(way.finder, self._plan_site, way.simp_if, way.kinds)
         self._options = option_names(way.reader) + ("wire",) * way.is_wire
@@ -117,10 +119,11 @@ def placements(
         site.expect(len(pattern.inner) + 2 * len(pattern.bare_wires))
     vertices, ends = site.vertices[:count], site.vertices[count:]
     require(len(set(vertices)) == count, "the vertices are not distinct")
-    if reason := pattern.misfit(host, vertices):
-        raise Mismatch(reason)
+    if misfit := pattern.misfit(host, vertices):
+        raise misfit
     embeddings = pattern.embeddings(host, vertices)
-    first = require(next(embeddings, None), "the vertices are not wired together as in the rule")
+    if (first := next(embeddings, None)) is None:
+        raise Misfit("the vertices are not wired together as in the rule", pattern)
     cut = _cut_wires(host, pattern, vertices, ends, wire)
     return ((vertices, embedding, cut) for embedding in itertools.chain([first], embeddings))
 

@@ -13,6 +13,7 @@ from typing import TypeAlias
 from ..diagram.generators import Boundary, Generator, XSpider, ZBox, flipped, same_generator
 from ..diagram.wiring import OPPOSITE, Diagram, Side
 from ..errors import TooLargeError
+from .site import Mismatch
 
 # Where a vertex of the pattern lies, and whether it is turned round there.
 Image: TypeAlias = tuple[int, bool]
@@ -21,6 +22,14 @@ Ends: TypeAlias = Counter[tuple[Side | None, Side | None]]
 
 # Dead ends, since the last embedding, after which a search gives up.
 MAX_DEAD_ENDS = 200_000
+
+
+class Misfit(Mismatch):
+    """The vertices are not this pattern. `vertex` is one that is like none of the pattern's, if any is."""
+
+    def __init__(self, reason: str, pattern: "Pattern", vertex: int | None = None) -> None:
+        super().__init__(reason)
+        self.pattern, self.vertex = pattern, vertex
 
 
 def family(generator: Generator) -> type[Generator]:
@@ -165,12 +174,14 @@ class Pattern:
         for some in zip(fitting, strict=True) if len(group) == 1 else combinations(fitting, len(group)):
             yield from product(*some)
 
-    def misfit(self, host: Diagram, vertices: Collection[int]) -> str | None:
+    def misfit(self, host: Diagram, vertices: Collection[int]) -> Misfit | None:
         """Why these vertices cannot be the pattern, if one of them shows that on its own."""
         if len(vertices) != len(self.inner):
             wanted = Counter(family(self.diagram.generator(p)).noun for p in self.inner)
             listed = ", ".join(f"{count} × {noun}" for noun, count in wanted.items()) or "none"
-            return f"the rule takes {len(self.inner)} vertices here ({listed}), not {len(vertices)}"
+            return Misfit(
+                f"the rule takes {len(self.inner)} vertices here ({listed}), not {len(vertices)}", self
+            )
         kinds: dict[type, list[int]] = defaultdict(list)
         for p, *_ in self._groups:
             kinds[family(self.diagram.generator(p))].append(p)
@@ -187,14 +198,14 @@ class Pattern:
             if lacks is None:
                 options = dict.fromkeys(describe(self.diagram, p) for p in peers[:3])
                 need = f"needs {' or '.join(options)}" if peers else f"has no {host.generator(v).noun}"
-                return f"vertex {v} is {describe(host, v)}, but the rule {need}"
+                return Misfit(f"vertex {v} is {describe(host, v)}, but the rule {need}", self, v)
             if lacks and unwired is None:
                 side, noun, far_side = next(iter(lacks))
                 far = f"the {far_side}put of a {noun}" if far_side else f"a {noun}"
                 unwired = (
                     f"vertex {v} lacks a wire from {f'its {side}put' if side else 'it'} to {far} of the match"
                 )
-        return unwired
+        return None if unwired is None else Misfit(unwired, self)
 
 
 def _surroundings(

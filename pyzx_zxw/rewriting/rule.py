@@ -4,7 +4,7 @@ A rule has a finder, which proposes matches, and a plan. A plan looks at a site 
 `Mismatch` with the condition that failed, or returns the rewrite, which keeps the tensor with its scalar.
 """
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial
 from importlib import import_module
 from itertools import islice
@@ -21,7 +21,9 @@ from ..diagram.wiring import Diagram, Wire
 from ..errors import DiagramError, TooLargeError, UnboundError
 from ..memory import within_limits
 from ..qubits.in_place import WriteBack, read_qubit_graph, rewrite_qubit_graph, would_shrink
+from .helptext import direction, help_text
 from .holding import VertexFilter, holding, rejected_by
+from .obstacles import obstacle
 from .options import Options, checked, option_names
 from .site import Match, Mismatch, Site
 from .terms import Equation, Terms
@@ -93,6 +95,8 @@ class Rule(Rewrite[int, Wire]):
     # None refuses a plain PyZX graph. All its spiders are read as green, so most rules have no use for one.
     _write_back: WriteBack | None = None
     _is_distinct = True
+    # Whether the plan looks only at the vertices of the match and their wires.
+    _is_local = False
 
     reverse: "Rule"
 
@@ -160,11 +164,25 @@ class Rule(Rewrite[int, Wire]):
             graph: The graph. It is not changed.
             *vertices: The vertices that you would pass to `apply`.
             **options: The rule's keywords, which `help(rule)` lists.
+
+        >>> import pyzx_zxw as zxw
+        >>> zxw.rules.S2.why_not(zxw.Calculus(3).z_box(1, 1, [2, 3]), 1)
+        'vertex 1 is ZBox([2, 3]) with 2 leg(s), but the rule needs ZBox() with 2 leg(s)'
         """
+        return self._refusal(graph, vertices, options, explains=True)
+
+    def _refusal(
+        self, graph: AnyGraph, vertices: Sequence[int], options: Options, explains: bool
+    ) -> str | None:
+        """Unless it `explains`, it gives the first check that fails, which is quicker to find."""
         diagram = self._read(graph)
         match, given = self._arguments(diagram, vertices, options)
-        if isinstance(outcome := self._prepare(diagram, match, given), str):
+        if isinstance(outcome := self._attempt(diagram, match, given), str):
             return outcome
+        if isinstance(outcome, Mismatch):
+            if not explains or str(outcome) == UNKNOWN:
+                return str(outcome)
+            return obstacle(diagram, match, outcome, partial(self._fits, options=given), self._is_local)
         # PyZX's loops go on while `is_match` holds, so it must not hold where `apply` does nothing.
         must_shrink = self._write_back == "if smaller" and not isinstance(graph, Backend)
         if must_shrink and not would_shrink(graph, lambda at: self._try(at, match, given)):
@@ -173,7 +191,7 @@ class Rule(Rewrite[int, Wire]):
 
     def is_match(self, graph: AnyGraph, *vertices: int, **options: Any) -> bool:
         """Say whether `apply` would rewrite at these vertices. If not, `why_not` gives the reason."""
-        return self.why_not(graph, *vertices, **options) is None
+        return self._refusal(graph, vertices, options, explains=False) is None
 
     def apply(self, graph: AnyGraph, *vertices: int, **options: Any) -> bool:
         """Rewrite at some vertices, in place, and return True. Without a match, change nothing and return
@@ -243,6 +261,13 @@ class Rule(Rewrite[int, Wire]):
         return match, checked(options, self._options, self.name, diagram.dim)
 
     def _prepare(self, diagram: Diagram, match: Match, options: Options) -> Rewriting | str:
+        outcome = self._attempt(diagram, match, options)
+        return str(outcome) if isinstance(outcome, Mismatch) else outcome
+
+    def _fits(self, diagram: Diagram, match: Match, options: Options) -> bool:
+        return callable(self._attempt(diagram, match, options))
+
+    def _attempt(self, diagram: Diagram, match: Match, options: Options) -> Rewriting | Mismatch | str:
         for v in match:
             if v not in diagram.vertices:
                 return f"there is no vertex {v}"
@@ -251,7 +276,7 @@ class Rule(Rewrite[int, Wire]):
         try:
             return self._plan(Site(diagram, match), **options)
         except Mismatch as reason:
-            return str(reason)
+            return reason.with_traceback(None)
         except UnboundError:
             return UNKNOWN
 
@@ -333,10 +358,20 @@ R = TypeVar("R", bound=Rule)
 
 
 def two_way(name: str, equation: Equation, forward: R, backward: Rule) -> R:
-    """Name two rules as the directions of one equation. Its docstring becomes theirs."""
+    """Name two rules as the directions of one equation. Its docstring becomes part of theirs."""
     forward.name, backward.name = name, f"{name}.reverse"
     forward.reverse, backward.reverse = backward, forward
     backward._is_reverse = True
     for rule in forward, backward:
-        rule._equation, rule.__doc__ = equation, equation.__doc__
+        rule._equation = equation
+        document(rule)
     return forward
+
+
+def document(
+    rule: Rule, purpose: str = "", keywords: Mapping[str, str] | None = None, example: str = ""
+) -> None:
+    """Write the docstring of one direction. `keywords` has the texts that are not the usual ones."""
+    heading = f"{purpose} {direction(rule.name, rule._is_reverse)}".lstrip()
+    texts = {name: (keywords or {}).get(name) for name in rule._options}
+    rule.__doc__ = help_text(heading, rule._equation.__doc__ or "", texts, rule.terminates, example)

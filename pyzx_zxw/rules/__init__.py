@@ -20,6 +20,7 @@ from .derived import (
     trialgebra,
     triangle_inverse,
 )
+from .descriptions import describe
 from .fusion import S4, WN, w_fusion
 from .lemmas import nf_hadamard, nf_sort, nf_tensor, nf_trace, nf_vertex, nf_w_node, nf_z_box, redraw
 from .matrices import Mat, matrix_gates, matrix_product
@@ -74,6 +75,9 @@ APPENDIX = {name: rule for name, rule in appendix.RULES.items() if name != "scal
 scalar = appendix.RULES["scalar"]
 KNOWN = BUILT_IN | appendix.BY_NAME
 
+for _rule in {scalar, *(rule for name, rule in BUILT_IN.items() if not name.endswith(".reverse"))}:
+    describe(_rule)
+
 _NUMBERED = {1: nf_sort, 2: nf_z_box, 3: nf_w_node, 4: nf_hadamard, 5: nf_trace, 6: nf_tensor}
 _NUMBERED |= {13: S4, 14: HX, 15: B3, 29: Hopf, 41: trialgebra}
 
@@ -87,8 +91,8 @@ def lemma(number: int, part: int = 1) -> Rule:
 
     >>> lemma(16)
     <rule dualiser_pair>
-    >>> lemma(31, part=2).__doc__
-    'X(n→1) ; μ_m = μ_m on each input ; X(n→1).'
+    >>> lemma(31, part=2)
+    <rule multiplier_merge>
     """
     number, part = (
         as_integer(number, "A lemma's number", DiagramError),

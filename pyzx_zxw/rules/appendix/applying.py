@@ -14,7 +14,7 @@ from ...kernel.arithmetic import Label, Refusal
 from ...kernel.notation import Equation
 from ...rewriting.equations import Readings, Way, rule_for, sides
 from ...rewriting.finders import around, nowhere, wires
-from ...rewriting.rule import Rule
+from ...rewriting.rule import Rule, document
 from ...rewriting.scripts import Law
 from ...rewriting.site import Match, Mismatch, Site, require
 from ...rewriting.terms import Sides, Term, Terms
@@ -53,7 +53,18 @@ def rule_of_law(law: Law) -> Rule:
         return Way(wires if side.wires else nowhere, reader, is_wire=bool(side.wires))
 
     equation.__doc__ = law.function.__doc__
-    return rule_for(law.name, equation, way(0), way(1))
+    rule = rule_for(law.name, equation, way(0), way(1))
+    for direction in rule, rule.reverse:
+        document(direction, keywords=_keywords(law))
+    return rule
+
+
+def _keywords(law: Law) -> dict[str, str]:
+    """What `help` says of the keywords, which stand for the lemma's parameters."""
+    return {
+        _OPTIONS.get(name, name): f"The lemma's parameter {name}. By default it is guessed from the match."
+        for name in _defaults(law)
+    }
 
 
 def _defaults(law: Law) -> dict[str, Any]:
