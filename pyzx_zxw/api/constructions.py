@@ -14,8 +14,9 @@ from ..constructions import evolution as evolving
 from ..constructions.operators import read_terms
 from ..diagram.arranging import separate
 from ..diagram.wiring import Diagram
-from ..errors import DiagramError
+from ..errors import CircuitError, DiagramError
 from ..memory import within_limits
+from .blame import naming_gates
 from .conversion import Evaluable, diagram_of
 from .graph import Graph
 
@@ -64,10 +65,18 @@ def linear_combination(terms: Iterable[tuple[Any, Evaluable]]) -> Graph:
     if not pairs or not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
         raise DiagramError("Expected a list of one or more pairs (coefficient, diagram). For 0, use 0 * g.")
     checked = [
-        (expressions.as_value(c, f"The coefficient of term {i}"), diagram_of(g))
+        (expressions.as_value(c, f"The coefficient of term {i}"), _term(i, g))
         for i, (c, g) in enumerate(pairs)
     ]
     return _finished(sums.linear_combination(checked))
+
+
+def _term(number: int, g: Evaluable) -> Diagram:
+    try:
+        (diagram := diagram_of(g)).check()
+    except (DiagramError, CircuitError) as error:
+        raise type(error)(f"Term {number}: {error}") from None
+    return diagram
 
 
 @within_limits
@@ -169,4 +178,6 @@ def average(g: Evaluable, variable: str | Poly) -> Graph:
     >>> zxw.equal(zxw.average(q.z_spider(0, 1, [t]), t), q.basis_state([0]))
     True
     """
-    return _finished(calculus.average(diagram_of(g), name_of(variable)))
+    name = name_of(variable)
+    with naming_gates(g, lambda gate: calculus.average(gate, name)):
+        return _finished(calculus.average(diagram_of(g), name))

@@ -21,6 +21,7 @@ from ..tensor.expectations import Options, expected, expected_exactly
 from ..tensor.exporting import quimb_network
 from ..tensor.grouping import sandwich
 from ..tensor.methods import Method, tensor_by
+from .blame import naming_gates
 from .circuit import Circuit
 from .conversion import Evaluable, diagram_of, from_pyzx, state_of
 
@@ -66,7 +67,8 @@ def tensorfy(
         if isinstance(max_memory, str):
             strategy, max_memory = max_memory, None
     options = Options(optimize, max_memory, executor, progress)
-    return tensor_by(diagram_of(g), Method(strategy, backend, max_bond, exact), options, preserve_scalar)
+    with naming_gates(g, check_exact):
+        return tensor_by(diagram_of(g), Method(strategy, backend, max_bond, exact), options, preserve_scalar)
 
 
 @within_limits
@@ -113,7 +115,8 @@ def amplitude(
             "every wire, or use apply_state and to_tensor to leave wires open."
         )
     options = Options(optimize, max_memory, executor, progress)
-    value = tensor_by(diagram, Method(strategy, backend, max_bond, exact), options).item()
+    with naming_gates(g, check_exact):
+        value = tensor_by(diagram, Method(strategy, backend, max_bond, exact), options).item()
     return Exact(value) if exact else complex(value)
 
 
@@ -155,15 +158,17 @@ def expectation(
     """
     ket, middle, mixed = state_and_operator(state, operator)
     if exact:
-        check_exact(ket, " of the state")
-        check_exact(middle, " of the operator")
+        for source, diagram, whose in (state, ket, " of the state"), (operator, middle, " of the operator"):
+            with naming_gates(source, check_exact, whose):
+                check_exact(diagram, whose)
     options = Options(optimize, max_memory, executor, progress)
     method = Method(strategy, backend, max_bond, exact)
     if max_bond is not None:
         closed = sandwich(ket, middle) if mixed is None else traced_with(mixed, middle)
         return complex(tensor_by(closed, method, options))
     if mixed is not None:
-        return mixed_expectation(mixed, ket, middle, exact, method.applied_to(options))
+        with naming_gates(state, check_exact):
+            return mixed_expectation(mixed, ket, middle, exact, method.applied_to(options))
     return (expected_exactly if exact else expected)(ket, middle, method.applied_to(options))
 
 

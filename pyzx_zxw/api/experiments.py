@@ -20,7 +20,9 @@ from ..experiments.channels import check_not_doubled
 from ..experiments.experiment import Experiment, selection
 from ..experiments.stabilisers import generators
 from ..memory import within_limits
+from ..tensor.exact import check_exact
 from ..tensor.expectations import Options
+from .blame import naming_gates
 from .circuit import Circuit
 from .conversion import Evaluable, from_pyzx, state_of
 from .graph import Graph
@@ -88,7 +90,8 @@ def _marginal(
     x: Evaluable, wires: Iterable[int] | None, outcomes: Any, is_diagonal: bool, exact: bool, options: Options
 ) -> NDArray[Any]:
     if (experiment := experiment_of(x)) is not None:
-        return marginals.of_circuit(experiment.asking(wires, outcomes), is_diagonal, exact, options)
+        with naming_gates(x, check_exact):
+            return marginals.of_circuit(experiment.asking(wires, outcomes), is_diagonal, exact, options)
     state = _pure_state(x)
     selection(outcomes, 0, "outcome")
     return marginals.of_state(

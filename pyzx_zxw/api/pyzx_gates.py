@@ -48,7 +48,7 @@ def gates_of_pyzx(
             check_gate(ours := Gate(whole, added.ctrl1, added.ctrl2, added.target), into.qudits, 2)
             return [ours]
         return import_gates(theirs)
-    except CircuitError:
-        raise
+    except CircuitError as error:  # It is number 0 only in `theirs`.
+        raise CircuitError(str(error).removeprefix("Gate 0, ")) from None
     except (TypeError, ValueError, ArithmeticError, AttributeError, AssertionError) as error:
         raise CircuitError(f"PyZX's {name} does not take these arguments. {error}".strip()) from None

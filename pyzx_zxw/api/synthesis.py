@@ -48,7 +48,11 @@ def synthesise(array: Any, dim: int) -> Circuit:
         raise DimensionError(f"The size {shape[0]:,} is no power of d = {dim}. Pad the array, or change dim.")
     if shape[1:] == shape[:1]:
         circuit = Circuit(count, dim)
-        circuit.gates = resolved(steps_of(Gate("UNITARY", *range(count), matrix=array), dim), dim)
+        try:
+            gate = Gate("UNITARY", *range(count), matrix=array)
+        except CircuitError as error:
+            raise CircuitError(str(error).replace("matrix= of UNITARY", "The matrix")) from None
+        circuit.gates = resolved(steps_of(gate, dim), dim)
         return circuit
     if hasattr(array, "tocoo"):
         sparse = array.reshape((-1, 1)).tocoo(copy=True)

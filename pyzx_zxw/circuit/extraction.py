@@ -85,5 +85,6 @@ def _check_vertices(diagram: Diagram) -> None:
                 )
         elif generator.sided or (is_open(generator) and not isinstance(generator, Boundary)):
             raise ExtractionError(
-                f"Vertex {v} is a {generator.noun} that does not reduce away, and is no gate. {BASIC_FIRST}"
+                f"Vertex {v}, {generator!r:.80}, is a {generator.noun} that does not reduce away, and is no "
+                f"gate. {BASIC_FIRST}"
             )

@@ -113,7 +113,7 @@ class Gate:
                 fields[field] = parse(value, f"{option}= of {known}")
         wires = _integers(wires, f"The wires of {known}")
         if len(set(wires)) != len(wires) or kind.wires not in (None, len(wires)):
-            raise CircuitError(f"{known} takes {kind.wires or 'only'} distinct wire(s), not {wires}.")
+            raise CircuitError(f"{name.upper()} takes {kind.wires or 'only'} distinct wire(s), not {wires}.")
         fields.update(name=known, wires=wires, power=as_integer(power, "A gate's power", CircuitError))
         if controls is not None:
             fields["_controls"] = _as_controls(controls, wires)
@@ -231,6 +231,13 @@ def _integers(values: Any, what: str) -> tuple[int, ...]:
     return tuple([x if type(x) is int else as_integer(x, f"Each of {what}", CircuitError) for x in values])
 
 
+def _as_spider(angles: Any, what: str) -> ZSpider:
+    try:
+        return ZSpider(angles)
+    except DiagramError as error:
+        raise type(error)(f"{what}: {error}") from None
+
+
 def _as_images(values: Any, what: str) -> tuple[int, ...]:
     images = _integers(values, what)
     if sorted(images) != list(range(len(images))):
@@ -296,7 +303,7 @@ def _as_controls(given: Any, wires: tuple[int, ...]) -> tuple[tuple[int, int], .
 
 _PARSERS: dict[str, tuple[str, Any]] = {
     "factor": ("factor", lambda value, what: as_integer(value, what, CircuitError)),
-    "angles": ("_spider", lambda value, what: ZSpider(value)),
+    "angles": ("_spider", _as_spider),
     "images": ("images", _as_images),
     "levels": ("levels", _as_levels),
     "theta": ("theta", _as_real),
@@ -327,10 +334,10 @@ def check_gate(gate: Gate, qudits: int, dim: int) -> None:
         raise CircuitError(f"T is defined for prime d only, not d = {dim}. Use PHASE with your own angles.")
 
 
-def check_wires(gate: Gate, qudits: int) -> None:
+def check_wires(gate: Gate, qudits: int, name: str = "") -> None:
     for wire in gate._all_wires:
         if not 0 <= wire < qudits:
-            raise CircuitError(f"{gate!r} uses wire {wire}, but the wires are 0 to {qudits - 1}.")
+            raise CircuitError(f"{name or repr(gate)} uses wire {wire}, but the wires are 0 to {qudits - 1}.")
 
 
 def _check_sizes(gate: Gate, dim: int) -> None:

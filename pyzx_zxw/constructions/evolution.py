@@ -213,6 +213,10 @@ def _by_weyl(group: list[Term], weyls: dict[int, Weyl], dim: int) -> Exponential
 
 def _phases(diagram: Diagram, energies: Any, time: Polynomial) -> labels.Phases:
     """The label e^{−i·energies·time}. The phase of level 0 goes to the diagram."""
+    if not math.isfinite(2 * float(np.abs(energies).max()) * abs(complex(polynomials.split(time)[1]))):
+        raise DiagramError(
+            "The time multiplied by an energy is beyond the range of floats. Change the units."
+        )
     first = polynomials.combined((-float(energies[0]) / math.pi, time))
     rest, constant = polynomials.split(first)
     multiply_by_phase(diagram, polynomials.to_pyzx(first) if rest else complex(constant).real)

@@ -106,7 +106,7 @@ class _Procedure:
             try:
                 entries = Lister(diagram.generator(v), [leg.side for leg in legs], diagram.dim).entries
             except Mismatch as reason:
-                raise _too_large(f"For vertex {v}, {reason}") from None
+                raise _too_large(f"For {diagram.generator(v)!r:.80}, {reason}") from None
             self._add(
                 _Piece(v, False, [leg.wire.key for leg in legs], list(entries), diagram.vertices[v].row)
             )

@@ -13,7 +13,7 @@ from ...algebra.numbers import Angle
 from ...algebra.symbolic import SymbolicAngles
 from ...circuit.assembling import Assembly
 from ...circuit.gate_list import GateList, checked_gates
-from ...circuit.gates import Gate, all_wires, check_gate, diagonal, moved, uncontrolled
+from ...circuit.gates import Gate, all_wires, check_gate, check_wires, diagonal, moved, uncontrolled
 from ...circuit.lifting import analogues
 from ...circuit.lowering import lowered
 from ...circuit.operations import Reset
@@ -56,6 +56,7 @@ def import_gates(source: pyzx.Circuit, dim: int | None = None, measurements: boo
                     continue
                 parts = list(translated(gate) if dim in (None, 2) else _to_lift(gate))
             for part in parts:
+                check_wires(part, source.qubits, "It")  # The part is ours, and means nothing to the user.
                 check_gate(part, source.qubits, 2)
             gates += parts if dim is None else [found for part in parts for found in analogues(part, dim)]
         except ZXWError as error:
