@@ -56,8 +56,18 @@ plugins:
 nav:
   - Home: index.md
   - Tutorial:
+      - tutorial.md
       - pyzx.md
       - Notebooks: []  # Filled from notebooks/.
+  - Recipes:
+      - recipes/partial_trace.md
+      - recipes/postselection.md
+      - recipes/projector.md
+      - recipes/spectrum.md
+      - recipes/sweep.md
+      - recipes/formula.md
+      - recipes/identity.md
+      - recipes/figure.md
   - Reference:
       - Diagrams:
           - conventions.md
@@ -79,11 +89,13 @@ nav:
           - derivations.md
           - completeness.md
           - axioms.md
+          - lemmas.md
       - Computing:
           - evaluation.md
           - expectations.md
           - compile.md
           - clifford_t.md
+          - precision.md
       - Files:
           - files.md
           - circuit_files.md
@@ -99,6 +111,6 @@ nav:
       - api/modules.md
   - Internals:
       - performance.md
-      - precision.md
+      - algorithms.md
       - equality.md
       - architecture.md

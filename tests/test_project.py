@@ -16,11 +16,12 @@ import pytest
 from nbclient import NotebookClient
 
 import pyzx_zxw as zxw
+from docs.tools import examples
 from pyzx_zxw.__main__ import main
 from tests.rules.equations import RULES
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = examples.PAGES
 FLOORS = """errors memory extras guards progress algebra kernel diagram quadratic tensor qubits rewriting
     rules simplify comparison proofs expansion constructions compiling circuit experiments formats
     drawing api generate mixed __init__ __main__"""
@@ -36,9 +37,30 @@ def blocks(page, language):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
 )
-def test_the_examples_run(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    exec(compile("\n".join(blocks(page, "python")), str(page), "exec"), {})
+def test_the_examples_give_what_the_page_shows(page, tmp_path):
+    text, figures = examples.run(page)
+    remedy = f"If the change is right, run python docs/tools/examples.py {page.relative_to(ROOT)}"
+    assert text == page.read_text(encoding="utf-8"), remedy
+    for path, figure in figures.items():
+        examples.save(figure, tmp_path / path.name)
+        # The SVG of a plot changes with the version of matplotlib.
+        if isinstance(figure, zxw.Picture):
+            assert (tmp_path / path.name).read_bytes() == path.read_bytes(), remedy
+
+
+def test_a_wrong_output_in_the_manual_is_noticed(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text("```python\nx = 2\n```\n\n```python\nprint(x)\n```\n\n```text\n3\n```\n")
+    assert examples.run(page) == (page.read_text().replace("3", "2"), {})
+
+
+def test_every_output_and_figure_in_the_manual_belongs_to_an_example():
+    shown = set()
+    for page in PAGES:
+        text = page.read_text(encoding="utf-8")
+        shown |= {Path(x["figure"]).name for x in examples.EXAMPLE.finditer(text) if x["figure"]}
+        assert "```text" not in examples.EXAMPLE.sub("", text), page.name
+    assert shown == {path.name for path in ROOT.glob("docs/figures/*")}
 
 
 def test_the_example_file_opens():

@@ -9,10 +9,13 @@ import inspect
 import json
 import re
 from pathlib import Path
+from xml.etree.ElementTree import Element
 
 import material
 import nbformat
 from latex2mathml.converter import convert
+from markdown import Extension
+from markdown.inlinepatterns import InlineProcessor
 from mkdocs.structure.files import File
 
 import pyzx_zxw as zxw
@@ -23,7 +26,24 @@ FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>',
 SEARCH_SCRIPT = "assets/search_from_file.js"
 
 
+class Script(InlineProcessor):
+    def handleMatch(self, found, _):
+        element = Element("sub" if found[0][0] == "_" else "sup")
+        element.text = found[0][1:].removeprefix("{").removesuffix("}")
+        return element, found.start(), found.end()
+
+
+class Scripts(Extension):
+    """Docstrings are plain text, so they write Z_a, ω^{jk} and 2^20. These become subscripts and powers."""
+
+    def extendMarkdown(self, md):
+        pattern = r"(?<=\S)(?:[_^]\{(?:[^{}]|\{[^{}]*\})+\}|\^\w+|(?<!\w\w)_[^\W_](?!\w))"
+        # After code, formulas and links, and before emphasis.
+        md.inlinePatterns.register(Script(pattern), "scripts", 100)
+
+
 def on_config(config):
+    config.markdown_extensions.append(Scripts())
     (tutorial,) = (tab["Tutorial"] for tab in config.nav if "Tutorial" in tab)
     tutorial[-1]["Notebooks"] = list(NOTEBOOKS)
     # In place of the script that the offline plugin would fetch from the web.
