@@ -76,7 +76,10 @@ def mathml(latex, is_block):
     formula = convert(latex, display="block" if is_block else "inline")
     if unknown := re.search(r"\\[A-Za-z]+", formula):
         raise ValueError(f"latex2mathml does not know {unknown[0]}, in {latex}")
-    return formula
+    # Browsers would space the bar of a ket as they do a relation.
+    return re.sub(
+        r"<mo[^>]*>(?:&#x0007C;|\|)</mo>", '<mo stretchy="false" lspace="0" rspace="0">|</mo>', formula
+    )
 
 
 def search_from_file():
