@@ -4,9 +4,10 @@ from typing import Any
 
 from .. import rules
 from ..algebra.numbers import as_number
-from ..algebra.scalar import Scalar
+from ..algebra.scalar import NO_DIM, Scalar, in_dimension
 from ..diagram.changes import Change, Part
-from ..diagram.generators import Generator
+from ..diagram.generators import Generator, ZBox, is_mixed, label_of
+from ..diagram.matrix import Matrix
 from ..diagram.wiring import Diagram, Wire, is_side
 from ..errors import FormatError
 from ..kernel.checker import Move
@@ -18,19 +19,19 @@ from ..rules import appendix
 from . import diagram_json, parts
 from .values import brief, decode_number, encode_number, expect, has_sums, located, record
 
-# The second adds exact sums and roots, the lemmas, and the steps that `expand` writes.
-# A file has the first that can hold it.
-VERSIONS = ("zxw-derivation-1", "zxw-derivation-2")
+# The second adds exact sums and roots, the lemmas, and the steps that `expand` writes. The third adds
+# mixed dimensions.# A file has the first that can hold it.
+VERSIONS = ("zxw-derivation-1", "zxw-derivation-2", "zxw-derivation-3")
 
 _PART_KEYS = ("vertices", "wires")
 
 
 def to_dict(chain: Chain) -> dict[str, Any]:
     own: dict[Rule, int] = {}
-    steps = []
+    steps, dim = [], _one_dimension(chain)
     for number, step in enumerate(chain.steps):
         with located(f"Step {number}"):
-            steps.append(_encode_step(step, own))
+            steps.append(_encode_step(step, own, dim))
     definitions = [
         {"name": rule.name, "left": diagram_json.to_dict(left), "right": diagram_json.to_dict(right)}
         for rule in own
@@ -44,17 +45,31 @@ def to_dict(chain: Chain) -> dict[str, Any]:
         "result": diagram_json.to_dict(chain.result),
     }
     is_new = any(move_of(step) or appendix.BY_NAME.get(step.rule.name) is step.rule for step in chain.steps)
-    return {"version": VERSIONS[is_new or has_sums(content)], **content}
+    return {"version": VERSIONS[2 if dim == NO_DIM else is_new or has_sums(content)], **content}
 
 
-def _encode_step(step: Step, own: dict[Rule, int]) -> dict[str, Any]:
+def _one_dimension(chain: Chain) -> int:
+    """That of every vertex on the way, or else `NO_DIM`."""
+    changes = [change_of(step) for step in chain.steps]
+    diagrams = [chain.start, chain.result, *(side for change in changes for side in change.whole or ())]
+    dims = {NO_DIM if diagram.is_mixed else diagram.dim for diagram in diagrams}
+    states = (x for change in changes for x in change.after.vertices.values())
+    dims.update(NO_DIM if is_mixed(x.generator) else x.dim for x in states)
+    has_mixed_rules = any(
+        step.rule.name.startswith("mixed_") and not isinstance(step.rule, custom.CustomRule)
+        for step in chain.steps
+    )
+    return NO_DIM if has_mixed_rules or len(dims) > 1 else dims.pop()
+
+
+def _encode_step(step: Step, own: dict[Rule, int], dim: int) -> dict[str, Any]:
     rule, (before, after, factor, whole) = step.rule, change_of(step)
     entry: dict[str, Any] = {"rule": rule.name}
     if isinstance(rule, custom.CustomRule):
         entry["definition"] = own.setdefault(rule.reverse if is_reverse(rule) else rule, len(own))
     entry["match"] = list(step.match)
     if step.options:
-        entry["options"] = {name: _encode_option(value, {}) for name, value in step.options.items()}
+        entry["options"] = {name: _encode_option(value, {}, dim) for name, value in step.options.items()}
     if step.strategy is not None:
         entry |= {"strategy": step.strategy, "run": run_of(step)}
     if move := move_of(step):
@@ -62,21 +77,29 @@ def _encode_step(step: Step, own: dict[Rule, int]) -> dict[str, Any]:
     if whole:
         return entry | {"before": diagram_json.to_dict(whole[0]), "after": diagram_json.to_dict(whole[1])}
     entry |= {"backwards": True} if step.backwards else {}
-    entry |= {"before": _encode_part(before), "after": _encode_part(after)}
+    entry |= {"before": _encode_part(before, dim), "after": _encode_part(after, dim)}
     is_one = factor.is_exact and factor == Scalar(factor.dim)
-    return entry if is_one else entry | {"factor": parts.encode_scalar(factor)}
+    return entry if is_one else entry | {"factor": parts.encode_scalar(in_dimension(factor, dim))}
 
 
-def _encode_option(value: Any, seen: dict[Wire, int]) -> Any:
+def _encode_option(value: Any, seen: dict[Wire, int], dim: int) -> Any:
     if isinstance(value, Wire):
         return {"wire": parts.encode_wire(value, None), "number": seen.setdefault(value, len(seen))}
     if isinstance(value, Generator):
-        return parts.encode_generator(value)
+        own = _made_for(value) if dim == NO_DIM else None
+        return parts.encode_generator(value) | ({"dim": own} if own else {})
     if isinstance(value, tuple):
-        return [_encode_option(item, seen) for item in value]
+        return [_encode_option(item, seen, dim) for item in value]
     if isinstance(value, bool | str):
         return value
     return number if isinstance(number := encode_number(value), int) else {"integer": number}
+
+
+def _made_for(generator: Generator) -> int | None:
+    """The dimension that it takes to read a vertex type back, if any."""
+    if isinstance(generator, Matrix) and not is_mixed(generator):
+        return min(generator.input_dims + generator.output_dims, default=2)
+    return label_of(generator).dim if isinstance(generator, ZBox) else None
 
 
 def _encode_move(move: Move) -> dict[str, Any]:
@@ -124,9 +147,9 @@ def _decode_parameter(value: Any, depth: int) -> Any:
     return as_number(decode_number(record(value, ("number",))["number"]), "A parameter")
 
 
-def _encode_part(part: Part) -> dict[str, Any]:
+def _encode_part(part: Part, dim: int) -> dict[str, Any]:
     return {
-        "vertices": [parts.encode_vertex(v, state) for v, state in part.vertices.items()],
+        "vertices": [parts.encode_vertex(v, state, dim) for v, state in part.vertices.items()],
         "wires": [parts.encode_wire(wire, data) for wire, data in part.wires],
     }
 
@@ -141,8 +164,8 @@ def from_dict(content: Any) -> Chain:
         )
     record(content, ("version", "rules", "start", "steps", "result"))
     start, result = (_decode_diagram(content, key) for key in ("start", "result"))
-    if start.dim != result.dim:
-        raise FormatError(f"The start has d = {start.dim}, but the result has d = {result.dim}.")
+    dim = NO_DIM if version in VERSIONS[2:] else start.some_dim
+    _check_dimension(dim, start, result)
     own, steps = [], []
     for number, entry in enumerate(expect(content["rules"], list, '"rules"')):
         with located(f"Rule number {number}"):
@@ -151,11 +174,16 @@ def from_dict(content: Any) -> Chain:
             own.append(custom.define(left, right, entry["name"]))
     for number, entry in enumerate(expect(content["steps"], list, '"steps"')):
         with located(f"Step {number}"):
-            steps.append(_decode_step(entry, own, start.dim))
+            steps.append(_decode_step(entry, own, dim))
     # New vertices must not take the id of one that an undo would bring back.
     used = (v + 1 for step in steps for v in change_of(step).before.vertices)
     result.next_vertex = max([result.next_vertex, *used])
     return Chain(start, steps, result)
+
+
+def _check_dimension(dim: int, *diagrams: Diagram) -> None:
+    if dim != NO_DIM and any(x.is_mixed or x.dim != dim for x in diagrams):
+        raise FormatError(f"All diagrams must have d = {dim}, as the start has, before {VERSIONS[2]!r}.")
 
 
 def _decode_diagram(content: dict[str, Any], key: str) -> Diagram:
@@ -183,12 +211,13 @@ def _decode_step(entry: Any, own: list[Rule], dim: int) -> Step:
     backwards = expect(entry.get("backwards", False), bool, '"backwards"')
     if "version" in expect(entry["before"], dict, '"before"'):
         whole = _decode_diagram(entry, "before"), _decode_diagram(entry, "after")
-        if "factor" in entry or backwards or {side.dim for side in whole} != {dim}:
-            raise FormatError(f"A step between whole diagrams has d = {dim}, no factor and no direction.")
+        _check_dimension(dim, *whole)
+        if "factor" in entry or backwards:
+            raise FormatError("A step between whole diagrams has no factor and no direction.")
         change = Change(Part({}, ()), Part({}, ()), factor, whole)
     else:
         change = Change(_decode_part(entry["before"], dim), _decode_part(entry["after"], dim), factor)
-    options = checked(options, options_of(rule), rule.name, dim)
+    options = checked(options, options_of(rule), rule.name, None if dim == NO_DIM else dim)
     move = _decode_move(entry["instance"], rule) if "instance" in entry else None
     return Step(rule, match, options, strategy, run, change, backwards, move)
 
@@ -214,6 +243,8 @@ def _decode_option(value: Any, dim: int) -> Any:
         return parts.decode_integer(value["integer"])
     if value.keys() == {"wire", "number"}:
         return parts.decode_wire(value["wire"])[0]._replace(key=-1 - expect(value["number"], int, '"number"'))
+    if dim == NO_DIM and "dim" in value:
+        return parts.decode_typed(value, dim)[0]
     return parts.decode_generator(value, dim)
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..algebra.scalar import NO_DIM
 from ..diagram.variables import variables_of
 from ..diagram.wiring import Diagram, VertexState
 from ..errors import FormatError
@@ -9,26 +10,27 @@ from . import files, parts
 from .pyzx_json import read_pyzx
 from .values import boundary_ids, brief, expect, has_sums, located, record
 
-# The second adds the scalar's radicand, the third variables, and the fourth exact sums, roots and matrices. A
-# file has the first that can hold it, so more readers can open it.
-VERSIONS = ("zxw-1", "zxw-2", "zxw-3", "zxw-4")
+# The second adds the scalar's radicand, the third variables, the fourth exact sums, roots and matrices, and
+# the fifth mixed dimensions. A file has the first that can hold it, so more readers can open it.
+VERSIONS = ("zxw-1", "zxw-2", "zxw-3", "zxw-4", "zxw-5")
 
 
 def to_dict(diagram: Diagram) -> dict[str, Any]:
     diagram.check()
+    dim = NO_DIM if diagram.is_mixed else diagram.dim
     content = {
-        "dim": diagram.dim,
+        "dim": parts.encode_dim(dim),
         "scalar": parts.encode_scalar(diagram.scalar),
         "inputs": list(diagram.inputs),
         "outputs": list(diagram.outputs),
         "vertices": [
-            parts.encode_vertex(v, VertexState(x.generator, x.qubit, x.row, x.data, x.dim))
+            parts.encode_vertex(v, VertexState(x.generator, x.qubit, x.row, x.data, x.dim), dim)
             for v, x in diagram.vertices.items()
         ],
         "wires": [parts.encode_wire(wire, diagram.wire_data.get(key)) for key, wire in diagram.wires.items()],
     }
     version = 3 if has_sums(content) else 2 if variables_of(diagram) else diagram.scalar.radicand > 1
-    return {"version": VERSIONS[version], **content}
+    return {"version": VERSIONS[4 if diagram.is_mixed else version], **content}
 
 
 def to_text(diagram: Diagram) -> str:
@@ -54,11 +56,13 @@ def decode(content: Any) -> Diagram:
         )
     with located("The diagram"):
         record(content, ("version", "dim", "scalar", "inputs", "outputs", "vertices", "wires"))
-        diagram = Diagram(content["dim"])
+        dim = parts.decode_dim(content["dim"], version in VERSIONS[4:])
+    diagram = Diagram(max(dim, 2))
     with located("The scalar"):
-        diagram.scalar = parts.decode_scalar(content["scalar"], diagram.dim)
-    for v, (generator, qubit, row, data, _) in parts.decode_vertices(content, diagram.dim).items():
-        diagram.vertices[diagram.add(generator, qubit, row, v)].data = data
+        diagram.set_scalar(parts.decode_scalar(content["scalar"], dim))
+    for v, (generator, qubit, row, data, own) in parts.decode_vertices(content, dim).items():
+        diagram.vertices[diagram.add(generator, qubit, row, v, own)].data = data
+    diagram.settle()
     for number, entry in enumerate(expect(content["wires"], list, '"wires"')):
         with located(f"Wire number {number}"):
             (u, v, u_side, v_side, _), data = parts.decode_wire(entry)

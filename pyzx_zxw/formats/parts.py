@@ -1,21 +1,24 @@
 """Vertices, wires and scalars in JSON, as diagrams and derivations both have them."""
 
 import dataclasses
+import math
 from typing import Any
 
 from ..algebra import expressions, labels, symbolic
 from ..algebra.exact import Exact, whole_root
 from ..algebra.labels import Box, PhasePolynomial, Phases
+from ..algebra.modular import as_dimension, as_wire_dimension
 from ..algebra.numbers import as_number
-from ..algebra.scalar import Scalar, multiply_by_power
+from ..algebra.scalar import NO_DIM, Scalar, multiply_by_power
 from ..algebra.symbolic import SymbolicAngles, SymbolicBox, SymbolicEntries
 from ..diagram import generators
 from ..diagram.backend import as_position
 from ..diagram.changes import KeptWire
-from ..diagram.generators import Generator, ZBox, ZSpider, label_of
+from ..diagram.generators import Generator, ZBox, ZSpider, is_mixed, is_ordered, label_of
 from ..diagram.matrix import MAX_SIDE, Matrix, checked_matrix, compact, stored_in
+from ..diagram.mixed import MixedBox, Splitter
 from ..diagram.stored import Stored
-from ..diagram.wiring import VertexState, Wire, is_side
+from ..diagram.wiring import VertexState, Wire, check_label, is_side
 from ..errors import FormatError
 from .values import (
     MAX_POWER,
@@ -46,6 +49,7 @@ _TYPES: dict[str, Any] = {
         generators.Triangle,
         generators.VBox,
         generators.MBox,
+        Splitter,
     )
 }
 _MAX_SUM_POWER = 10**6
@@ -53,9 +57,21 @@ _PLACE_KEYS = ("id", "qubit", "row", "data")
 _LABEL_KEYS = {"ZBox": ("label", "last", "polynomial"), "ZSpider": ("angles", "differences", "polynomials")}
 
 
-def encode_vertex(v: int, state: VertexState) -> dict[str, Any]:
+def encode_dim(dim: int) -> int | None:
+    return None if dim == NO_DIM else dim
+
+
+def decode_dim(value: Any, may_be_mixed: bool) -> int:
+    """Where it is `NO_DIM`, each vertex has its own."""
+    return NO_DIM if value is None and may_be_mixed else as_dimension(value)
+
+
+def encode_vertex(v: int, state: VertexState, dim: int) -> dict[str, Any]:
     with located(f"Vertex {v}"):
-        entry = {"id": v, **encode_generator(state.generator), "qubit": state.qubit, "row": state.row}
+        entry = {"id": v, **encode_generator(generator := state.generator)}
+        if dim == NO_DIM and not (is_mixed(generator) and is_ordered(generator)):
+            entry["dim"] = state.dim
+        entry |= {"qubit": state.qubit, "row": state.row}
         return entry | ({"data": checked_data(state.data)} if state.data else {})
 
 
@@ -65,15 +81,29 @@ def decode_vertices(content: dict[str, Any], dim: int) -> dict[int, VertexState]
         with located(f"Vertex {v}"):
             if v in states:
                 raise FormatError("Its id is used twice.")
-            generator = decode_generator({key: x for key, x in entry.items() if key not in _PLACE_KEYS}, dim)
+            generator, own = decode_typed({key: x for key, x in entry.items() if key not in _PLACE_KEYS}, dim)
             if isinstance(generator, ZBox):
-                labels.check_fits(label_of(generator), dim, "It")
+                labels.check_fits(label_of(generator), own, "It")
+            check_label(v, generator, own)
             record(entry, ("qubit", "row"), entry)
             data = checked_data(entry["data"]) if "data" in entry else None
             states[v] = VertexState(
-                generator, as_position(entry["qubit"]), as_position(entry["row"]), data, dim
+                generator, as_position(entry["qubit"]), as_position(entry["row"]), data, own
             )
     return states
+
+
+def decode_typed(entry: dict[str, Any], dim: int) -> tuple[Generator, int]:
+    """A vertex type and its dimension. Only where that is `NO_DIM` may it have another, or mixed legs."""
+    if dim != NO_DIM:
+        if is_mixed(generator := decode_generator(entry, dim)):
+            raise FormatError(f'Its legs differ in dimension, but "dim" is {dim} and not null.')
+        return generator, dim
+    own = as_wire_dimension(entry["dim"]) if "dim" in entry else NO_DIM
+    generator = decode_generator({key: x for key, x in entry.items() if key != "dim"}, own)
+    if ("dim" in entry) == (is_mixed(generator) and is_ordered(generator)):
+        raise FormatError('Each vertex needs a "dim", except a splitter and a matrix with mixed legs.')
+    return generator, own
 
 
 def encode_wire(wire: Wire, data: dict[str, Any] | None) -> list[Any]:
@@ -102,6 +132,8 @@ def decode_wire(entry: Any) -> KeptWire:
 def encode_generator(generator: Generator) -> dict[str, Any]:
     if isinstance(generator, Matrix):
         return _encode_matrix(generator)
+    if isinstance(generator, MixedBox):
+        return encode_generator(generator.green) | {"mixed": True}
     if not isinstance(generator, ZBox):
         if type(generator) not in _TYPES.values():
             raise FormatError(f"The type {type(generator).__name__} has no form in files.")
@@ -132,6 +164,8 @@ def encode_generator(generator: Generator) -> dict[str, Any]:
 
 def decode_generator(entry: dict[str, Any], dim: int) -> Generator:
     name = expect(entry.get("type"), str, "The type")
+    if name in _LABEL_KEYS and entry.get("mixed") is True:
+        return MixedBox(_decode_green({key: x for key, x in entry.items() if key != "mixed"}, name, dim))
     if name in _LABEL_KEYS:
         return _decode_green(entry, name, dim)
     if name == "Matrix":
@@ -154,6 +188,7 @@ def _encode_matrix(matrix: Matrix) -> dict[str, Any]:
         "type": "Matrix",
         "name": matrix.name,
         "controls": list(matrix.controls),
+        **({"control_dims": list(matrix.input_dims[:count])} if is_mixed(matrix) else {}),
         "outputs": list(matrix.output_dims[count:]),
         "inputs": list(matrix.input_dims[count:]),
         "entries": [[*levels, encode_number(x)] for levels, x in stored_in(matrix).entries().items()],
@@ -161,25 +196,36 @@ def _encode_matrix(matrix: Matrix) -> dict[str, Any]:
 
 
 def _decode_matrix(entry: dict[str, Any], dim: int) -> Matrix:
-    record(entry, ("type", "name", "controls", "outputs", "inputs", "entries"))
-    controls, outputs, inputs = (
-        [expect(x, int, f'Each of the "{key}"') for x in expect(entry[key], list, f'"{key}"')]
-        for key in ("controls", "outputs", "inputs")
+    record(
+        entry,
+        ("type", "name", "controls", "outputs", "inputs", "entries", *["control_dims"] * (dim == NO_DIM)),
     )
-    if {*outputs, *inputs} - {dim} or dim ** min(max(len(outputs), len(inputs)), 64) > MAX_SIDE:
-        raise FormatError(
-            f"Each leg of a matrix must have the dimension {dim}, and a side at most 2^62 levels."
-        )
+    controls, outputs, inputs, control_dims = (
+        [expect(x, int, f'Each of the "{key}"') for x in expect(entry.get(key, []), list, f'"{key}"')]
+        for key in ("controls", "outputs", "inputs", "control_dims")
+    )
+    if dim != NO_DIM and {*outputs, *inputs} - {dim}:
+        raise FormatError(f"Each leg of a matrix must have the dimension {dim}.")
+    if any(math.prod(sorted(map(as_wire_dimension, side))[-64:]) > MAX_SIDE for side in (outputs, inputs)):
+        raise FormatError("A side of a matrix may have at most 2^62 levels.")
+    if dim == NO_DIM and len(control_dims) != len(controls):
+        raise FormatError('"control_dims" must give the dimension of each of the "controls".')
     shape, entries = (*outputs, *inputs), {}
     for item in expect(entry["entries"], list, '"entries"'):
         *levels, value = expect(item, list, "An entry") or [None]
-        if len(levels) != len(shape) or not all(type(x) is int and 0 <= x < dim for x in levels):
-            raise FormatError(f"An entry must be {len(shape)} levels from 0 to {dim - 1}, and then a number.")
+        if len(levels) != len(shape) or not all(
+            type(x) is int and 0 <= x < n for x, n in zip(levels, shape, strict=True)
+        ):
+            raise FormatError(
+                f"An entry must be {len(shape)} levels, below {shape!r:.60}, and then a number."
+            )
         if tuple(levels) in entries:
             raise FormatError(f"The entry at {levels} is given twice.")
         entries[tuple(levels)] = labels.as_entry(decode_number(value), "An entry")
     stored = compact(Stored.of_entries(shape, entries))
-    return checked_matrix(stored, len(outputs), dim, entry["name"], controls)
+    return checked_matrix(
+        stored, len(outputs), tuple(map(as_dimension, control_dims)) or dim, entry["name"], controls
+    )
 
 
 def decode_integer(value: Any) -> int:
@@ -240,6 +286,8 @@ def decode_scalar(value: Any, dim: int) -> Scalar:
     scalar.add_float(decode_rational(fields["rational"]))
     scalar.add_phase(decode_rational(fields["angle"]))
     scalar.dim_power = expect(fields["dim_power"], int, "dim_power")
+    if dim == NO_DIM and scalar.dim_power:
+        raise FormatError("With mixed dimensions there is no one d, so the dim_power must be 0.")
     radicand = decode_integer(fields.get("radicand", 1))
     if radicand < 1 or dim % radicand:
         raise FormatError(f"The radicand must be a positive divisor of d = {dim}.")

@@ -18,8 +18,11 @@ def option_names(function: Callable[..., Any]) -> tuple[str, ...]:
     return tuple(inspect.signature(function).parameters)[1:]
 
 
-def checked(given: Mapping[str, Any], allowed: tuple[str, ...], rule: str, dim: int) -> Options:
-    """The options in the few types that a derivation can keep. None stands for the default."""
+def checked(given: Mapping[str, Any], allowed: tuple[str, ...], rule: str, dim: int | None) -> Options:
+    """The options in the few types that a derivation can keep. None stands for the default.
+
+    Without a `dim`, it is left to the rule to see that labels fit.
+    """
     options = {}
     for name, value in given.items():
         if name not in allowed:
@@ -28,7 +31,7 @@ def checked(given: Mapping[str, Any], allowed: tuple[str, ...], rule: str, dim: 
         if value is not None:
             parse: Callable[[Any, str], Any] = _PARSERS.get(name, _integer)
             options[name] = parsed = parse(value, f"{name}= of {rule}")
-            if isinstance(parsed, ZBox):
+            if isinstance(parsed, ZBox) and dim:
                 check_fits(label_of(parsed), dim, f"{name}= of {rule}")
     return options
 
