@@ -123,7 +123,7 @@ class Compiler:
         summands: list[Summand] = [_Whole(Tape(plan, self._names, None))]
         if scale is None or self._is_wary:
             return Compilation(summands, [_Whole(Tape(plan, self._names, Jitter(0)))])
-        norm, typical = (scale[1] + power * math.log2(diagram.dim) / 2 for power in scale[0])
+        norm, typical = (scale[1] + bits for bits in scale[0])
         return Compilation(summands, None, *(2.0 ** min(x, 1000) for x in (typical - 46, norm - 43)))
 
     def expectation(self, state: Diagram, operator: Diagram) -> Compilation:

@@ -1,7 +1,5 @@
 """Evaluating what will be divided by its norm, which rounding must not turn from 0 into a state."""
 
-import math
-
 from ..algebra.numbers import ComplexArray
 from ..algebra.tolerances import ACCURACY
 from ..diagram import composition
@@ -39,9 +37,9 @@ def up_to_a_factor(diagram: Diagram, options: Options = DEFAULTS) -> ComplexArra
     if not found.mantissa or not found.array.any():
         raise zero_state()
     size, model = found.exponent + binary_exponent(found.array), routes.model_for(diagram, options.optimize)
-    if model.flow and (scale := circuit_scale(model.flow, model.dim)):
+    if model.flow and (scale := circuit_scale(model.flow)):
         # A plugged circuit is evaluated without an estimate, since its rounding is that of a typical entry.
-        if size < model.scalar.frexp()[1] + scale[1] * math.log2(model.dim) / 2 + _LOST:
+        if size < model.scalar.frexp()[1] + scale.typical + _LOST:
             raise zero_state()
     elif size < _SMALL:
         (larger := composition.copy(diagram)).scalar.add_scaled(1, _LARGE - size)

@@ -144,7 +144,7 @@ def planned(diagram: Diagram, budget: int, is_known_unitary: bool) -> Planned:
         for v in labels:
             diagram.vertices[v].generator = ZBox()
         model = model_of(diagram)
-        if model.flow and (found := circuit_scale(model.flow, model.dim)):
+        if model.flow and (found := circuit_scale(model.flow)):
             scale = found, model.scalar.frexp()[1]
     for v, label in labels.items():
         diagram.vertices[v].generator = ZBox(_Unknown(label))

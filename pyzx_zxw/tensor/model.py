@@ -27,7 +27,7 @@ from ..diagram.variables import variables_of
 from ..diagram.wiring import Diagram, numbered
 from .ordering import ranks
 from .splits import Split, without_shared_legs
-from .unitarity import Flow, Link, Move
+from .unitarity import Flow, Link, Move, only_reading
 
 _W_RUNS = Run((0, 0, 0)), Run((None, None, 0)), Run((None, 0, None))
 # A table's entries share one exponent, so they must be of moderate size.
@@ -176,6 +176,9 @@ class _Reader:
         self._splits: list[Split] = []
         self._moves: list[Move] = []
         self._flags = 0
+        # The tables of mixed boxes, and of splitters.
+        self._ties: list[Table] = []
+        self._digits: list[Table] = []
         vertices = diagram.vertices
         places = {v: i for i, v in enumerate(sorted(vertices, key=lambda v: vertices[v].row))}
         legs: dict[tuple[int, str], list[int]] = defaultdict(list)
@@ -213,17 +216,12 @@ class _Reader:
         self._pair_splits()
         self._identify()
         has_phases = all(isinstance(x, Phases) for some in model.labels.values() for x in some)
-        if (
-            has_phases
-            and all(table.is_gate for table in model.tables)
-            and not self._splits
-            and not self._is_mixed
-        ):
+        if has_phases and all(table.is_gate for table in model.tables) and not self._splits:
             model.flow = self._flow(diagram, legs)
         self._inline_multipliers()
         self._add_chains()
 
-    def _flow(self, diagram: Diagram, legs: Mapping[tuple[int, str], list[int]]) -> Flow:
+    def _flow(self, diagram: Diagram, legs: Mapping[tuple[int, str], list[int]]) -> Flow | None:
         model, root, outputs = self.model, self._root, len(diagram.outputs)
         states = [(x, legs[v, "out"]) for v, x in diagram.vertices.items() if x.outputs and not x.inputs]
         uniform = [root(some[0]) for x, some in states if isinstance(x.generator, ZBox)]
@@ -234,14 +232,14 @@ class _Reader:
             list[Link | Move](),
         )
         # Behind a multiplier by 0, as in the d-th power of SUM, a variable is a constant.
-        boxes = ((v, x.generator) for v, x in diagram.vertices.items())
+        boxes = ((v, x.generator, x.dim) for v, x in diagram.vertices.items())
         zeros = {
-            root(legs[v, "out"][0]) for v, x in boxes if isinstance(x, Multiplier) and not x.m % self.dim
+            root(legs[v, "out"][0]) for v, x, dim in boxes if isinstance(x, Multiplier) and not x.m % dim
         }
         for linear in model.linears:
             if not (terms := [term for term in linear.terms if term[0] not in zeros]):
                 continue
-            if len(terms) != 1 or not is_unit(terms[0][1], self.dim):
+            if len(terms) != 1 or not is_unit(terms[0][1], model.modulus(linear)):
                 links.append(Link(terms, True))
             elif (v := terms[0][0]) in fixed:
                 fixed.remove(v)
@@ -250,7 +248,25 @@ class _Reader:
         links += [Link([(v, x.weight) for v in x.variables], False) for x in model.characters]
         links += [Move(*[[*map(root, some)] for some in move]) for move in self._moves]
         count = len(model.starts) - len(zeros) - self._flags
-        return Flow(sources, uniform, ends, links, count, dict(model.labels))
+        flow = Flow(sources, uniform, ends, links, count, dict(model.labels), model.dim_of)
+        return self._across_dimensions(flow) if self._is_mixed else flow
+
+    def _across_dimensions(self, flow: Flow) -> Flow | None:
+        """A mixed box copies a level onto a larger wire. A splitter that loses a digit takes a remainder."""
+        pairs = [x.variables[::-1] for x in self._ties]
+        uses = Counter(v for link in flow.links for v, _ in link.coefficients)
+        uses.update([*flow.sources, *flow.ends, *(v for x in self.model.tables for v in x.variables)])
+        for whole, high, low in (x.variables for x in self._digits):
+            if uses[high] == 1:
+                pairs += (high, whole), (low, whole)
+            else:
+                flow.links.append(Move([whole], [high, low], ()))
+        if len(sources := {v: source for v, source in pairs}) < len(pairs):
+            return None
+        # So many steps lead from a control to the pink spider of a mixed SUM, at most.
+        for _ in range(2):
+            sources = {v: sources.get(source, source) for v, source in sources.items()}
+        return only_reading(flow, sources)
 
     def _matrix(self, matrix: Matrix, inputs: list[int], outputs: list[int]) -> None:
         stored, count = stored_in(matrix), len(matrix.controls)
@@ -277,9 +293,9 @@ class _Reader:
         self._store(legs, stored, is_unitary)
 
     def _splitter(self, splitter: Splitter, inputs: list[int], outputs: list[int]) -> None:
-        self._moves.append(Move(inputs, outputs, ()))
         define(splitter, self, inputs, outputs)
-        self.model.tables[-1].is_gate = self.model.tables[-1].is_reshape = True
+        self._digits.append(table := self.model.tables[-1])
+        table.is_gate = table.is_reshape = True
 
     def _mixed_box(self, box: MixedBox, legs: list[int]) -> None:
         """A box for each dimension, and a table that ties it to the least."""
@@ -290,7 +306,8 @@ class _Reader:
         self.copy(least, label_of(box))
         for dim, some in groups.items():
             self.copy(some, PLAIN)
-            self.table([least[0], some[0]], same_levels(self.dim, dim))
+            self._store([least[0], some[0]], same_levels(self.dim, dim), True)
+            self._ties.append(self.model.tables[-1])
 
     def _store(self, legs: Legs, stored: Stored, is_unitary: bool = False) -> None:
         stored = stored.exactly if self.model.is_exact else stored.in_floats()

@@ -72,11 +72,11 @@ def rounded(job: Job, accuracy: float) -> Rounded:
     if isinstance(route, Decomposition):
         return _decomposed(job, model, route, accuracy)
     time = route.work if isinstance(route, NonZeroEntries) else route.time
-    scale = circuit_scale(model.flow, model.dim) if model.flow and time else None
+    scale = circuit_scale(model.flow) if model.flow and time else None
     if scale is not None:
         result = _run(job, route, is_trusted=True)
         mantissa, exponent = model.scalar.frexp()
-        norm, typical = (exponent + power * math.log2(model.dim) / 2 for power in scale)
+        norm, typical = (exponent + bits for bits in scale)
         if not mantissa or _reaches(result, typical + _ORDINARY):
             return result._replace(error=0)
         if not _reaches(result, norm + _VANISHING):
@@ -104,8 +104,8 @@ def _decomposed(job: Job, model: Model, route: Decomposition, accuracy: float) -
         return result
     if (exact := route.exactly()) and exact.time <= max_work:
         return _run(job, exact)
-    if model.flow and (scale := circuit_scale(model.flow, model.dim)):
-        norm = model.scalar.frexp()[1] + scale[0] * math.log2(model.dim) / 2
+    if model.flow and (scale := circuit_scale(model.flow)):
+        norm = model.scalar.frexp()[1] + scale.norm
         if result.error > 1 and not _reaches(result, norm + _VANISHING):
             return result._replace(error=0)
     return _mended(job, model, result, accuracy, max_work, True)

@@ -1,7 +1,8 @@
 """Recognising a circuit of unitary gates between states and effects. Its rounding errors cannot grow."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ..algebra.labels import PLAIN, Label
@@ -39,21 +40,45 @@ class Flow(NamedTuple):
     links: list[Link | Move]
     variables: int
     labels: Mapping[int, Sequence[Label]]
+    dim_of: Callable[[int], int]
 
 
 class Scale(NamedTuple):
-    """In powers of √d, beside the scalar: the norm of the circuit, and the size of a typical entry."""
+    """As binary logarithms, beside the scalar: the norm of the circuit, and the size of a typical entry."""
 
-    norm: int
-    typical: int
+    norm: float
+    typical: float
 
 
-def circuit_scale(flow: Flow, dim: int) -> Scale | None:
+def only_reading(flow: Flow, sources: Mapping[int, int]) -> Flow | None:
+    """Without some variables that are functions of others. A link that had one reads its source instead."""
+    if not sources.keys().isdisjoint([*flow.sources, *flow.ends, *sources.values()]):
+        return None
+    links: list[Link | Move] = []
+    for link in flow.links:
+        if isinstance(link, Link):
+            # With a coefficient of 0, a variable cannot be traded for another.
+            read = {sources[v]: 0 for v, _ in link.coefficients if v in sources}
+            kept = {v: a for v, a in link.coefficients if v not in sources}
+            links.append(link._replace(coefficients=[*(kept | read).items()]) if read else link)
+        elif sources.keys().isdisjoint([*link.inputs, *link.outputs]):
+            links.append(link._replace(controls=[sources.get(v, v) for v in link.controls]))
+        else:
+            return None
+    return flow._replace(links=links, variables=flow.variables - len(sources))
+
+
+def circuit_scale(flow: Flow) -> Scale | None:
     """None unless it is a circuit. Each phase gadget counts as one gate, if that leaves a circuit."""
-    folded, gadgets = _with_gadgets_folded(flow, dim)
-    if gadgets and (scale := _scale(folded, dim)):
-        return Scale(scale.norm + 2 * gadgets, scale.typical + 2 * gadgets)
-    return _scale(flow, dim)
+    folded, gain = _with_gadgets_folded(flow)
+    if gain and (scale := _scale(folded)):
+        return Scale(scale.norm + gain, scale.typical + gain)
+    return _scale(flow)
+
+
+def _root_bits(flow: Flow, variables: Iterable[int]) -> float:
+    """The binary logarithm of a factor √d for each."""
+    return sum(n * math.log2(dim) for dim, n in Counter(map(flow.dim_of, variables)).items()) / 2
 
 
 def _holders(flow: Flow) -> dict[int, set[int]]:
@@ -64,20 +89,25 @@ def _holders(flow: Flow) -> dict[int, set[int]]:
     return holders
 
 
-def _with_gadgets_folded(flow: Flow, dim: int) -> tuple[Flow, int]:
+def _with_gadgets_folded(flow: Flow) -> tuple[Flow, float]:
+    """With the binary logarithm of the factor that they bring."""
     characters = [(n, x) for n, x in enumerate(flow.links) if isinstance(x, Link) and not x.is_linear]
     if not characters:
         return flow, 0
     holders, outer = _holders(flow), {*flow.sources, *flow.ends}
     taken = flow.ends | (outer - {*flow.uniform})
-    moves, used, gone = list[Link | Move](), set[int](), set[int]()
-    for number, ((first, second), _) in characters:
-        for (leaf, weight), (hub, _) in (first, second), (second, first):
+    moves, used, gone, hubs = list[Link | Move](), set[int](), set[int](), list[int]()
+    for number, (terms, _) in characters:
+        first, second = terms[0], terms[-1]
+        for (leaf, weight), (hub, _) in ((first, second), (second, first)) if first[1] and second[1] else ():
             if len(holders[leaf]) > 1 or leaf == hub or leaf in taken or hub in outer or hub in gone:
                 continue
-            found = is_unit(weight, dim) and _gadget(flow, holders, outer, hub, number, dim)
+            found = is_unit(weight, dim := flow.dim_of(hub)) and _gadget(
+                flow, holders, outer, hub, number, dim
+            )
             if found and used.isdisjoint(found[1]):
                 moves.append(found[0])
+                hubs.append(hub)
                 used |= found[1]
                 gone |= {leaf, hub, *found[2]}
     return flow._replace(
@@ -85,7 +115,7 @@ def _with_gadgets_folded(flow: Flow, dim: int) -> tuple[Flow, int]:
         uniform=[v for v in flow.uniform if v not in gone],
         links=[x for number, x in enumerate(flow.links) if number not in used] + moves,
         variables=flow.variables - len(gone),
-    ), len(moves)
+    ), 2 * _root_bits(flow, hubs)
 
 
 def _gadget(
@@ -98,7 +128,7 @@ def _gadget(
         if not isinstance(link := flow.links[number], Link):
             return None
         others = [term for term in link.coefficients if term[0] != hub]
-        if len(others) != 1:
+        if len(others) != 1 or not all(a for _, a in link.coefficients):
             return None
         if not link.is_linear:
             clocks[others[0][0]] = others[0][1]
@@ -124,9 +154,9 @@ def _gadget(
     return Move([x[0] for x in shifts], [x[1] for x in shifts], list(clocks)), used, multiples
 
 
-def _scale(flow: Flow, dim: int) -> Scale | None:
+def _scale(flow: Flow) -> Scale | None:
     """None unless each link in turn is a phase on live variables, or trades some of them for new ones."""
-    live, norm, seen = set(flow.sources), len(flow.uniform), len(flow.sources)
+    live, gains, seen = set(flow.sources), list(flow.uniform), len(flow.sources)
     if len(live) < seen:
         return None
     holders, links, left = _holders(flow), list(flow.links), set(range(len(flow.links)))
@@ -149,14 +179,15 @@ def _scale(flow: Flow, dim: int) -> Scale | None:
             for v in news:
                 pending += holders[v]
         elif new := [(v, a) for v, a in terms if v not in live]:
+            (fresh, weight), *others = new
+            dim = flow.dim_of(fresh)
             spent = (v for v, a in terms if v in live and len(holders[v]) == 1 and is_unit(a, dim))
             old = next((v for v in spent if v not in flow.ends), None)
-            (fresh, weight), *others = new
             if others or not is_unit(weight, dim):
                 continue
             if old is not None:
                 live ^= {old, fresh}
-                norm += not is_linear
+                gains += [fresh] * (not is_linear)
             elif is_linear and len(terms) == 2 == len(holders[fresh]) and fresh not in flow.ends:
                 # A multiple of a live variable, as in a power of SUM, stands for that variable in its one
                 # use.
@@ -179,5 +210,5 @@ def _scale(flow: Flow, dim: int) -> Scale | None:
                 pending += holders[v]
     if left or seen < flow.variables:
         return None
-    norm += len(live - flow.ends)
-    return Scale(norm, norm - len(live))
+    norm = _root_bits(flow, [*gains, *live - flow.ends])
+    return Scale(norm, norm - _root_bits(flow, live))

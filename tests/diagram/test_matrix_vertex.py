@@ -60,7 +60,7 @@ def test_gates_are_recognised_and_cancel(d):
     ]
     g, expected = circuit(3, d, gates).to_graph(), oracle.circuit_matrix(3, d, gates)
     oracle.assert_close(g.to_matrix(), expected)
-    assert circuit_scale(model_of(diagram_in(g)).flow, d) is not None
+    assert circuit_scale(model_of(diagram_in(g)).flow) is not None
     both = g >> g.adjoint()
     zxw.full_reduce(both)
     assert both.num_vertices() == 6

@@ -33,8 +33,8 @@ def state_of(rng, n, d, count):
 
 def norm_as_circuit(g):
     model = model_of(diagram_in(g))
-    scale = circuit_scale(model.flow, g.dim)
-    return scale and abs(model.scalar.to_number()) * g.dim ** (scale.norm / 2)
+    scale = circuit_scale(model.flow)
+    return scale and abs(model.scalar.to_number()) * 2**scale.norm
 
 
 @pytest.mark.parametrize("d", [2, 3, 4, 6])
