@@ -22,9 +22,9 @@ from tests.rules.equations import RULES
 
 ROOT = Path(__file__).parent.parent
 PAGES = examples.PAGES
-FLOORS = """errors memory extras guards progress algebra kernel diagram quadratic tensor qubits rewriting
-    rules simplify comparison proofs expansion constructions compiling circuit experiments formats
-    drawing api generate mixed __init__ __main__"""
+FLOORS = """errors memory extras guards progress algebra kernel diagram layouts quadratic tensor qubits
+    rewriting rules simplify comparison proofs expansion constructions compiling circuit experiments
+    formats drawing api generate mixed __init__ __main__"""
 
 
 def blocks(page, language):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from contextlib import suppress
 from numbers import Rational, Real
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pyzx
@@ -22,12 +22,12 @@ from ..diagram.normal import Levels, digits
 from ..diagram.variables import variables_of
 from ..diagram.wiring import Diagram
 from ..drawing.circuits import circuit_card
-from ..drawing.diagrams import MAX_VERTICES, diagram_card, fits, marking, too_large
-from ..drawing.layout import arrange
+from ..drawing.diagrams import MAX_VERTICES, Style, diagram_card, fits, marking, too_large
 from ..drawing.matrices import PrettyKets, PrettyMatrix
 from ..drawing.picture import Picture, derivation_picture, picture_of, resize, rule_picture, show
 from ..drawing.scene import AMBER, card
 from ..errors import DerivationError, DiagramError, DimensionError, TooLargeError
+from ..layouts.places import arrange
 from ..memory import within_limits
 from ..proofs.tabulating import entries_of
 from ..rewriting.rule import Rule, our_diagram
@@ -56,6 +56,8 @@ def draw(
     show_scalar: bool = True,
     vdata: Iterable[str] | None = None,
     auto_layout: bool = False,
+    h_edge_draw: Literal["blue", "box"] | None = None,
+    wrap: bool = True,
     **others: Any,
 ) -> Picture:
     """Draw a graph, circuit, rule or derivation. A notebook shows the picture at once.
@@ -71,10 +73,20 @@ def draw(
         show_scalar: Whether a graph's caption gives its scalar.
         vdata: The keys of the data to write below a graph's vertices.
         auto_layout: Whether to draw a graph as `layout` would place it.
-        others: PyZX's `h_edge_draw` and `auto_hbox`, which change nothing, since an H is always a box.
+        h_edge_draw: How to draw a Hadamard between two green spiders: "blue" for a dashed edge, or "box".
+            By default, graphs and derivations with many of them have edges, and the rest have boxes.
+        wrap: Whether a long diagram goes on over several lines.
+        others: PyZX's `auto_hbox`, which changes nothing.
+
+    Returns:
+        A `Picture`, which can be saved as SVG, PNG or PDF.
 
     >>> import pyzx_zxw as zxw
-    >>> ">H†<" in zxw.draw(zxw.Calculus(3).hadamard(-1)).to_svg()
+    >>> g = zxw.generate.cliffordT(3, 30, 3, seed=1)
+    >>> zxw.full_reduce(g)
+    True
+    >>> picture = zxw.draw(g, labels=True)
+    >>> picture.to_svg().startswith("<svg")
     True
     """
     if not isinstance(x, BaseGraph | Circuit | pyzx.Circuit | Rule | Derivation):
@@ -88,10 +100,15 @@ def draw(
         if value is not None and not isinstance(x, kind):
             raise DiagramError(f"{name}= is only for a {noun}, not for {x!r:.60}.")
     _check_style(scale, figsize, others)
+    if h_edge_draw not in (None, "blue", "box"):
+        raise DiagramError(f'h_edge_draw= takes "blue" or "box", not {h_edge_draw!r:.60}.')
+    has_edges = None if h_edge_draw is None else h_edge_draw == "blue"
     if isinstance(x, Rule):
-        picture = rule_picture(x, dim, labels)
+        picture = rule_picture(x, dim, labels, has_edges, wrap)
     elif isinstance(x, Derivation):
-        picture = derivation_picture(x._chain, _checked_steps(steps, len(x._chain.steps)), labels)
+        picture = derivation_picture(
+            x._chain, _checked_steps(steps, len(x._chain.steps)), labels, has_edges, wrap
+        )
     elif isinstance(x, BaseGraph) and not isinstance(x, Graph) and x.num_vertices() > MAX_VERTICES:
         picture = picture_of(card(too_large(x.num_vertices(), x.num_edges()), "d = 2"))
     elif isinstance(x, BaseGraph):
@@ -99,7 +116,10 @@ def draw(
         if auto_layout and fits(diagram, MAX_VERTICES):
             arrange(diagram := composition.copy(diagram))
         mark = marking(diagram, _checked_vertices(highlight, diagram), AMBER)
-        picture = picture_of(diagram_card(diagram, labels, [mark], _checked_keys(vdata), bool(show_scalar)))
+        style = Style(has_edges is not False, wrap)
+        picture = picture_of(
+            diagram_card(diagram, labels, [mark], _checked_keys(vdata), bool(show_scalar), style)
+        )
     else:
         picture = picture_of(circuit_card(x if isinstance(x, Circuit) else from_pyzx(x)))
     resize(picture, scale, figsize)
@@ -108,7 +128,7 @@ def draw(
 
 
 def _check_style(scale: Any, figsize: Any, others: dict[str, Any]) -> None:
-    for name in sorted(others.keys() - {"h_edge_draw", "auto_hbox"}):
+    for name in sorted(others.keys() - {"auto_hbox"}):
         if name == "rows":
             raise DiagramError("zxw.draw shows the whole graph. For some rows, use pyzx.draw(g, rows=...).")
         if name != "pauli_web":
@@ -163,13 +183,26 @@ def _checked_steps(steps: range | None, total: int) -> range:
 
 @within_limits
 def layout(g: Graph) -> None:
-    """Lay the graph out in layers from left to right, with few crossings. Only positions change."""
+    """Give a graph's vertices tidy positions, to adjust by hand or to take to another program.
+
+    A graph-like diagram is laid out by its spiders, with gadgets above them. Any other is put in layers
+    from left to right, with few crossings. Pictures do this by themselves where they need to.
+
+    Args:
+        g: Our graph. Its positions change, and nothing else.
+
+    >>> import pyzx_zxw as zxw
+    >>> g = zxw.Calculus(3).w_node()
+    >>> zxw.layout(g)
+    >>> [g.row(v) for v in (*g.inputs(), *g.outputs())]
+    [0, 2, 2]
+    """
     arrange(our_diagram(g, "layout"))
 
 
 @within_limits
 def pretty(x: Any, dim: int | None = None, *, kets: bool | None = None) -> PrettyMatrix | PrettyKets:
-    """The matrix of a graph or circuit, or an array, printed with ω and √d where that is exact.
+    """Show the matrix of a graph or circuit, or an array, as one would write it: with ω and √d.
 
     A small graph or circuit without floats is evaluated exactly, if that is quick. One with variables
     shows its formula, and a state is a sum of kets.
@@ -180,12 +213,12 @@ def pretty(x: Any, dim: int | None = None, *, kets: bool | None = None) -> Prett
         kets: Whether to list the entries that are not 0 as a sum. By default, only a graph's state is.
 
     >>> import pyzx_zxw as zxw
-    >>> pretty(zxw.Calculus(3).hadamard())
+    >>> zxw.pretty(zxw.Calculus(3).hadamard())
            ⎡ 1   1   1 ⎤
     1/√3 × ⎢ 1   ω  ω² ⎥
            ⎣ 1  ω²   ω ⎦
     ω = e^(2πi/3)
-    >>> pretty(zxw.Calculus(3).z_box(0, 2, [0, zxw.new_var("a") + 1]))
+    >>> zxw.pretty(zxw.Calculus(3).z_box(0, 2, [0, zxw.new_var("a") + 1]))
     |00⟩ + (a+1)|22⟩
     """
     if isinstance(x, BaseGraph | Circuit | pyzx.Circuit):

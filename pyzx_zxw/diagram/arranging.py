@@ -35,6 +35,7 @@ def separate_if(changed: bool, diagram: Diagram) -> bool:
     """How a strategy ends, returning `changed`. In a derivation only rules may move vertices."""
     if changed and diagram.observer is None:
         separate(diagram)
+        diagram.spots.placed_by, diagram.spots.shown = "rules", None
     return changed
 
 

@@ -20,7 +20,7 @@ from ..guards import (
     qubit_only,
     qubit_only_attribute,
 )
-from .display import PhaseText, harmless, vertex_text
+from .display import PhaseText, harmless, phase_text, shown_place, vertex_text
 from .generators import BOUNDARY, PLAIN_GREEN, Generator, Hadamard, ZBox
 from .greens import dimension_between, green_at, link, set_green, unmix
 from .matrix import Matrix
@@ -265,7 +265,7 @@ class Backend(BaseGraph[int, Wire]):
     @readable
     def phase(self, vertex: int) -> PhaseText:
         """The text drawn beside the vertex. It is not a number: `generator` holds the label."""
-        return PhaseText(vertex_text(self._diagram, self._id(vertex)))
+        return phase_text(self._diagram, self._id(vertex))
 
     # Boundaries
 
@@ -456,16 +456,20 @@ class Backend(BaseGraph[int, Wire]):
 
     def qubit(self, vertex: int) -> float:
         """Return the vertical position at which a vertex is drawn."""
-        return self._vertex(vertex).qubit
+        return shown_place(self._diagram, vertex).imag if called_by_drawing() else self._vertex(vertex).qubit
 
     def row(self, vertex: int) -> float:
         """Return the horizontal position at which a vertex is drawn."""
-        return self._vertex(vertex).row
+        return shown_place(self._diagram, vertex).real if called_by_drawing() else self._vertex(vertex).row
 
     @readable
     def set_position(self, vertex: int, q: float, r: float) -> None:
-        """Move a vertex to the vertical position `q` and the horizontal position `r`."""
+        """Move a vertex to the vertical position `q` and the horizontal position `r`.
+
+        Pictures then keep to the graph's own positions, until it is next simplified.
+        """
         self._diagram.move(self._id(vertex), as_position(q), as_position(r))
+        self._diagram.spots.placed_by = "user"
 
     @readable
     def set_qubit(self, vertex: int, q: float) -> None:

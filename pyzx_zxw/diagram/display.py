@@ -1,14 +1,18 @@
-"""The text that an unmodified `pyzx.draw` shows beside each vertex."""
+"""What an unmodified `pyzx.draw` is told: the place of each vertex, and the text beside it."""
 
+from collections.abc import Callable
 from fractions import Fraction
+from importlib import import_module
 from numbers import Number
 from typing import Any, NoReturn
 
 from pyzx.symbolic import Poly
+from pyzx.utils import get_mode, settings
 
 from ..algebra.text import shorten
 from ..guards import called_by_drawing, qubit_only_attribute
-from .generators import DirectedBox, W
+from .generators import DirectedBox, Generator, Hadamard, W, ZBox, ZSpider, label_of
+from .naming import gate_name, short_residue
 from .wiring import Diagram
 
 # PyZX pastes text into JSON.parse('…') in a script, unescaped. These look alike and do no harm there.
@@ -19,15 +23,59 @@ def harmless(value: object) -> str:
     return str(value).translate(_HARMLESS)
 
 
-def vertex_text(diagram: Diagram, v: int) -> str:
-    generator = diagram.generator(v)
-    text = harmless(shorten(generator._text(diagram.vertices[v].dim)))
+def shown_place(diagram: Diagram, v: int) -> complex:
+    """Row + i·qubit. If the positions cannot be read, and are not the user's, it is that of a layout.
+
+    The diagram is not moved, since its rows steer the simplifiers: drawing must not change later results.
+    """
+    spots = diagram.spots
+    if spots.placed_by == "user":
+        return complex(diagram.vertices[v].row, diagram.vertices[v].qubit)
+    is_plotted = get_mode() == "shell" or settings.drawing_backend == "matplotlib"
+    key = is_plotted, diagram.next_wire, len(diagram.wires), len(diagram.inputs), len(diagram.outputs)
+    if spots.shown is None or spots.shown[0] != key:
+        # PyZX calls this floor, and layouts are on the next one up.
+        places = import_module("..layouts.places", __package__).places_for_pyzx(diagram, is_plotted)
+        spots.shown = key, places
+    return spots.shown[1][v]
+
+
+def is_hadamard_edge(diagram: Diagram, v: int) -> bool:
+    """Whether it is a Hadamard between two green spiders."""
+    vertex = diagram.vertices[v]
+    return (
+        isinstance(vertex.generator, Hadamard)
+        and len(vertex.links) == diagram.degree(v) == 2
+        and all(isinstance(diagram.generator(u), ZBox) for u in vertex.links)
+    )
+
+
+def weight_text(generator: Generator, dim: int) -> str:
+    """What is written on a Hadamard edge: its weight, unless that is 1."""
+    assert isinstance(generator, Hadamard)
+    return str(short_residue(generator.weight, dim)) * (generator.weight % dim != 1)
+
+
+def label_shown(diagram: Diagram, v: int) -> str:
+    generator, dim = diagram.generator(v), diagram.vertices[v].dim
+    name = gate_name(label_of(generator), dim) if isinstance(generator, ZSpider) else ""
+    return harmless(shorten(name or generator._text(dim)))
+
+
+def vertex_text(diagram: Diagram, v: int, is_drawn: bool = False) -> str:
+    generator, text = diagram.generator(v), label_shown(diagram, v)
+
+    def row(u: int) -> float:
+        return shown_place(diagram, u).real if is_drawn else diagram.vertices[u].row
+
+    if is_drawn and is_hadamard_edge(diagram, v):
+        return shorten(weight_text(generator, diagram.vertices[v].dim))
     if isinstance(generator, DirectedBox | W):
         # PyZX's shapes cannot turn round, so mark those whose input is right of their outputs.
         rows: dict[str, list[float]] = {"in": [], "out": []}
         for leg in diagram.legs(v):
-            rows[leg.side].append(diagram.vertices[leg.neighbour].row)
-        if rows["in"] and rows["in"][0] > max(rows["out"], default=diagram.vertices[v].row):
+            rows[leg.side].append(row(leg.neighbour))
+        if rows["in"] and rows["in"][0] > max(rows["out"], default=row(v)):
             return (text or "W") + "ᵀ"
     return text
 
@@ -39,17 +87,19 @@ class PhaseText(Fraction, Poly):  # type: ignore[misc]
     """
 
     text: str
+    _drawn: Callable[[], str] | None
 
-    def __new__(cls, text: str) -> "PhaseText":
+    def __new__(cls, text: str, drawn: Callable[[], str] | None = None) -> "PhaseText":
+        """`drawn` gives the text for a picture, which may need a layout."""
         self = super().__new__(cls)
-        self.text = text
+        self.text, self._drawn = text, drawn
         return self
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, *_: object) -> None:
         """`Poly.__init__` must not run."""
 
     def __str__(self) -> str:
-        return self.text
+        return self._drawn() if self._drawn and called_by_drawing() else self.text
 
     def __repr__(self) -> str:
         return f"PhaseText({self.text!r})"
@@ -67,6 +117,10 @@ class PhaseText(Fraction, Poly):  # type: ignore[misc]
 
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(self.text)
+
+
+def phase_text(diagram: Diagram, v: int) -> PhaseText:
+    return PhaseText(vertex_text(diagram, v), lambda: vertex_text(diagram, v, is_drawn=True))
 
 
 def _refuse(*_: Any) -> NoReturn:

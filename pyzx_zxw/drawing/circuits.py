@@ -14,7 +14,8 @@ from ..circuit.gates import Gate, all_wires, spider_of
 from ..circuit.operations import Conditional, Measurement, Noise, Operation, strength_of
 from ..circuit.recognising import snapped
 from ..diagram.generators import label_of
-from .notation import Printed, angle_text, label_text, lowered, raised, vector_text
+from ..diagram.naming import raised
+from .notation import Printed, angle_text, label_text, lowered, vector_text
 from .scene import (
     AMBER,
     BLUE,
@@ -130,9 +131,10 @@ def _gate(gate: Gate, dim: int) -> Scene:
     if gate.name in ("SUM", "CZ", "SWAP", "TOF", "CCZ"):
         shapes += _symbols(gate.name, points)
         if gate.power != 1:
-            power = shorten(str(gate.power), 9).replace("-", "−")
-            shapes.append(Text(points[-1] + 7 + text_width(power, 9) / 2 - 11j, power, 9))
-            width += 2 * text_width(power, 9) - 8
+            # Between the wires and in words, since a number beside a dot would read as a control's level.
+            at = 1j * (min(point.imag for point in points) + _PITCH / 2)
+            width = round(text_width(text, 9) + 6)
+            shapes += [Box(at, width, 13, PAPER, 2), Text(at, text, 9)]
     else:
         # A box on each wire, numbered, shows their order and leaves the wires between them alone.
         texts = [text + f" [{i}]" * (len(points) > 1) for i in range(len(points))]

@@ -5,11 +5,20 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ..algebra.text import shorten
+from ..diagram.display import weight_text
 from ..diagram.wiring import Diagram, Wire, direction
+from ..layouts.choosing import route
+from ..layouts.routing import Routing
+from ..layouts.shapes import along
+from ..layouts.skeleton import Skeleton, skeleton
+from ..layouts.tags import tag_places
+from .glyphs import glyph
 from .notation import scalar_text
-from .routing import Routing, route
 from .scene import (
+    DEEP_BLUE,
     EDGE,
+    EDGE_BLUE,
+    FAINT,
     INK,
     PAPER,
     Box,
@@ -19,7 +28,6 @@ from .scene import (
     Scene,
     Shape,
     Text,
-    along,
     card,
     fitted,
     row,
@@ -27,6 +35,7 @@ from .scene import (
     text_width,
     words,
 )
+from .wrapping import wrapped
 
 MAX_VERTICES = 1000
 # Counting the types of more than this would keep the summary waiting.
@@ -53,26 +62,51 @@ def fits(diagram: Diagram, limit: int) -> bool:
     return len(diagram.vertices) <= limit and len(diagram.wires) <= 2 * limit
 
 
+class Style(NamedTuple):
+    """`has_edges` draws a Hadamard between two green spiders as an edge."""
+
+    has_edges: bool = True
+    wraps: bool = True
+
+
 def diagram_card(
     diagram: Diagram,
     labels: bool = False,
     marks: Sequence[Mark] = (),
     keys: Sequence[str] = (),
     show_scalar: bool = True,
+    style: Style | None = None,
 ) -> Scene:
-    scene = Figure(diagram, is_term=False).scene(labels, marks, keys)
+    scene = Figure(diagram, style or Style(), is_term=False).scene(labels, marks, keys)
     return card(scene, f"d = {diagram.dim}" + f", scalar {scalar_text(diagram.scalar)}" * show_scalar)
+
+
+def _wire_texts(diagram: Diagram, bare: Skeleton) -> dict[int, str]:
+    """What is written on wires, by their keys: the weight of a Hadamard edge, unless it is 1."""
+    weights = {
+        key: weight_text(diagram.generator(v), diagram.vertices[v].dim) for key, v in bare.boxes.items()
+    }
+    return {key: shorten(text, 12).replace("-", "−") for key, text in weights.items() if text}
 
 
 class Figure:
     """A diagram as it was when the figure was made, ready to be drawn with different marks."""
 
-    def __init__(self, diagram: Diagram, limit: int = MAX_VERTICES, is_term: bool = True) -> None:
-        self._scalar = scalar_text(diagram.scalar, is_alone=False)
-        self._routing = route(diagram, is_term) if fits(diagram, limit) else None
-        self._summary = _summary(diagram, is_term) if self._routing is None else Scene()
-        self._data = {v: x.data for v, x in diagram.vertices.items() if x.data} if self._routing else {}
-        self._ports = _misplaced_boundaries(diagram, self._routing) if self._routing else []
+    def __init__(
+        self, diagram: Diagram, style: Style, limit: int = MAX_VERTICES, is_term: bool = True
+    ) -> None:
+        self._scalar, self._wraps = scalar_text(diagram.scalar, is_alone=False), style.wraps
+        self.routing: Routing | None = None
+        if not fits(diagram, limit):
+            self._summary = _summary(diagram, is_term)
+            return
+        bare = skeleton(diagram, style.has_edges)
+        self._glyphs = {v: glyph(x.generator, x.dim) for v, x in bare.diagram.vertices.items()}
+        self.routing = route(diagram, bare, self._glyphs, is_term)
+        self._boxes, self._texts = bare.boxes, _wire_texts(diagram, bare)
+        self._ends = {key: {*bare.diagram.wires[key][:2]} for key in bare.boxes}
+        self._data = {v: x.data for v, x in diagram.vertices.items() if x.data}
+        self._ports = _misplaced_boundaries(diagram, self.routing)
 
     def term(self, labels: bool, marks: Sequence[Mark] = ()) -> Scene:
         """As one side of an equation: with its scalar in front."""
@@ -81,30 +115,56 @@ class Figure:
 
     def scene(self, labels: bool, marks: Sequence[Mark], keys: Sequence[str] = ()) -> Scene:
         """The data under these `keys` is written below each vertex."""
-        routing = self._routing
+        routing = self.routing
         if routing is None:
             return self._summary
-        if not routing.glyphs:
+        if not (glyphs := self._glyphs):
             return fitted([Box(0, 26, 26, PAPER, 3, EDGE)])
         shapes: list[Shape] = []
         for number, mark in enumerate(marks):
-            shapes += _ground(routing, mark, 5 + 3 * (len(marks) - 1 - number))
-        shapes += [Curve(curve) for curve in routing.curves.values()]
+            edges = {
+                k for k, v in self._boxes.items() if v in mark.vertices or self._ends[k] <= {*mark.vertices}
+            }
+            shapes += _ground(
+                routing, mark._replace(wires={*mark.wires, *edges}), 5 + 3 * (len(marks) - 1 - number)
+            )
+        shapes += [Curve(curve) for key, curve in routing.curves.items() if key not in self._boxes]
+        shapes += [Curve(routing.curves[key], EDGE_BLUE, is_dashed=True) for key in self._boxes]
         shapes += [_arrowhead(routing, *leg) for leg in routing.bent]
-        for v, glyph in routing.glyphs.items():
+        shapes += self._tags(routing, labels)
+        for v, shown in glyphs.items():
             data = [f"{key!s:.40}: {value!s:.200}" for key, value in self._data.get(v, {}).items()]
-            title = "; ".join(filter(None, [glyph.title, *data[:20]]))
-            shapes.append(Group(glyph.shapes(routing.points[v], routing.facing[v]), title=title))
-        for v, glyph in routing.glyphs.items() if labels else ():
+            title = "; ".join(filter(None, [shown.title, *data[:20]]))
+            shapes += (
+                [Group(parts, title=title)]
+                if (parts := shown.shapes(routing.points[v], routing.facing[v]))
+                else []
+            )
+        for v, shown in glyphs.items() if labels else ():
             name = self._data.get(v, {}).get("name")
             text = str(v) if name is None else f"{v} {shorten(str(name), 24)}"
-            shapes.append(Text(routing.points[v] - 1j * (glyph.height / 2 + 7), text, 9, _ID_COLOUR))
+            shapes.append(Text(routing.points[v] - 1j * (shown.height / 2 + 7), text, 9, _ID_COLOUR))
         for v, own in self._data.items():
-            below = routing.points[v] + 1j * (routing.glyphs[v].height / 2 + 8)
+            below = routing.points[v] + 1j * (glyphs[v].height / 2 + 8)
             lines = [shorten(f"{key}: {own[key]!s:.30}", 24) for key in keys if key in own]
             shapes += [Text(below + 11j * i, text, 9, _ID_COLOUR) for i, text in enumerate(lines)]
-        is_abridged = bool(self._data) or any(glyph.is_abridged for glyph in routing.glyphs.values())
-        return fitted([*shapes, *self._ports], is_abridged)
+        is_abridged = bool(self._data) or any(shown.is_abridged for shown in glyphs.values())
+        return (wrapped if self._wraps else fitted)([*shapes, *self._ports], is_abridged)
+
+    def _tags(self, routing: Routing, labels: bool) -> list[Shape]:
+        """The texts on wires. With `labels`, a Hadamard edge has the id of its vertex above its weight."""
+        ids = {key: str(v) for key, v in self._boxes.items()} if labels else {}
+        widths = {
+            k: max(text_width(x.get(k, ""), 9) for x in (self._texts, ids)) + 3 for k in self._texts | ids
+        }
+        shapes: list[Shape] = []
+        for key, (_, at) in tag_places(routing, {key: width + 11j for key, width in widths.items()}).items():
+            if text := self._texts.get(key):
+                colour = DEEP_BLUE if key in self._boxes else FAINT
+                shapes += [Box(at, text_width(text, 9) + 3, 11, PAPER, 4, ""), Text(at, text, 9, colour)]
+            if key in ids:
+                shapes.append(Text(at - (10j if text else 6j), ids[key], 7, FAINT))
+        return shapes
 
 
 def too_large(vertices: int, wires: int, *more: str, advice: str = _ADVICE) -> Scene:
@@ -125,7 +185,7 @@ def _summary(diagram: Diagram, is_brief: bool) -> Scene:
 def _misplaced_boundaries(diagram: Diagram, routing: Routing) -> list[Shape]:
     """Inputs are read down the left edge and outputs down the right. Where that would mislead, say so."""
     # While a graph is being built, a boundary may have no wire to show it.
-    loose = (v for v, glyph in routing.glyphs.items() if glyph.form == "end" and diagram.degree(v) != 1)
+    loose = (v for v, outline in routing.outlines.items() if outline.form == "end" and diagram.degree(v) != 1)
     shapes: list[Shape] = [Box(routing.points[v], 4, 4, INK, 2) for v in loose]
     for ends, name, outward in (diagram.inputs, "in", -1), (diagram.outputs, "out", 1):
         points = [routing.points[v] for v in ends]
@@ -142,9 +202,9 @@ def _ground(routing: Routing, mark: Mark, border: float) -> list[Shape]:
     shapes: list[Shape] = [
         Curve(curve, mark.colour, 2 * border) for key, curve in routing.curves.items() if key in mark.wires
     ]
-    for v, glyph in routing.glyphs.items():
+    for v, outline in routing.outlines.items():
         if v in mark.vertices:
-            size = glyph.width + 2 * border, glyph.height + 2 * border
+            size = outline.width + 2 * border, outline.height + 2 * border
             shapes.append(Box(routing.points[v], *size, mark.colour, min(*size, 22) / 2, ""))
     return shapes
 
@@ -156,7 +216,7 @@ def _arrowhead(routing: Routing, wire: Wire, at_source: bool) -> Polygon:
     """
     curve = routing.curves[wire.key][:: 1 if at_source else -1]
     points = list(along(curve, 1.5))
-    clear = routing.glyphs[wire.source if at_source else wire.target].height / 2 + 7
+    clear = routing.outlines[wire.source if at_source else wire.target].height / 2 + 7
     i = next((i for i, point in enumerate(points) if abs(point - points[0]) > clear), len(points) // 2)
     if wire.key in routing.parallel:
         # Each end keeps to its own half.

@@ -12,7 +12,7 @@ from ..diagram.changes import Part
 from ..diagram.wiring import Diagram
 from ..expansion.expanding import has_proof, one_step
 from ..proofs.steps import Chain, Step, advance, change_of
-from .diagrams import MAX_VERTICES, Figure, Mark
+from .diagrams import MAX_VERTICES, Figure, Mark, Style
 from .scene import AMBER, BLUE, FAINT, INK, LINE_WIDTH, Group, Scene, Text, card, column, fitted, row
 
 MAX_LINKS = 60
@@ -49,14 +49,14 @@ def equals(name: str, note: str = "", title: str = "") -> Scene:
     return fitted([Group(texts, title=title)])
 
 
-def rule_card(name: str, left: Diagram, right: Diagram, labels: bool) -> Scene:
-    sides = [Figure(side).term(labels) for side in (left, right)]
+def rule_card(name: str, left: Diagram, right: Diagram, labels: bool, style: Style) -> Scene:
+    sides = [Figure(side, style).term(labels) for side in (left, right)]
     return card(_wrapped([sides[0], row([equals(name), sides[1]], 16)]), f"d = {left.dim}")
 
 
-def chain_card(start: Diagram, links: Sequence[Link], labels: bool) -> Scene:
+def chain_card(start: Diagram, links: Sequence[Link], labels: bool, style: Style) -> Scene:
     if not links:
-        return card(Figure(start).term(labels), f"d = {start.dim}, no steps")
+        return card(Figure(start, style).term(labels), f"d = {start.dim}, no steps")
     terms = [links[0].before.term(labels, [links[0].taken])]
     for link, following in zip(links, [*links[1:], None], strict=True):
         marks = [link.given, following.taken] if following else [link.given]
@@ -73,18 +73,18 @@ def _wrapped(terms: Sequence[Scene]) -> Scene:
     return column([row(line, 16) for line in lines], 22)
 
 
-def links_of(chain: Chain, shown: range) -> list[Link]:
+def links_of(chain: Chain, shown: range, style: Style) -> list[Link]:
     """A link for each of these steps, or for each run of them if that would be too many."""
     if not shown:
         return []
     steps, is_whole = chain.steps, len(shown) == len(chain.steps)
     if is_whole and sum(map(_work, steps)) > _MAX_REPLAYED:
-        before, after = (Figure(diagram, _MAX_VERTICES) for diagram in (chain.start, chain.result))
+        before, after = (Figure(diagram, style, _MAX_VERTICES) for diagram in (chain.start, chain.result))
         return [Link(shown, *_names(steps), before, after, Mark(AMBER, (), ()), Mark(BLUE, (), ()))]
     diagram, links = composition.copy(chain.start), []
     advance(diagram, steps[: shown.start])
     limit = MAX_VERTICES if len(shown) == 1 else _MAX_VERTICES
-    before = Figure(diagram, limit)
+    before = Figure(diagram, style, limit)
     for first, last in pairwise(_cuts(chain, shown)):
         run = steps[first:last]
         # Ids and keys start afresh when the whole diagram is redrawn, so they mark nothing then.
@@ -95,7 +95,7 @@ def links_of(chain: Chain, shown: range) -> list[Link]:
             alone = partial(one_step, Chain(composition.copy(diagram), run, diagram), 0)
         advance(diagram, run, first)
         given = _mark(diagram, [change_of(step).after for step in marked], BLUE)
-        after = Figure(diagram, limit)
+        after = Figure(diagram, style, limit)
         links.append(Link(range(first, last), *_names(run), before, after, taken, given, is_derived, alone))
         before = after
     return links

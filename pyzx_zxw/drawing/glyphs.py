@@ -1,32 +1,28 @@
 """What each vertex type looks like."""
 
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Literal
 
+from ..algebra.stabilisers import stabiliser_parts
 from ..algebra.text import shorten
 from ..diagram import generators
 from ..diagram.generators import Generator, label_of, text_of
 from ..diagram.matrix import Matrix
-from .notation import label_text, lowered, vector_text
-from .scene import GREEN, GREY, INK, PINK, YELLOW, Box, Polygon, Shape, Text, text_width
+from ..diagram.naming import gate_name
+from ..layouts.shapes import Outline
+from .notation import MAX_LABEL, label_text, lowered, vector_text
+from .scene import DEEP_GREEN, GREEN, GREY, INK, PINK, YELLOW, Box, Polygon, Shape, Text, text_width
 
 HEIGHT = 18
 
 
-class Glyph(NamedTuple):
-    """A triangle has its tip at its input, and an arrow at its output."""
-
-    form: Literal["end", "round", "box", "triangle", "arrow"]
+@dataclass(frozen=True)
+class Glyph(Outline):
     fill: str
-    width: float
-    height: float
     text: str = ""
     title: str = ""
     # Whether the title has entries that the text lacks.
     is_abridged: bool = False
-
-    @property
-    def is_directed(self) -> bool:
-        return self.form in ("triangle", "arrow")
 
     def shapes(self, at: complex, facing: int) -> list[Shape]:
         """`facing` is 1 with the input on the left, and −1 with it on the right."""
@@ -41,32 +37,33 @@ class Glyph(NamedTuple):
             tip = 6 * facing
             points = [-x - y, x - tip - y, x, x - tip + y, -x + y] + [-x + tip * 0.6] * (self.fill == GREY)
             return [Polygon([at + point for point in points], self.fill), *text]
-        return [Box(at, self.width, self.height, self.fill, self.height / 2 * (self.form == "round")), *text]
+        radius, line = self.height / 2 * (self.form == "round"), 1.8 if self.fill == DEEP_GREEN else 1
+        return [Box(at, self.width, self.height, self.fill, radius, INK, line), *text]
 
 
 def _holding(form: Literal["round", "box", "arrow"], fill: str, text: str, title: str = "") -> Glyph:
     if not text:
-        return Glyph(form, fill, 13, 13, "", title)
+        return Glyph(form, 13, 13, fill, "", title)
     padding = {"round": 10, "box": 7, "arrow": 15}[form]
-    return Glyph(form, fill, max(HEIGHT, round(text_width(text) + padding)), HEIGHT, text, title)
+    return Glyph(form, max(HEIGHT, round(text_width(text) + padding)), HEIGHT, fill, text, title)
 
 
 def glyph(generator: Generator, dim: int) -> Glyph:
     match generator:
         case generators.Boundary():
-            return Glyph("end", "", 2, 2)
+            return Glyph("end", 2, 2, "")
         case generators.ZBox():
             return _green(generator, dim)
         case generators.XSpider(k):
             return _holding("round", PINK, shorten(f"K{lowered(k % dim)}", 12) if k % dim else "")
         case generators.W():
-            return Glyph("triangle", INK, 15, 18)
+            return Glyph("triangle", 15, 18, INK)
         case generators.Triangle(inverse):
-            return Glyph("triangle", YELLOW, 16, 18, "−1" * inverse)
+            return Glyph("triangle", 16, 18, YELLOW, "−1" * inverse)
         case Matrix():
             found = _holding("box", YELLOW, shorten(text_of(generator, dim), 16) or " ", repr(generator))
             legs = max(len(generator.input_dims), len(generator.output_dims))
-            return found._replace(height=max(found.height, min(12 * legs, 36)))
+            return replace(found, height=max(found.height, min(12 * legs, 36)))
         case generators.Multiplier(m):
             return _holding("arrow", GREY, "−1" if m % dim == dim - 1 > 2 else shorten(str(m % dim), 12))
     form: Literal["arrow", "box"] = "arrow" if generator.sided else "box"
@@ -78,5 +75,11 @@ def _green(generator: generators.ZBox, dim: int) -> Glyph:
     if label.is_plain:
         return _holding("round", GREEN, "")
     text, vector = label_text(label, dim, is_spider), vector_text(label, dim, is_spider)
-    found = _holding("round" if is_spider else "box", GREEN, text, "angles " * is_spider + vector)
-    return found._replace(is_abridged=vector not in (text, f"({text})"))
+    if not is_spider:
+        found = _holding("box", GREEN, text, vector)
+    else:
+        name, fill = gate_name(label, dim), GREEN if stabiliser_parts(label, dim) else DEEP_GREEN
+        if 0 < len(name) <= MAX_LABEL:
+            return _holding("round", fill, name, f"angles {vector}")
+        found = _holding("round", fill, text, f"angles {vector}")
+    return replace(found, is_abridged=vector not in (text, f"({text})"))

@@ -17,17 +17,13 @@ from ..algebra.polynomials import Monomial, Polynomial
 from ..algebra.spelling import FLOAT_RANGE
 from ..algebra.text import Factored, Notation, shorten
 from ..algebra.tolerances import ROUNDING
+from ..diagram.naming import raised
 
 MAX_LABEL = 22
 # The entries that hovering shows.
 MAX_LISTED = 128
 _MAX_GUESSED = 10**7
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-
-
-def raised(power: int) -> str:
-    return "" if power == 1 else str(power).translate(_RAISED)
 
 
 def lowered(index: int) -> str:

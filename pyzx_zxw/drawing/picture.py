@@ -11,11 +11,13 @@ from typing import Any
 from ..circuit.gate_list import GateList
 from ..errors import FormatError
 from ..formats.files import FilePath, write_bytes
+from ..layouts.skeleton import buries_spiders
 from ..proofs.custom import CustomRule
 from ..proofs.steps import Chain
 from ..rewriting.rule import Rule, example_sides
 from . import plotting
 from .circuits import circuit_card
+from .diagrams import Style
 from .equations import chain_card, links_of, rule_card
 from .scene import LINE_WIDTH, Scene
 from .stepper import stepper
@@ -113,15 +115,24 @@ def mime_bundle(picture: Picture) -> dict[str, str]:
     return picture._bundle()
 
 
-def rule_picture(rule: Rule, dim: int | None = None, labels: bool = False) -> Picture:
+def rule_picture(
+    rule: Rule,
+    dim: int | None = None,
+    labels: bool = False,
+    has_edges: bool | None = None,
+    wraps: bool = True,
+) -> Picture:
     if dim is None:
         dim = rule.sides[0].dim if isinstance(rule, CustomRule) else 3
-    return picture_of(rule_card(rule.name, *example_sides(rule, dim), labels))
+    return picture_of(rule_card(rule.name, *example_sides(rule, dim), labels, Style(bool(has_edges), wraps)))
 
 
-def derivation_picture(chain: Chain, shown: range, labels: bool = False) -> Picture:
-    links, start, total = links_of(chain, shown), chain.start, len(chain.steps)
-    scene = cache(lambda: chain_card(start, links, labels))
+def derivation_picture(
+    chain: Chain, shown: range, labels: bool = False, has_edges: bool | None = None, wraps: bool = True
+) -> Picture:
+    style = Style(buries_spiders(chain.start, chain.result) if has_edges is None else has_edges, wraps)
+    links, start, total = links_of(chain, shown, style), chain.start, len(chain.steps)
+    scene = cache(lambda: chain_card(start, links, labels, style))
     if len(links) < 2 or (len(links) <= _MAX_CHAIN and scene().height <= _MAX_HEIGHT):
         return Picture(scene)
     return Picture(scene, lambda zoom: stepper(links, start.dim, total, labels, zoom))

@@ -3,7 +3,7 @@
 import io
 from collections.abc import Iterable, Iterator
 
-from .scene import INK, Box, Curve, Group, Polygon, Scene, Shape, Text, printable
+from .scene import DASHES, INK, Box, Curve, Group, Polygon, Scene, Shape, Text, printable
 
 _MAX_PIXELS, _MAX_SIDE = 4e7, 30_000
 
@@ -47,7 +47,9 @@ def render(scene: Scene, fmt: str) -> bytes:
                 artist = patches.PathPatch(
                     Path([*corners, (0, 0)], [Path.MOVETO, *codes[1:], Path.CLOSEPOLY])
                 )
-                artist.set(facecolor=shape.fill, edgecolor=shape.stroke or "none")
+                artist.set(
+                    facecolor=shape.fill, edgecolor=shape.stroke or "none", linewidth=shape.stroke_width
+                )
             else:
                 assert isinstance(shape, Curve | Polygon)
                 points = [((point + offset).real, (point + offset).imag) for point in shape.points]
@@ -57,6 +59,8 @@ def render(scene: Scene, fmt: str) -> bytes:
                     path = Path(points, [Path.MOVETO] + [Path.CURVE4] * (len(points) - 1))
                     artist = patches.PathPatch(path, fill=False, capstyle="round")
                     artist.set(edgecolor=shape.stroke, linewidth=shape.width)
+                    if shape.is_dashed:
+                        artist.set_linestyle((0, [length / shape.width for length in DASHES]))
             if isinstance(artist, patches.Patch):
                 artist.set_linewidth(artist.get_linewidth() * scene.zoom)
             artist.set(transform=to_figure, zorder=order)

@@ -5,10 +5,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
+from ..layouts.shapes import along
+
 # The paper's colours. Its W is black, so every picture brings a white ground to a dark page.
 INK, PAPER, FAINT, EDGE = "#000", "#fff", "#667", "#ccd"
 GREEN, PINK, YELLOW, GREY = "#d8f8d8", "#ff82a0", "#ffff40", "#d3d3d3"
 AMBER, BLUE = "#ffd9a0", "#c4e0ff"
+# A spider that is not Clifford, a Hadamard edge, and the edge's weight.
+DEEP_GREEN, EDGE_BLUE, DEEP_BLUE = "#6fd86f", "#0088ff", "#0050b0"
+DASHES = (4, 3.5)
 
 FONT_SIZE = 11
 MARGIN = 10
@@ -23,6 +28,7 @@ class Box(NamedTuple):
     fill: str
     radius: float = 0
     stroke: str = INK
+    stroke_width: float = 1
 
 
 class Polygon(NamedTuple):
@@ -36,6 +42,7 @@ class Curve(NamedTuple):
     points: Sequence[complex]
     stroke: str = INK
     width: float = 1.2
+    is_dashed: bool = False
 
 
 class Text(NamedTuple):
@@ -94,19 +101,10 @@ def _letter_width(letter: str) -> float:
     return 0.82 if letter in "ω+−×=^<>→" else 0.72 if letter.isupper() else 0.63
 
 
-def along(points: Sequence[complex], gap: float) -> Iterator[complex]:
-    """Points on a curve, about this far apart."""
-    for i in range(0, len(points) - 1, 3):
-        a, b, c, d = points[i : i + 4]
-        count = 1 + int((abs(b - a) + abs(c - b) + abs(d - c)) / gap)
-        for t in (k / count for k in range(count + 1)):
-            yield (1 - t) ** 3 * a + 3 * t * (1 - t) * ((1 - t) * b + t * c) + t**3 * d
-
-
-def _extremes(shapes: Iterable[Shape]) -> Iterator[complex]:
+def extremes(shapes: Iterable[Shape]) -> Iterator[complex]:
     for shape in shapes:
         if isinstance(shape, Group):
-            yield from (point + shape.offset for point in _extremes(shape.shapes))
+            yield from (point + shape.offset for point in extremes(shape.shapes))
         elif isinstance(shape, Curve):
             yield from along(shape.points, 20)
         elif isinstance(shape, Polygon):
@@ -121,7 +119,7 @@ def _extremes(shapes: Iterable[Shape]) -> Iterator[complex]:
 
 def fitted(shapes: Sequence[Shape], is_abridged: bool = False) -> Scene:
     """The smallest scene that holds the shapes."""
-    points = list(_extremes(shapes)) or [0j]
+    points = list(extremes(shapes)) or [0j]
     xs, ys = [point.real for point in points], [point.imag for point in points]
     corner = complex(min(xs) // 1, min(ys) // 1)
     return Scene([Group(shapes, -corner)], max(xs) - corner.real, max(ys) - corner.imag, is_abridged)

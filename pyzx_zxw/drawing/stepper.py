@@ -10,6 +10,7 @@ from contextlib import suppress
 
 from ..errors import DerivationError, DiagramError, TooLargeError
 from ..expansion.expanding import expand
+from .diagrams import Style
 from .equations import Link, chain_card, links_of
 from .scene import AMBER, BLUE, EDGE, FAINT, Scene, row
 from .svg import FONTS, NO_MATH, markup, to_svg
@@ -75,7 +76,8 @@ def _details(link: Link, is_drawn: bool, labels: bool, zoom: float) -> str:
     if is_drawn and link.alone:
         with suppress(TooLargeError, DerivationError, DiagramError):
             proof = expand(link.alone(), 1, _MAX_PROOF_STEPS, False, _MAX_EFFORT)
-            picture = _padded(chain_card(proof.start, links_of(proof, range(len(proof.steps))), labels), zoom)
+            links = links_of(proof, range(len(proof.steps)), style := Style(has_edges=False))
+            picture = _padded(chain_card(proof.start, links, labels, style), zoom)
     hint = f"proof.open_step({link.numbers[0]}) is its proof, as a derivation whose steps open in turn."
     return f"<details><summary>Open this step</summary>{picture}<p>{hint}</p></details>"
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from .scene import FONT_SIZE, INK, Box, Curve, Group, Polygon, Scene, Shape, Text, printable
+from .scene import DASHES, FONT_SIZE, INK, Box, Curve, Group, Polygon, Scene, Shape, Text, printable
 
 FONTS = "DejaVu Sans,Verdana,sans-serif"
 # Jupyter would read the text between two dollar signs as LaTeX.
@@ -65,6 +65,7 @@ def _elements(shapes: Sequence[Shape]) -> str:
         paths.append(_path(shape.points))
         if not isinstance(following, Curve) or following[1:] != shape[1:]:
             style = f'fill="none" stroke-width="{shape.width}"{_stroke(shape.stroke)}'
+            style += f' stroke-dasharray="{DASHES[0]} {DASHES[1]}"' * shape.is_dashed
             parts.append(f'<path d="{"".join(paths)}" {style}/>')
             paths.clear()
     return "".join(parts)
@@ -89,4 +90,5 @@ def _element(shape: Box | Polygon | Text | Group) -> str:
     place = f'x="{_number(x - shape.width / 2)}" y="{_number(y - shape.height / 2)}"'
     size = f'width="{_number(shape.width)}" height="{_number(shape.height)}"'
     corners = f' rx="{_number(shape.radius)}"' if shape.radius else ""
-    return f'<rect {place} {size}{corners} fill="{shape.fill}"{_stroke(shape.stroke)}/>'
+    stroke = _stroke(shape.stroke) + f' stroke-width="{shape.stroke_width}"' * (shape.stroke_width != 1)
+    return f'<rect {place} {size}{corners} fill="{shape.fill}"{stroke}/>'

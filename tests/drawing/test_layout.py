@@ -8,7 +8,7 @@ import pyzx as zx
 
 import pyzx_zxw as zxw
 from pyzx_zxw.diagram import spots
-from pyzx_zxw.drawing import layout
+from pyzx_zxw.layouts import layers
 from tests import randoms
 
 q = zxw.Calculus(3)
@@ -57,11 +57,11 @@ def test_a_shuffled_tree_is_laid_out_without_crossings():
 
 
 def test_long_wires_do_not_make_layout_quadratic(monkeypatch):
-    g, sizes, heights = zxw.Graph(3), [], layout._Layers.heights
+    g, sizes, heights = zxw.Graph(3), [], layers._Layers.heights
     chain = [g.add_vertex(zxw.ZBox()) for _ in range(1000)]
     g.add_edges([*itertools.pairwise(chain), *((chain[0], v) for v in chain[2:])])
     monkeypatch.setattr(
-        layout._Layers, "heights", lambda self: sizes.append(len(self.ranks)) or heights(self)
+        layers._Layers, "heights", lambda self: sizes.append(len(self.ranks)) or heights(self)
     )
     zxw.layout(g)
     assert is_apart(g)

@@ -15,7 +15,7 @@ from nbclient import NotebookClient
 
 import pyzx_zxw as zxw
 from pyzx_zxw.drawing.circuits import _layers
-from pyzx_zxw.drawing.routing import route
+from pyzx_zxw.drawing.diagrams import Figure, Style
 from tests import randoms
 
 ROOT = Path(__file__).parents[2]
@@ -26,6 +26,10 @@ q = zxw.Calculus(5)
 def elements(x, tag, **options):
     root = ElementTree.fromstring(zxw.draw(x, **options).to_svg())
     return list(root.iter(f"{{http://www.w3.org/2000/svg}}{tag}"))
+
+
+def route(diagram, is_term):
+    return Figure(diagram, Style(has_edges=not is_term), is_term=is_term).routing
 
 
 def texts(x, **options):
@@ -113,7 +117,7 @@ def test_no_two_shapes_touch_and_drawing_moves_nothing():
         before = randoms.snapshot(g)
         for is_term in False, True:
             routing = route(g._diagram, is_term)
-            shapes = [(routing.points[v], x) for v, x in routing.glyphs.items() if x.form != "end"]
+            shapes = [(routing.points[v], x) for v, x in routing.outlines.items() if x.form != "end"]
             for i, (a, x) in enumerate(shapes):
                 for b, y in shapes[:i]:
                     assert (
@@ -135,7 +139,7 @@ def test_circuits_and_rules():
     c.add_gate("H", 0, power=-1)
     c.add_gate("SUM", 0, 1, power=2)
     c.add_gate("PHASE", 1, angles=[Fraction(1, 3), zxw.new_var("t")])
-    assert texts(c) == ["0", "1", "H†", "2", "P(π/3, πt)", "d = 3"]
+    assert texts(c) == ["0", "1", "H†", "SUM²", "P(π/3, πt)", "d = 3"]
     assert "H" in texts(zx.qasm('OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[1];\nh q[0];\n'))
     assert texts(zxw.rules.P1, dim=4) == ["H", "H", "P1", "=", "D", "d = 4"]
     assert texts(zxw.rules.P1.reverse)[:2] == ["D", "P1.reverse"]
@@ -193,10 +197,10 @@ def graph_of(qudits, gates):
 
 def test_positions_give_way_where_wires_would_merge():
     g = graph_of(3, ["SUM 1 2", "CZ 1 0", "CZ 2 1", "SUM 2 0", "SUM 1 2", "CZ 1 2", "H 1", "CZ 1 0"])
-    assert not route(g._diagram, False)._is_layered
+    assert not route(g._diagram, False).is_layered
     zxw.basic_simp(g)
     routing = route(g._diagram, False)
-    assert routing._is_layered
+    assert routing.is_layered
     assert not routing.merged()
 
 

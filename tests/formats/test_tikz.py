@@ -123,7 +123,7 @@ def test_edits_win():
 
 def test_moving_an_end_reorders_it_and_bending_a_leg_changes_its_side():
     text = (Q.hadamard() @ Q.identity()).to_tikz()
-    moved = text.replace("at (0.5, -2)", "at (4, -2)")
+    moved = text.replace("at (0, -2)", "at (4, -2)")
     assert_same(zxw.Graph.from_tikz(moved), (Q.hadamard() @ Q.identity()) >> Q.swap())
     text = Q.x_spider(1, 1).to_tikz().replace("] (0.center) to (1)", ", out=-90, in=-30] (0.center) to (1)")
     assert_same(zxw.Graph.from_tikz(text), Q.dualiser())
@@ -263,7 +263,10 @@ def test_mutated_files_give_a_diagram_or_a_format_error():
 
 def test_the_style_file_has_every_style_and_nothing_that_tikzit_refuses():
     lines = [line for line in zxw.tikz_styles().splitlines() if line and not line.startswith("%")]
-    assert {re.fullmatch(r"\\tikzstyle\{(\w+)\}=\[.*\]", x)[1] for x in lines} == {*symbols.STYLES} - {"none"}
+    assert {re.fullmatch(r"\\tikzstyle\{(\w+)\}=\[.*\]", x)[1] for x in lines} == {
+        *symbols.STYLES,
+        "hwire",
+    } - {"none"}
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")

@@ -11,8 +11,10 @@ from ...algebra.scalar import Scalar
 from ...algebra.spelling import FLOAT_RANGE
 from ...algebra.text import Notation
 from ...diagram import generators as types
+from ...diagram.display import weight_text
 from ...diagram.generators import Generator, label_of
 from ...diagram.matrix import Matrix
+from ...diagram.naming import gate_name
 from ...errors import FormatError
 
 _MAX_ENTRIES, _MAX_TERMS, _MAX_NAME = 6, 4, 32
@@ -29,6 +31,8 @@ _FIXED: dict[Generator, tuple[str, str]] = {
     types.VBox(): ("box", "$V$"),
     types.MBox(): ("box", "$M$"),
 }
+# The styles of a Hadamard that is drawn as an edge: of its two wires, and of its node.
+EDGE, WEIGHT = "hwire", "hweight"
 UPSIDE_DOWN = {"uw": "dw", "utriang": "dtriang", "dmat": "umat"}
 _UNSEEN = re.compile(r"\\char[0-9]+|\\(?:texttt|textup|ttfamily|mbox|itshape|scriptsize|frac)|[${}^_]")
 
@@ -115,6 +119,19 @@ class Tex(Notation):
         return r"\,".join(names + [r"\cdots"] * (len(monomial) > _MAX_TERMS))
 
 
+def gates(generator: Generator, dim: int) -> str:
+    """Such as Z^{2}S, or nothing."""
+    if not isinstance(generator, types.ZBox):
+        return ""
+    text = gate_name(label_of(generator), dim, lambda k: f"^{{{k}}}" * (k != 1), r"^{\dagger}")
+    return text if len(text) < 2 * _MAX_NAME else ""
+
+
+def weight(generator: Generator, dim: int) -> tuple[str, str]:
+    text = weight_text(generator, dim)
+    return WEIGHT, text and f"${text}$"
+
+
 def vertex(generator: Generator, dim: int, notation: type[Tex] = Tex) -> tuple[str, str]:
     def short(value: int) -> int:
         return value if abs(value) < _LONG else value % dim
@@ -124,6 +141,8 @@ def vertex(generator: Generator, dim: int, notation: type[Tex] = Tex) -> tuple[s
         if label.is_plain:
             return "gn", ""
         style = "gn_phase" if isinstance(label, Phases) else "gbox"
+        if notation is Tex and (text := gates(generator, dim)):
+            return style, f"${text}$"
         return style, f"${notation(dim).label(label, dim, True, _MAX_ENTRIES)}$"
     if isinstance(generator, types.XSpider):
         return ("rn_phase", f"$K_{{{short(generator.k)}}}$") if generator.k else ("rn", "")
@@ -133,8 +152,8 @@ def vertex(generator: Generator, dim: int, notation: type[Tex] = Tex) -> tuple[s
     if isinstance(generator, types.Multiplier):
         return "dmat", f"${short(generator.m)}$"
     if isinstance(generator, Matrix):  # The frame keeps a name such as H from being read as a generator.
-        name = types.text_of(generator, dim).replace("ᵀ", "^T").replace("†", "^+").replace("·", ".")
-        return "hbox", rf"$[\mbox{{{escaped(name)}}}]$"
+        text = types.text_of(generator, dim).replace("ᵀ", "^T").replace("†", "^+").replace("·", ".")
+        return "hbox", rf"$[\mbox{{{escaped(text)}}}]$"
     if generator not in _FIXED:
         raise FormatError(f"The type {type(generator).__name__} has no form in figures.")
     return _FIXED[generator]

@@ -16,13 +16,21 @@ from .syntax import Options
 KEY = "zxw"
 # Each picture declares the key itself, so it compiles with anybody's style file.
 DECLARATION = {f"{KEY}/.code": r"{\relax}"}
-# A figure has this option only if the first version's reader would misread it, which it then refuses to try.
-VERSION_KEY, VERSION = f"{KEY} version", "2"
-VERSION_MARK = {f"{VERSION_KEY}/.code": r"{\relax}", VERSION_KEY: VERSION}
+# A figure is marked with the first version whose reader gets it right, and earlier readers refuse it.
+VERSION_KEY, VERSIONS = f"{KEY} version", ("2", "3")
+# What a Hadamard edge looks like if the style file does not say: as a plain wire it would mislead.
+EDGE_DEFAULTS = {
+    "hwire/.prefix style": "{draw=blue, dashed}",
+    "hweight/.prefix style": r"{fill=white, text=blue, inner sep=0.5pt, font=\tiny}",
+}
 # TeX reads lines of up to 200,000 characters.
 MAX_PACKED = 80_000
 _DAMAGED = f"The option {KEY} is damaged. Remove it, and the figure is read as drawn."
 _WORDS = {"dim", "direction", "qubit", "row", "x", "y", "exact", "scalar", "for", "data", "from", "to"}
+
+
+def version_mark(version: int) -> Options:
+    return {f"{VERSION_KEY}/.code": r"{\relax}", VERSION_KEY: str(version)} if version > 1 else {}
 
 
 def written(**words: object) -> Options:

@@ -12,7 +12,7 @@ from ...errors import FormatError
 from .. import files
 from ..pyzx_parts import check_direction
 from ..values import checked_data, located
-from . import notes, qubits, strands, symbols, syntax
+from . import lettering, notes, qubits, strands, symbols, syntax
 from .geometry import DOWN, ON, RIGHT, Grid, along
 from .strands import End
 from .syntax import Edge, Node, Options, Picture
@@ -25,7 +25,8 @@ _MARK_REACH = 0.9
 _HARMLESS = frozenset({notes.KEY, "thick", "thin", "line width", "font"})
 _PICTURE_OPTIONS = _HARMLESS | {
     *notes.DECLARATION,
-    *notes.VERSION_MARK,
+    *notes.version_mark(2),
+    *notes.EDGE_DEFAULTS,
     "baseline",
     "tikzfig",
     "scale",
@@ -41,9 +42,9 @@ def from_text(text: str | bytes, dim: int | None, direction: str | None) -> Diag
     text = syntax.decode(text) if isinstance(text, bytes) else text
     picture = syntax.parse(text)
     with located(picture.place):
-        if (version := picture.options.get(notes.VERSION_KEY, notes.VERSION)) != notes.VERSION:
+        if (version := picture.options.get(notes.VERSION_KEY, "2")) not in notes.VERSIONS:
             raise FormatError(
-                f"Its version {version!r:.40} is newer than our {notes.VERSION}. Upgrade pyzx_zxw."
+                f"Its version {version!r:.40} is newer than our {notes.VERSIONS[-1]}. Upgrade pyzx_zxw."
             )
         noted = notes.read(picture.options)
         check_direction(noted.get("direction"))
@@ -70,7 +71,9 @@ def _read(picture: Picture, wires: list[strands.Strand], diagram: Diagram, direc
             )
     strands.check_clear(wires, _read_texts(picture, ends, generators, diagram))
     places = {node: place for node in vertices if (place := _noted_place(node))}
-    wires = strands.thread(wires, vertices, places)
+    _check_dashed(wires, vertices)
+    bends = {bend for wire in wires for bend in wire.bends if _is_unmoved(bend)}
+    wires = strands.thread(wires, vertices, bends | places.keys())
     legs: dict[Node, list[End]] = defaultdict(list)
     for end in (end for wire in wires for end in wire.ends or ()):
         legs[end.node].append(end)
@@ -142,7 +145,7 @@ def _is_wire(edge: Edge, is_for_pyzx: bool) -> bool:
     style = edge.style
     if style == "braceedge":
         return False
-    if style not in (qubits.EDGE_STYLES if is_for_pyzx else ("none",)):
+    if style not in (qubits.EDGE_STYLES if is_for_pyzx else ("none", lettering.EDGE)):
         raise edge.error(f"The style {style!r:.40} is not that of a plain wire. Draw any H as an hbox.")
     if reason := _unknown(
         edge.options,
@@ -184,13 +187,35 @@ def _read_texts(
     return captions
 
 
+def _check_dashed(wires: list[strands.Strand], vertices: list[Node]) -> None:
+    """A dashed edge is a Hadamard only by its weight's node, which in turn shows only by the dashes."""
+    dashed: set[Node] = set()
+    for wire in (wire for wire in wires if wire.styled):
+        weights = [end.node for end in wire.ends or () if end.node.style == lettering.WEIGHT]
+        if len(weights) != 1:
+            raise wire.styled[0].error(
+                f"An edge of style {lettering.EDGE} needs a node of style {lettering.WEIGHT} at one end, "
+                "which is the Hadamard. Add one, or draw a plain wire."
+            )
+        dashed.update(weights)
+    for node in vertices:
+        if node.style == lettering.WEIGHT and node not in dashed:
+            raise node.error(f"It needs edges of style {lettering.EDGE}. On a plain wire, draw an hbox.")
+
+
+def _is_unmoved(node: Node) -> bool:
+    """Whether it is still where we drew it."""
+    with located(node.place):
+        x, y = (syntax.decimal(notes.read(node.options).get(key, "")) for key in "xy")
+    return x is not None and y is not None and abs(complex(x, y) - node.at) <= 0.01
+
+
 def _noted_place(node: Node) -> tuple[float, float] | None:
-    """Its qubit and row, if it is still where we drew it."""
+    """Its qubit and row, unless it has been moved."""
+    if not _is_unmoved(node):
+        return None
     with located(node.place):
         noted = notes.read(node.options)
-        x, y = (syntax.decimal(noted.get(key, "")) for key in "xy")
-        if x is None or y is None or abs(complex(x, y) - node.at) > 0.01:
-            return None
         qubit, row = (as_position(files.parse_json(noted.get(key, "null"))) for key in ("qubit", "row"))
         return qubit, row
 

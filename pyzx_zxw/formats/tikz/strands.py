@@ -25,7 +25,7 @@ class Strand:
     ends: tuple[End, End] | None
     points: list[complex]
     edge: Edge | None = None
-    has_bends: bool = False
+    bends: list[Node] = field(default_factory=list)
     # Its edges that are no plain wires.
     styled: list[Edge] = field(default_factory=list)
 
@@ -65,7 +65,7 @@ def follow(edges: list[Edge]) -> list[Strand]:
             styled += [edge] * (edge.style != "none")
             if not is_bend(far.node):
                 own = first if first.source is ends[0].node else None
-                return Strand((ends[0], far), points, own, edge is not first, styled)
+                return Strand((ends[0], far), points, own, [end.node for end in ends[1:]], styled)
             edge, forwards = next(x for x in meeting[far.node] if x != (edge, not forwards))
         return Strand(None, points, styled=styled)
 
@@ -89,8 +89,8 @@ def thread(strands: list[Strand], vertices: list[Node], unmoved: Collection[Node
     for strand in strands:
         own = [end.node for end in strand.ends or ()]
         grid = changed
-        is_ours = strand.edge and notes.KEY in strand.edge.options and not strand.has_bends
-        if not (is_ours and all(node in unmoved for node in own)):
+        is_ours = strand.edge and notes.KEY in strand.edge.options
+        if not (is_ours and all(node in unmoved for node in (*own, *strand.bends))):
             grid = everything = everything or Grid(vertices)
         passings: dict[Node, list[Passing]] = defaultdict(list)
         for passing in grid.passed(strand.points):

@@ -12,8 +12,16 @@ _PREAMBLE = r"""\usetikzlibrary{shapes.geometric, shapes.misc, shapes.symbols}
 
 
 def tikz_styles(preamble: bool = False) -> str:
-    """The text of `zxw.tikzstyles`, for TikZiT and for LaTeX with TikZiT's `tikzit.sty`.
+    """The styles that our figures use, as the text of a file for TikZiT and LaTeX.
 
-    With `preamble`, it also sets up what that package would, so that LaTeX needs only `tikz`.
+    Save it as `zxw.tikzstyles`, and input it after loading TikZiT's package `tikzit`.
+
+    Args:
+        preamble: Whether to add what that package would set up, so that LaTeX needs only `tikz`.
+            TikZiT cannot load that text.
+
+    >>> import pyzx_zxw as zxw
+    >>> "tikzstyle{gn}" in zxw.tikz_styles()
+    True
     """
     return _PREAMBLE * bool(preamble) + (files(__package__) / "zxw.tikzstyles").read_text(encoding="utf-8")

@@ -5,9 +5,11 @@ from itertools import count
 from typing import Literal
 
 from ...algebra.labels import check_fits
+from ...algebra.modular import is_prime
 from ...algebra.scalar import Scalar
 from ...diagram import generators as types
 from ...diagram.generators import Generator, ZBox, ZSpider, label_of
+from ...diagram.naming import gate_phases
 from ...errors import FormatError, ZXWError
 from .. import parts
 from ..values import expect
@@ -24,7 +26,7 @@ INPUT_AT = {
     for letter, tip in _POINTING.items()
     for shape in ("w", "triang", "mat")
 }
-STYLES = ("none", "gn", "gn_phase", "gbox", "rn", "rn_phase", "hbox", "box", *INPUT_AT)
+STYLES = ("none", "gn", "gn_phase", "gbox", "rn", "rn_phase", "hbox", "box", lettering.WEIGHT, *INPUT_AT)
 CAPTION_STYLES = ("label", "left label", "right label", "wire label", "text")
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,199}")
 
@@ -41,6 +43,8 @@ _NAMED: dict[tuple[str, str], Generator] = {
     ("box", "V"): types.VBox(),
     ("box", "M"): types.MBox(),
 }
+_POWER = r"(?:\^(?:[0-9]|\\dagger|\{(?:-?[0-9]{1,200}|\\dagger)\}))?"
+_GATES = re.compile("".join(f"({gate}{_POWER})?" for gate in "ZST"))
 _ELLIPSIS = re.compile(r"dots|\.\.|[…⋯⋮⋱]|\\cdot\\cdot")
 _RELATION = re.compile(r"[=≈∝]|\\(?:approx|propto|sim|equiv|neq|mapsto|coloneqq|[rR]ightarrow|eq)|^[-+]$")
 # Sums, kets, roots, fractions and lone superscripts change what a figure means.
@@ -62,7 +66,8 @@ def generator(node: Node, dim: int) -> Generator:
         if isinstance(noted, ZBox):
             check_fits(label_of(noted), dim, "It")
         style, label = lettering.vertex(noted, dim, FirstTex)
-        if node.style in (style, lettering.UPSIDE_DOWN.get(style)) and _is_unedited(
+        is_edge = node.style == lettering.WEIGHT and isinstance(noted, types.Hadamard)
+        if (is_edge or node.style in (style, lettering.UPSIDE_DOWN.get(style))) and _is_unedited(
             node, words, exact, label
         ):
             return noted
@@ -99,7 +104,12 @@ def tokens_of(label: str) -> list[str]:
 
 def _wanted(style: str, dim: int) -> str:
     if style in ("gn", "gn_phase"):
-        return rf"Write K_r, or {dim - 1} multiples of \pi in parentheses, with numbers for any letters."
+        return (
+            rf"Write K_r, powers of Z, S and T in that order, or {dim - 1} multiples of \pi in parentheses, "
+            "with numbers for any letters."
+        )
+    if style == lettering.WEIGHT:
+        return "Write an integer, or nothing for 1."
     if style == "gbox":
         return f"Write one number, or {dim - 1} in parentheses, with numbers for any letters."
     if style in ("hbox", "box"):
@@ -123,11 +133,15 @@ def _read(kind: str, found: list[str], dim: int) -> Generator:
             return ZSpider.stabiliser(dim, k)
         if not text or (text == "0" and kind != "gbox"):
             return ZBox()
+        if kind != "gbox" and (gates := _GATES.fullmatch(text)) and (not gates[3] or is_prime(dim)):
+            return ZSpider(gate_phases(dim, *map(_power, gates.groups())))
         listed = found[0] != "{" and "," in found and arithmetic.is_group(found)
         values = arithmetic.values(found[1:-1], dim) if listed else [arithmetic.value(found, dim)]
         if kind != "gbox":
             return ZSpider([value.angle() for value in values])
         return ZBox([value.plain() for value in values] if listed else values[0].plain())
+    elif kind == lettering.WEIGHT:
+        return types.Hadamard(arithmetic.value(found, dim).integer() if text else 1)
     elif kind == "mat":
         return types.Multiplier(arithmetic.value(found, dim).integer())
     elif kind == "hbox" and text.startswith("H(") and arithmetic.is_group(found[1:]):
@@ -135,6 +149,10 @@ def _read(kind: str, found: list[str], dim: int) -> Generator:
     elif kind == "hbox" and not text and dim == 2:
         return types.Hadamard()
     raise ValueError
+
+
+def _power(gate: str | None) -> int:
+    return 0 if gate is None else -1 if "dagger" in gate else int(gate[2:].strip("{}") or 1)
 
 
 def free_text(node: Node, dim: int) -> Scalar | Literal["inverse", "caption"]:

@@ -3,17 +3,19 @@
 import re
 from typing import Any
 
+from ...algebra.stabilisers import stabiliser_parts
 from ...diagram import composition
-from ...diagram.generators import Boundary, Generator, ZBox
+from ...diagram.generators import Boundary, Generator, ZBox, ZSpider, label_of
 from ...diagram.matrix import Matrix
 from ...diagram.wiring import Diagram
 from ...errors import FormatError
+from ...layouts.skeleton import buries_spiders
 from ...proofs.steps import Chain, advance
 from .. import parts
 from ..values import checked_data, has_sums, located
-from . import layout, lettering, notes, symbols, syntax
+from . import lettering, notes, symbols, syntax
+from .figure import Figure, draw
 from .first_version import FirstTex
-from .layout import Figure
 from .syntax import Node, Picture, decimal_text
 
 MAX_STEPS = 40
@@ -21,10 +23,12 @@ MAX_STEPS = 40
 PAGE = complex(12, 18.5)
 MIN_SCALE = 0.1
 _GAP = 0.4
+# In points: the outline of a spider that is not Clifford.
+_HEAVY = 1.1
 
 
-def diagram_text(diagram: Diagram) -> str:
-    figure, is_first_version = layout.draw(diagram), True
+def diagram_text(diagram: Diagram, has_edges: bool = True) -> str:
+    figure, is_first_version = _drawn(diagram, has_edges, is_term=False), True
     for v, node in figure.vertices.items():
         vertex, x, y = diagram.vertices[v], decimal_text(node.at.real), decimal_text(node.at.imag)
         with located(f"Vertex {v}"):
@@ -33,10 +37,13 @@ def diagram_text(diagram: Diagram) -> str:
                 vertex.generator, node, exact, diagram.dim
             )
         sealed = {"for": exact and notes.seal(node.label, exact)}
-        node.options = notes.written(
+        node.options |= notes.written(
             qubit=vertex.qubit, row=vertex.row, x=x, y=y, exact=exact, **sealed, data=data
         )
-    for (edge, *_), wire in zip(figure.routes, diagram.wires.values(), strict=True):
+    for wire in diagram.wires.values():
+        edge, *rest = figure.routes[wire.key]
+        for bend in (later.source for later in rest):
+            bend.options = notes.written(x=decimal_text(bend.at.real), y=decimal_text(bend.at.imag))
         with located(f"The wire from {wire.source} to {wire.target}"):
             sides = {"from": wire.source_side, "to": wire.target_side}
             edge.options |= notes.written(**sides, data=_data(diagram.wire_data.get(wire.key)))
@@ -49,8 +56,25 @@ def diagram_text(diagram: Diagram) -> str:
         is_plain = diagram.scalar.is_exact and not re.search(r"sqrt|10\^|[.(]", label)
         is_first_version = is_first_version and not has_sums(content) and (is_as_before or is_plain)
     options = notes.DECLARATION | notes.written(dim=diagram.dim, direction="down")
-    options |= {} if is_first_version else notes.VERSION_MARK
+    styles = _edge_defaults([figure])
+    has_names = any(lettering.gates(vertex.generator, diagram.dim) for vertex in diagram.vertices.values())
+    options |= notes.version_mark(3 if styles or has_names else 1 if is_first_version else 2) | styles
     return syntax.to_text(Picture(options, figure.nodes(), figure.edges()))
+
+
+def _drawn(diagram: Diagram, has_edges: bool, is_term: bool) -> Figure:
+    """With a heavy outline for each spider that is not Clifford."""
+    figure = draw(diagram, has_edges, is_term)
+    for v, node in figure.vertices.items():
+        generator = diagram.generator(v)
+        if isinstance(generator, ZSpider) and not stabiliser_parts(label_of(generator), diagram.dim):
+            node.options["line width"] = f"{_HEAVY}pt"
+    return figure
+
+
+def _edge_defaults(figures: list[Figure]) -> syntax.Options:
+    styles = {node.style for figure in figures for node in figure.vertices.values()}
+    return notes.EDGE_DEFAULTS if lettering.WEIGHT in styles else {}
 
 
 def _data(data: dict[str, Any] | None) -> str | None:
@@ -87,10 +111,11 @@ def chain_text(chain: Chain, start: int, stop: int) -> str:
         )
     diagram = composition.copy(chain.start)
     advance(diagram, chain.steps[:start])
-    figures, signs = [layout.draw(diagram)], [""]
+    has_edges = buries_spiders(chain.start, chain.result)
+    figures, signs = [_drawn(diagram, has_edges, is_term=True)], [""]
     for number, step in enumerate(chain.steps[start:stop], start):
         advance(diagram, [step], number)
-        figures.append(layout.draw(diagram))
+        figures.append(_drawn(diagram, has_edges, is_term=True))
         signs.append(lettering.escaped(step.rule.name))
     rooms = [lettering.width(sign) + 2 * _GAP if sign else 0 for sign in signs]
     sizes = [figure.high - figure.low + room for figure, room in zip(figures, rooms, strict=True)]
@@ -103,7 +128,7 @@ def chain_text(chain: Chain, start: int, stop: int) -> str:
                 "with to_tikz(start, stop), or one diagram with graph_at(step).to_tikz()."
             )
     options = {"scale": str(scale), "transform shape": "", "line width": f"{decimal_text(0.4 * scale)}pt"}
-    picture = Picture(options if scale < 1 else {}, [], [])
+    picture = Picture((options if scale < 1 else {}) | _edge_defaults(figures), [], [])
     for figure, sign, room, place in zip(figures, signs, rooms, places, strict=True):
         if sign:
             label = rf"$\stackrel{{\mbox{{\scriptsize {sign}}}}}{{=}}$"
@@ -111,6 +136,8 @@ def chain_text(chain: Chain, start: int, stop: int) -> str:
         _paste(picture, figure, place + room)
     for number, node in enumerate(picture.nodes):
         node.name = str(number)
+        if "line width" in node.options:
+            node.options["line width"] = f"{decimal_text(_HEAVY * scale)}pt"
     return syntax.to_text(picture)
 
 

@@ -1,15 +1,12 @@
-"""A layered layout from left to right: layers, then the order within each, then heights.
-
-It reads only the wires, so laying out twice gives the same as once.
-"""
+"""A layered layout from left to right: layers, then the order within each, then heights."""
 
 from bisect import bisect_right
 from collections import deque
-from itertools import pairwise
+from itertools import pairwise, permutations
 from statistics import median
 from typing import NamedTuple
 
-from ..diagram.generators import XSpider
+from ..diagram.generators import Boundary, DirectedBox, XSpider
 from ..diagram.wiring import Diagram, direction
 
 # Past this many vertices and waypoints, fewer sweeps are made.
@@ -25,15 +22,6 @@ class Layout(NamedTuple):
     places: dict[int, complex]
     # By the key of a wire that skips layers, where it crosses them, from its source to its target.
     routes: dict[int, list[complex]]
-
-
-def arrange(diagram: Diagram) -> None:
-    """Move the vertices to their places."""
-    places = layered(diagram).places
-    diagram.right_edge = 0
-    for v, place in places.items():
-        diagram.move(v, int(place.imag) if place.imag.is_integer() else place.imag, int(place.real))
-    diagram.spots.latecomers.clear()
 
 
 def layered(diagram: Diagram) -> Layout:
@@ -68,11 +56,34 @@ def _facing(diagram: Diagram, v: int) -> int:
     return -1 if against > 0 else 1
 
 
+def _turn_boxes(diagram: Diagram, facing: dict[int, int]) -> None:
+    """Turn an arrow round if it meets a vertex with a direction head on, and its other end does not mind."""
+    for v in facing:
+        if not _is_arrow(diagram, v):
+            continue
+        for leg, other in permutations(diagram.legs(v)):
+            u, far = leg.neighbour, diagram.generator(other.neighbour)
+            is_against = (
+                facing[v] * _OUTWARD[direction(leg.side)]
+                == facing.get(u, 0) * _OUTWARD[direction(leg.far_side)]
+            )
+            if is_against and not (far.sided or isinstance(far, Boundary)):
+                facing[v] = -facing[v]
+
+
+def _is_arrow(diagram: Diagram, v: int) -> bool:
+    return (
+        isinstance(diagram.generator(v), DirectedBox)
+        and len(diagram.vertices[v].links) == diagram.degree(v) == 2
+    )
+
+
 def _flow(diagram: Diagram) -> list[int]:
     """The inner vertices, in an order that few wires run against."""
     inner = {v: None for v in diagram.vertices if v not in diagram.inputs and v not in diagram.outputs}
     after: dict[int, list[int]] = {v: [] for v in inner}
     waits, facing = dict.fromkeys(inner, 0), {v: _facing(diagram, v) for v in inner}
+    _turn_boxes(diagram, facing)
     for u, v, first, second, _ in diagram.wires.values():
         u_side, v_side = direction(first), direction(second)
         if u != v and u in inner and v in inner and not _is_cup(diagram, u, v):
@@ -115,10 +126,13 @@ def _ranks(diagram: Diagram) -> dict[int, int]:
         later = [ranks[u] for u in near[v] if ranks[u] > ranks[v]]
         if 2 * len(later) > len(near[v]):
             ranks[v] = min(later) - 1
-    # A box on a long wire between two forks goes to its middle.
+    # A box on a long wire between two forks goes to its middle. So does an arrow whose wire would double
+    # back.
     for v in flow:
         ends = sorted(ranks[u] for u in near[v] if diagram.degree(u) > 2)
-        if diagram.degree(v) == len(ends) == 2 and ends[0] < ranks[v] < ends[1]:
+        if diagram.degree(v) == len(ends) == 2 and (
+            ends[0] < ranks[v] < ends[1] or (_is_arrow(diagram, v) and ends[1] - ends[0] > 1)
+        ):
             ranks[v] = sum(ends) // 2
     return ranks
 

@@ -7,93 +7,45 @@ that has to bend for this gets an arrowhead too. The other sided vertices turn r
 import cmath
 import math
 from collections import defaultdict
-from collections.abc import Iterator
-from itertools import pairwise, product
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from statistics import fmean
 
 from ..diagram.generators import SymmetricBox, is_ordered
 from ..diagram.wiring import Diagram, Side, Wire, direction, number_of
-from .glyphs import Glyph, glyph
-from .layout import Layout, layered
-from .scene import along
-from .spacing import is_crowded, spaced
+from .obstacles import Obstacles
+from .shapes import Outline, Path, along, straight, unit
+from .spacing import Spacing
 
-_CELL = 32
 # The detours that a wire tries, in pixels, to get round a vertex that it does not end at.
 _DETOURS = (0, 19, -19, 30, -30, 54, -54)
 _STEEPEST = math.radians(58)
 # Two wires look like one if, this far from their common vertex, they are still this close.
 _FAR, _CLOSE = 70, 3
-
-
-def _direction(z: complex) -> complex:
-    return z / abs(z) if z else 1
-
-
-def route(diagram: Diagram, is_term: bool) -> "Routing":
-    """By the diagram's own positions if they can be read, and else by a layout.
-
-    A term of an equation was placed by rules, not by hand. It keeps its shape if at all possible, so that
-    the eye can follow a step, but only while it reads from left to right.
-    """
-    glyphs = {v: glyph(vertex.generator, diagram.dim) for v, vertex in diagram.vertices.items()}
-    own = {v: complex(vertex.row, vertex.qubit) for v, vertex in diagram.vertices.items()}
-    layout = layered(diagram)
-    if is_term:
-        is_readable = _runs_rightwards(diagram) and not is_crowded(z + 1e4 * z.real for z in own.values())
-    else:
-        is_readable = len({z.real for z in own.values()} - {-1}) > 0 and not is_crowded(own.values())
-    # An arrow right above its neighbour leaves their wire no room to turn.
-    is_readable &= not any(
-        0 < abs(own[u] - own[v]) < 0.75 and own[u].real == own[v].real
-        for u, v, *_ in diagram.wires.values()
-        if glyphs[u].is_directed or glyphs[v].is_directed
-    )
-    kept, merged = None, 0
-    if is_readable and own != layout.places:
-        routing = Routing(diagram, glyphs, Layout(own, {}), is_layered=False)
-        if routing.connect():
-            if is_term or not (merged := routing.merged()):
-                return routing
-            kept = routing
-    routing = Routing(diagram, glyphs, layout, is_layered=True)
-    routing.connect()
-    return kept if kept and merged <= routing.merged() else routing
-
-
-def _runs_rightwards(diagram: Diagram) -> bool:
-    rows = {v: vertex.row for v, vertex in diagram.vertices.items()}
-    left, right = min(rows.values(), default=0), max(rows.values(), default=0)
-    return (
-        all(rows[v] == left for v in diagram.inputs)
-        and all(rows[v] == right for v in diagram.outputs)
-        and all(
-            rows[u] <= rows[v] or not (diagram.generator(u).sided or diagram.generator(v).sided)
-            for u, v, *_ in diagram.wires.values()
-        )
-    )
+# How far a wire keeps from its own vertex, once it has left.
+_BERTH = 4
+# Above this many wires, none is steered round the vertices in its way.
+MAX_STEERED = 2000
 
 
 class Routing:
-    def __init__(self, diagram: Diagram, glyphs: dict[int, Glyph], layout: Layout, is_layered: bool) -> None:
-        self._diagram, self.glyphs, self._is_layered = diagram, glyphs, is_layered
-        self.curves: dict[int, list[complex]] = {}
+    def __init__(
+        self, diagram: Diagram, outlines: Mapping[int, Outline], spacing: Spacing, is_layered: bool
+    ) -> None:
+        self._diagram, self.outlines, self.is_layered = diagram, outlines, is_layered
+        self.curves: dict[int, Path] = {}
         # The legs of pink spiders that do not come from their own side: the wire, and whether at its source.
         self.bent: list[tuple[Wire, bool]] = []
         # The keys of wires that join the same two vertices as another does.
         self.parallel: set[int] = set()
-        self.points, self._routes, self._margins = spaced(diagram, glyphs, layout, is_layered)
-        self.facing = {v: self._facing(v) for v in glyphs}
-        self._cells: dict[tuple[int, int], list[int]] = defaultdict(list)
-        for v, at in self.points.items():
-            x, y = glyphs[v].width / 2 + 3, glyphs[v].height / 2 + 3
-            columns = range(int((at.real - x) // _CELL), int((at.real + x) // _CELL) + 1)
-            for cell in product(columns, range(int((at.imag - y) // _CELL), int((at.imag + y) // _CELL) + 1)):
-                self._cells[cell].append(v)
+        self.points, self._routes, self._margins = spacing
+        self.facing = {v: self._facing(v) for v in outlines}
+        self._is_steered = len(diagram.wires) <= MAX_STEERED
+        self.obstacles = Obstacles(self.points if self._is_steered else {}, outlines)
 
     def _facing(self, v: int) -> int:
         diagram, x = self._diagram, self.points[v].real
-        if not self.glyphs[v].is_directed:
+        if not self.outlines[v].is_directed:
             return 1
         pull = 0.0
         for side, sign in ("out", 1), ("in", -1):
@@ -101,27 +53,35 @@ class Routing:
             pull += sign * fmean([(other > x) - (other < x) for other in far] or [0])
         return 1 if pull >= 0 else -1
 
-    def connect(self) -> bool:
-        """Find the curves. Unless the diagram is layered, give up if they cannot avoid the other vertices."""
+    def connect(self, patience: float = math.inf) -> bool:
+        """Find the curves, or give up once more than so many wires between inner vertices have gone round."""
         bundles: dict[tuple[int, int], list[Wire]] = defaultdict(list)
         for wire in self._diagram.wires.values():
             bundles[min(wire[:2]), max(wire[:2])].append(wire)
-        detours = 0
         for (u, v), wires in bundles.items():
             if u != v and len(wires) > 1:
                 self.parallel.update(wire.key for wire in wires)
             for i, wire in enumerate(wires):
-                if u == v:
-                    self.curves[wire.key] = self._loop(wire, i)
-                else:
-                    tried = enumerate(self._options(wire, i, len(wires)))
-                    number, clear = next(((n, c) for n, c in tried if self._is_clear(wire, c)), (0, None))
-                    detours += number > 0 and not any(self.glyphs[x].form == "end" for x in (u, v))
-                    if not self._is_layered and (clear is None or detours > 2 + len(bundles) // 10):
+                options = self._loops(wire, i) if u == v else self._options(wire, i, len(wires))
+                curve = plainest = next(options)
+                if not self.is_clear(wire, plainest):
+                    clear = next((option for option in options if self.is_clear(wire, option)), None)
+                    patience -= 3 if clear is None else all(self.outlines[x].form != "end" for x in (u, v))
+                    if patience < 0:
                         return False
-                    self.curves[wire.key] = clear or next(self._options(wire, i, len(wires)))
+                    curve = clear or self._way_round(wire, u == v or len(wires) > 1) or plainest
+                self.curves[wire.key] = curve
                 self.bent += [(wire, end) for end in (True, False) if self.is_bent(wire, end)]
         return True
+
+    def doubled_back(self) -> int:
+        """How many legs of arrows and triangles set off away from where they are going."""
+        return sum(
+            self._outward(v, leg.side) * (self.points[leg.neighbour] - self.points[v]).real < 0
+            for v, outline in self.outlines.items()
+            if outline.is_directed
+            for leg in self._diagram.legs(v)
+        )
 
     def merged(self) -> int:
         """How many legs run on top of the next one for a long way. Parallel wires part in any layout."""
@@ -136,17 +96,17 @@ class Routing:
 
     def _outward(self, v: int, side: Side) -> int:
         """1 if the leg must leave to the right, −1 if to the left, and 0 if it is free."""
-        if self.glyphs[v].form == "end":
+        if self.outlines[v].form == "end":
             return (v in self._diagram.inputs) - (v in self._diagram.outputs)
         return self._diagram.generator(v).sided * self.facing[v] * (1 if direction(side) == "out" else -1)
 
     def is_bent(self, wire: Wire, at_source: bool) -> bool:
         v, other = wire[:2] if at_source else wire[1::-1]
         outward = self._outward(v, wire.source_side if at_source else wire.target_side)
-        is_pink = outward != 0 and self.glyphs[v].form == "round"
+        is_pink = outward != 0 and self.outlines[v].form == "round"
         return is_pink and outward * (self.points[other] - self.points[v]).real <= 0
 
-    def _options(self, wire: Wire, index: int, count: int) -> Iterator[list[complex]]:
+    def _options(self, wire: Wire, index: int, count: int) -> Iterator[Path]:
         """Curves for one of `count` parallel wires, the plainest first."""
         a, b = self.points[wire.source], self.points[wire.target]
         if route := self._routes.get(wire.key):
@@ -154,7 +114,7 @@ class Routing:
             for stubs in False, True:
                 yield self._curve(wire, self._level(wire, route, stubs), 1)
             return
-        heading = _direction(b - a)
+        heading = unit(b - a)
         across = heading * (1j if wire.source < wire.target else -1j)
         ends = self._outward(wire.source, wire.source_side), -self._outward(wire.target, wire.target_side)
         against = min(end * heading.real for end in ends)
@@ -162,11 +122,11 @@ class Routing:
         doubles = against < -0.8
         spread = max(min(20, 64 / count), 4)
         offset = spread * (index + 1 if doubles else index - (count - 1) / 2)
-        is_plain = self._is_layered and count == 1 and heading.real != 0 and against >= 0
+        is_plain = self.is_layered and count == 1 and heading.real != 0 and against >= 0
         elbow = self._elbow(wire) if count == 1 else []
         if elbow and (self.is_bent(wire, True) or self.is_bent(wire, False)):
             yield self._curve(wire, elbow, 1)
-        for detour in _DETOURS if count == 1 else (0,):
+        for detour in _DETOURS if count == 1 else (0, spread / 2, -spread / 2):
             if offset + detour or not doubles:
                 middle = [(a + b) / 2 + across * (offset + detour)] if offset + detour else []
                 yield self._curve(wire, middle, heading)
@@ -180,7 +140,7 @@ class Routing:
         for end, other, at_source in (*wire[:2], False), (*wire[1::-1], True):
             a, gap = self.points[end], self.points[other] - self.points[end]
             is_long = abs(gap.imag) > 15 and gap.real * self._outward(end, "in") > 60
-            if self.glyphs[end].form == "end" and is_long:
+            if self.outlines[end].form == "end" and is_long:
                 early = 0 if self.is_bent(wire, at_source) else math.copysign(45, gap.real)
                 return [a + gap.real - early]
         return []
@@ -190,7 +150,7 @@ class Routing:
         ahead = math.copysign(1, (self.points[wire.target] - self.points[wire.source]).real)
 
         def stub(v: int, way: float) -> list[complex]:
-            at, shape = self.points[v], self.glyphs[v]
+            at, shape = self.points[v], self.outlines[v]
             margin = self._margins[at.real]
             return [at + way * margin] * (stubs and margin > 3 + shape.is_directed * shape.width / 2)
 
@@ -199,23 +159,24 @@ class Routing:
 
     def _port(self, v: int, side: Side, towards: complex, wire: Wire) -> tuple[complex, complex]:
         """Where a leg starts, and the direction in which it sets off."""
-        at, shape, outward = self.points[v], self.glyphs[v], self._outward(v, side)
+        at, shape, outward = self.points[v], self.outlines[v], self._outward(v, side)
         if is_ordered((vertex := self._diagram.vertices[v]).generator):  # From the top down.
             count = vertex.inputs if direction(side) == "in" else vertex.outputs
             height = shape.height * ((number_of(side) + 0.5) / count - 0.5)
             return at + complex(outward * shape.width / 2, height), complex(outward)
-        heading = _direction(towards - at)
+        heading = unit(towards - at)
         if not outward:
             if isinstance(self._diagram.generator(v), SymmetricBox):
                 # The wire runs smoothly through the box.
                 others = [leg for leg in self._diagram.legs(v) if leg.neighbour not in wire[:2]]
                 if len(others) == 1:
-                    behind = _direction(self._next_point(others[0].wire, v) - at)
-                    heading = _direction(heading - behind) if abs(heading - behind) > 0.1 else heading
-            # On a wide label a wire starts at the nearer end, clear of the labels above and below.
-            spare = (shape.width - shape.height) / 2
+                    behind = unit(self._next_point(others[0].wire, v) - at)
+                    heading = unit(heading - behind) if abs(heading - behind) > 0.1 else heading
+            # In a column, on a wide label a wire starts at the nearer end, clear of the labels above and
+            # below.
+            spare = max(shape.width - shape.height, 0) / 2 if self._margins else 0
             shift = max(-spare, min(spare, (towards - at).real / 2.5))
-            return at + shift, _direction(towards - at - shift) if shift else heading
+            return at + shift, unit(towards - at - shift) if shift else heading
         is_fan = shape.form == "triangle" and side == "out" and self._diagram.vertices[v].outputs > 1
         if shape.form != "round" and not is_fan:
             return at + outward * (shape.width / 2 - 4 * (shape.form == "arrow")), outward
@@ -226,13 +187,13 @@ class Routing:
         heading = complex(outward * math.cos(slope), math.sin(slope))
         if is_fan:
             return at + outward * (shape.width / 2 - 1) + 7j * heading.imag, heading
-        return at + outward * (shape.width - shape.height) / 2, heading
+        return at + outward * max(shape.width - shape.height, 0) / 2, heading
 
     def _next_point(self, wire: Wire, v: int) -> complex:
         points = [self.points[wire.source], *self._routes.get(wire.key, ()), self.points[wire.target]]
         return points[1] if wire.source == v else points[-2]
 
-    def _curve(self, wire: Wire, through: list[complex], heading: complex) -> list[complex]:
+    def _curve(self, wire: Wire, through: list[complex], heading: complex) -> Path:
         """Cubic pieces that pass the points `through` along `heading`, or against it."""
         u, v, u_side, v_side, _ = wire
         points = [self.points[u], *through, self.points[v]]
@@ -243,9 +204,7 @@ class Routing:
         if heading.imag == 0:
             # On a steady slope the wire keeps its course, and on a level stretch it needs no knots.
             kept = [(a, b, c) for a, b, c in triples if not a.imag == b.imag == c.imag or a == points[0]]
-            knots = [
-                (b, _direction(c - a) if (b - a).imag * (c - b).imag > 0 else heading) for a, b, c in kept
-            ]
+            knots = [(b, unit(c - a) if (b - a).imag * (c - b).imag > 0 else heading) for a, b, c in kept]
         else:
             knots = [(point, heading) for point in through]
         curve = [start[0]]
@@ -253,40 +212,79 @@ class Routing:
             curve += [a + leaving * _reach(b - a, leaving), b - arriving * _reach(b - a, arriving), b]
         return curve
 
-    def _loop(self, wire: Wire, index: int) -> list[complex]:
-        """Above the vertex, each a size larger than the last."""
+    def _loops(self, wire: Wire, index: int) -> Iterator[Path]:
+        """Above the vertex, each a size larger than the last, or else below it."""
         v, size = wire.source, 44 + 14 * index
-        at, shape = self.points[v], self.glyphs[v]
+        at, shape = self.points[v], self.outlines[v]
         first, second = self._outward(v, wire.source_side), self._outward(v, wire.target_side)
+        reach = max(shape.width / 2 - (shape.height / 2 if shape.form == "round" else 0), 0)
+        a, b, rise = first * reach, second * reach, max(shape.height / 2 - 9, 0)
         if not first:
-            return [at, at + size * (-0.6 - 0.85j), at + size * (0.6 - 0.85j), at]
-        reach = shape.width / 2 - (shape.height / 2 if shape.form == "round" else 1)
-        a, b = at + first * reach, at + second * reach
-        if first == second:
+            loop = [0, size * (-0.6 - 0.85j) - 1.4j * rise, size * (0.6 - 0.85j) - 1.4j * rise, 0]
+        elif first == second:
             low, high = (cmath.rect(size * 1.1, -math.radians(angle)) for angle in (12, 72))
-            return [a, a + complex(first * low.real, low.imag), b + complex(first * high.real, high.imag), b]
-        top, wide = at - 0.55j * size, 0.5 * size
-        return [
-            a,
-            a + first * wide,
-            top + first * (wide + reach),
-            top,
-            top + second * (wide + reach),
-            b + second * wide,
-            b,
-        ]
+            loop = [a, a + complex(first * low.real, low.imag), b + complex(first * high.real, high.imag), b]
+        else:
+            top, wide = -1j * (0.55 * size + rise), 0.5 * size
+            loop = [a, a + first * wide, top + first * (wide + reach), top]
+            loop += [top + second * (wide + reach), b + second * wide, b]
+        yield [at + z for z in loop]
+        yield [at + z.conjugate() for z in loop]
 
-    def _is_clear(self, wire: Wire, curve: list[complex]) -> bool:
-        for point in along(curve, 6):
-            for v in self._cells.get((int(point.real // _CELL), int(point.imag // _CELL)), ()):
-                gap, shape = point - self.points[v], self.glyphs[v]
-                if (
-                    v not in wire[:2]
-                    and abs(gap.real) < shape.width / 2 + 1
-                    and abs(gap.imag) < shape.height / 2 + 1
-                ):
+    def is_clear(self, wire: Wire, curve: Path) -> bool:
+        """Whether it misses the other vertices, and leaves its own two at once and for good."""
+        if not self._is_steered:
+            return True
+        own, points = wire[:2], []
+        for point in along(curve, 3):
+            if self.obstacles.covers(point, own):
+                return False
+            points.append(point)
+        for v, side, run in (
+            (wire.source, wire.source_side, points),
+            (wire.target, wire.target_side, points[::-1]),
+        ):
+            at, shape, outward = self.points[v], self.outlines[v], self._outward(v, side)
+            half, furthest = shape.half, -math.inf
+            for point in run[: len(run) // 2] if wire.source == wire.target else run:
+                gap = point - at
+                beyond = max(abs(gap.real) - half.real, abs(gap.imag) - half.imag)
+                is_back = furthest > -2 and beyond < min(furthest, _BERTH) - 0.1
+                is_behind = shape.is_directed and beyond < _BERTH and outward * gap.real < half.real - 5
+                if is_back or is_behind:
                     return False
+                furthest = max(furthest, beyond)
         return True
+
+    def _way_round(self, wire: Wire, has_twins: bool) -> Path | None:
+        """The shortest way between the vertices. A loop or a parallel wire has a point of its own on it."""
+        (u, v), ends, free = wire[:2], [], []
+        for x, side, other in (u, wire.source_side, v), (v, wire.target_side, u):
+            start, outward = self._port(x, side, self.points[other], wire)[0], self._outward(x, side)
+            clear = self.points[x].real + outward * (self.obstacles.halves[x].real + 5)
+            ends.append([start, complex(clear, start.imag)] if outward else [self.points[x]])
+            free += [x] * (not outward)
+        stops = [ends[0][-1], ends[1][-1]]
+        if has_twins:
+            stops.insert(1, self.obstacles.claim_near(sum(stops) / 2))
+        corners = ends[0]
+        for a, b in pairwise(stops):
+            if (way := self.obstacles.way(a, b, [x for x in free if self.points[x] in (a, b)])) is None:
+                return None
+            corners += way[1:]
+        corners += ends[1][-2::-1]
+        curves = (_rounded(corners, radius) for radius in (40, 20, 10, 5))
+        return next((curve for curve in curves if self.is_clear(wire, curve)), _rounded(corners, 2))
+
+
+def _rounded(corners: list[complex], radius: float) -> Path:
+    curve = corners[:1]
+    for a, b, c in zip(corners, corners[1:], corners[2:], strict=False):
+        before, after = (b + unit(x - b) * min(radius, abs(x - b) / 2) for x in (a, c))
+        if abs(before - curve[-1]) > 1e-6:
+            curve += straight(curve[-1], before)[1:]
+        curve += [(before + 2 * b) / 3, (after + 2 * b) / 3, after]
+    return curve + straight(curve[-1], corners[-1])[1:]
 
 
 def _reach(chord: complex, heading: complex) -> float:

@@ -1,0 +1,1 @@
+"""Where vertices and wires go on the page, for pictures, TikZ figures and `pyzx.draw` alike."""
