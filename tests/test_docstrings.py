@@ -13,7 +13,7 @@ import pytest
 import pyzx_zxw as zxw
 from pyzx_zxw.rewriting.rule import options_of
 
-MODULES = zxw, zxw.rules, zxw.simplify, zxw.generate
+MODULES = zxw, *filter(inspect.ismodule, (getattr(zxw, name) for name in zxw.__all__))
 # What is defined in these modules, or is one of these members, is not held to the standard yet.
 EXEMPT = {
     "pyzx_zxw.api.drawing",
@@ -76,7 +76,8 @@ def test_a_function_gives_its_purpose_then_its_arguments_then_an_example(functio
     assert sorted(documented_arguments(doc)) == sorted(parameters(function))
     assert doc.find("Args:") < doc.find(">>>")
     # A reader has the public names, and not the private ones of the function's module.
-    names = {name: getattr(module, name) for module in MODULES for name in module.__all__}
+    homes = [module for module in MODULES if getattr(module, function.__name__, None) is function]
+    names = {name: getattr(module, name) for module in (zxw, *homes) for name in module.__all__}
     run_example(doc, names)
 
 
