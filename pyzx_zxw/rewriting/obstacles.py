@@ -48,6 +48,8 @@ def obstacle(diagram: Diagram, match: Match, failure: Mismatch, matches: Test, i
     if isinstance(failure, Misfit):
         # No one change helps, so we cannot tell which of the vertices that disagree are the right ones.
         return reason + ", if the other vertices are right" * (failure.vertex is not None and len(match) > 1)
+    if is_local and len(match) == 2:
+        return reason
     if len(match) > _MAX_NAMED or any(re.search(rf"vertex {v}\b", reason) for v in match):
         return reason
     described = ", and ".join(_is(diagram, v) for v in dict.fromkeys(match))
@@ -94,7 +96,9 @@ class _Search:
         if larger := self.first_match((*self.match, *more) for more in self._additions()):
             return f"the match must also have {_named(larger[len(self.match) :])}"
         if not isinstance(failure, Misfit):  # The condition is right, but may not say where it fails.
-            found = self._cures(self._labels([], is_example=True)) or self._cures(self._types([]))
+            # Between two vertices, a condition on a label is clear as it stands.
+            labels = self._labels([], is_example=True) if len(self.match) > 2 else ()
+            found = self._cures(labels) or self._cures(self._types([]))
             return f"{failure}: {self._listed(found)}" if found else None
         wanted = [failure.pattern.diagram.generator(p) for p in failure.pattern.inner]
         if found := self._cures(self._fewer_legs()) or self._cures(self._labels(wanted)):
