@@ -1,4 +1,4 @@
-"""MkDocs hooks: the README and the notebooks as pages, the lists of API names, and formulas as MathML.
+"""MkDocs hooks: the README and the notebooks as pages, the lists of API names, and formulas.
 
 Notebooks are shown with their stored outputs. The tests run them, so the build does not.
 """
