@@ -82,7 +82,8 @@ def test_the_manual_names_the_whole_api():
 
 def test_the_manual_gives_each_rules_equation():
     page = (ROOT / "docs/rules.md").read_text(encoding="utf-8").replace("\\|", "|")
-    assert not [name for name, rule in RULES.items() if " ".join(rule.__doc__.split()) not in page]
+    equations = {name: " ".join(rule._equation.__doc__.split()) for name, rule in RULES.items()}
+    assert not [name for name, equation in equations.items() if equation not in page]
 
 
 def test_ci_calls_the_readmes_test_command():
