@@ -1,4 +1,4 @@
-"""A long diagram over several lines, as a circuit is. A wire goes on at the height at which it was cut."""
+"""A long diagram over several lines, as a circuit is. The wires that are cut go on in the same order."""
 
 import math
 from bisect import bisect
@@ -10,8 +10,10 @@ from ..layouts.shapes import along, split, stations
 from .scene import FAINT, LINE_WIDTH, Curve, Scene, Shape, Text, column, extremes, fitted
 
 _STEP = 4
-# The eye cannot follow more wires from one line to the next, nor tell those that are closer than this.
-_MAX_CUT, _APART = 16, 7
+# The most wires that are cut at once, and the most that the eye can follow to the next line without numbers.
+_MAX_CUT, _MAX_DOTTED = 48, 6
+# Cut ends that are closer than this are hard to tell apart.
+_APART = 7
 # The room for the dots at both ends of a line.
 _DOTS = 40
 
@@ -32,9 +34,11 @@ def wrapped(shapes: Sequence[Shape], is_abridged: bool) -> Scene:
             lines[line].append(part)
     for line, cut in enumerate(cuts):
         wires = (x for x in lines[line] if isinstance(x, Curve) and x.width < 2)
-        heights = [z.imag for x in wires for z in (x.points[0], x.points[-1]) if abs(z.real - cut) < 1]
-        lines[line] += [Text(complex(cut + 9, y - 3), "…", 10, FAINT) for y in heights]
-        lines[line + 1] += [Text(complex(cut - 9, y - 3), "…", 10, FAINT) for y in heights]
+        heights = sorted(z.imag for x in wires for z in (x.points[0], x.points[-1]) if abs(z.real - cut) < 1)
+        for number, y in enumerate(heights):
+            text, size, rise = ("…", 10, 3) if len(heights) <= _MAX_DOTTED else (str(number), 7, 0)
+            lines[line].append(Text(complex(cut + 9, y - rise), text, size, FAINT))
+            lines[line + 1].append(Text(complex(cut - 9, y - rise), text, size, FAINT))
     return column([fitted(line, is_abridged) for line in lines], 48)
 
 

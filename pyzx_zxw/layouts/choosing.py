@@ -31,20 +31,22 @@ def route(
     """
     diagram, kept = bare.diagram, None
     own, rooms = own_places(diagram), {v: _room(diagram, v, outline) for v, outline in outlines.items()}
-    is_free = bare.is_graph_like and is_small(whole)
+    is_readable = _is_readable(diagram, outlines, is_term, needs_order) and not is_left_behind(bare)
+    if not is_small(whole):
+        layout = Layout(own if is_readable else layered(diagram).places, {})
+        routing = Routing(diagram, outlines, spaced(diagram, rooms, layout, False), False, is_steered=False)
+        routing.connect()
+        return routing
     is_placed = diagram.spots.placed_by == "user" and not is_term
-    if _is_readable(diagram, outlines, is_term, needs_order) and not is_left_behind(bare):
+    if is_readable:
         kept = Routing(diagram, outlines, spaced(diagram, rooms, Layout(own, {}), False), False)
-        if not is_small(whole):
-            kept.connect()
-            return kept
         # What `arrange` chose is drawn better from the start, with the true sizes and with curves.
         is_arranged = own_places(whole) == places(whole) if is_placed else own == layered(diagram).places
         if is_arranged or not (kept.connect() if is_placed else kept.connect(2 + len(diagram.wires) // 10)):
             kept = None
         elif is_term or is_placed or not _faults(kept):
             return kept
-    if is_free:
+    if bare.is_graph_like:
         routing = Routing(diagram, outlines, Spacing(by_spiders(bare, rooms), {}, {}), False)
     else:
         routing = Routing(diagram, outlines, spaced(diagram, rooms, layered(diagram), True), True)

@@ -17,7 +17,7 @@ from .tangle import Tangle
 MAX_SEARCHED = 1000
 _NUDGES = (0.5j, -0.5j, 1j, -1j, 1.5j, -1.5j, 2j, -2j)
 # The rows and qubits that fill PyZX's matplotlib figure at a size that can be read.
-_PLOT = 24 + 6j
+_PLOT = 20 + 5j
 _SHARES = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82)
 
 
@@ -64,11 +64,11 @@ def places_for_pyzx(diagram: Diagram, is_plotted: bool) -> dict[int, complex]:
     width, height = max(z.real for z in found.values()), max(z.imag for z in found.values())
     if is_plotted and width and height:
         # Fewer units make larger vertices, and leave the labels clear of them.
-        down = min(max(_PLOT.imag / height, 0.6), 1)
-        across = min(max(down * height / width * _PLOT.real / _PLOT.imag, 1), 3)
+        down = min(max(_PLOT.imag / height, 0.5), 1)
+        across = min(max(down * height / width * _PLOT.real / _PLOT.imag, 0.8), 3)
         found = {v: complex(z.real * across, z.imag * down) for v, z in found.items()}
     steps = [complex(x, y) / 4 for x in (0, 1, -1) for y in range(-3, 4)]
-    return _untangled(diagram, _tangle(diagram, found, 4, 12 + 12j), steps)
+    return _untangled(diagram, _tangle(diagram, found, 4, 10 + 10j), steps)
 
 
 def is_left_behind(bare: Skeleton) -> bool:
@@ -92,7 +92,8 @@ def _tangle(diagram: Diagram, found: Mapping[int, complex], radius: float, gap: 
 def _untangled(diagram: Diagram, tangle: Tangle, steps: Sequence[complex]) -> dict[int, complex]:
     """With vertices moved off the wires, by these steps."""
     for _ in range(3):
-        inner = [v for v in tangle.entangled() if not isinstance(diagram.generator(v), Boundary)]
+        stuck = dict.fromkeys([*tangle.entangled(), *filter(tangle.is_crowded, diagram.vertices)])
+        inner = [v for v in stuck if not isinstance(diagram.generator(v), Boundary)]
         if not sum(tangle.move(v, [tangle[v] + UNIT * step for step in steps]) for v in inner[:100]):
             break
     return _in_units(tangle)

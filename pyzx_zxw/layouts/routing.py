@@ -24,14 +24,13 @@ _STEEPEST = math.radians(58)
 _FAR, _CLOSE = 70, 3
 # How far a wire keeps from its own vertex, once it has left.
 _BERTH = 4
-# Above this many wires, none is steered round the vertices in its way.
-MAX_STEERED = 2000
 
 
 class Routing:
     def __init__(
-        self, diagram: Diagram, outlines: Mapping[int, Outline], spacing: Spacing, is_layered: bool
+        self, diagram: Diagram, outlines: Mapping[int, Outline], spacing: Spacing, is_layered: bool, is_steered: bool = True
     ) -> None:
+        """Unless it `is_steered`, each wire takes its plainest curve, whatever is in the way."""
         self._diagram, self.outlines, self.is_layered = diagram, outlines, is_layered
         self.curves: dict[int, Path] = {}
         # The legs of pink spiders that do not come from their own side: the wire, and whether at its source.
@@ -40,8 +39,8 @@ class Routing:
         self.parallel: set[int] = set()
         self.points, self._routes, self._margins = spacing
         self.facing = {v: self._facing(v) for v in outlines}
-        self._is_steered = len(diagram.wires) <= MAX_STEERED
-        self.obstacles = Obstacles(self.points if self._is_steered else {}, outlines)
+        self.is_steered = is_steered
+        self.obstacles = Obstacles(self.points if self.is_steered else {}, outlines)
 
     def _facing(self, v: int) -> int:
         diagram, x = self._diagram, self.points[v].real
@@ -233,7 +232,7 @@ class Routing:
 
     def is_clear(self, wire: Wire, curve: Path) -> bool:
         """Whether it misses the other vertices, and leaves its own two at once and for good."""
-        if not self._is_steered:
+        if not self.is_steered:
             return True
         own, points = wire[:2], []
         for point in along(curve, 3):

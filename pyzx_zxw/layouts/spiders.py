@@ -13,7 +13,7 @@ from .tangle import Tangle
 
 # In pixels: the least distance between two lanes, and the room that is left beside and below a vertex.
 _LANE, _GAP = 70, 26 + 14j
-# Spiders that are nearer than this leave little room for the weights between them.
+# In a dense diagram, spiders that are nearer than this leave little room for the weights.
 _REACH = 140
 # The numbers that the search may compute in one sweep.
 _WORK, _SWEEPS = 2_000_000, 4
@@ -38,14 +38,14 @@ def by_spiders(skeleton: Skeleton, rooms: Mapping[int, Outline]) -> dict[int, co
         min(4 * len(skeleton.boxes) + 110 * math.sqrt(len(skeleton.boxes)), 800 + len(skeleton.boxes)),
     )
     points, tied, corner = _in_columns(diagram, body, halves, guesses, lane, width)
-    top = -max(1.2 * lane, corner.real / 9) - max((halves[hub].imag for hub in gadgets), default=0)
+    top = -max(lane, corner.real / 11) - max((halves[hub].imag for hub in gadgets), default=0)
     x, spare = 0.0, (corner.real - sum(spans.values())) / (len(spans) + 1)
     for hub, span in spans.items():
         points[hub] = complex(round(x + spare + span / 2), round(top))
         x += spare + span
     links = [wire[:2] for wire in diagram.wires.values() if wire.source in points and wire.target in points]
     anchors = {v for v in tied if not isinstance(diagram.generator(v), ZBox)}
-    tangle = Tangle(points, halves, links, _GAP, anchors, _REACH)
+    tangle = Tangle(points, halves, links, _GAP, anchors, _REACH if _is_dense(diagram) else lane)
     # A dense diagram may spill below its lanes.
     bottom = corner.imag + lane * max(len(links) // len(points) - 1, 0)
     xs, ys = np.arange(32, corner.real - 31, 30), np.arange(0, bottom + 1, lane / 2)
@@ -65,6 +65,10 @@ def by_spiders(skeleton: Skeleton, rooms: Mapping[int, Outline]) -> dict[int, co
     for hub, leaf in gadgets.items():
         points[leaf] = points[hub] - 1j * (halves[hub].imag + halves[leaf].imag + 34)
     return {v: points[v] for v in diagram.vertices}
+
+
+def _is_dense(diagram: Diagram) -> bool:
+    return len(diagram.wires) > 1.3 * len(diagram.vertices)
 
 
 def _relaxed(diagram: Diagram) -> dict[int, complex]:
@@ -92,7 +96,7 @@ def _in_columns(
     least_width: float,
 ) -> tuple[dict[int, complex], set[int], complex]:
     """Points that keep the vertices apart, the vertices tied to a boundary's lane, and the far corner."""
-    is_dense = len(diagram.wires) > 1.6 * len(diagram.vertices)
+    is_dense = _is_dense(diagram)
     lanes = max(
         len(diagram.inputs),
         len(diagram.outputs),

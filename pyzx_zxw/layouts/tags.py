@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import product
 
-from .routing import MAX_STEERED, Routing
+from .routing import Routing
 from .shapes import along, stations
 
 _CELL = 4
@@ -24,7 +24,7 @@ def tag_places(routing: Routing, sizes: Mapping[int, complex]) -> dict[int, tupl
 
     That is near the middle, and clear of vertices, of other labels and then of other wires.
     """
-    if len(routing.curves) > MAX_STEERED:
+    if not routing.is_steered:
         return {key: _inner(routing, key, 1e9)[0] for key in sizes}
     wires: dict[tuple[int, int], set[int]] = defaultdict(set)
     for key, curve in routing.curves.items() if sizes else ():

@@ -62,11 +62,11 @@ def draw(diagram: Diagram, has_edges: bool = True, is_term: bool = False) -> Fig
             nodes[v].style = lettering.UPSIDE_DOWN[nodes[v].style]
     routes = {}
     for wire, path in _paths(wired, bare, routing, nodes):
-        routes[wire.key] = _edges(nodes[wire.source], nodes[wire.target], path)
+        routes[wire.key] = _edges(nodes[wire.source], nodes[wire.target], path, _MAX_HALVINGS * routing.is_steered)
     routes = {key: routes[key] for key in diagram.wires}
     for number, bend in enumerate(edge.source for edges in routes.values() for edge in edges[1:]):
         bend.name = f"bend{number}"
-    extremes = [_on_page(z) for curve in routing.curves.values() for z in along(curve, 20)]
+    extremes = [_on_page(z) for curve in routing.curves.values() for z in (along(curve, 20) if routing.is_steered else curve)]
     # Legless vertices stand clear of every wire, or they would be read as lying on one.
     right = max((z.real for z in [*extremes, *_corners([nodes[v] for v in wired.vertices])]), default=0)
     legless = [node for v, node in nodes.items() if not diagram.degree(v)]
@@ -136,13 +136,13 @@ def _paths(
             yield wire, inwards if wire.source == end else inwards[::-1]
 
 
-def _edges(a: Node, b: Node, path: Path) -> list[Edge]:
+def _edges(a: Node, b: Node, path: Path, halvings: int) -> list[Edge]:
     """Edges through bend nodes. A leg starts at its node's centre, and sets off towards its first handle."""
     if a is b and len(path) == 4:
         first, second = split(path, 0.5)
         path = first + second[1:]
     path = [_in_pixels(a.at), *path[1:-1], _in_pixels(b.at)]
-    found = [part for piece in pieces(path) for part in _evened(piece, _MAX_HALVINGS)]
+    found = [part for piece in pieces(path) for part in _evened(piece, halvings)]
     stops = [a, *(Node("", _on_page(piece[0]), "none") for piece in found[1:]), b]
     style = {"style": lettering.EDGE} if lettering.WEIGHT in (a.style, b.style) else {}
     return [Edge(stops[i], stops[i + 1], style | _bend(piece)) for i, piece in enumerate(found)]
