@@ -1,5 +1,11 @@
-"""Draw the manual's pictures into docs/pictures: one for each rule, and one for the README."""
+"""Draw the manual's pictures into docs/pictures: one for each rule, and one for the README.
 
+With pdflatex and pdftocairo, it also compiles the figure on the page about TikZ.
+"""
+
+import shutil
+import subprocess
+import tempfile
 from fractions import Fraction
 from pathlib import Path
 
@@ -30,7 +36,27 @@ def pictures() -> dict[str, zxw.Picture]:
     }
 
 
+def compile_figure(path: Path) -> None:
+    g = zxw.generate.cliffordT(3, 40, 5, seed=3)
+    zxw.full_reduce(g)
+    page = r"\pdfpagewidth\wd0\pdfpageheight\ht0\hoffset-1in\voffset-1in\shipout\box0"
+    lines = [r"\documentclass{article}\usepackage{tikz}", zxw.tikz_styles(preamble=True), r"\begin{document}"]
+    lines += [rf"\setbox0\hbox{{{g.to_tikz()}}}", page, r"\end{document}"]
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "figure.tex").write_text("\n".join(lines), encoding="utf-8")
+        for command in (
+            ["pdflatex", "-halt-on-error", "figure.tex"],
+            ["pdftocairo", "-svg", "figure.pdf", path],
+        ):
+            subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    # A white ground keeps it readable on a dark page.
+    ground = '</defs>\n<rect width="100%" height="100%" fill="#fff"/>'
+    path.write_text(path.read_text(encoding="utf-8").replace("</defs>", ground, 1), encoding="utf-8")
+
+
 if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
     for name, picture in pictures().items():
         picture.save(FOLDER / name)
+    if shutil.which("pdflatex") and shutil.which("pdftocairo"):
+        compile_figure(FOLDER.resolve().parent / "tikz_figure.svg")

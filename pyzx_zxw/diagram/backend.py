@@ -181,6 +181,8 @@ class Backend(BaseGraph[int, Wire]):
             if index in self._diagram.vertices:
                 raise DiagramError(f"The id {index} is taken. Leave out index= to get a free one.")
         diagram, place = self._diagram, (as_position(qubit), as_position(row))
+        if place != (-1, -1) and diagram.spots.placed_by is None:
+            diagram.spots.placed_by = "user"
         if dim is None and not (diagram.is_mixed or generator._is_mixed or self._default_dim):
             return diagram.add(generator, *place, index)
         default = self._default_dim or (None if diagram.is_mixed else diagram.dim)

@@ -28,7 +28,12 @@ _BERTH = 4
 
 class Routing:
     def __init__(
-        self, diagram: Diagram, outlines: Mapping[int, Outline], spacing: Spacing, is_layered: bool, is_steered: bool = True
+        self,
+        diagram: Diagram,
+        outlines: Mapping[int, Outline],
+        spacing: Spacing,
+        is_layered: bool,
+        is_steered: bool = True,
     ) -> None:
         """Unless it `is_steered`, each wire takes its plainest curve, whatever is in the way."""
         self._diagram, self.outlines, self.is_layered = diagram, outlines, is_layered

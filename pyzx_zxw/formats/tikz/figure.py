@@ -62,11 +62,17 @@ def draw(diagram: Diagram, has_edges: bool = True, is_term: bool = False) -> Fig
             nodes[v].style = lettering.UPSIDE_DOWN[nodes[v].style]
     routes = {}
     for wire, path in _paths(wired, bare, routing, nodes):
-        routes[wire.key] = _edges(nodes[wire.source], nodes[wire.target], path, _MAX_HALVINGS * routing.is_steered)
+        routes[wire.key] = _edges(
+            nodes[wire.source], nodes[wire.target], path, _MAX_HALVINGS * routing.is_steered
+        )
     routes = {key: routes[key] for key in diagram.wires}
     for number, bend in enumerate(edge.source for edges in routes.values() for edge in edges[1:]):
         bend.name = f"bend{number}"
-    extremes = [_on_page(z) for curve in routing.curves.values() for z in (along(curve, 20) if routing.is_steered else curve)]
+    extremes = [
+        _on_page(z)
+        for curve in routing.curves.values()
+        for z in (along(curve, 20) if routing.is_steered else curve)
+    ]
     # Legless vertices stand clear of every wire, or they would be read as lying on one.
     right = max((z.real for z in [*extremes, *_corners([nodes[v] for v in wired.vertices])]), default=0)
     legless = [node for v, node in nodes.items() if not diagram.degree(v)]
