@@ -49,7 +49,10 @@ def route(
     if bare.is_graph_like:
         routing = Routing(diagram, outlines, Spacing(by_spiders(bare, rooms), {}, {}), False)
     else:
-        routing = Routing(diagram, outlines, spaced(diagram, rooms, layered(diagram), True), True)
+        upright = [
+            v for v, outline in outlines.items() if diagram.generator(v).sided and outline.form == "box"
+        ]
+        routing = Routing(diagram, outlines, spaced(diagram, rooms, layered(diagram, upright), True), True)
     routing.connect()
     return kept if kept and _faults(kept) <= _faults(routing) else routing
 

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections import deque
+from collections.abc import Collection
 from itertools import pairwise, permutations
 from statistics import median
 from typing import NamedTuple
@@ -24,8 +25,9 @@ class Layout(NamedTuple):
     routes: dict[int, list[complex]]
 
 
-def layered(diagram: Diagram) -> Layout:
-    ranks = _ranks(diagram)
+def layered(diagram: Diagram, upright: Collection[int] = ()) -> Layout:
+    """The vertices in `upright` have shapes that cannot turn round."""
+    ranks = _ranks(diagram, upright)
     nodes = {v: i for i, v in enumerate(ranks)}
     net = _Layers(list(ranks.values()))
     wires = [wire for wire in diagram.wires.values() if ranks[wire.source] != ranks[wire.target]]
@@ -78,12 +80,13 @@ def _is_arrow(diagram: Diagram, v: int) -> bool:
     )
 
 
-def _flow(diagram: Diagram) -> list[int]:
+def _flow(diagram: Diagram, upright: Collection[int]) -> list[int]:
     """The inner vertices, in an order that few wires run against."""
     inner = {v: None for v in diagram.vertices if v not in diagram.inputs and v not in diagram.outputs}
     after: dict[int, list[int]] = {v: [] for v in inner}
     waits, facing = dict.fromkeys(inner, 0), {v: _facing(diagram, v) for v in inner}
     _turn_boxes(diagram, facing)
+    facing |= dict.fromkeys(upright, 1)
     for u, v, first, second, _ in diagram.wires.values():
         u_side, v_side = direction(first), direction(second)
         if u != v and u in inner and v in inner and not _is_cup(diagram, u, v):
@@ -113,8 +116,8 @@ def _is_cup(diagram: Diagram, u: int, v: int) -> bool:
     )
 
 
-def _ranks(diagram: Diagram) -> dict[int, int]:
-    flow = _flow(diagram)
+def _ranks(diagram: Diagram, upright: Collection[int]) -> dict[int, int]:
+    flow = _flow(diagram, upright)
     near = {v: [u for u in diagram.vertices[v].links if u != v and not _is_cup(diagram, u, v)] for v in flow}
     ranks = dict.fromkeys(diagram.inputs, 0)
     for v in flow:

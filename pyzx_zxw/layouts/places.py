@@ -35,6 +35,8 @@ def arrange(diagram: Diagram) -> None:
     for v, z in places(diagram).items():
         qubit, row = (int(x) if x.is_integer() else x for x in (z.imag, z.real))
         diagram.move(v, qubit, row)
+    # Two boxes of a very dense diagram may share a place. Which one gives way must not depend on the past.
+    diagram.spots.latecomers[:] = diagram.vertices
     separate(diagram)
     diagram.spots.placed_by = "user"
 

@@ -156,7 +156,9 @@ class Routing:
         def stub(v: int, way: float) -> list[complex]:
             at, shape = self.points[v], self.outlines[v]
             margin = self._margins[at.real]
-            return [at + way * margin] * (stubs and margin > 3 + shape.is_directed * shape.width / 2)
+            # It leans towards where it is going, or all the wires of a spider would run together here.
+            lean = 0 if shape.form == "end" else 8j * math.tanh((self._next_point(wire, v) - at).imag / 60)
+            return [at + way * margin + lean] * (stubs and margin > 3 + shape.is_directed * shape.width / 2)
 
         points = [z + side * ahead * self._margins[z.real] for z in route for side in (-1, 1)]
         return list(dict.fromkeys([*stub(wire.source, ahead), *points, *stub(wire.target, -ahead)]))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import accumulate
 
 import numpy as np
 
@@ -118,9 +119,18 @@ def _in_columns(
             if u in loose and loose.pop(u) is None
         }:
             sides[-1].append(heights)
-    middle, ordered, size = [], sorted(loose, key=lambda v: guesses[v].real), math.ceil(0.55 * lanes)
+    middle, ordered, size = (
+        list[Mapping[int, float]](),
+        sorted(loose, key=lambda v: guesses[v].real),
+        math.ceil(0.55 * lanes),
+    )
     for start in range(0, len(ordered), size):
         column = sorted(ordered[start : start + size], key=lambda v: guesses[v].imag)
+        if not is_dense:
+            # Sparse guesses are good, and keep the spiders of a wire on its lane.
+            wanted = (max(round(guesses[v].imag * lanes - 0.5), 0) for v in column)
+            middle.append(dict(zip(column, accumulate(wanted, lambda a, b: max(a + 1, b)), strict=True)))
+            continue
         # Every other column is a little lower, so that few vertices start in line.
         shift = 0.5 * (start // size % 2) * (lanes > len(column))
         middle.append(
@@ -133,8 +143,8 @@ def _in_columns(
     widths = [2 * max((halves[v].real for v in column), default=0) for column in columns]
     gap = max(_GAP.real + (26 if is_dense else 16), (least_width - sum(widths)) / (len(columns) - 1))
     points, x = dict[int, complex](), -gap - widths[0] / 2
-    for heights, width in zip(columns, widths, strict=True):
-        points |= {v: complex(round(x + gap + width / 2), y * lane) for v, y in heights.items()}
+    for lanes_of, width in zip(columns, widths, strict=True):
+        points |= {v: complex(round(x + gap + width / 2), y * lane) for v, y in lanes_of.items()}
         x += gap + width
     return points, points.keys() - loose, complex(x, (lanes - 1) * lane)
 

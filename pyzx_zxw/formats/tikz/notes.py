@@ -21,7 +21,7 @@ VERSION_KEY, VERSIONS = f"{KEY} version", ("2", "3")
 # What a Hadamard edge looks like if the style file does not say: as a plain wire it would mislead.
 EDGE_DEFAULTS = {
     "hwire/.prefix style": "{draw=blue, dashed}",
-    "hweight/.prefix style": r"{fill=white, text=blue, inner sep=0.5pt, font=\tiny}",
+    "hweight/.prefix style": r"{fill=white, text=blue, inner sep=0.5pt, font=\scriptsize}",
 }
 # TeX reads lines of up to 200,000 characters.
 MAX_PACKED = 80_000
