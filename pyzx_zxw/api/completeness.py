@@ -71,7 +71,7 @@ def equal(f: Evaluable, g: Evaluable, up_to_scalar: bool = False, *, max_memory:
     """Decide whether two diagrams or circuits have the same tensor, scalar included.
 
     Exact labels are compared exactly, and floats to a tolerance. If it cannot decide, it raises
-    `TooLargeError`.
+    `TooLargeError`. The inputs and outputs must agree in number and dimension, but the wires inside need not.
 
     Args:
         f: A graph or circuit, ours or PyZX's. It is not changed.

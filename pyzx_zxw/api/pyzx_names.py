@@ -25,6 +25,7 @@ def compare_tensors(t1: Any, t2: Any, preserve_scalar: bool = False, strategy: s
 
     Graphs and circuits go to `equal`. An array agrees if it does so to 1e-10 of the largest entry, however
     small that is. A tensor is the same as its matrix; otherwise arrays of different shapes differ.
+    An array with two unequal sides counts as a matrix, so pass a mixed state on two wires as its graph.
 
     Args:
         t1: A graph or circuit, ours or PyZX's, or an array.
@@ -40,7 +41,11 @@ def compare_tensors(t1: Any, t2: Any, preserve_scalar: bool = False, strategy: s
     if isinstance(t1, _DIAGRAMS) and isinstance(t2, _DIAGRAMS):
         return equal(t1, t2, up_to_scalar=not preserve_scalar)
     a, b = _as_array(t1), _as_array(t2)
-    if a.shape != b.shape and a.shape not in _flat_shapes(b.shape) and b.shape not in _flat_shapes(a.shape):
+    if (
+        a.shape != b.shape
+        and a.shape not in _flat_shapes(t2, b.shape)
+        and b.shape not in _flat_shapes(t1, a.shape)
+    ):
         return False
     a, b = a.ravel(), b.ravel()
     if not a.any() or not b.any():
@@ -68,9 +73,10 @@ def _as_array(value: Any) -> ComplexArray:
     return array
 
 
-def _flat_shapes(shape: tuple[int, ...]) -> list[tuple[int, ...]]:
+def _flat_shapes(given: Any, shape: tuple[int, ...]) -> list[tuple[int, ...]]:
     """Those of a tensor as a vector, and as a matrix with any number of outputs."""
-    if len(set(shape)) > 1 and len(shape) < 3:
+    # An array with two unequal sides is taken for a matrix.
+    if len(set(shape)) > 1 and len(shape) < 3 and not isinstance(given, _DIAGRAMS):
         return []
     splits = [(math.prod(shape[:i]), math.prod(shape[i:])) for i in range(len(shape) + 1)]
     return [(math.prod(shape),), *splits]

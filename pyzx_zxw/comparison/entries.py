@@ -38,7 +38,7 @@ def compare_exactly(left: Mapping[Levels, Exact], right: Mapping[Levels, Exact],
     for levels in sorted(left.keys() | right.keys()):
         x, y = left.get(levels, ZERO), right.get(levels, ZERO)
         if (x != y) if pivot is None else (x * right[pivot] != y * left[pivot]):
-            return Verdict(False, Witness(levels, as_scalar(x, pair.left.dim), as_scalar(y, pair.left.dim)))
+            return Verdict(False, Witness(levels, *(as_scalar(z, pair.scalar_dim) for z in (x, y))))
     return Verdict(True, is_zero=not left)
 
 
@@ -57,14 +57,14 @@ class Comparison(NamedTuple):
 
 def compare_estimates(left: Estimate, right: Estimate, pair: Pair, is_glimpse: bool = False) -> Comparison:
     """A glimpse of two larger tensors misses their largest entry, so only a clear difference counts."""
-    shape = [pair.left.dim] * pair.wires
+    shape = pair.shape
     given = sides = _aligned(left, right, shape)
     is_real = [_is_real(x) for x in given]
 
     def unequal(where: NDArray[np.bool_], sizes: NDArray[np.float64]) -> Comparison:
         i = int(np.argmax(np.where(where, np.maximum(sizes, -1e300), -np.inf)))
         levels = tuple(levels_at(given[0], np.array([i]), shape)[:, 0].tolist())
-        return Comparison(Verdict(False, Witness(levels, *(entry(x, i, pair.left.dim) for x in given))))
+        return Comparison(Verdict(False, Witness(levels, *(entry(x, i, pair.scalar_dim) for x in given))))
 
     if pair.up_to_scalar and (both := is_real[0] & is_real[1]).any():
         i = int(np.argmax(np.where(both, _bits(given[1].values, given[1].exponents), -np.inf)))

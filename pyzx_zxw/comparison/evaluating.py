@@ -42,8 +42,7 @@ def fingerprint(pair: Pair) -> Verdict | None:
         return None
     meter = Meter(_FINGERPRINT_WORK)
     programs = [small_program(side, meter, pair.budget, False) for side in pair.sides]
-    shape = (pair.left.dim,) * pair.wires
-    left, right = fingerprints(programs, shape, meter)
+    left, right = fingerprints(programs, pair.shape, meter)
     return Verdict(left == right, is_zero=not left)
 
 

@@ -13,7 +13,7 @@ from ..algebra.labels import Box, Label, Phases
 from ..algebra.numbers import Number
 from ..algebra.scalar import Scalar, coefficient_pairs
 from ..algebra.symbolic import SymbolicAngles, SymbolicBox
-from ..diagram.generators import Generator, ZBox, label_of
+from ..diagram.generators import Generator, Labelled, is_mixed, label_of
 from ..diagram.matrix import Matrix, keeps_norms, stored_in
 from ..diagram.unfolding import matrices_in
 from ..diagram.wiring import Diagram
@@ -22,20 +22,22 @@ from ..diagram.wiring import Diagram
 _LAST_BIT = 2.0**-53
 
 
-def labels_of(diagram: Diagram) -> Iterator[Label]:
-    return (label_of(x.generator) for x in diagram.vertices.values() if isinstance(x.generator, ZBox))
+def labels_of(diagram: Diagram) -> Iterator[tuple[Label, int]]:
+    """Each with its number of levels. A box with one level has no use for its label."""
+    vertices = (x for x in diagram.vertices.values() if x.dim > 1)
+    return ((label_of(x.generator), x.dim) for x in vertices if isinstance(x.generator, Labelled))
 
 
 def is_exact_generator(generator: Generator, dim: int) -> bool:
     if isinstance(generator, Matrix):
         return stored_in(generator).is_exact
-    return not isinstance(generator, ZBox) or is_exact_label(label_of(generator), dim)
+    return not isinstance(generator, Labelled) or dim == 1 or is_exact_label(label_of(generator), dim)
 
 
 def is_exact(diagram: Diagram) -> bool:
     """Unlike evaluation, it allows variables."""
     return diagram.scalar.is_exact and all(
-        is_exact_generator(x.generator, diagram.dim) for x in diagram.vertices.values()
+        is_exact_generator(x.generator, x.dim) for x in diagram.vertices.values()
     )
 
 
@@ -56,7 +58,9 @@ def generator_gap(a: Generator, b: Generator, dim: int) -> float:
     """The largest gap between the entries of two that are the same up to rounding. 0 means the very same."""
     if isinstance(a, Matrix) and isinstance(b, Matrix) and a != b:
         return max(map(_number_gap, *(stored_in(side).ordered[1].tolist() for side in (a, b))))
-    if not (isinstance(a, ZBox) and isinstance(b, ZBox)) or (x := label_of(a)) is (y := label_of(b)):
+    if not (isinstance(a, Labelled) and isinstance(b, Labelled)) or dim == 1:
+        return 0
+    if (x := label_of(a)) is (y := label_of(b)):
         return 0
     if isinstance(x, SymbolicAngles) and isinstance(y, SymbolicAngles):
         x, y = x.base, y.base
@@ -78,7 +82,9 @@ def _number_gap(x: Number, y: Number) -> float:
 
 def is_rounded_sum(ours: Generator, theirs: Generator, dim: int) -> bool:
     """Whether their floats are what adding up the terms of our exact entries in floats could give."""
-    if not (isinstance(ours, ZBox) and isinstance(theirs, ZBox)):
+    if not (isinstance(ours, Labelled) and isinstance(theirs, Labelled)):
+        return False
+    if is_mixed(ours) != is_mixed(theirs):
         return False
     a, b = label_of(ours), label_of(theirs)
 
@@ -93,7 +99,7 @@ def is_rounded_sum(ours: Generator, theirs: Generator, dim: int) -> bool:
 
 def total_gap(a: Diagram, b: Diagram, images: Mapping[int, int]) -> float:
     """Over the labels of two diagrams that an isomorphism joins."""
-    return sum(generator_gap(a.generator(v), b.generator(u), a.dim) for v, u in images.items())
+    return sum(generator_gap(a.generator(v), b.generator(u), a.vertices[v].dim) for v, u in images.items())
 
 
 class Range(NamedTuple):
@@ -109,9 +115,9 @@ class Range(NamedTuple):
 def range_of(diagram: Diagram) -> Range:
     """Of boxes, which mostly stand side by side under a W, only the widest counts."""
     spread = boxes = extreme = 0.0
-    for label in labels_of(diagram):
+    for label, dim in labels_of(diagram):
         if not isinstance(label, Phases) and not label.variables:
-            sizes = label_maps.label_sizes(label, diagram.dim)
+            sizes = label_maps.label_sizes(label, dim)
             bits = np.log2(sizes[sizes > 0])
             high, low = float(bits.max(initial=0)), float(bits.min(initial=0))
             extreme = max(extreme, high, -low + math.log2(_LAST_BIT))

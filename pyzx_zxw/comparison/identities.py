@@ -31,7 +31,7 @@ def identity(pair: Pair) -> Verdict | None:
     if pair.up_to_scalar or any(x.is_bool for x in found):
         return None
     levels = min(xs for xs in left.keys() | right.keys() if left.get(xs) != right.get(xs))
-    return _located(levels, left.get(levels, ZERO), right.get(levels, ZERO), pair.left.dim)
+    return _located(levels, left.get(levels, ZERO), right.get(levels, ZERO), pair.scalar_dim)
 
 
 def _is_unit_multiple(left: Mapping[Levels, Expression], right: Mapping[Levels, Expression]) -> bool:

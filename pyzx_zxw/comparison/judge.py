@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
-from ..diagram import composition
 from ..diagram.wiring import Diagram
 from ..errors import DimensionError, TooLargeError
 from .evaluating import LONG_WORK, SHORT_WORK, contraction, exact_overlap, exact_sum
@@ -87,12 +86,19 @@ _SYMBOLIC: dict[Method, Method] = {isomorphism: isomorphism, rewriting: by_reduc
 
 
 def check_comparable(a: Diagram, b: Diagram) -> None:
-    composition.check_same_dimension(a, b)
+    """Only the boundaries count. The dimensions inside may differ."""
     types = [(len(side.inputs), len(side.outputs)) for side in (a, b)]
     if types[0] != types[1]:
         raise DimensionError(
             f"Only diagrams with the same (inputs, outputs) can be compared, not {types[0]} and {types[1]}."
         )
+    for kind, ours, theirs in ("input", a.input_dims, b.input_dims), ("output", a.output_dims, b.output_dims):
+        for i, (m, n) in enumerate(zip(ours, theirs, strict=True)):
+            if m != n:
+                raise DimensionError(
+                    f"The diagrams have different dimensions, {m} and {n}, at {kind} {i}. Build both in the "
+                    f"same dimension, or change that of one wire with zxw.mixed.z_box([{m}], [{n}])."
+                )
     a.check()
     b.check()
 

@@ -10,6 +10,7 @@ from ..algebra.scalar import Scalar
 from ..algebra.stabilisers import stabiliser_parts
 from ..diagram import composition
 from ..diagram.generators import PLAIN_GREEN, Boundary, Hadamard, XSpider, ZBox, ZSpider, label_of
+from ..diagram.greens import link, set_green
 from ..diagram.normal import Levels
 from ..diagram.wiring import Diagram
 from ..quadratic.elimination import reduce
@@ -51,13 +52,15 @@ def joined(a: Diagram, b: Diagram, powers: dict[int, int] | None = None) -> Diag
     """⟨a|b⟩ without the diagrams' scalars, and with Z^power between them on some wires, by number."""
     closed = composition.conjugate(a)
     ids = composition.paste(closed, b)
-    closed.scalar = Scalar(a.dim)
+    closed.settle()
+    closed.scalar = Scalar(closed.scalar.dim)
     for number, (u, v) in enumerate(zip(_ends(a), _ends(b), strict=True)):
-        closed.set_generator(
-            u, ZSpider.stabiliser(a.dim, powers[number]) if powers and number in powers else PLAIN_GREEN
+        dim = a.vertices[u].dim
+        set_green(
+            closed, u, ZSpider.stabiliser(dim, powers[number]) if powers and number in powers else PLAIN_GREEN
         )
-        closed.set_generator(ids[v], PLAIN_GREEN)
-        closed.chain(u, ids[v])
+        set_green(closed, ids[v], PLAIN_GREEN)
+        link(closed, (u, "out"), (ids[v], "in"), dim)
     return closed
 
 
@@ -83,7 +86,9 @@ def fixed(diagram: Diagram, levels: Mapping[int, int]) -> Diagram:
     """With these wires, by number among the outputs and then the inputs, closed at these levels."""
     closed = composition.copy(diagram)
     for number, v in enumerate(_ends(diagram)):
-        if number in levels:
+        if number in levels and diagram.vertices[v].dim == 1:
+            set_green(closed, v, PLAIN_GREEN)
+        elif number in levels:
             closed.set_generator(v, XSpider(levels[number]))
             closed.move_legs(v, v, "in")
     return closed

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -13,8 +13,9 @@ from ..algebra import labels, numbers, tolerances
 from ..algebra.exact import Exact
 from ..algebra.labels import Box, PhasePolynomial
 from ..diagram import composition
-from ..diagram.generators import Hadamard, W, ZBox, ZSpider
-from ..diagram.normal import Levels
+from ..diagram.generators import PLAIN_GREEN, Hadamard, W, ZBox, ZSpider
+from ..diagram.greens import set_green
+from ..diagram.normal import Levels, entry_count
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from . import overlaps
@@ -49,17 +50,20 @@ def probed(pair: Pair, seed: int, fixed: Mapping[int, int], is_exact: bool = Fal
     a product over many legs let one term dwarf the others.
     """
     closed = [overlaps.fixed(side, fixed) for side in pair.sides]
-    rng, dim = np.random.default_rng(seed), pair.left.dim
+    rng = np.random.default_rng(seed)
     spread = 1 / math.sqrt(pair.wires - len(fixed) or 1)
     for ends in zip(*[(*side.outputs, *side.inputs) for side in closed], strict=True):
+        dim = closed[0].vertices[ends[0]].dim
         count = len(labels.levels(dim))
-        if is_exact:
+        if dim == 1:
+            state = PLAIN_GREEN
+        elif is_exact:
             state = ZBox(rng.integers(1, _PROBE_RANGE, count).tolist())
         else:
             angles = labels.stabiliser(dim, int(rng.integers(dim)), 1).float_angles(dim)
             state = ZSpider(angles + rng.uniform(-spread, spread, count))
         for side, v in zip(closed, ends, strict=True):
-            side.set_generator(v, state)
+            set_green(side, v, state)
     return pair.about(*closed)
 
 
@@ -101,7 +105,7 @@ def _tried(pair: Pair, sampler: Callable[[Pair, Method, bool], Verdict]) -> Verd
 
 def modular_samples(pair: Pair) -> Verdict | None:
     """As `samples`, by fingerprints, which have no tolerance and cost d times less than exact sums."""
-    if not pair.is_exact or pair.up_to_scalar or pair.left.dim > _MAX_MODULAR_DIM:
+    if not pair.is_exact or pair.up_to_scalar or max(pair.dims) > _MAX_MODULAR_DIM:
         return None
     return _sampled(pair, fingerprint, True)
 
@@ -113,7 +117,7 @@ def coarse_samples(pair: Pair) -> Verdict | None:
     """
     if not pair.is_exact or not all(map(_is_coarse, pair.sides)):
         return None
-    if pair.left.dim < _PROBE_RANGE:
+    if max(pair.dims) < _PROBE_RANGE:
         with suppress(TooLargeError):
             return _sampled(pair, exact_sum, True)
     return _sampled(pair, in_floats, False)._replace(gap=0)
@@ -127,12 +131,10 @@ def _is_coarse(diagram: Diagram) -> bool:
     scalar = diagram.scalar.copy()
     scalar.dim_power = 0
     found = list(labels_of(diagram))
-    angles = (x for label in found if isinstance(label, PhasePolynomial) for x in label.differences)
-    listed = (x for x in found if not isinstance(x, PhasePolynomial))
+    angles = (x for label, _ in found if isinstance(label, PhasePolynomial) for x in label.differences)
+    listed = ((x, dim) for x, dim in found if not isinstance(x, PhasePolynomial))
     values = {
-        x
-        for label in listed
-        for x in ([label.last] if isinstance(label, Box) else label.entries(diagram.dim))
+        x for label, dim in listed for x in ([label.last] if isinstance(label, Box) else label.entries(dim))
     }
     values |= {numbers.phase_number(x) for x in angles}
     return not scalar.sums and all(is_short(Exact(x)) for x in (scalar.to_exact(), *values))
@@ -150,15 +152,16 @@ def _on_states(pair: Pair, compare: Method, is_exact: bool) -> Verdict:
         first, second = closed
         for side, other in (first.left, second.right), (first.right, second.left):
             composition.paste(side, other)
+            side.settle()
         closed = [replace(first, up_to_scalar=False)]
     return max((_sample(x, compare) for x in closed), key=lambda x: (not x.is_equal, x.gap))
 
 
 def _sampled(pair: Pair, compare: Method, is_exact: bool) -> Verdict:
-    dim, holders = pair.left.dim, max(map(_holders, pair.sides), key=len)
+    shape, holders = pair.shape, max(map(_holders, pair.sides), key=len)
     if not holders:
         return _on_states(pair, compare, is_exact)
-    if len(holders) < 3 or len(holders) * math.log2(dim) <= math.log2(_MAX_ENTRIES):
+    if len(holders) < 3 or entry_count([shape[leg] for leg in holders]) <= _MAX_ENTRIES:
         try:
             return _on_states(replace(pair, budget=min(pair.budget, _CHEAP_MEMORY)), compare, is_exact)
         except LostDigitsError:
@@ -168,7 +171,8 @@ def _sampled(pair: Pair, compare: Method, is_exact: bool) -> Verdict:
 
     # Too entangled for that, so the levels of the green vertices are fixed.
     # A wrong weight shows in a quarter of the samples at d = 2, and in most at a large d.
-    wanted, telling, rng = 16 if dim < 5 else 6, list[Verdict](), random.Random(0)
+    wanted = 16 if min(shape[leg] for leg in holders) < 5 else 6
+    telling, rng = list[Verdict](), random.Random(0)
     # A constraint fails at most levels, so up to two legs near summed spiders are left to satisfy it.
     loose = [leg for leg, is_near in holders.items() if is_near] or list(holders)
     left_free = refused = 0
@@ -176,7 +180,9 @@ def _sampled(pair: Pair, compare: Method, is_exact: bool) -> Verdict:
         free = rng.sample(loose, min(left_free, len(loose)))
         # A W is 0 unless most levels are.
         share = 1 if seed < _MAX_TRIES // 3 else 1 / len(holders)
-        fixed = {leg: rng.randrange(dim) * (rng.random() < share) for leg in holders if leg not in free}
+        fixed = {
+            leg: rng.randrange(shape[leg]) * (rng.random() < share) for leg in holders if leg not in free
+        }
         try:
             verdict = _sample(probed(pair, seed, fixed, is_exact), compare)
         except TooLargeError:
@@ -203,14 +209,13 @@ def _holders(part: Diagram) -> dict[int, bool]:
 
 def refutation(pair: Pair) -> Verdict | None:
     """A few entries, or a product state, can show that large tensors differ, but not that they agree."""
-    dim, wires = pair.left.dim, pair.wires
-
+    shape, wires = pair.shape, pair.wires
     refuted = partial(float_difference, reduces=True, is_glimpse=True)
 
     def at(levels: dict[int, int]) -> Verdict | None:
         return refuted(pair.about(*(overlaps.fixed(side, levels) for side in pair.sides)))
 
-    for levels in _rows(dim, wires):
+    for levels in _rows(shape):
         # One wire stays open, so that a ratio of entries shows.
         free = random.Random(repr(levels)).randrange(max(wires, 1))
         if (found := at({n: x for n, x in enumerate(levels) if n != free})) and (witness := found.witness):
@@ -221,7 +226,7 @@ def refutation(pair: Pair) -> Verdict | None:
         return None
     known: dict[int, int] = {}
     for number in range(wires if pair.explains else 0):
-        tried = range(min(dim, _MAX_LEVELS_TRIED))
+        tried = range(min(shape[number], _MAX_LEVELS_TRIED))
         if (level := next((x for x in tried if refuted(probed(pair, 0, known | {number: x}))), None)) is None:
             break
         known[number] = level
@@ -230,8 +235,8 @@ def refutation(pair: Pair) -> Verdict | None:
     return Verdict(False, witness and witness._replace(levels=tuple(known.values())))
 
 
-def _rows(dim: int, wires: int) -> Iterator[Levels]:
+def _rows(shape: Sequence[int]) -> Iterator[Levels]:
     rng = random.Random(0)
-    yield (0,) * wires
+    yield (0,) * len(shape)
     for _ in range(_ROWS):
-        yield tuple(rng.randrange(dim) for _ in range(wires))
+        yield tuple(map(rng.randrange, shape))

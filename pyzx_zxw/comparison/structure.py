@@ -68,7 +68,7 @@ def normal_forms(pair: Pair) -> Verdict | None:
 
 
 def _compare_forms(a: Mapping[Levels, Scalar], b: Mapping[Levels, Scalar], pair: Pair) -> Verdict:
-    zero, largest = Scalar(pair.left.dim), 0.0
+    zero, largest = Scalar(pair.scalar_dim), 0.0
     zero.add_float(0)
     for levels in sorted(a.keys() | b.keys()):
         x, y = a.get(levels, zero), b.get(levels, zero)
@@ -82,6 +82,8 @@ def stabiliser_overlap(pair: Pair) -> Verdict | None:
 
 
 def _as_stabilisers(pair: Pair, is_exact: bool) -> Verdict | None:
+    if not pair.is_uniform:
+        return None
     first, second = map(overlaps.as_stabiliser, pair.sides)
     if first is None or second is None or first.scalar.factors or second.scalar.factors:
         return None
@@ -103,6 +105,8 @@ def rewriting(pair: Pair) -> Verdict | None:
 
 
 def by_reduction(pair: Pair) -> Verdict | None:
+    if pair.left.is_mixed or pair.right.is_mixed:
+        return None
     (first, is_sure), (second, is_also_sure) = map(_reduced, pair.sides)
     is_sure &= is_also_sure
     reduced = pair.about(first, second)
@@ -120,7 +124,8 @@ def by_reduction(pair: Pair) -> Verdict | None:
         return verdict
     # If b has an inverse, it is a multiple of b†, and then a·b† tells whether a is a multiple of b.
     a, b = pair.sides
-    if a.inputs and len(a.inputs) == len(a.outputs) and (norm := _over(b, b)) and (mixed := _over(a, b)):
+    is_square = a.inputs and math.prod(a.input_dims) == math.prod(a.output_dims)
+    if is_square and (norm := _over(b, b)) and (mixed := _over(a, b)):
         is_rounded = pair.is_exact and not (norm.is_exact and mixed.is_exact)
         if not is_rounded and (gap := _scalar_gap(mixed, norm, pair)) <= tolerances.EQUAL:
             return Verdict(True, gap=gap)
@@ -130,7 +135,7 @@ def by_reduction(pair: Pair) -> Verdict | None:
 def _reduced(diagram: Diagram) -> tuple[Diagram, bool]:
     """Also whether the scalar can be trusted: a float that is no phase may be what a cancellation left."""
     result = composition.copy(diagram)
-    result.scalar = Scalar(diagram.dim)
+    result.scalar = Scalar(result.scalar.dim)
     simplify(result, "all", None)
     scalar = result.scalar
     is_sure = scalar.is_exact or (

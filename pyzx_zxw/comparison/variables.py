@@ -72,7 +72,7 @@ def _at_reals(pair: Pair, decide: Callable[[Pair], Verdict]) -> Verdict:
     rng, gap = random.Random(0), 0.0
     points: list[Mapping[str, Any]] = [_float_point(terms, rng) for _ in range(_SAMPLES)]
     # A root of unity of a low order could be a coincidence, and a float could miss a tiny difference.
-    points += [_exact_point(terms, pair.left.dim, rng)] if pair.is_exact else []
+    points += [_exact_point(terms, pair.dims, rng)] if pair.is_exact else []
     for values in points:
         if not (verdict := decide(_substituted(pair, values))).is_equal:
             return _located(verdict, values)
@@ -101,10 +101,10 @@ def _float_point(terms: list[tuple[Monomial, Coefficient]], rng: random.Random) 
 
 
 def _exact_point(
-    terms: list[tuple[Monomial, Coefficient]], dim: int, rng: random.Random
+    terms: list[tuple[Monomial, Coefficient]], dims: set[int], rng: random.Random
 ) -> dict[str, Fraction]:
     """Fractions over a prime that no coefficient cancels."""
-    tops = {dim, *(x.numerator for _, x in terms if isinstance(x, int | Fraction))}
+    tops = {*dims, *(x.numerator for _, x in terms if isinstance(x, int | Fraction))}
     primes = (n for n in itertools.count(11) if [*prime_powers(n)] == [(n, n)])
     bottom = next(p for p in primes if all(top % p for top in tops))
     names = sorted({x.name for monomial, _ in terms for x, _ in monomial})

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 from ..algebra.exact import as_rational
 from ..algebra.scalar import Scalar
 from ..algebra.text import number_text
-from ..diagram.normal import Levels
+from ..diagram.normal import Levels, entry_count
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from .gaps import is_exact
@@ -42,7 +42,7 @@ class Verdict(NamedTuple):
 
 @dataclass(frozen=True)
 class Pair:
-    """Two well-formed diagrams of one type. With `explains`, methods go out of their way for a witness."""
+    """Two well-formed diagrams of one shape. With `explains`, methods go out of their way for a witness."""
 
     left: Diagram
     right: Diagram
@@ -62,10 +62,30 @@ class Pair:
     def wires(self) -> int:
         return len(self.left.inputs) + len(self.left.outputs)
 
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        return self.left.shape
+
     @property
     def entries(self) -> int:
         """How many the tensor has, or a huge number."""
-        return int(self.left.dim ** min(self.wires, 64))
+        return entry_count(self.shape)
+
+    @cached_property
+    def dims(self) -> set[int]:
+        """All that occur on either side."""
+        found = {x for side in self.sides for x in side.regions()}
+        return found.union(*(map(x.wire_dim, x.wires.values()) for x in self.sides if x.is_mixed)) or {1}
+
+    @property
+    def is_uniform(self) -> bool:
+        """Whether both sides have one and the same dimension throughout."""
+        return not (self.left.is_mixed or self.right.is_mixed) and self.left.dim == self.right.dim
+
+    @property
+    def scalar_dim(self) -> int:
+        """For the scalars of a witness."""
+        return self.left.scalar.dim
 
     @property
     def vertices(self) -> int:
@@ -73,7 +93,7 @@ class Pair:
 
     @property
     def is_small(self) -> bool:
-        return self.vertices <= _FEW_VERTICES and max(self.entries, self.left.dim) <= _FEW_ENTRIES
+        return self.vertices <= _FEW_VERTICES and max(self.entries, *self.dims) <= _FEW_ENTRIES
 
     @cached_property
     def is_exact(self) -> bool:

@@ -4,6 +4,7 @@
 pink spider of that wire. Without wires it is X_1(0→1) ; box(a)(1→0).
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
@@ -29,6 +30,11 @@ def check_size(boxes: int, wires: int) -> None:
             f"A normal form with {count} boxes on {wires:,} wires is past the limit of {MAX_VERTICES:,} "
             "vertices. If most entries are 0, pass sparse=True; to compare diagrams, use zxw.equal."
         )
+
+
+def entry_count(shape: Sequence[int]) -> int:
+    """How many a tensor has, or a huge number."""
+    return math.prod([dim for dim in shape if dim > 1][:64])
 
 
 def digits(number: int, count: int, dim: int) -> Levels:
@@ -187,7 +193,7 @@ def seeds(diagram: Diagram) -> list[int]:
 def read_whole(diagram: Diagram) -> Entries | None:
     """The entries but for the scalar, by outputs and then inputs, if the diagram is one form and no more."""
     ends: Sequence[int] = (*diagram.outputs, *diagram.inputs)
-    starts = seeds(diagram)
+    starts = [] if diagram.is_mixed else seeds(diagram)
     if len(starts) != 1 or isinstance(found := read(diagram, starts[0]), str):
         return None
     if not found.terms:  # Nothing joins the W to the adders, and what they are does not matter.
