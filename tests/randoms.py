@@ -261,7 +261,7 @@ def snapshot(g):
     return (
         [(v, repr(g.generator(v)), g.qubit(v), g.row(v), g.vdata_dict(v)) for v in g.vertices()],
         [(g.edge_st(e), g.edge_sides(e), g.edata_dict(e)) for e in g.edges()],
-        (g.dim, g.inputs(), g.outputs(), g.scalar.copy()),
+        ([*map(g.vertex_dim, g.vertices())], g.inputs(), g.outputs(), g.scalar.copy()),
     )
 
 

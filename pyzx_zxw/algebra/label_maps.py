@@ -121,6 +121,26 @@ def reindexed(label: Label, dim: int, factor: int, shift: int = 0) -> Label | No
     return _divided(dim, lambda j: entry(label, factor * j + shift, dim), lambda _: divisor)
 
 
+def resized(label: Label, dim: int, size: int) -> Label:
+    """A label of `dim` levels, cut to `size` levels or filled up with zeros."""
+    if size == dim:
+        return label
+    if size == 1 or (size < dim and label.is_plain):
+        return PLAIN
+    if dim == 1 or is_zero(label) or (size < dim and isinstance(label, Box | SymbolicBox)):
+        return ZERO
+    if size < dim and isinstance(label, PhasePolynomial):
+        return labels.polynomial(size, label.differences)
+    if size < dim and isinstance(label, SymbolicAngles):
+        return symbolic.angles([label.polynomial(j) for j in range(1, size)])
+    if size < dim and isinstance(label, Phases):
+        return labels.from_angles([label.angle(j) for j in range(1, size)])
+    zeros = max(size - dim, 0)
+    if label.is_float:
+        return labels.from_entries(np.pad(label.floats(dim)[: size - 1], (0, zeros)))
+    return symbolic.from_entries([value(label, j, dim) for j in labels.levels(min(dim, size))] + [0] * zeros)
+
+
 def quotient(a: Label, b: Label, dim: int) -> Label | None:
     """A label whose product with b is a."""
     if isinstance(b, Phases):

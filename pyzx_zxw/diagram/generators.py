@@ -68,9 +68,18 @@ class Generator:
     _is_ordered: ClassVar[bool] = False
     # Whether it says itself which dimension each leg has. If not, all have that of the vertex.
     _is_mixed: ClassVar[bool] = False
+    # Whether it stands in for another vertex, and takes whatever legs that has.
+    _is_stand_in: ClassVar[bool] = False
 
     def _accepts(self, inputs: int, outputs: int) -> bool:
         return True
+
+    def _leg_dim(self, is_input: bool, number: int) -> int:
+        """For a mixed vertex, the dimension of the leg whose side has this number."""
+        dims: tuple[int, ...] = getattr(self, "input_dims" if is_input else "output_dims")
+        if number >= len(dims):
+            raise DiagramError(f"{self!r} takes {self.legs_wanted}, so it has none with the number {number}.")
+        return dims[number]
 
     @abstractmethod
     def _define(self, semantics: Semantics, inputs: Legs, outputs: Legs) -> None: ...
@@ -132,6 +141,7 @@ class Boundary(Generator):
 class Labelled(Generator):
     """A green vertex, whether or not its legs have one dimension."""
 
+    noun = "green vertex"
     _label: Label
 
     def _relabelled(self, label: Label) -> "Labelled":
@@ -149,7 +159,6 @@ class ZBox(Labelled):
     True
     """
 
-    noun = "green vertex"
     sided = False
 
     def __init__(self, label: Any = None) -> None:
@@ -462,6 +471,10 @@ def is_ordered(generator: Generator) -> bool:
 
 def is_mixed(generator: Generator) -> bool:
     return generator._is_mixed
+
+
+def leg_dim(generator: Generator, is_input: bool, number: int) -> int:
+    return generator._leg_dim(is_input, number)
 
 
 def is_open(generator: Generator) -> bool:

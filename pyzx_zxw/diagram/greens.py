@@ -1,9 +1,11 @@
 """Wiring green vertices across dimensions. A `ZBox` and a `MixedBox` turn into each other as legs change."""
 
+from collections.abc import Collection, Iterator
+
 from ..errors import DimensionError
 from .generators import Labelled, ZBox
 from .mixed import MixedBox
-from .wiring import Diagram, Port, Side, Wire, direction
+from .wiring import Diagram, Leg, Port, Side, Wire, direction
 
 
 def green_at(diagram: Diagram, v: int) -> ZBox | None:
@@ -14,12 +16,22 @@ def green_at(diagram: Diagram, v: int) -> ZBox | None:
     return generator if isinstance(generator, ZBox) else None
 
 
+def leg_dims(diagram: Diagram, v: int, but: Collection[int] = ()) -> Iterator[int]:
+    """Those of the legs of v, `but` for the ones to these vertices."""
+    for u in diagram.vertices[v].links:
+        if u not in but:
+            yield from (diagram.port_dim(v, leg.side) for leg in diagram.legs_to(v, u))
+
+
 def set_green(diagram: Diagram, v: int, box: ZBox, dim: int | None = None, is_mixed: bool = False) -> None:
     """Make the vertex this box, with a label of `dim` levels. Each leg keeps its dimension.
 
     `is_mixed` prepares it for legs of other dimensions.
     """
     dim = dim or diagram.vertices[v].dim
+    if isinstance(diagram.generator(v), MixedBox) and any(x != dim for x in leg_dims(diagram, v)):
+        diagram.set_generator(v, MixedBox(box), dim)
+        return
     legs = diagram.legs(v)
     dims = {leg.side: diagram.port_dim(v, leg.side) for leg in legs}
     is_mixed = is_mixed or dim == 1 or any(x != dim for x in dims.values())
@@ -57,6 +69,14 @@ def green_port(diagram: Diagram, port: Port, dim: int) -> Port:
 def link(diagram: Diagram, source: Port, target: Port, dim: int) -> Wire:
     """`connect`, for a wire of this dimension. An end that is not green must have it already."""
     return diagram.connect(green_port(diagram, source, dim), green_port(diagram, target, dim))
+
+
+def move_green_leg(diagram: Diagram, leg: Leg, old: int, new: int) -> None:
+    """It keeps its dimension. `set_green` must then give each of the two vertices its own."""
+    port = green_port(diagram, (new, direction(leg.side)), diagram.port_dim(old, leg.side))
+    wire = diagram.wires[leg.wire.key]
+    source, target = (wire.source, wire.source_side), (wire.target, wire.target_side)
+    diagram.reconnect(wire, *((port, target) if source == (old, leg.side) else (source, port)))
 
 
 def dimension_between(diagram: Diagram, source: Port, target: Port, given: int | None) -> int:

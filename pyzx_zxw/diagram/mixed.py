@@ -37,6 +37,9 @@ class MixedBox(Labelled):
     def conjugate(self) -> "MixedBox":
         return MixedBox(self.green.conjugate())
 
+    def _leg_dim(self, is_input: bool, number: int) -> int:
+        return number
+
     def _relabelled(self, label: Label) -> "MixedBox":
         return MixedBox(green(label))
 

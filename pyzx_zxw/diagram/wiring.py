@@ -17,7 +17,7 @@ from ..algebra.scalar import NO_DIM, Scalar, in_dimension, multiply_by_root, reb
 from ..errors import DiagramError, DimensionError
 from .generators import Boundary, Generator, Labelled
 from .matrix import Matrix
-from .mixed import MixedBox, Splitter
+from .mixed import MixedBox
 from .spots import Spots
 
 # "in" or "out". Where legs are ordered, those are the first ones, and "in1", "out1", "in2", … follow.
@@ -184,6 +184,11 @@ class Diagram:
     def is_mixed(self) -> bool:
         return self._census is not None
 
+    @property
+    def has_dim(self) -> bool:
+        """Whether it is uniform, or is being `seen_in` one dimension."""
+        return self._census is None or "dim" in vars(self)
+
     def regions(self) -> list[int]:
         """The dimensions of the vertices whose legs all have one, in order. Dimension 1 is left out."""
         if self._census is None:
@@ -197,14 +202,8 @@ class Diagram:
 
     def port_dim(self, v: int, side: Side) -> int:
         vertex = self.vertices[v]
-        if not (generator := vertex.generator)._is_mixed:
-            return vertex.dim
-        if not isinstance(generator, Matrix | Splitter):
-            return number_of(side)
-        dims = generator.input_dims if side[0] == "i" else generator.output_dims
-        if number_of(side) >= len(dims):
-            raise DiagramError(f"Vertex {v}, {generator!r}, takes {generator.legs_wanted}, so no {side!r}.")
-        return dims[number_of(side)]
+        generator = vertex.generator
+        return generator._leg_dim(side[0] == "i", number_of(side)) if generator._is_mixed else vertex.dim
 
     def wire_dim(self, wire: Wire) -> int:
         return self.port_dim(wire.source, wire.source_side)
@@ -225,12 +224,7 @@ class Diagram:
     def settle(self) -> None:
         """Be uniform again if the other dimensions are gone. Whatever removes vertices ends with this."""
         census = self._census
-        if (
-            census is not None
-            and not census[1]
-            and "dim" not in vars(self)
-            and len(dims := self.regions()) < 2
-        ):
+        if census is not None and not census[1] and not self.has_dim and len(dims := self.regions()) < 2:
             self._census = None
             self.dim = self.some_dim = dims[0] if dims else self.some_dim
             rebase(self.scalar, self.dim)
@@ -241,7 +235,7 @@ class Diagram:
 
         It is for work that follows wires from vertices of this dimension and stops at mixed ones.
         """
-        assert self._census is not None and "dim" not in vars(self)
+        assert not self.has_dim
         self.dim = self.some_dim = dim
         rebase(self.scalar, dim)
         try:
@@ -489,7 +483,7 @@ class Diagram:
                 )
             if isinstance(generator, MixedBox):
                 self._check_least_leg(v, vertex)
-            elif vertex.numbered or generator._is_ordered:
+            elif (vertex.numbered or generator._is_ordered) and not generator._is_stand_in:
                 self._check_order(v, vertex)
             if self._census is not None:
                 self._check_dimensions(v, vertex)

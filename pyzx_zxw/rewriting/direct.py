@@ -43,8 +43,9 @@ class DirectRule(Rule):
         except UnboundError:
             return UNKNOWN
 
-    def _find(self, diagram: Diagram, _: Collection[int]) -> Iterable[Match]:
-        found = (match for place in places(diagram) for match in self._candidates(diagram, *place))
+    def _find(self, diagram: Diagram, anchors: Collection[int]) -> Iterable[Match]:
+        near = ((u, v) for u, v in places(diagram) if u in anchors and v in anchors)
+        found = (match for place in near for match in self._candidates(diagram, *place))
         return dict.fromkeys(tuple(sorted(match)) for match in found)
 
     def _check_site(self, site: Site) -> Rewriting:

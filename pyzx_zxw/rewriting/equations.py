@@ -138,6 +138,7 @@ def _cut_wires(
         )
         taken = {leg.wire for _, leg in cut.values()}
         legs = [leg for leg in host.legs_to(u, v) if leg.wire not in taken]
+        legs = [leg for leg in legs if host.wire_dim(leg.wire) == pattern.diagram.vertices[start].dim]
         if chosen is not None and not cut:
             legs = [leg for leg in legs if leg.wire.ends == chosen.ends]
         require(bool(legs), f"there is no such wire between {u} and {v}")

@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from pyzx.utils import VertexType
 
+from ..diagram.generators import Generator, is_mixed, leg_dim
 from ..diagram.wiring import Diagram
 from ..errors import DerivationError, DiagramError
 from ..qubits.importing import QubitGraph
@@ -14,10 +15,17 @@ from ..qubits.in_place import Untouched
 VertexFilter: TypeAlias = Callable[[int], object]
 
 
-class _Held(Untouched):
-    """The vertex that it stands in for may tell its inputs from its outputs."""
+class Held(Untouched):
+    """The vertex that it stands in for may tell its inputs from its outputs, and may be a `mixed` one."""
 
     sided = True
+    _is_stand_in = True
+
+    def __init__(self, mixed: Generator | None = None) -> None:
+        vars(self).update(_mixed=mixed, _is_mixed=mixed is not None)
+
+    def _leg_dim(self, is_input: bool, number: int) -> int:
+        return leg_dim(vars(self)["_mixed"], is_input, number)
 
 
 def rejected_by(matchf: VertexFilter | None, graph: QubitGraph) -> set[int]:
@@ -39,8 +47,8 @@ def holding(diagram: Diagram, vertices: Collection[int]) -> Iterator[None]:
     diagram.check_legs(vertices)
     generators = {v: diagram.generator(v) for v in vertices}
     try:
-        for v in generators:
-            diagram.set_generator(v, _Held())
+        for v, generator in generators.items():
+            diagram.set_generator(v, Held(generator if is_mixed(generator) else None))
         yield
     finally:
         for v, generator in generators.items():

@@ -15,7 +15,7 @@ from typing import NamedTuple, TypeAlias
 from ..algebra.label_maps import fourier_label
 from ..algebra.labels import Box
 from ..diagram import composition, generators
-from ..diagram.generators import BOUNDARY, PLAIN_GREEN, Generator, accepts, is_ordered
+from ..diagram.generators import BOUNDARY, PLAIN_GREEN, Generator, accepts, is_mixed, is_ordered
 from ..diagram.wiring import OPPOSITE, Diagram, Side, Wire
 from ..errors import ZXWError
 from .pattern import Misfit, describe, family, side_at
@@ -79,7 +79,9 @@ class _Search:
         self.diagram, self.match, self._matches = diagram, match, matches
         self.vertices = [v for v in dict.fromkeys(match) if diagram.generator(v) != BOUNDARY]
         self.near = sorted({u for v in match for u in diagram.vertices[v].links} - {*match})
-        size = sum(map(diagram.degree, match)) + diagram.dim // 1000
+        size = (
+            sum(map(diagram.degree, match)) + max((diagram.vertices[v].dim for v in match), default=0) // 1000
+        )
         self._trials = min(_MAX_TRIALS, _MAX_WORK // (size + 1))
 
     def _holds(self, diagram: Diagram, match: Match) -> bool:
@@ -145,17 +147,20 @@ class _Search:
                 yield tuple(some)
 
     def _replacements(self, wanted: list[Generator], is_same_type: bool) -> Iterator[tuple[int, Generator]]:
-        dim, levels = self.diagram.dim, range(min(self.diagram.dim, _MAX_LABELS))
+        dim = next(filter(None, map(self.diagram.region_of, self.vertices)), self.diagram.some_dim)
+        levels = range(min(dim, _MAX_LABELS))
         pool = [*map(self.diagram.generator, self.vertices), PLAIN_GREEN, generators.XSpider()]
         pool += [generators.W(), generators.Dualiser(), generators.VBox(), generators.MBox()]
         pool += [generators.Triangle(), generators.Triangle(inverse=True), generators.green(Box(1))]
         pool += [kind(m) for m in (1, -1) for kind in (generators.Hadamard, generators.Multiplier)]
         pool += [kind(m) for m in levels for kind in (generators.XSpider, generators.Multiplier)]
         pool += [generators.green(fourier_label(r, dim)) for r in (1, -1)] + wanted
-        for new in dict.fromkeys(x for x in pool if not is_ordered(x)):
+        for new in dict.fromkeys(x for x in pool if not is_ordered(x) and not is_mixed(x)):
             for v in self.vertices:
                 old, vertex = self.diagram.generator(v), self.diagram.vertices[v]
-                fits = not is_ordered(old) and accepts(new, vertex.inputs, vertex.outputs)
+                fits = (
+                    not is_ordered(old) and not is_mixed(old) and accepts(new, vertex.inputs, vertex.outputs)
+                )
                 if fits and new != old and (family(new) is family(old)) == is_same_type:
                     yield v, new
 
@@ -191,7 +196,7 @@ class _Search:
 
     def _more_legs(self) -> Iterator[_Change]:
         for v, side in product(self.vertices, ("in", "out")):
-            if not is_ordered(self.diagram.generator(v)):
+            if not is_ordered(self.diagram.generator(v)) and self.diagram.region_of(v):
                 yield _Change(v, partial(_open_leg, v, side))
 
 
@@ -201,4 +206,4 @@ def _cut(wires: list[Wire], diagram: Diagram) -> None:
 
 
 def _open_leg(v: int, side: Side, diagram: Diagram) -> None:
-    diagram.join((v, side), (diagram.add(BOUNDARY, 0, 0), OPPOSITE[side]))
+    diagram.join((v, side), (diagram.add(BOUNDARY, 0, 0, dim=diagram.vertices[v].dim), OPPOSITE[side]))

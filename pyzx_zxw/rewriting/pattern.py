@@ -11,7 +11,9 @@ from itertools import combinations, product
 from typing import TypeAlias
 
 from ..diagram.generators import Boundary, Generator, XSpider, ZBox, flipped, same_generator
-from ..diagram.wiring import OPPOSITE, Diagram, Side
+from ..diagram.greens import leg_dims
+from ..diagram.mixed import MixedBox
+from ..diagram.wiring import OPPOSITE, Diagram, Side, number_of
 from ..errors import TooLargeError
 from .site import Mismatch
 
@@ -37,9 +39,14 @@ def family(generator: Generator) -> type[Generator]:
 
 
 def side_at(diagram: Diagram, image: Image, side: Side) -> Side | None:
-    """The side that a leg counts as being on, or None where sides do not matter."""
+    """The side that a leg counts as being on, or None where sides do not matter.
+
+    At a mixed box, its dimension.
+    """
     generator = diagram.generator(image[0])
-    if not generator.sided or (diagram.dim == 2 and isinstance(generator, XSpider)):
+    if isinstance(generator, MixedBox):
+        return str(number_of(side))
+    if not generator.sided or (diagram.vertices[image[0]].dim == 2 and isinstance(generator, XSpider)):
         return None
     return OPPOSITE[side] if image[1] else side
 
@@ -53,6 +60,8 @@ def ends_between(diagram: Diagram, a: Image, b: Image) -> Ends:
 
 def _legs(diagram: Diagram, image: Image) -> Counter[Side | None]:
     vertex, legs = diagram.vertices[image[0]], Counter[Side | None]()
+    if isinstance(vertex.generator, MixedBox):
+        return Counter(side_at(diagram, image, leg.side) for leg in diagram.legs(image[0]))
     legs[side_at(diagram, image, "in")] += vertex.inputs
     legs[side_at(diagram, image, "out")] += vertex.outputs
     return legs
@@ -60,9 +69,12 @@ def _legs(diagram: Diagram, image: Image) -> Counter[Side | None]:
 
 def describe(diagram: Diagram, v: int) -> str:
     vertex = diagram.vertices[v]
+    if isinstance(vertex.generator, MixedBox):
+        return f"{vertex.generator!r} with legs of the dimensions {sorted(leg_dims(diagram, v))!r:.60}"
+    where = f" of dimension {vertex.dim}" if diagram.is_mixed and diagram.region_of(v) else ""
     if side_at(diagram, (v, False), "in") is None:
-        return f"{vertex.generator!r} with {diagram.degree(v)} leg(s)"
-    return f"{vertex.generator!r} with {vertex.inputs} in and {vertex.outputs} out"
+        return f"{vertex.generator!r} with {diagram.degree(v)} leg(s){where}"
+    return f"{vertex.generator!r} with {vertex.inputs} in and {vertex.outputs} out{where}"
 
 
 class Pattern:
@@ -109,15 +121,20 @@ class Pattern:
         wanted, found = self.diagram.generator(p), host.generator(v)
         if family(wanted) is not family(found) or host.degree(v) != self.diagram.degree(p):
             return []
+        if (dim := host.vertices[v].dim) != self.diagram.vertices[p].dim:
+            return []
         turns = [(False, found)]
-        if isinstance(found, XSpider) and host.dim > 2:
+        if isinstance(found, XSpider) and dim > 2:
             turns.append((True, XSpider(-found.k)))
         is_free = self._any_green_label and isinstance(found, ZBox)
         return [
             (v, turned)
             for turned, generator in turns
-            if (is_free or same_generator(wanted, generator, host.dim))
-            and (not found.sided or _legs(host, (v, turned)) == _legs(self.diagram, (p, False)))
+            if (is_free or same_generator(wanted, generator, dim))
+            and (
+                not (found.sided or isinstance(found, MixedBox))
+                or _legs(host, (v, turned)) == _legs(self.diagram, (p, False))
+            )
         ]
 
     def embeddings(

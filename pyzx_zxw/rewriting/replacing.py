@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..algebra.scalar import multiply_by_root
 from ..diagram import composition
 from ..diagram.wiring import Diagram, Leg, Port
 from .pattern import Embedding, Pattern, family, side_at
@@ -75,7 +76,7 @@ def replace(
         host.disconnect(host.wires[key])
     for v in old:
         host.remove(v)
-    ids = {v: host.add(other.generator(v), *spots[v], heirs.get(v)) for v in inner}
+    ids = {v: host.add(other.generator(v), *spots[v], heirs.get(v), other.vertices[v].dim) for v in inner}
     for v, kept in data.items():
         host.vertices[ids[v]].data = kept
     inwards: dict[int, Port | int] = {}
@@ -88,7 +89,7 @@ def replace(
 
     for start, end, b in _paths(outwards, inwards):
         if start is None or end is None:
-            host.scalar.add_dim_power(2)
+            multiply_by_root(host.scalar, other.vertices[b].dim, 2)
         else:
             wire = host.join(start, end)
             if kept := wire_data[legs[b].leg.wire.key]:

@@ -16,7 +16,7 @@ from pyzx.rewrite import Rewrite
 from ..algebra.modular import as_dimension
 from ..diagram.arranging import separate
 from ..diagram.backend import Backend, diagram_in
-from ..diagram.generators import Generator
+from ..diagram.generators import Generator, ZBox, label_of
 from ..diagram.wiring import Diagram, Wire
 from ..errors import DiagramError, TooLargeError, UnboundError
 from ..memory import within_limits
@@ -25,6 +25,7 @@ from .helptext import direction, help_text
 from .holding import VertexFilter, holding, rejected_by
 from .obstacles import obstacle
 from .options import Options, checked, option_names
+from .pattern import describe
 from .site import Match, Mismatch, Site
 from .terms import Equation, Terms
 from .worklist import exhaust, long_run
@@ -35,6 +36,8 @@ Plan: TypeAlias = Callable[..., Rewriting]
 # The matches worth checking that are anchored at these vertices. Each comes in one order only.
 Finder: TypeAlias = Callable[[Diagram, Collection[int]], Iterable[Match]]
 Progress: TypeAlias = Callable[[Diagram, Match], bool]
+
+T = TypeVar("T")
 
 MAX_CANDIDATES = 2_000_000
 UNKNOWN = "it depends on the value of a variable"
@@ -80,8 +83,16 @@ def _rewrite_apart(diagram: Diagram, rewrite: Rewriting) -> None:
     """Keep the new vertices off the others. The rest of the diagram is no business of this step."""
     known = len(diagram.spots.latecomers)
     rewrite()
+    diagram.settle()
     if len(diagram.spots.latecomers) > known:
         separate(diagram, known)
+
+
+def _in_region(diagram: Diagram, dim: int, work: Callable[[], T]) -> T:
+    with diagram.seen_in(dim):
+        result = work()
+    diagram.settle()
+    return result
 
 
 def _public_face() -> Any:
@@ -97,6 +108,8 @@ class Rule(Rewrite[int, Wire]):
     _is_distinct = True
     # Whether the plan looks only at the vertices of the match and their wires.
     _is_local = False
+    # Whether it takes mixed diagrams as they are. Other rules see one dimension of them at a time.
+    _spans_dimensions = False
 
     reverse: "Rule"
 
@@ -144,14 +157,29 @@ class Rule(Rewrite[int, Wire]):
             **options: The rule's keywords, which `help(rule)` lists.
         """
         diagram = self._read(graph)
-        given = checked(options, self._options, self.name, diagram.dim)
+        given = self._checked(diagram, options)
         diagram.check_legs(diagram.vertices)
-        found = list(islice(self._finder(diagram, diagram.vertices), MAX_CANDIDATES + 1))
+        found = self._proposals(diagram, MAX_CANDIDATES + 1)
         if len(found) > MAX_CANDIDATES:
             raise TooLargeError(
                 f"{self.name} has over {MAX_CANDIDATES:,} places to try. Pass the vertices to apply directly."
             )
         return [match for match in dict.fromkeys(found) if callable(self._prepare(diagram, match, given))]
+
+    def _proposals(self, diagram: Diagram, limit: int | None = None) -> list[Match]:
+        if self._spans_dimensions or diagram.has_dim:
+            return list(islice(self._finder(diagram, diagram.vertices), limit))
+        found: list[Match] = []
+        # A wire between two mixed vertices is in no region, and yet may be a match.
+        for dim in diagram.regions() or [2]:
+            anchors = {v: None for v in diagram.vertices if diagram.region_of(v) == dim}
+            with diagram.seen_in(dim):
+                found += islice(self._finder(diagram, anchors), limit)
+        return found
+
+    def _checked(self, diagram: Diagram, options: Options) -> Options:
+        is_one = diagram.has_dim and not self._spans_dimensions
+        return checked(options, self._options, self.name, diagram.dim if is_one else None)
 
     def find_all_matches(self, graph: AnyGraph) -> set[Any]:
         """`matches` as PyZX gives them: a set, in which a match of one vertex is that vertex and no tuple."""
@@ -217,17 +245,23 @@ class Rule(Rewrite[int, Wire]):
         return self._rewrite(graph, partial(self._exhaust_outside, rejected) if rejected else self._exhaust)
 
     def _exhaust_outside(self, rejected: set[int], diagram: Diagram) -> bool:
-        assert self._simp_if is not None
         diagram.check_legs(diagram.vertices)
         rounds, is_changing = 0, True
         with long_run() as pause:
             while is_changing:
                 rounds, is_changing = rounds + 1, False
-                for match in list(self._finder(diagram, diagram.vertices)):
+                for match in self._proposals(diagram):
                     pause()
                     is_free = all(v in diagram.vertices and v not in rejected for v in match)
-                    is_changing |= is_free and self._simp_if(diagram, match) and self._try(diagram, match, {})
+                    is_changing |= is_free and self._try_for_simp(diagram, match)
         return rounds > 1
+
+    def _try_for_simp(self, diagram: Diagram, match: Match) -> bool:
+        assert self._simp_if is not None
+        if self._spans_dimensions or diagram.has_dim:
+            return self._simp_if(diagram, match) and self._try(diagram, match, {})
+        dim = self._region(diagram, match, {})
+        return isinstance(dim, int) and _in_region(diagram, dim, partial(self._try_for_simp, diagram, match))
 
     def _exhaust(self, diagram: Diagram) -> bool:
         # A rewrite can complete a match whose anchor is further off than the work list looks.
@@ -258,7 +292,7 @@ class Rule(Rewrite[int, Wire]):
         for v in match:
             if v in diagram.vertices:
                 diagram.check_legs([v, *diagram.vertices[v].links])
-        return match, checked(options, self._options, self.name, diagram.dim)
+        return match, self._checked(diagram, options)
 
     def _prepare(self, diagram: Diagram, match: Match, options: Options) -> Rewriting | str:
         outcome = self._attempt(diagram, match, options)
@@ -273,12 +307,41 @@ class Rule(Rewrite[int, Wire]):
                 return f"there is no vertex {v}"
         if self._is_distinct and len(set(match)) < len(match):
             return "the vertices are not distinct"
+        if diagram.is_mixed and not self._spans_dimensions:
+            if isinstance(dim := self._region(diagram, match, options), str):
+                return dim
+            if not diagram.has_dim:
+                with diagram.seen_in(dim):
+                    outcome = self._attempt(diagram, match, options)
+                return partial(_in_region, diagram, dim, outcome) if callable(outcome) else outcome
         try:
             return self._plan(Site(diagram, match), **options)
         except Mismatch as reason:
             return reason.with_traceback(None)
         except UnboundError:
             return UNKNOWN
+
+    def _region(self, diagram: Diagram, match: Match, options: Options) -> int | str:
+        """The one dimension in which the rule would act on a mixed diagram, or else why there is none."""
+        dims = {dim: v for v in match if (dim := diagram.region_of(v))}
+        # Only the ends of a bare wire may be mixed vertices.
+        for v in match if self._is_distinct else ():
+            if diagram.region_of(v) is None:
+                return (
+                    f"vertex {v} is {describe(diagram, v)}, and the rule holds only where all legs have one "
+                    "dimension, of 2 or more; see zxw.rules.MIXED"
+                )
+        if len(dims) > 1:
+            (m, u), (n, v), *_ = dims.items()
+            return f"vertex {u} has dimension {m} and vertex {v} has {n}, but the rule takes only one"
+        wires = diagram.between(*match[-2:]) if len(match) > 1 and not dims else ()
+        chosen = (x for x in wires if "wire" not in options or x.ends == options["wire"].ends)
+        found = (x for x in dims or map(diagram.wire_dim, chosen) if x > 1)
+        dim = min(found, default=diagram.dim if diagram.has_dim else min(diagram.regions(), default=2))
+        for name, value in options.items():
+            if isinstance(value, ZBox) and label_of(value).dim not in (None, dim):
+                return f"{name}= is a label for d = {label_of(value).dim}, but the match has d = {dim}"
+        return dim
 
     def _try(self, diagram: Diagram, match: Match, options: Options) -> bool:
         rewrite = self._prepare(diagram, match, options)
@@ -295,11 +358,7 @@ class Rule(Rewrite[int, Wire]):
             diagram.observer(self, match, options, partial(_rewrite_apart, diagram, rewrite))
 
     def _rewrite_near(self, diagram: Diagram, u: int, v: int) -> bool:
-        assert self._simp_if is not None
-        return u == v and any(
-            self._simp_if(diagram, match) and self._try(diagram, match, {})
-            for match in self._finder(diagram, (u,))
-        )
+        return u == v and any(self._try_for_simp(diagram, match) for match in self._finder(diagram, (u,)))
 
 
 # What the floors above may ask of a rule. They work on diagrams, and pass only what is well formed.
@@ -331,6 +390,12 @@ def exhaust_rule(rule: Rule, diagram: Diagram) -> bool:
 def taking_qubit_graphs(rule: Rule) -> Rule:
     """Let a rule on green spiders rewrite plain PyZX graphs, even where that makes them larger."""
     rule._write_back = "always"
+    return rule
+
+
+def across_dimensions(rule: Rule) -> Rule:
+    """Mark both directions as taking mixed diagrams as they are. They must see to it that labels fit."""
+    rule._spans_dimensions = rule.reverse._spans_dimensions = True
     return rule
 
 

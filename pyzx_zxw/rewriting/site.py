@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import TypeAlias, TypeVar
 
 from ..algebra.labels import Label
-from ..diagram.generators import Generator, XSpider, ZBox, label_of
+from ..diagram.generators import Generator, Labelled, XSpider, ZBox, label_of
 from ..diagram.wiring import Diagram, Leg, Side, Wire
 
 G = TypeVar("G", bound=Generator)
@@ -24,14 +24,14 @@ def require(value: T | None, condition: str) -> T:
 
 def label_at(diagram: Diagram, v: int) -> Label:
     generator = diagram.generator(v)
-    assert isinstance(generator, ZBox)
+    assert isinstance(generator, Labelled)
     return label_of(generator)
 
 
 class Site:
     def __init__(self, diagram: Diagram, vertices: Match) -> None:
         self.diagram = diagram
-        self.dim = diagram.dim
+        self.dim = diagram.some_dim
         self.vertices = vertices
         self.degree = diagram.degree
         # Free legs that a rule wants to count as its first inputs.

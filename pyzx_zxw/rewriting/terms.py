@@ -9,6 +9,7 @@ from ..algebra.label_maps import fourier_label
 from ..algebra.labels import PLAIN, Label
 from ..diagram import composition, generators
 from ..diagram.generators import BOUNDARY, Generator
+from ..diagram.mixed import Splitter
 from ..diagram.wiring import Diagram
 from .site import Mismatch
 
@@ -36,7 +37,7 @@ class Term:
         return Term(composition.tensor(self.diagram, other.diagram))
 
     def __pow__(self, n: int) -> "Term":
-        return Term(composition.tensor(Diagram(self.diagram.dim), *[self.diagram] * n))
+        return Term(composition.tensor(Diagram(self.diagram.some_dim), *[self.diagram] * n))
 
     @property
     def T(self) -> "Term":
@@ -46,7 +47,8 @@ class Term:
         """The term, times factor · √d^dim_power."""
         diagram = composition.copy(self.diagram)
         diagram.scalar.add_float(factor)
-        diagram.scalar.add_dim_power(dim_power)
+        if dim_power:
+            diagram.scalar.add_dim_power(dim_power)
         return Term(diagram)
 
 
@@ -84,6 +86,20 @@ class Terms:
 
     def triangle(self, inverse: bool = False) -> Term:
         return self.vertex(generators.Triangle(inverse))
+
+    def box(self, inputs: Sequence[int], outputs: Sequence[int], label: Label) -> Term:
+        """A Z box whose legs have these dimensions."""
+        check_size(len(inputs) + len(outputs))
+        return Term(composition.mixed_single(generators.green(label), inputs, outputs))
+
+    def splitter(self, m: int, n: int) -> Term:
+        return Term(composition.mixed_single(Splitter(m, n), [m * n], [m, n]))
+
+    def ket(self, dim: int, level: int) -> Term:
+        return Terms(dim).x(0, 1, -level) if dim > 1 else self.box([], [1], PLAIN)
+
+    def wires(self, *dims: int) -> Term:
+        return Term(composition.permutation(dims, range(len(dims))))
 
     @property
     def D(self) -> Term:
@@ -124,8 +140,11 @@ class Terms:
         """The terms side by side. The j-th copy of `join` takes output j of each."""
         n, m = len(terms), len(terms[0].diagram.outputs)
         check_size(n * m)
-        shuffle = composition.permutation(self.dim, [j * n + i for i in range(n) for j in range(m)])
-        return self.beside(terms) >> Term(shuffle) >> join**m
+        row = self.beside(terms)
+        shuffle = composition.permutation(
+            row.diagram.output_dims or self.dim, [j * n + i for i in range(n) for j in range(m)]
+        )
+        return row >> Term(shuffle) >> join**m
 
     def sample(self, label: Label | None, start: int = 2) -> Label:
         """The label, or for an example (start, start + 1, …); at large d, a stabiliser phase."""

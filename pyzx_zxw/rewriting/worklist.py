@@ -21,6 +21,7 @@ _notes: dict[Diagram, dict[str, dict[int, int]]] = {}
 class LocalRule(Protocol):
     # The vertex types at which the rule's matches are found.
     _kinds: tuple[type, ...]
+    _spans_dimensions: bool
 
     def _rewrite_near(self, diagram: Diagram, u: int, v: int) -> bool:
         """Rewrite one match at vertex u, if u == v, or else at the wires between u and v."""
@@ -97,7 +98,11 @@ def exhaust(
                 if types not in by_types:
                     by_types[types] = [r for r in rules if all(issubclass(t, r._kinds) for t in types)]
                 for rule in by_types[types]:
-                    if rule._rewrite_near(diagram, u, v):
+                    if (
+                        _across(rule, diagram, u, v)
+                        if diagram.is_mixed
+                        else rule._rewrite_near(diagram, u, v)
+                    ):
                         changed = True
                         fresh = [again for again in _around([place, *touched]) if again not in waiting]
                         waiting.update(fresh)
@@ -109,6 +114,19 @@ def exhaust(
         diagram.touched = None
         _notes.pop(diagram, None)
     return separate_if(changed, diagram) if start is None else changed
+
+
+def _across(rule: LocalRule, diagram: Diagram, u: int, v: int) -> bool:
+    """In a mixed diagram, most rules see only the dimension of the place."""
+    if rule._spans_dimensions:
+        return rule._rewrite_near(diagram, u, v)
+    if not (dim := diagram.region_of(u)) or not diagram.region_of(v):
+        return False
+    with diagram.seen_in(dim):
+        has_changed = rule._rewrite_near(diagram, u, v)
+    if has_changed:
+        diagram.settle()
+    return has_changed
 
 
 def _around(pairs: Iterable[Place]) -> Iterable[Place]:

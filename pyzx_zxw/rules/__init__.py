@@ -24,9 +24,12 @@ from .descriptions import describe
 from .fusion import S4, WN, w_fusion
 from .lemmas import nf_hadamard, nf_sort, nf_tensor, nf_trace, nf_vertex, nf_w_node, nf_z_box, redraw
 from .matrices import Mat, matrix_gates, matrix_product
+from .mixed_axioms import mixed_BZW, mixed_DD, mixed_DZX, mixed_E, mixed_K0, mixed_TA
+from .mixed_fusion import mixed_loop, mixed_S1
 from .parallel import Hopf, hadamard_sum, multiplier_sum
 from .removal import hadamard_loop, identity_removal, legless_removal, loop_removal
 from .series import box_merge
+from .splitters import mixed_cancel, mixed_push
 from .states import basis_copy, basis_push, empty_w, fourier_push, w_unit
 from .zw_axioms import AD, BZW, WW, Aso, Pcy, Sym
 from .zx_axioms import B2, D1, H1, K0, K1, K2, P1, S1, S2, Ept, Zer
@@ -62,10 +65,25 @@ CLIFFORD = _by_name(
 LEMMAS = _by_name(
     (nf_z_box, nf_w_node, nf_hadamard, nf_vertex, nf_tensor, nf_trace, nf_sort, redraw),
 )
+# Under the names that they have in the literature, of which the first four are also those of axioms.
+MIXED = {
+    rule.name.removeprefix("mixed_"): rule
+    for rule in (mixed_S1, mixed_K0, mixed_BZW, mixed_TA, mixed_DZX, mixed_DD, mixed_E)
+}
+MIXED_SHORTCUTS = _by_name((mixed_loop, mixed_cancel, mixed_push))
 
 BUILT_IN = {
     name + suffix: way
-    for table in (AXIOMS, DEFINITIONS, DERIVED, SHORTCUTS, CLIFFORD, LEMMAS)
+    for table in (
+        AXIOMS,
+        DEFINITIONS,
+        DERIVED,
+        SHORTCUTS,
+        CLIFFORD,
+        LEMMAS,
+        _by_name((*MIXED.values(),)),
+        MIXED_SHORTCUTS,
+    )
     for name, rule in table.items()
     for suffix, way in (("", rule), (".reverse", rule.reverse))
 }
@@ -131,6 +149,8 @@ __all__ = [
     "KZ",
     "LEMMAS",
     "MB",
+    "MIXED",
+    "MIXED_SHORTCUTS",
     "P1",
     "S1",
     "S2",
@@ -178,6 +198,16 @@ __all__ = [
     "loop_removal",
     "matrix_gates",
     "matrix_product",
+    "mixed_BZW",
+    "mixed_DD",
+    "mixed_DZX",
+    "mixed_E",
+    "mixed_K0",
+    "mixed_S1",
+    "mixed_TA",
+    "mixed_cancel",
+    "mixed_loop",
+    "mixed_push",
     "multiplier_product",
     "multiplier_sum",
     "multiplier_through_green",

@@ -71,6 +71,8 @@ def _folding(site: Site, is_asked_for: bool = True) -> tuple[Rewriting, Value]:
 
 
 class _Folding(Rule):
+    _spans_dimensions = True
+
     def _exhaust(self, diagram: Diagram) -> bool:
         """One pass will do, since no piece affects another."""
         diagram.check_legs(diagram.vertices)

@@ -169,12 +169,44 @@ _PURPOSES = {
         "Bring a normal form into its unique order.",
         "Leave out the boxes of a normal form that are 0.",
     ),
+    "mixed_S1": (
+        "Fuse two green vertices whose legs may differ in dimension.",
+        "Split such a vertex in two.",
+    ),
+    "mixed_K0": (
+        "Copy a basis state through a green vertex whose legs may differ in dimension.",
+        "Make basis states of one level, in any dimensions, copies of one.",
+    ),
+    "mixed_BZW": (
+        "Collapse two W nodes that meet in equal green boxes, across dimensions, into a box and a W node.",
+        "Push a green box with three legs through a W node, across dimensions.",
+    ),
+    "mixed_TA": (
+        "Turn a pink spider into a W node, where a W node of any dimension guards its legs.",
+        "Turn such a guarded W node into a pink spider.",
+    ),
+    "mixed_DZX": (
+        "Bring a pink spider that sees only multiples of n into a dimension n times smaller.",
+        "Write a pink spider in a dimension n times larger.",
+    ),
+    "mixed_DD": ("Write a splitter with a pink spider and green boxes.", "Replace those by a splitter."),
+    "mixed_E": (
+        "Replace a state that a multiplier keeps from level 1, cut to a qubit, by |0⟩.",
+        "Write a qubit's |0⟩ as such a state.",
+    ),
+    "mixed_loop": ("Remove the loops of any dimension from a green vertex.", "Add a loop to a green vertex."),
+    "mixed_cancel": ("Cancel a splitter against its merger.", "Split a wire and merge it again."),
+    "mixed_push": (
+        "Move basis states through a splitter or a merger.",
+        "Write two basis states as one that is split, or one as two that are merged.",
+    ),
     "redraw": ("Change the ids and positions of vertices, as a step of a proof.",) * 2,
     "scalar": ("Move a number that is drawn as a diagram into the scalar.", "Draw a factor of the scalar."),
 }
 
 _MOVED = "The legs that the new vertex takes, given as edges or as neighbours. By default it takes {}."
 _INPUTS = "The wires of the form that become inputs, given as edges or as neighbours."
+_DIGIT = "The dimension of the first digit, which must divide the whole. By default it is a small factor."
 _KEPT = "By default it is the label that is there."
 # Where a keyword does not have its usual meaning or default.
 _KEYWORDS = {
@@ -201,6 +233,16 @@ _KEYWORDS = {
     "w_fusion.reverse": {"legs": _MOVED.format("two outputs")},
     "identity_removal.reverse": {"generator": "The identity to put on the wire. By default it is `ZBox()`."},
     "closed_piece.reverse": {"label": "The label of the new green effect."},
+    "mixed_S1.reverse": {
+        "legs": _MOVED.format("none"),
+        "dim": "The dimension of the wire between the two. By default it is that of the least leg.",
+    },
+    "mixed_K0.reverse": {"dim": "The dimension of the new state. By default it is the least of the match."},
+    "mixed_DZX.reverse": {"n": "How many times larger the dimension becomes. The default is 2."},
+    "mixed_E.reverse": {"dim": "The dimension n, which is 3 by default.", "m": "The factor e, by default 1."},
+    "mixed_loop.reverse": {"dim": "The dimension of the loop. By default it is that of the least leg."},
+    "mixed_cancel.reverse": {"m": _DIGIT},
+    "mixed_push.reverse": {"m": _DIGIT},
     "lcomp.reverse": {"label": "The label of the new spider. By default it is that of the gate S."},
     "nf_tensor.reverse": {"legs": "The wires of the first factor, given as edges or as neighbours."},
     "nf_sort": {"legs": "The order to sort the wires into, given as edges or as neighbours."},

@@ -1,5 +1,6 @@
 """The definition of the matrix vertex, the product of two, and the gates that one may be."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -9,6 +10,7 @@ from ..algebra.labels import Phases
 from ..algebra.modular import is_unit
 from ..diagram import composition, normal, pieces, recognising, unfolding
 from ..diagram.generators import PLAIN_GREEN, Generator, Hadamard, Multiplier, XSpider, ZBox, label_of
+from ..diagram.greens import add_green, green_port
 from ..diagram.matrix import (
     Matrix,
     compact,
@@ -25,7 +27,7 @@ from ..diagram.wiring import Diagram, Wire, direction, mirrored, number_of, numb
 from ..errors import TooLargeError
 from ..rewriting.direct import PairRule
 from ..rewriting.finders import path
-from ..rewriting.rule import Rewriting, Rule, always, two_way
+from ..rewriting.rule import Rewriting, Rule, across_dimensions, always, two_way
 from ..rewriting.site import Mismatch, Site, require
 from ..rewriting.terms import Sides, Term, Terms
 
@@ -126,6 +128,11 @@ def _check_product(diagram: Diagram, u: int, v: int) -> str | None:
     return reason if isinstance(reason, str) and isinstance(_joined(diagram, v, u), str) else None
 
 
+def _add_matrix(diagram: Diagram, matrix: Matrix, qubit: float, row: float) -> int:
+    dim = min(matrix.input_dims + matrix.output_dims, default=min(diagram.regions(), default=2))
+    return diagram.add(matrix, qubit, row, dim=dim)
+
+
 def _multiply(diagram: Diagram, u: int, v: int) -> None:
     u, v = sorted((u, v))
     if isinstance(found := _joined(diagram, u, v), str):
@@ -137,10 +144,13 @@ def _multiply(diagram: Diagram, u: int, v: int) -> None:
     ins, outs = numbered("in", len(both.input_dims)), numbered("out", len(order))
     if is_identity(both):
         # Each wire gets a vertex of its own, since wires may lead back from the outputs to the inputs.
-        joints = [diagram.add(PLAIN_GREEN, place.qubit, place.row) for _ in ins]
-        starts, ends = [(x, "in") for x in joints], [(x, "out") for x in joints]
+        joints = [add_green(diagram, PLAIN_GREEN, place.qubit, place.row, dim) for dim in both.input_dims]
+        starts, ends = (
+            [green_port(diagram, (x, side), dim) for x, dim in zip(joints, both.input_dims, strict=True)]
+            for side in ("in", "out")
+        )
     else:
-        joints, new = [], diagram.add(both, place.qubit, place.row)
+        joints, new = [], _add_matrix(diagram, both, place.qubit, place.row)
         starts, ends = [(new, side) for side in ins], [(new, side) for side in outs]
     unfolding.replace(diagram, u, dict(zip(ins, starts, strict=True)))
     unfolding.replace(diagram, v, {outs[i]: end for i, end in zip(order, ends, strict=True)})
@@ -152,13 +162,15 @@ def _split(site: Site) -> Rewriting:
     """A matrix is itself and then the identity."""
     diagram, v, matrix = site.diagram, site.only(Matrix), site.generator(Matrix)
     dims = matrix.output_dims[len(matrix.controls) :]
-    require(bool(matrix.output_dims) and site.dim ** len(dims) <= 2**20, "it has no outputs, or too many")
+    require(bool(matrix.output_dims) and math.prod(dims) <= 2**20, "it has no outputs, or too many")
 
     def rewrite() -> None:
-        idle, place = np.arange(site.dim ** len(dims)), diagram.vertices[v]
+        idle, place = np.arange(math.prod(dims)), diagram.vertices[v]
         stored = compact(Stored.of_places(dims, dims, idle, idle, np.ones(len(idle), complex)))
-        identity = with_controls(matrix_of(stored, len(dims), "I"), matrix.controls, site.dim)
-        new = diagram.add(identity, place.qubit, place.row + 0.5)
+        identity = with_controls(
+            matrix_of(stored, len(dims), "I"), matrix.controls, matrix.output_dims[: len(matrix.controls)]
+        )
+        new = _add_matrix(diagram, identity, place.qubit, place.row + 0.5)
         for leg in [x for x in diagram.legs(v) if direction(x.side) == "out"]:
             diagram.move_leg(leg, v, new)
             diagram.connect((v, leg.side), (new, mirrored(leg.side)))
@@ -166,8 +178,10 @@ def _split(site: Site) -> Rewriting:
     return rewrite
 
 
-matrix_product = two_way(
-    "matrix_product", _product, PairRule((Matrix,), _check_product, _multiply), Rule(path(Matrix), _split)
+matrix_product = across_dimensions(
+    two_way(
+        "matrix_product", _product, PairRule((Matrix,), _check_product, _multiply), Rule(path(Matrix), _split)
+    )
 )
 
 

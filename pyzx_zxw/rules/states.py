@@ -52,7 +52,7 @@ def basis_level(diagram: Diagram, v: int) -> int | None:
     vertex = diagram.vertices[v]
     if not isinstance(vertex.generator, XSpider) or vertex.inputs + vertex.outputs != 1:
         return None
-    return (vertex.generator.k if vertex.inputs else -vertex.generator.k) % diagram.dim
+    return (vertex.generator.k if vertex.inputs else -vertex.generator.k) % vertex.dim
 
 
 def _pushing(

@@ -100,6 +100,7 @@ class _Unpadding:
     """Removes a plain spider with two legs, unless that would leave two Hadamards in a row."""
 
     _kinds: tuple[type, ...] = (ZBox,)
+    _spans_dimensions = False
 
     def _rewrite_near(self, diagram: Diagram, u: int, v: int) -> bool:
         if u != v or diagram.degree(v) != 2:

@@ -11,7 +11,7 @@ from ..algebra.stabilisers import stabiliser_parts
 from ..diagram import composition, normal
 from ..diagram.arranging import separate_if
 from ..diagram.backend import Backend, diagram_in
-from ..diagram.generators import Boundary, Hadamard, ZBox, label_of
+from ..diagram.generators import Boundary, Hadamard, Labelled, ZBox, label_of
 from ..diagram.unfolding import matrices_in
 from ..diagram.wiring import Diagram
 from ..errors import DiagramError, TooLargeError
@@ -20,6 +20,7 @@ from ..quadratic.elimination import Fusion, reduce, sum_out
 from ..quadratic.form import ONE, QuadraticForm
 from ..quadratic.reading import LINEAR, Reading
 from ..rewriting.holding import VertexFilter
+from ..rewriting.regions import in_each_region, regions
 from ..rewriting.rule import (
     AnyGraph,
     as_graph,
@@ -31,6 +32,7 @@ from ..rewriting.rule import (
 )
 from ..rewriting.worklist import exhaust, long_run
 from . import graph_like
+from .mixed import reduce_regions
 from .strategies import BASIC
 
 # Which labels move. "interior" is less than "none": it makes no pivots at the boundary either.
@@ -76,7 +78,7 @@ def to_graph_like(g: AnyGraph) -> bool:
     >>> zxw.to_graph_like(g), zxw.is_graph_like(g)
     (True, True)
     """
-    return rewrite_graph(g, graph_like.make_graph_like, "in green")
+    return rewrite_graph(g, partial(in_each_region, graph_like.make_graph_like), "in green")
 
 
 def is_graph_like(g: AnyGraph, strict: bool = False) -> bool:
@@ -91,7 +93,7 @@ def is_graph_like(g: AnyGraph, strict: bool = False) -> bool:
     >>> zxw.is_graph_like(q.z_spider(1, 1)), zxw.is_graph_like(q.x_spider(2, 1))
     (True, False)
     """
-    return graph_like.check_graph_like(read_graph(g), strict)
+    return all(graph_like.check_graph_like(part, strict) for part in regions(read_graph(g)))
 
 
 def interior_clifford_simp(g: AnyGraph, matchf: VertexFilter | None = None) -> bool:
@@ -198,7 +200,7 @@ def _reduce_graph(
 ) -> bool:
     if stats is not None:
         raise DiagramError("Rewrites are not counted in stats=. Leave it out; a zxw.Derivation lists them.")
-    if fusion == "all" and matchf is None and isinstance(g, Backend):
+    if fusion == "all" and matchf is None and isinstance(g, Backend) and not g.is_mixed:
         matchf = _sparing_forms(diagram_in(g))
     return rewrite_graph(g, partial(simplify, fusion=fusion, progress=progress), "in green", matchf)
 
@@ -242,8 +244,8 @@ def tcount(g: Any) -> int:
 
 
 def count_non_stabilisers(diagram: Diagram) -> int:
-    found = (x.generator for x in diagram.vertices.values())
-    return sum(isinstance(x, ZBox) and stabiliser_parts(label_of(x), diagram.dim) is None for x in found)
+    found = ((x.generator, x.dim) for x in diagram.vertices.values() if x.dim > 1)
+    return sum(isinstance(x, Labelled) and stabiliser_parts(label_of(x), dim) is None for x, dim in found)
 
 
 def _others(diagram: Diagram) -> list[int]:
@@ -260,9 +262,15 @@ def _burden(diagram: Diagram) -> tuple[int, int, int]:
 def simplify(diagram: Diagram, fusion: Depth, progress: bool | None) -> bool:
     diagram.check_legs(diagram.vertices)
     # Without a burden there is one pass, which is refused before it touches the diagram.
-    saved = composition.copy(diagram) if diagram.observer is None and any(_burden(diagram)) else None
+    saved = (
+        composition.copy(diagram)
+        if diagram.observer is None and (diagram.is_mixed or any(_burden(diagram)))
+        else None
+    )
     try:
-        return separate_if(_run_passes(diagram, fusion, progress), diagram)
+        passes = partial(_run_passes, fusion=fusion, progress=progress)
+        changed = reduce_regions(diagram, passes, fusion == "all") if diagram.is_mixed else passes(diagram)
+        return separate_if(changed, diagram)
     except TooLargeError:
         if saved is not None:
             diagram.become(saved)

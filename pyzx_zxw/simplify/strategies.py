@@ -5,7 +5,7 @@ from ..diagram.arranging import separate_if
 from ..diagram.wiring import Diagram
 from ..rewriting.direct import either
 from ..rewriting.holding import VertexFilter
-from ..rewriting.rule import AnyGraph, exhaust_rule, rewrite_graph
+from ..rewriting.rule import AnyGraph, Rule, exhaust_rule, rewrite_graph
 from ..rewriting.worklist import exhaust
 
 _FUSION = (rules.green_fusion, rules.pink_fusion, rules.w_fusion)
@@ -24,6 +24,9 @@ _STATES = (
 # Why these end. Call a spider with at most one leg a state. No rule adds a wire, and each lowers the first of
 # these counts that it changes: the vertices that are not states; all vertices plus wires; the green vertices.
 BASIC = (*_FUSION, *_LOOPS, *_REMOVALS, *_PARALLEL, *_STATES, rules.matrix_product)
+# Each removes a loop or a vertex that is no state.
+_MIXED_FUSION = (rules.mixed_S1, rules.mixed_loop)
+_MIXED = (*_MIXED_FUSION, rules.mixed_K0, rules.mixed_cancel, rules.mixed_push)
 
 fuse_simp = either("fuse_simp", *_FUSION)
 hopf_simp = either("hopf_simp", *_PARALLEL)
@@ -46,7 +49,11 @@ def spider_simp(g: AnyGraph, matchf: VertexFilter | None = None) -> bool:
     >>> zxw.spider_simp(g), g.generator(1)
     (True, ZBox([10, 21]))
     """
-    return rewrite_graph(g, lambda diagram: exhaust(diagram, (*_FUSION, *_LOOPS)), matchf=matchf)
+    return rewrite_graph(
+        g,
+        lambda diagram: exhaust(diagram, (*_FUSION, *_LOOPS, *_MIXED_FUSION * diagram.is_mixed)),
+        matchf=matchf,
+    )
 
 
 def basic_simp(g: AnyGraph, matchf: VertexFilter | None = None, *, progress: bool | None = None) -> bool:
@@ -69,5 +76,11 @@ def basic_simp(g: AnyGraph, matchf: VertexFilter | None = None, *, progress: boo
     return rewrite_graph(g, lambda diagram: simplify_basically(diagram, progress), matchf=matchf)
 
 
+def basic_rules(diagram: Diagram) -> tuple[Rule, ...]:
+    return (*BASIC, *_MIXED) if diagram.is_mixed else BASIC
+
+
 def simplify_basically(diagram: Diagram, progress: bool | None) -> bool:
-    return separate_if(exhaust(diagram, BASIC, progress) | exhaust_rule(rules.closed_piece, diagram), diagram)
+    return separate_if(
+        exhaust(diagram, basic_rules(diagram), progress) | exhaust_rule(rules.closed_piece, diagram), diagram
+    )

@@ -17,6 +17,7 @@ from ..quadratic.reading import Reading
 from ..qubits.exporting import multiply_scalar
 from ..qubits.in_place import read_qubit_graph
 from ..rewriting.holding import holding
+from ..rewriting.regions import regions
 from ..rewriting.rule import AnyGraph, as_graph
 
 G = TypeVar("G", bound=AnyGraph)
@@ -41,10 +42,10 @@ def teleport_reduce(g: G) -> G:
     result: G = g.copy()  # type: ignore[assignment]
     if isinstance(result, Backend):
         diagram = diagram_in(result)
-        phases, scalar = teleported_phases(diagram)
-        for v, label in phases.items():
-            diagram.set_generator(v, green(label))
-        diagram.scalar.mult_with_scalar(scalar)
+        for phases, scalar in map(teleported_phases, regions(diagram)):
+            for v, label in phases.items():
+                diagram.set_generator(v, green(label))
+            diagram.scalar.mult_with_scalar(scalar)
     else:
         others = {v for v in result.vertices() if result.type(v) and not vertex_is_zx(result.type(v))}
         phases, scalar = teleported_phases(read_qubit_graph(result, others))

@@ -253,7 +253,7 @@ class _Reader:
 
     def _across_dimensions(self, flow: Flow) -> Flow | None:
         """A mixed box copies a level onto a larger wire. A splitter that loses a digit takes a remainder."""
-        pairs = [x.variables[::-1] for x in self._ties]
+        pairs = [(x.variables[1], x.variables[0]) for x in self._ties]
         uses = Counter(v for link in flow.links for v, _ in link.coefficients)
         uses.update([*flow.sources, *flow.ends, *(v for x in self.model.tables for v in x.variables)])
         for whole, high, low in (x.variables for x in self._digits):
@@ -261,7 +261,7 @@ class _Reader:
                 pairs += (high, whole), (low, whole)
             else:
                 flow.links.append(Move([whole], [high, low], ()))
-        if len(sources := {v: source for v, source in pairs}) < len(pairs):
+        if len(sources := dict[int, int](pairs)) < len(pairs):
             return None
         # So many steps lead from a control to the pink spider of a mixed SUM, at most.
         for _ in range(2):

@@ -1,0 +1,135 @@
+"""Shortcuts that remove a splitter."""
+
+from collections.abc import Iterator
+
+from ..diagram.generators import XSpider
+from ..diagram.mixed import Splitter
+from ..diagram.wiring import Diagram, Side
+from ..rewriting.equations import Readings, Way, rule_for
+from ..rewriting.finders import any_of, around, at_each, path, states, wires
+from ..rewriting.rule import across_dimensions, always
+from ..rewriting.site import Match, Site, require
+from ..rewriting.terms import Sides, Term, Terms
+from .mixed_axioms import dim_at, level_at
+
+
+def _sides(splitter: Splitter) -> tuple[Side, Side, Side]:
+    """Those of the whole, and of its two digits."""
+    return ("out", "in", "in1") if splitter.merges else ("in", "out", "out1")
+
+
+def _turned(q: Terms, m: int, n: int, merges: bool, as_merger: bool) -> Term:
+    """A splitter or a merger, with its wires bent if it is to act as the other."""
+    term = q.splitter(m, n).T if merges else q.splitter(m, n)
+    if merges != as_merger:
+        term.diagram.inputs, term.diagram.outputs = term.diagram.outputs, term.diagram.inputs
+    return term
+
+
+def _cancel(
+    q: Terms,
+    m: int | None = None,
+    n: int | None = None,
+    form: str = "whole",
+    first: bool = False,
+    second: bool = True,
+) -> Sides:
+    """S(m,n) ; S(m,n)ᵀ = one wire, and S(m,n)ᵀ ; S(m,n) = two wires."""
+    m, n = m or q.dim, n or q.dim + 1
+    is_whole = form == "whole"
+    both = _turned(q, m, n, first, not is_whole) >> _turned(q, m, n, second, is_whole)
+    return both, q.wires(*([m * n] if is_whole else [m, n]))
+
+
+def _read_cancel(site: Site) -> Readings:
+    site.expect(2)
+    found = site.generators(Splitter)
+    require(len(found) == 2, "the vertices are not both splitters")
+    a, b = found
+    require((a.m, a.n) == (b.m, b.n), f"one splits into {a.m} × {a.n}, and the other into {b.m} × {b.n}")
+    for form in "whole", "digits":
+        yield {"m": a.m, "n": a.n, "form": form, "first": a.merges, "second": b.merges}
+
+
+def _choose_cancel(site: Site, m: int | None = None) -> Readings:
+    u, v = site.expect(2)
+    dims = sorted({*map(site.diagram.wire_dim, site.diagram.between(u, v))})
+    require(bool(dims), f"there is no wire between {u} and {v}")
+    for dim in dims:
+        yield _digits(dim, m)
+
+
+def _digits(dim: int, m: int | None) -> dict[str, int]:
+    """By default the first digit is the least that is small, or else all of it."""
+    m = next((x for x in range(2, min(dim, 100)) if dim % x == 0), dim) if m is None else m
+    require(m > 0 and dim % m == 0, f"m = {m} does not divide the dimension {dim}")
+    return {"m": m, "n": dim // m}
+
+
+mixed_cancel = across_dimensions(
+    rule_for(
+        "mixed_cancel",
+        _cancel,
+        Way(path(Splitter, Splitter), _read_cancel, always, kinds=(Splitter,)),
+        Way(wires, _choose_cancel, is_wire=True),
+    )
+)
+
+
+def _push(
+    q: Terms,
+    m: int | None = None,
+    n: int | None = None,
+    level: int = 1,
+    form: str = "split",
+    merges: bool = False,
+) -> Sides:
+    """|i·n + j⟩ ; S(m,n) = |i⟩|j⟩, and |i⟩|j⟩ ; S(m,n)ᵀ = |i·n + j⟩."""
+    m, n = m or q.dim, n or q.dim + 1
+    whole, digits = q.ket(m * n, level), q.ket(m, level // n) @ q.ket(n, level % n)
+    if form == "split":
+        return whole >> _turned(q, m, n, merges, False), digits
+    return digits >> _turned(q, m, n, merges, True), whole
+
+
+def _state_at(diagram: Diagram, v: int, side: Side) -> list[int]:
+    return [u for u in around(diagram, v, XSpider, side) if diagram.degree(u) == 1]
+
+
+@at_each((Splitter, XSpider))
+def _find_push(diagram: Diagram, anchor: int) -> Iterator[Match]:
+    for v in [anchor, *(diagram.vertices[anchor].links if diagram.degree(anchor) == 1 else ())]:
+        if isinstance(splitter := diagram.generator(v), Splitter):
+            whole, high, low = (_state_at(diagram, v, side) for side in _sides(splitter))
+            yield from [(v, *whole)] * len(whole) + [(v, *high, *low)] * (len(high) * len(low))
+
+
+def _read_push(site: Site) -> Readings:
+    diagram, v, splitter = site.diagram, site.first(Splitter), site.generator(Splitter)
+    whole, high, low = (
+        [level_at(site, u) for u in _state_at(diagram, v, side) if u in site.vertices]
+        for side in _sides(splitter)
+    )
+    require(bool(whole or (high and low)), "it needs a basis state on its whole wire, or on both digits")
+    level = whole[0] if whole else high[0] * splitter.n + low[0]
+    yield {**vars(splitter), "level": level, "form": "split" if whole else "merge"}
+
+
+def _choose_push(site: Site, m: int | None = None) -> Readings:
+    require(0 < len(site.vertices) < 3, "the rule takes one basis state, or two")
+    levels, dims = ([read(site, v) for v in site.vertices] for read in (level_at, dim_at))
+    if len(levels) == 1:
+        yield {**_digits(dims[0], m), "level": levels[0], "form": "merge", "merges": True}
+    else:
+        require(dims[0] * dims[1] < 2**63, "the two together have too many levels")
+        yield {"m": dims[0], "n": dims[1], "level": levels[0] * dims[1] + levels[1]}
+
+
+mixed_push = across_dimensions(
+    rule_for(
+        "mixed_push",
+        _push,
+        Way(_find_push, _read_push, always, kinds=(Splitter, XSpider)),
+        Way(any_of(states(XSpider, 1), states(XSpider, 2)), _choose_push),
+    )
+)
