@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from .algebra.modular import as_count, as_dimensions, as_wire_dimension
-from .api.graph import Graph
+from .api.graph import Graph, graph_of
 from .circuit.gate_list import MAX_WIRES
 from .constructions import particles
 from .diagram import composition
+from .diagram.backend import diagram_in
 from .diagram.generators import ZBox, label_of
 from .diagram.matrix import Matrix
 from .diagram.mixed import Splitter
@@ -58,7 +59,7 @@ def z_box(inputs: Sequence[int], outputs: Sequence[int], label: Any = None) -> G
             f"The least leg of this Z box has dimension {least}, so its label must be a list of {least - 1} "
             f"numbers, for the levels from 1 on, not {label!r:.60}."
         )
-    return Graph._of(composition.mixed_single(box, inputs, outputs))
+    return graph_of(composition.mixed_single(box, inputs, outputs))
 
 
 def splitter(m: int, n: int) -> Graph:
@@ -109,7 +110,7 @@ def matrix(
 
 
 def _ordered(vertex: Matrix | Splitter) -> Graph:
-    return Graph._of(composition.mixed_single(vertex, vertex.input_dims, vertex.output_dims))
+    return graph_of(composition.mixed_single(vertex, vertex.input_dims, vertex.output_dims))
 
 
 def identity(dims: Sequence[int]) -> Graph:
@@ -122,7 +123,7 @@ def identity(dims: Sequence[int]) -> Graph:
     (6, 6)
     """
     dims = as_dimensions(dims)
-    return Graph._of(composition.permutation(dims, range(len(dims))))
+    return graph_of(composition.permutation(dims, range(len(dims))))
 
 
 def swap(m: int, n: int) -> Graph:
@@ -151,7 +152,7 @@ def permutation(dims: Sequence[int], targets: Sequence[int]) -> Graph:
     dims = as_dimensions(dims)
     if len(targets := composition.as_wires(targets, len(dims))) < len(dims):
         raise DimensionError(f"Expected a target for each of the {len(dims)} wires, not {targets!r:.60}.")
-    return Graph._of(composition.permutation(dims, targets))
+    return graph_of(composition.permutation(dims, targets))
 
 
 def basis_state(dims: Sequence[int], levels: str | Sequence[int]) -> Graph:
@@ -169,7 +170,7 @@ def basis_state(dims: Sequence[int], levels: str | Sequence[int]) -> Graph:
         raise DimensionError(
             f"Expected a level for each of the {graph.num_inputs()} wires, not {len(levels)}."
         )
-    graph.apply_state(levels)
+    composition.plug(diagram_in(graph), levels, "in", "output")
     return graph.translate(1, 0)
 
 
@@ -188,7 +189,7 @@ def bosonic_w(n: int, outputs: Sequence[int]) -> Graph:
     >>> print(zxw.amplitude(bosonic_w(3, outputs=[3, 3]), [1, 1], [2], exact=True))
     √2
     """
-    return Graph._of(particles.bosonic_w(as_wire_dimension(n), as_dimensions(outputs)))
+    return graph_of(particles.bosonic_w(as_wire_dimension(n), as_dimensions(outputs)))
 
 
 @within_limits
@@ -205,4 +206,4 @@ def symmetriser(n: int) -> Graph:
     >>> print(zxw.amplitude(symmetriser(4), [0, 1, 0, 0], [1], exact=True))
     1/2
     """
-    return Graph._of(particles.symmetriser(as_count(n, "The number of qubits", MAX_WIRES)))
+    return graph_of(particles.symmetriser(as_count(n, "The number of qubits", MAX_WIRES)))

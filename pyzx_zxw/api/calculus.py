@@ -6,6 +6,7 @@ from typing import Any
 from pyzx.symbolic import Poly
 
 from ..algebra.expressions import Value
+from ..algebra.labels import check_fits
 from ..algebra.modular import as_count, as_dimension
 from ..circuit.gate_list import MAX_WIRES
 from ..diagram import composition
@@ -21,6 +22,7 @@ from ..diagram.generators import (
     XSpider,
     ZBox,
     ZSpider,
+    label_of,
 )
 from ..diagram.matrix import Matrix
 from .graph import Graph
@@ -49,6 +51,8 @@ class Calculus:
     def _single(self, generator: Generator, inputs: int = 1, outputs: int = 1) -> Graph:
         inputs = as_count(inputs, "The number of inputs", MAX_WIRES)
         outputs = as_count(outputs, "The number of outputs", MAX_WIRES)
+        if isinstance(generator, ZBox):
+            check_fits(label_of(generator), self.dim, "The new green vertex")
         return Graph._of(composition.single(self.dim, generator, inputs, outputs))
 
     def z_box(self, inputs: int, outputs: int, label: Any = None) -> Graph:
@@ -202,7 +206,7 @@ class Calculus:
         """
         levels = composition.as_levels(levels, "output")
         graph = self.identity(len(levels))
-        graph.apply_state(levels)
+        composition.plug(graph._diagram, levels, "in", "output")
         return graph.translate(1, 0)
 
     def scalar(self, z: Value | Poly) -> Graph:

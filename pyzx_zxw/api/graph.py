@@ -421,6 +421,10 @@ class Graph(Backend):
             return graph
 
 
+def graph_of(diagram: Diagram) -> Graph:
+    return Graph._of(diagram)
+
+
 def _check_format(fmt: str | None) -> None:
     if fmt not in (None, "json", "tikz"):
         raise FormatError(f"The format {fmt!r} is not supported. Use 'json' or 'tikz'.")

@@ -208,14 +208,17 @@ def as_levels(levels: Any, kind: str) -> list[Any]:
     return list(levels)
 
 
-def plug(diagram: Diagram, levels: Any, side: Side) -> None:
-    """Close the first inputs with states (`side` is "in") or the first outputs with effects."""
+def plug(diagram: Diagram, levels: Any, side: Side, called: str | None = None) -> None:
+    """Close the first inputs with states (`side` is "in") or the first outputs with effects.
+
+    An error speaks of the wires as they are `called`.
+    """
     boundaries, kind = (diagram.inputs, "input") if side == "in" else (diagram.outputs, "output")
-    levels = as_levels(levels, kind)
+    levels = as_levels(levels, kind := called or kind)
     if len(levels) > len(boundaries):
         raise DimensionError(f"Got {len(levels)} levels, but the diagram has {len(boundaries)} {kind}s.")
     plugs = {
-        v: _plug_for(level, diagram.vertices[v].dim, side, f"{kind} {i} (vertex {v})")
+        v: _plug_for(level, diagram.vertices[v].dim, side, f"{kind} {i}")
         for i, (v, level) in enumerate(zip(boundaries, levels, strict=False))
         if level is not None and level != "/"
     }

@@ -126,7 +126,7 @@ def test_bad_dimensions(make, dim):
         (lambda g: g.set_outputs([2, 2]), zxw.DiagramError, "twice"),
         (lambda g: g.compose(q.hadamard()), zxw.DimensionError, "2 outputs into 1"),
         (lambda g: g.compose(zxw.Calculus(2).swap()), zxw.DimensionError, "d = 3.*d = 2"),
-        (lambda g: g.apply_effect([0, 3]), zxw.DimensionError, r"output 1 \(vertex 3\)"),
+        (lambda g: g.apply_effect([0, 3]), zxw.DimensionError, "output 1 is 3"),
         (lambda g: g.apply_effect("0x"), zxw.DiagramError, "'x'"),
         (lambda g: g.apply_state("00"), zxw.DimensionError, "2 levels"),
     ],
