@@ -80,4 +80,4 @@ def test_mqt():
 
 def test_they_are_drawn_as_dots():
     svg = randoms.circuit(3, 3, BOTH)._repr_svg_()
-    assert "TOF" not in svg and "CCZ" not in svg and "−1" in svg
+    assert ">TOF<" not in svg and ">CCZ<" not in svg and ">CCZ†<" in svg
