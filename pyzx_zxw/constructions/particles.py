@@ -45,7 +45,7 @@ def symmetriser(qubits: int) -> Diagram:
 
 def _shared_out(dim: int, before: list[Exact], outputs: Sequence[int], after: list[Exact]) -> Diagram:
     """Σ before_j Π after_{j_s} |j_1 … j_k⟩⟨j|. The pink spider's dimension is too large for sums to wrap."""
-    inner = max(dim, 2, 1 + sum(min(n, len(after)) - 1 for n in outputs))
+    inner = max(2, 1 + sum(min(n, len(after)) - 1 for n in outputs))
     diagram, middle = Diagram(inner), (max(len(outputs), 1) - 1) / 2
     pink = diagram.add(XSpider(), middle, 2)
 

@@ -11,6 +11,7 @@ from pyzx.utils import EdgeType, VertexType
 
 from ..algebra.modular import as_integer, as_wire_dimension
 from ..algebra.scalar import NO_DIM, Scalar
+from ..algebra.text import shorten
 from ..errors import DiagramError, DimensionError
 from ..guards import (
     NEUTRAL,
@@ -123,7 +124,8 @@ class Backend(BaseGraph[int, Wire]):
         self._diagram.set_scalar(value)
 
     def __str__(self) -> str:
-        dims = f"dims={self.input_dims} → {self.output_dims}" if self.is_mixed else f"dim={self.dim}"
+        ends = (shorten(str(some), 40) for some in (self.input_dims, self.output_dims))
+        dims = "dims={} → {}".format(*ends) if self.is_mixed else f"dim={self.dim}"
         return f"Graph({dims}, {self.num_vertices()} vertices, {self.num_edges()} edges)"
 
     # Vertices

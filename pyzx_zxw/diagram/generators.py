@@ -144,6 +144,12 @@ class Labelled(Generator):
     noun = "green vertex"
     _label: Label
 
+    def _define(self, semantics: Semantics, inputs: Legs, outputs: Legs) -> None:
+        semantics.copy([*inputs, *outputs], self._label)
+
+    def _text(self, dim: int) -> str:
+        return label_text(self._label, dim, as_angles=isinstance(self, ZSpider))
+
     def _relabelled(self, label: Label) -> "Labelled":
         return green(label)
 
@@ -191,12 +197,6 @@ class ZBox(Labelled):
 
     def conjugate(self) -> "ZBox":
         return type(self)(self._label.conjugate())
-
-    def _define(self, semantics: Semantics, inputs: Legs, outputs: Legs) -> None:
-        semantics.copy([*inputs, *outputs], self._label)
-
-    def _text(self, dim: int) -> str:
-        return label_text(self._label, dim, as_angles=isinstance(self, ZSpider))
 
     @property
     def _shape(self) -> VertexType:

@@ -43,9 +43,6 @@ class MixedBox(Labelled):
     def _relabelled(self, label: Label) -> "MixedBox":
         return MixedBox(green(label))
 
-    def _define(self, semantics: Semantics, inputs: Legs, outputs: Legs) -> None:
-        self.green._define(semantics, inputs, outputs)
-
     def _text(self, dim: int) -> str:
         return self.green._text(dim) if dim > 1 else ""
 

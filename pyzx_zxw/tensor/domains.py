@@ -197,7 +197,8 @@ class Domains:
             is_full = stored.full is not None and len(stored) == stored.full.size
             # A full gate rules nothing out until one of its legs does. The flags of controls are lists.
             if not is_full and not (
-                table.is_gate and stored.full is not None and self.is_free(table.variables)
+                ((table.is_gate and stored.full is not None) or table.is_reshape)
+                and self.is_free(table.variables)
             ):
                 yield from zip(
                     table.variables, self._kept_entries(table.variables, stored).levels, strict=True

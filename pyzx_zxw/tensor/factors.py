@@ -123,6 +123,8 @@ class Sparse:
     shape: tuple[int, ...]
     positions: tuple[IntArray, ...]
     values: NDArray[Any]
+    # Whether it is a whole splitter: 1 where the first index has the other two as its digits.
+    is_reshape: bool = False
 
     def dense(self) -> ComplexArray:
         tensor = np.zeros(self.shape, object if self.values.dtype == object else complex)

@@ -66,9 +66,11 @@ def transform(a: Dense, b: Fourier | Sparse, index: int) -> Dense:
 
 def sparse_product(a: Dense, b: Sparse, summed: frozenset[int]) -> Dense:
     """One CSR product, from the indices that the two share to those of `b` that remain."""
+    a = in_memory_order(a)
+    if b.is_reshape and (reshaped := _reshaped(a, b, summed)):
+        return reshaped
     import scipy.sparse
 
-    a = in_memory_order(a)
     sizes = dict(zip(a.indices + b.indices, a.data.shape + b.shape, strict=True))
     columns = dict(zip(b.indices, b.positions, strict=True))
     shared = [index for index in a.indices if index in columns]
@@ -88,6 +90,19 @@ def sparse_product(a: Dense, b: Sparse, summed: frozenset[int]) -> Dense:
     matrix = scipy.sparse.csr_array((values, (places[0], places[1])), (height, width))
     result = np.asarray(matrix @ (source.view(float) if is_real else source)).view(complex)
     return Dense((*kept, *rest), result.reshape([sizes[index] for index in kept + rest]))
+
+
+def _reshaped(a: Dense, b: Sparse, summed: frozenset[int]) -> Dense | None:
+    """A splitter moves no entry, unless it merges two axes that are not adjacent."""
+    whole, high, low = b.indices
+    if summed != {*a.indices} & {*b.indices} or summed not in ({whole}, {high, low}):
+        return None
+    old, new = ([whole], [high, low]) if whole in summed else ([high, low], [whole])
+    sizes = dict(zip(a.indices + b.indices, a.data.shape + b.shape, strict=True))
+    axis = min(map(a.indices.index, old))
+    before, after = [*a.indices[:axis]], [index for index in a.indices[axis:] if index not in old]
+    indices = (*before, *new, *after)
+    return Dense(indices, _arranged(a, before + old + after).reshape([sizes[index] for index in indices]))
 
 
 def gather(a: Dense, b: Sum, summed: frozenset[int]) -> Dense:

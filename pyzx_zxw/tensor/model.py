@@ -20,7 +20,7 @@ from ..algebra.scalar import Scalar, multiply_by_root
 from ..diagram import normal
 from ..diagram.generators import Legs, Multiplier, Run, XSpider, ZBox, define, label_of
 from ..diagram.matrix import Matrix, is_gate, keeps_norms, stored_in
-from ..diagram.mixed import MixedBox, Splitter, same_levels
+from ..diagram.mixed import MixedBox, Splitter, digits, same_levels
 from ..diagram.stored import Stored
 from ..diagram.unfolding import all_match, flagged
 from ..diagram.variables import variables_of
@@ -179,6 +179,7 @@ class _Reader:
         # The tables of mixed boxes, and of splitters.
         self._ties: list[Table] = []
         self._digits: list[Table] = []
+        self._reshapes: dict[tuple[int, int], Stored] = {}
         vertices = diagram.vertices
         places = {v: i for i, v in enumerate(sorted(vertices, key=lambda v: vertices[v].row))}
         legs: dict[tuple[int, str], list[int]] = defaultdict(list)
@@ -293,9 +294,13 @@ class _Reader:
         self._store(legs, stored, is_unitary)
 
     def _splitter(self, splitter: Splitter, inputs: list[int], outputs: list[int]) -> None:
-        define(splitter, self, inputs, outputs)
+        if (key := (splitter.m, splitter.n)) not in self._reshapes:
+            self._reshapes[key] = digits(*key)
+        self._store(
+            [*outputs, *inputs] if splitter.merges else [*inputs, *outputs], self._reshapes[key], True
+        )
         self._digits.append(table := self.model.tables[-1])
-        table.is_gate = table.is_reshape = True
+        table.is_reshape = True
 
     def _mixed_box(self, box: MixedBox, legs: list[int]) -> None:
         """A box for each dimension, and a table that ties it to the least."""
@@ -344,10 +349,7 @@ class _Reader:
         self.model.characters.append(Character(self._place, (a, b), weight % self.dim))
 
     def table(self, legs: Legs, runs: Sequence[Run]) -> None:
-        if isinstance(runs, Stored):
-            self._store(legs, runs)
-        else:
-            self.model.tables.append(Table(self._place, tuple(legs), runs))
+        self.model.tables.append(Table(self._place, tuple(legs), runs))
 
     def split(self, source: int, targets: Legs) -> None:
         if not targets:

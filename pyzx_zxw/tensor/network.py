@@ -227,7 +227,8 @@ class _Builder:
         pairs = zip(listed.variables, listed.levels, strict=True)
         columns = {v: self._domains.positions(v, levels) for v, levels in pairs if self._sizes[v] > 1}
         shape = tuple(self._sizes[v] for v in columns)
-        sparse = Sparse(tuple(columns), shape, tuple(columns.values()), listed.values)
+        is_reshape = is_whole and len(shape) == 3 and self._domains.is_free(listed.variables)
+        sparse = Sparse(tuple(columns), shape, tuple(columns.values()), listed.values, is_reshape)
         if not shape or not len(listed.values):
             self.network.scalar.add_float(listed.values.sum())
         elif len(shape) == 1:
