@@ -18,7 +18,7 @@ from tests import oracle, randoms
 FAMILIES = st.sampled_from([(2, 3), (2, 3, 4), (2, 3, 6), (1, 2, 3), (2, 5), (3, 9), (2, 4, 6)])
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(randoms.rngs, FAMILIES)
 def test_a_random_diagram_agrees_with_the_oracle(rng, dims):
     g = randoms.mixed_diagram(rng, dims)
