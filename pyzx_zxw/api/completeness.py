@@ -1,8 +1,8 @@
 """Normal forms, equality and proofs."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from ..algebra.modular import as_dimension
 from ..comparison.judge import FOR_EQUAL, judge
 from ..comparison.verdict import Pair
 from ..memory import within_limits
@@ -14,19 +14,22 @@ from .graph import Graph
 
 
 @within_limits
-def from_matrix(array: Any, dim: int, sparse: bool | None = None) -> Graph:
+def from_matrix(array: Any, dim: int | Sequence[int] | Sequence[Sequence[int]], sparse: bool | None = None) -> Graph:
     """Turn any number, vector or matrix into a diagram, which is its normal form.
 
     Args:
-        array: A number, a vector, or a matrix of outputs × inputs, whose sides are powers of d.
-        dim: The dimension d of each wire.
+        array: A number, a vector, or a matrix of outputs × inputs, whose sides fit the wires.
+        dim: The dimension d of all wires, or a list with that of each wire of a vector or a square matrix.
+            If the inputs and the outputs differ, it is a pair of lists, with the inputs first.
         sparse: Whether to leave out the boxes for entries that are 0. By default they are left out for
             SciPy's sparse arrays only.
 
     >>> from_matrix([[0, 1], [1, 0]], dim=2).to_matrix().real.tolist()
     [[0.0, 1.0], [1.0, 0.0]]
+    >>> from_matrix([1, 0, 0, 0, 0, 1], dim=[2, 3]).output_dims
+    (2, 3)
     """
-    return Graph._of(tabulating.form_of_array(array, as_dimension(dim), sparse))
+    return Graph._of(tabulating.form_of_array(array, dim, sparse))
 
 
 @within_limits
@@ -34,7 +37,7 @@ def normal_form(g: Evaluable, sparse: bool = False) -> Graph:
     """Make the paper's normal form of a diagram, which is the same for all diagrams with its tensor.
 
     The form has a box for each entry, and is built from the tensor. To reach it by rewriting, use
-    `normalise`.
+    `normalise`. If the inputs and outputs differ in dimension, a qubit chooses the box.
 
     Args:
         g: A graph or circuit, ours or PyZX's. It is not changed.

@@ -27,7 +27,8 @@ _MAX_LINES = 200
 def define_rule(left: Graph, right: Graph, name: str = "my_rule") -> Rule:
     """Make a rewrite rule of your own from two equal diagrams. It is used like those in `zxw.rules`.
 
-    It raises `NotEqualError` unless the two have the same tensor, scalar included.
+    It raises `NotEqualError` unless the two have the same tensor, scalar included. The sides may have mixed
+    dimensions, and the rule then matches only those.
 
     Args:
         left: The graph that the rule looks for.
@@ -148,7 +149,8 @@ class Derivation:
 
         Args:
             axioms_only: Accept only axioms and definitions, by matching alone and with no tensor. The result
-                equals True, and its `is_exact` says whether that needed no tolerance for floats.
+                equals True, and its `is_exact` says whether that needed no tolerance for floats. A derivation
+                with mixed dimensions is refused.
             progress: Whether to show a progress bar. By default it appears after two seconds.
 
         >>> import pyzx_zxw as zxw
@@ -170,6 +172,7 @@ class Derivation:
         """The same derivation from the paper's axioms, with each other step replaced by its proof.
 
         The result has the same two ends, id for id. Its steps are axioms, definitions, `scalar` and `redraw`.
+        The axioms are for one dimension, so a derivation with mixed dimensions is refused.
 
         Args:
             depth: Open only this many levels, which leaves lemmas as steps.
@@ -210,7 +213,9 @@ class Derivation:
         index, total = as_integer(number, "A step's number", DerivationError), len(self._chain.steps)
         if not -total <= index < total:
             raise DerivationError(f"There is no step {index:,}: the derivation has {total:,} steps.")
-        return self._of(expanding.one_step(self._chain, index % total)).expand(1)
+        step = expanding.one_step(self._chain, index % total)
+        expanding.check_uniform(step, "open_step()")
+        return self._of(step).expand(1)
 
     def copy(self) -> Self:
         """Return a copy, which can be continued or undone without changing this derivation."""
@@ -225,7 +230,8 @@ class Derivation:
     def __repr__(self) -> str:
         start, steps, result = self._chain.start, self._chain.steps, self._chain.result
         sizes = f"{len(start.vertices):,} to {len(result.vertices):,} vertices"
-        return f"Derivation(dim={start.dim}, {len(steps):,} steps, {sizes})"
+        dims = f"dims={start.input_dims} → {start.output_dims}" if start.is_mixed else f"dim={start.dim}"
+        return f"Derivation({dims}, {len(steps):,} steps, {sizes})"
 
     def _repr_html_(self) -> str:
         return derivation_picture(self._chain, range(len(self._chain.steps))).to_html()

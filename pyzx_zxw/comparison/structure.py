@@ -105,8 +105,6 @@ def rewriting(pair: Pair) -> Verdict | None:
 
 
 def by_reduction(pair: Pair) -> Verdict | None:
-    if pair.left.is_mixed or pair.right.is_mixed:
-        return None
     (first, is_sure), (second, is_also_sure) = map(_reduced, pair.sides)
     is_sure &= is_also_sure
     reduced = pair.about(first, second)

@@ -2,10 +2,15 @@
 
 Σ_i a_i |e_i⟩ is X_1(0→1) ; W. Leg i enters box(a_i), whose output for wire s passes μ_{−e_{i,s}} into the
 pink spider of that wire. Without wires it is X_1(0→1) ; box(a)(1→0).
+
+Where the wires differ in dimension, X_1 and W are a qubit's, and the boxes have mixed legs. The chosen leg
+then carries 1 and not −1, so the multipliers are μ_{+e_{i,s}}. A wire of dimension 1 takes no part: it ends
+in a cap, which is a green vertex with that one leg.
 """
 
+import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from ..algebra import label_maps
@@ -14,13 +19,15 @@ from ..algebra.labels import Box
 from ..algebra.numbers import Number
 from ..algebra.symbolic import SymbolicBox
 from ..errors import TooLargeError
-from .generators import BOUNDARY, Boundary, Multiplier, W, XSpider, ZBox
-from .wiring import Diagram, Leg
+from .generators import BOUNDARY, PLAIN_GREEN, Boundary, Labelled, Multiplier, W, XSpider, ZBox
+from .mixed import MixedBox
+from .wiring import Diagram, Leg, Port
 
 Levels: TypeAlias = tuple[int, ...]
 Entries: TypeAlias = dict[Levels, Value]
 
 MAX_VERTICES = 1_000_000
+_CAP = MixedBox(PLAIN_GREEN)
 
 
 def check_size(boxes: int, wires: int) -> None:
@@ -38,38 +45,72 @@ def entry_count(shape: Sequence[int]) -> int:
 
 
 def digits(number: int, count: int, dim: int) -> Levels:
-    return tuple(number // dim**place % dim for place in reversed(range(count)))
+    return levels_of(number, [dim] * count)
 
 
-class Drawn(NamedTuple):
-    seed: int
-    # The pink spider of each wire. Its one output is the wire.
-    adders: list[int]
+def levels_of(number: int, shape: Sequence[int]) -> Levels:
+    """The first wire is the most significant."""
+    levels = []
+    for dim in reversed(shape):
+        number, level = divmod(number, dim)
+        levels.append(level)
+    return tuple(reversed(levels))
 
 
-def draw(diagram: Diagram, entries: Mapping[Levels, Value], wires: int, qubit: float, row: float) -> Drawn:
-    """Add the form, centred on `qubit` and starting at `row`. The adders' outputs are left to connect."""
-    add, connect, dim = diagram.add, diagram.connect, diagram.dim
+def with_zeros(entries: Mapping[Levels, Value], shape: Sequence[int]) -> Entries:
+    """One for each string of levels, in order."""
+    return {xs: entries.get(xs, 0) for xs in itertools.product(*map(range, shape))}
+
+
+def control_dim(shape: Sequence[int], closed: int) -> int:
+    """That of the X_1 and the W of a form. `closed` is for one without wires."""
+    dims = {*shape} - {1} or {closed}
+    return max(min(dims), 2) if len(dims) == 1 else 2
+
+
+def draw(
+    diagram: Diagram, entries: Mapping[Levels, Value], shape: Sequence[int], closed: int, qubit: float, row: float
+) -> list[Port]:
+    """Add the form, centred on `qubit` and starting at `row`. Returns the port of each wire, left to connect.
+
+    `closed` is its dimension if it has no wires.
+    """
+    add, connect, wires, dim = diagram.add, diagram.connect, len(shape), control_dim(shape, closed)
     top, step = qubit - (len(entries) * max(wires, 1) - 1) / 2, _step(len(entries), wires)
-    seed = add(XSpider(1), qubit, row)
-    if not wires:
-        diagram.chain(seed, add(_box(entries.get((), 0)), qubit, row + 1))
-        return Drawn(seed, [])
-    diagram.chain(seed, w := add(W(), qubit, row + 1))
+    used = [s for s in range(wires) if shape[s] > 1]
+    seed = add(XSpider(1), qubit, row, None, dim)
+    diagram.chain(seed, w := add(W() if used else _box(entries.get((0,) * wires, 0)), qubit, row + 1, None, dim))
     adders = [
-        add(XSpider(), _height(s, wires, len(entries)) + qubit, row + 3 + 2 * step) for s in range(wires)
+        add(XSpider() if d > 1 else _CAP, _height(s, wires, len(entries)) + qubit, row + 3 + 2 * step, None, d)
+        for s, d in enumerate(shape)
     ]
+    is_mixed = any(shape[s] != dim for s in used)
+    inlet, outlets = ("in2", [f"out{d}" for d in shape]) if is_mixed else ("in", ["out"] * wires)
     multipliers: dict[int, Multiplier] = {}
-    for i, (levels, value) in enumerate(entries.items()):
-        box = add(_box(value), top + i * wires + (wires - 1) / 2, row + 1 + step)
-        connect((w, "out"), (box, "in"))
-        for s, (level, adder) in enumerate(zip(levels, adders, strict=True)):
-            if level not in multipliers:
-                multipliers[level] = Multiplier(-level % dim)
-            v = add(multipliers[level], top + i * wires + s, row + 3 + step)
-            connect((box, "out"), (v, "in"))
-            connect((v, "out"), (adder, "in"))
-    return Drawn(seed, adders)
+    for i, (levels, value) in enumerate(entries.items() if used else ()):
+        green = MixedBox(_box(value)) if is_mixed else _box(value)
+        box = add(green, top + i * wires + (wires - 1) / 2, row + 1 + step, None, dim)
+        connect((w, "out"), (box, inlet))
+        for s in used:
+            if (factor := levels[s] if is_mixed else -levels[s] % dim) not in multipliers:
+                multipliers[factor] = Multiplier(factor)
+            v = add(multipliers[factor], top + i * wires + s, row + 3 + step, None, shape[s])
+            connect((box, outlets[s]), (v, "in"))
+            connect((v, "out"), (adders[s], "in"))
+    return [(v, "out" if d > 1 else "out1") for v, d in zip(adders, shape, strict=True)]
+
+
+def is_cap(diagram: Diagram, v: int) -> bool:
+    vertex = diagram.vertices[v]
+    return vertex.dim == 1 and isinstance(vertex.generator, MixedBox) and diagram.degree(v) == 1
+
+
+def cancel_caps(diagram: Diagram, ports: Iterable[Port]) -> None:
+    """Remove each cap among these that is wired to a cap, with that one. The pair is the number 1."""
+    for v, _ in ports:
+        if v in diagram.vertices and is_cap(diagram, v) and is_cap(diagram, u := min(diagram.vertices[v].links)):
+            diagram.remove(u)
+            diagram.remove(v)
 
 
 def _box(value: Value) -> ZBox:
@@ -85,22 +126,23 @@ def _height(wire: int, wires: int, boxes: int) -> float:
     return (wire - (wires - 1) / 2) * max(boxes, 1)
 
 
-def unique(dim: int, entries: Mapping[Levels, Value], outputs: int, inputs: int) -> Diagram:
+def unique(closed: int, entries: Mapping[Levels, Value], shape: Sequence[int], outputs: int) -> Diagram:
     """The whole diagram, for entries that are sorted. The inputs are the last wires, bent back."""
-    diagram, wires = Diagram(dim), outputs + inputs
+    diagram, wires = Diagram(control_dim(shape, closed)), len(shape)
     check_size(len(entries), wires)
     middle = max(len(entries) * wires - 1, 0) / 2
     heights = [middle + _height(s, wires, len(entries)) for s in range(wires)]
     right = 6 + 2 * _step(len(entries), wires)
     # The inputs run below the rest.
-    starts = [diagram.add(BOUNDARY, max(2 * middle, *heights) + 1 + s, 0) for s in range(inputs)]
-    ends = [diagram.add(BOUNDARY, heights[s], right) for s in range(outputs)]
+    bottom = max([2 * middle, *heights])
+    starts = [diagram.add(BOUNDARY, bottom + 1 + s, 0, dim=d) for s, d in enumerate(shape[outputs:])]
+    ends = [diagram.add(BOUNDARY, heights[s], right, dim=shape[s]) for s in range(outputs)]
     diagram.inputs, diagram.outputs = dict.fromkeys(starts), dict.fromkeys(ends)
-    adders = draw(diagram, entries, wires, middle, 1).adders
-    for adder, end in zip(adders, ends, strict=False):
-        diagram.chain(adder, end)
-    for adder, start in zip(adders[outputs:], starts, strict=True):
-        diagram.connect((start, "out"), (adder, "out"))
+    ports = draw(diagram, entries, shape, closed, middle, 1)
+    for port, end in zip(ports, ends, strict=False):
+        diagram.connect(port, (end, "in"))
+    for port, start in zip(ports[outputs:], starts, strict=True):
+        diagram.connect((start, "out"), port)
     return diagram
 
 
@@ -109,8 +151,9 @@ class Found(NamedTuple):
 
     vertices: list[int]
     adders: list[int]
-    # The output of each adder.
+    # The output of each adder, and its dimension.
     legs: list[Leg]
+    shape: tuple[int, ...]
     # The levels and the label of each box, in the order of their ids. Levels may repeat.
     terms: list[tuple[Levels, Value]]
 
@@ -121,8 +164,8 @@ class Found(NamedTuple):
 
 def read(diagram: Diagram, seed: int) -> Found | str:
     """The form that starts at this X_1, or the reason why there is none."""
-    vertices, dim = diagram.vertices, diagram.dim
-    start = vertices[seed]
+    vertices, start = diagram.vertices, diagram.vertices[seed]
+    dim = start.dim
     if not isinstance(start.generator, XSpider) or (start.generator.k % dim, start.inputs, start.outputs) != (
         1,
         0,
@@ -137,11 +180,11 @@ def read(diagram: Diagram, seed: int) -> Found | str:
         return f"the outputs of vertex {w} do not each enter a box of their own"
     found, adders, terms = [seed, *[w] * has_w, *boxes], None, []
     for box in boxes:
-        if (value := _box_value(diagram, box)) is None:
+        if (value := _box_value(diagram, box, dim)) is None:
             return f"vertex {box} is no box(x)"
         levels = {}
         for v in (outputs := vertices[box].links.keys() - {w if has_w else seed}):
-            if (target := _target(diagram, v, box)) is None:
+            if (target := _target(diagram, v, dim - 1)) is None:
                 return f"vertex {v} is no multiplier from a box into a plain pink spider"
             levels[target[0]] = target[1]
         adders = sorted(levels) if adders is None else adders
@@ -154,30 +197,31 @@ def read(diagram: Diagram, seed: int) -> Found | str:
         if (vertices[adder].inputs, vertices[adder].outputs) != (len(boxes), 1):
             return f"vertex {adder} has other legs than one from each box and one output"
         legs += [leg for leg in diagram.legs(adder) if leg.side == "out"]
-    return Found(found + (adders or []), adders or [], legs, terms)
+    adders = adders or []
+    return Found(found + adders, adders, legs, tuple(vertices[v].dim for v in adders), terms)
 
 
-def _box_value(diagram: Diagram, v: int) -> Value | None:
+def _box_value(diagram: Diagram, v: int, dim: int) -> Value | None:
     generator = diagram.generator(v)
-    if not isinstance(generator, ZBox):
+    if not isinstance(generator, Labelled) or diagram.vertices[v].dim != dim:
         return None
-    label, dim = generator._label, diagram.dim
+    label = generator._label
     is_box = isinstance(label, Box | SymbolicBox) or all(
         label_maps.value(label, j, dim) == 0 for j in range(1, dim - 1)
     )
     return label_maps.value(label, -1, dim) if is_box else None
 
 
-def _target(diagram: Diagram, v: int, box: int) -> tuple[int, int] | None:
-    """The adder that a multiplier feeds, and the level that it adds."""
+def _target(diagram: Diagram, v: int, carried: int) -> tuple[int, int] | None:
+    """The adder that a multiplier feeds, and the level that it adds if the box sends it the level `carried`."""
     vertex = diagram.vertices[v]
     if not isinstance(vertex.generator, Multiplier) or (vertex.inputs, vertex.outputs) != (1, 1):
         return None
     (leg,) = (leg for leg in diagram.legs(v) if leg.side == "out")
     adder = diagram.generator(leg.neighbour)
-    if not isinstance(adder, XSpider) or adder.k % diagram.dim or leg.far_side != "in":
+    if not isinstance(adder, XSpider) or adder.k % vertex.dim or leg.far_side != "in":
         return None
-    return leg.neighbour, -vertex.generator.m % diagram.dim
+    return leg.neighbour, carried * vertex.generator.m % vertex.dim
 
 
 def seeds(diagram: Diagram) -> list[int]:
@@ -186,21 +230,24 @@ def seeds(diagram: Diagram) -> list[int]:
         v
         for v, x in diagram.vertices.items()
         if isinstance(x.generator, XSpider)
-        and (x.generator.k % diagram.dim, x.inputs, x.outputs) == (1, 0, 1)
+        and (x.generator.k % x.dim, x.inputs, x.outputs) == (1, 0, 1)
     ]
 
 
 def read_whole(diagram: Diagram) -> Entries | None:
     """The entries but for the scalar, by outputs and then inputs, if the diagram is one form and no more."""
     ends: Sequence[int] = (*diagram.outputs, *diagram.inputs)
-    starts = [] if diagram.is_mixed else seeds(diagram)
+    starts = seeds(diagram)
     if len(starts) != 1 or isinstance(found := read(diagram, starts[0]), str):
         return None
     if not found.terms:  # Nothing joins the W to the adders, and what they are does not matter.
         return {}
     wire_of = {leg.neighbour: s for s, leg in enumerate(found.legs)}
     inner = sum(not isinstance(x.generator, Boundary) for x in diagram.vertices.values())
-    if inner != len(found.vertices) or wire_of.keys() != {*ends} or len(found.legs) != len(ends):
+    capped = {end for end in ends for v in diagram.vertices[end].links if is_cap(diagram, v)}
+    if inner != len(found.vertices) + len(capped) or len(found.legs) + len(capped) != len(ends):
         return None
-    entries = {tuple(levels[wire_of[end]] for end in ends): value for levels, value in found.terms}
+    if wire_of.keys() != {*ends} - capped:
+        return None
+    entries = {tuple(0 if v in capped else xs[wire_of[v]] for v in ends): value for xs, value in found.terms}
     return entries if len(entries) == len(found.terms) else None

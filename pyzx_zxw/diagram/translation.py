@@ -124,8 +124,6 @@ def wire_of(wire: Wire, source: Generator, target: Generator) -> matcher.Wire:
 
 
 def graph_of(diagram: Diagram) -> Graph:
-    if not isinstance(diagram.dim, int):
-        raise DerivationError("The axioms are for one dimension d, so they do not cover a mixed diagram.")
     if diagram.dim > MAX_DIM:
         raise TooLargeError(
             f"Proofs from the axioms go up to d = {MAX_DIM:,}. Take the steps at a smaller d."

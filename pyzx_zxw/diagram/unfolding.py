@@ -1,5 +1,6 @@
 """A matrix vertex in terms of others: without its controls, with a switch, or as its normal form."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -53,26 +54,28 @@ def sides_of(matrix: Matrix) -> list[str]:
 
 def unfold_controls(diagram: Diagram, v: int) -> None:
     """A green spider on each control, and a chain of small matrices that tells whether all of them match."""
-    vertex, dim, ports = diagram.vertices[v], diagram.dim, dict[str, Port]()
+    vertex, ports = diagram.vertices[v], dict[str, Port]()
     matrix = vertex.generator
     assert isinstance(matrix, Matrix)
     count, stored = len(matrix.controls), stored_in(matrix)
     ins, outs = numbered("in", len(matrix.input_dims)), numbered("out", len(matrix.output_dims))
-    flag = None
-    for i, level in enumerate(matrix.controls):
-        tap = diagram.add(PLAIN_GREEN, vertex.qubit - count + i, vertex.row - 0.4)
-        test = matrix_of(all_match(dim, level, flag is None, dim), 1, f"={level}")
-        diagram.chain(tap, new := diagram.add(test, vertex.qubit - count + i + 0.5, vertex.row - 0.2))
+    flag, flag_dim = None, diagram.region_of(v) or 2
+    for i, (level, dim) in enumerate(zip(matrix.controls, matrix.input_dims, strict=False)):
+        tap = diagram.add(PLAIN_GREEN, vertex.qubit - count + i, vertex.row - 0.4, dim=dim)
+        test = matrix_of(all_match(dim, level, flag is None, flag_dim), 1, f"={level}")
+        diagram.chain(tap, new := diagram.add(test, vertex.qubit - count + i + 0.5, vertex.row - 0.2, dim=dim))
         if flag is not None:
             diagram.connect((flag, "out"), (new, "in1"))
         ports[ins[i]], ports[outs[i]], flag = (tap, "in"), (tap, "out"), new
     assert flag is not None
     wires = len(ins) - count
-    new = diagram.add(matrix_of(flagged(stored, dim), wires, matrix.name), vertex.qubit, vertex.row)
+    switch = matrix_of(flagged(stored, flag_dim), wires, matrix.name)
+    new = diagram.add(switch, vertex.qubit, vertex.row, dim=flag_dim)
     diagram.connect((flag, "out"), (new, ins[wires]))
     for sides in ins, outs:
         ports |= {sides[count + i]: (new, sides[i]) for i in range(wires)}
     replace(diagram, v, ports)
+    diagram.settle()
 
 
 def unfold(diagram: Diagram, v: int) -> None:
@@ -84,17 +87,20 @@ def unfold(diagram: Diagram, v: int) -> None:
         return unfold_controls(diagram, v)
     sides = sides_of(matrix)
     entries = stored_in(matrix).entries() or {(0,) * len(sides): 0}
-    adders = normal.draw(diagram, entries, len(sides), vertex.qubit, vertex.row).adders
-    return replace(diagram, v, {side: (adder, "out") for side, adder in zip(sides, adders, strict=True)})
+    ports = normal.draw(diagram, entries, stored_in(matrix).shape, vertex.dim, vertex.qubit, vertex.row)
+    replace(diagram, v, dict(zip(sides, ports, strict=True)))
+    normal.cancel_caps(diagram, ports)
+    return diagram.settle()
 
 
-def form_size(matrix: Matrix, dim: int) -> tuple[int, int]:
+def form_size(matrix: Matrix) -> tuple[int, int]:
     """At least the boxes of all the normal forms that it unfolds to, and their wires."""
     stored = stored_in(matrix)
     if not matrix.controls:
         return len(stored), len(stored.shape)
-    idle = dim ** (len(stored.shape) // 2)
-    return len(stored) + idle + 2 * dim * len(matrix.controls), max(len(stored.shape) + 1, 3)
+    count = len(matrix.controls)
+    idle, tests = math.prod(matrix.input_dims[count:]), 2 * sum(matrix.input_dims[:count])
+    return len(stored) + idle + tests, max(len(stored.shape) + 1, 3)
 
 
 def matrices_in(diagram: Diagram) -> dict[int, Matrix]:
@@ -103,7 +109,7 @@ def matrices_in(diagram: Diagram) -> dict[int, Matrix]:
 
 def unfold_all(diagram: Diagram) -> None:
     for matrix in matrices_in(diagram).values():
-        normal.check_size(*form_size(matrix, diagram.dim))
+        normal.check_size(*form_size(matrix))
     while found := matrices_in(diagram):
         for v in found:
             unfold(diagram, v)

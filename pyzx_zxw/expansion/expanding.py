@@ -11,7 +11,7 @@ from ..algebra.labels import Box
 from ..algebra.scalar import Scalar
 from ..diagram import changes, composition
 from ..diagram.changes import Change, Part
-from ..diagram.generators import Multiplier, ZBox
+from ..diagram.generators import Multiplier, ZBox, is_mixed
 from ..diagram.isomorphism import is_isomorphism
 from ..diagram.translation import graph_of
 from ..diagram.wiring import Diagram
@@ -57,6 +57,18 @@ def _too_long(limit: int, how_known: str) -> TooLargeError:
     )
 
 
+def check_uniform(chain: Chain, call: str) -> None:
+    """Raise unless one dimension holds from end to end."""
+    dim, made = chain.start.some_dim, [change_of(step) for step in chain.steps]
+    wholes = [chain.start, chain.result, *(side for change in made for side in change.whole or ())]
+    states = (x for change in made for x in change.after.vertices.values())
+    if any(x.is_mixed or x.dim != dim for x in wholes) or any(x.dim != dim or is_mixed(x.generator) for x in states):
+        raise DerivationError(
+            f"{call} cannot take a derivation with mixed dimensions, since the paper's axioms are for one "
+            "dimension d. A plain check() confirms each of its steps."
+        )
+
+
 def first_unused_id(chain: Chain) -> int:
     tops = [x.next_vertex for step in chain.steps for x in change_of(step).whole or ()]
     added = (v + 1 for step in chain.steps for v in change_of(step).after.vertices)
@@ -74,6 +86,7 @@ def is_renaming(step: Step) -> bool:
 
 def expand(chain: Chain, depth: int | None, limit: int, progress: bool | None, effort: int = 0) -> Chain:
     """With a depth, `effort` limits the full proof of each step, which is worked out though not written."""
+    check_uniform(chain, "expand()")
     graph_of(chain.start)  # This refuses what the axioms do not cover.
     if depth is None and (least := sum(map(_least_length, chain.steps))) > limit:
         raise _too_long(limit, f"its normal forms alone take over {least:,}")

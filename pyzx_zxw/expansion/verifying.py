@@ -18,7 +18,7 @@ from ..proofs import checking
 from ..proofs.steps import Chain, Step, advance, at_step, change_of, move_of
 from ..rewriting.scripts import MAX_STEPS
 from ..tensor.limits import memory_budget
-from .expanding import first_unused_id, without_collector
+from .expanding import check_uniform, first_unused_id, without_collector
 from .planning import family_of, match_of, plan_step, rule_of
 from .writing import Writer
 
@@ -46,6 +46,7 @@ class KernelVerdict:
 
 
 def check_by_kernel(chain: Chain, progress: bool | None, takes_lemmas: bool = False) -> KernelVerdict:
+    check_uniform(chain, "check(axioms_only=True)")
     diagram, ids = composition.copy(chain.start), itertools.count(first_unused_id(chain))
     checker = Checker(graph_of(diagram), [*diagram.inputs], [*diagram.outputs], diagram.scalar)
     with without_collector(), progress_bar("Checking", progress) as report:

@@ -9,12 +9,12 @@ from ..algebra.stabilisers import as_phases
 from ..algebra.symbolic import SymbolicAngles, SymbolicBox
 
 
-def solved(pairs: Iterable[tuple[Label, Label]], dim: int) -> Values:
-    """For pairs of the rule's label and the diagram's.
+def solved(labels: Iterable[tuple[Label, Label, int]]) -> Values:
+    """For each of the rule's labels, the diagram's, and their dimension.
 
     It solves entries that are linear in one new variable.
     """
-    pending = [equation for wanted, found in pairs for equation in _equations(wanted, found, dim)]
+    pending = [equation for wanted, found, dim in labels for equation in _equations(wanted, found, dim)]
     values: dict[str, Polynomial] = {}
     while True:
         count = len(values)

@@ -15,7 +15,7 @@ from ..diagram.changes import Change, Part
 from ..diagram.generators import Generator, same_generator
 from ..diagram.isomorphism import is_isomorphism
 from ..diagram.wiring import Diagram, Port
-from ..errors import DerivationError, DiagramError, TooLargeError
+from ..errors import DerivationError, DiagramError, DimensionError, TooLargeError
 from ..progress import progress_bar
 from ..rewriting.rule import prepare
 from ..rewriting.site import Match
@@ -24,7 +24,7 @@ from .neighbourhood import local_sides
 from .redrawing import compare_forms, images_of
 from .steps import Chain, Step, at_step
 
-_Sameness: TypeAlias = Callable[[Generator, Generator], bool]
+_Sameness: TypeAlias = Callable[[Generator, Generator, int], bool]
 
 
 def check(chain: Chain, progress: bool | None) -> None:
@@ -60,7 +60,7 @@ class _Checker:
                 report(number, len(chain.steps))
                 try:
                     self._take(step)
-                except (DerivationError, DiagramError) as reason:
+                except (DerivationError, DiagramError, DimensionError) as reason:
                     raise at_step(number, step, reason) from None
                 except TooLargeError as reason:
                     raise TooLargeError(
@@ -108,7 +108,7 @@ class _Checker:
             changes.apply(diagram, change._replace(factor=change.undone().factor))
             diagram.check_legs(change.after.vertices)
             made = _replay(diagram, replace(step, _change=change.inverse()), self._is_same)
-            self._drift += _gap(made.after, had, diagram.dim)
+            self._drift += _gap(made.after, had)
             self._note(change.after, made)
             self._compare_tensors(made, step.match)
             diagram.scalar.mult_with_scalar(made.factor.inverse())
@@ -118,19 +118,20 @@ class _Checker:
             self._compare_tensors(made, step.match)
             changes.apply(diagram, made if self._keeps_own_numbers else change)
 
-    def _is_same(self, ours: Generator, theirs: Generator) -> bool:
-        dim = self._diagram.dim
+    def _is_same(self, ours: Generator, theirs: Generator, dim: int) -> bool:
         if same_generator(ours, theirs, dim):
             return True
         return not self._keeps_own_numbers and gaps.is_rounded_sum(ours, theirs, dim)
 
     def _note(self, part: Part, made: Change) -> None:
         states = (*part.vertices.values(), *made.after.vertices.values())
-        found = (gaps.is_exact_generator(x.generator, self._diagram.dim) for x in states)
+        found = (gaps.is_exact_generator(x.generator, x.dim) for x in states)
         self._is_exact = self._is_exact and made.factor.is_exact and all(found)
 
     def _redraw(self, step: Step, after: Diagram) -> None:
         before, images = composition.copy(self._diagram), images_of(self._diagram, step.match)
+        if after.is_mixed:
+            after.check()
         if images is None:
             verdict = compare_forms(before, after)
             holds = verdict.is_equal and not step.match
@@ -142,7 +143,7 @@ class _Checker:
             raise DerivationError("It replaces the diagram by one that is no other drawing of it.")
         changes.apply(self._diagram, step._change)
         if images is not None and self._keeps_own_numbers:
-            self._diagram.scalar = before.scalar
+            self._diagram.set_scalar(before.scalar)
             for v, image in images.items():
                 self._diagram.vertices[image].generator = before.generator(v)
 
@@ -154,6 +155,7 @@ class _Checker:
                 scalar.rational,
                 scalar.radicand,
                 scalar.angle,
+                scalar.dim,
                 scalar.dim_power,
                 scalar.sums,
                 scalar.factors,
@@ -177,9 +179,9 @@ class _Checker:
         raise DerivationError(f"It changes the tensor of the part that it rewrites: {found}.")
 
 
-def _gap(ours: Part, theirs: Part, dim: int) -> float:
-    pairs = ((x.generator, theirs.vertices[v].generator) for v, x in ours.vertices.items())
-    return sum(gaps.generator_gap(a, b, dim) for a, b in pairs)
+def _gap(ours: Part, theirs: Part) -> float:
+    pairs = ((x, theirs.vertices[v]) for v, x in ours.vertices.items())
+    return sum(gaps.generator_gap(a.generator, b.generator, a.dim) for a, b in pairs)
 
 
 def _with_generators(part: Part, given: dict[int, Generator | None], diagram: Diagram) -> Part:
@@ -201,7 +203,8 @@ def _replay(diagram: Diagram, step: Step, is_same: _Sameness) -> Change:
     with changes.recording(diagram, made):
         rewrite()
     changes.apply(diagram, made[0].undone())
-    diagram.scalar, diagram.next_vertex = scalar, next_vertex
+    diagram.set_scalar(scalar)
+    diagram.next_vertex = next_vertex
     ours, (before, after, *_) = _compare_changes(made[0], step._change, diagram, is_same), step._change
     return Change(before, _with_generators(after, ours, diagram), made[0].factor)
 
@@ -217,9 +220,15 @@ def _compare_changes(
     # A file does not say which ids were used up before, so new vertices are known by their order.
     ids = dict(zip(fresh, named, strict=True))
     (ours, our_wires), (theirs, their_wires) = _effect(made, ids), _effect(claimed, {})
+    our_dims = {ids.get(v, v): state.dim for v, state in made.after.vertices.items()}
+    their_dims = {v: state.dim for v, state in claimed.after.vertices.items()}
     for v in sorted(ours.keys() | theirs.keys()):
         a, b = (side[v] if v in side else diagram.generator(v) for side in (ours, theirs))
-        if a != b and not (a and b and v in theirs and is_same(a, b)):
+        old = diagram.vertices[v].dim if v in diagram.vertices else 0
+        m, n = our_dims.get(v, old), their_dims.get(v, old)
+        if a and b and m != n:
+            raise DerivationError(f"The rule gives vertex {v} the dimension {m}, not {n}.")
+        if a != b and not (a and b and v in theirs and is_same(a, b, m)):
             raise DerivationError(f"The rule leaves {a or 'nothing'} as vertex {v}, not {b or 'nothing'}.")
     for ends in our_wires.keys() | their_wires.keys():
         if our_wires[ends] != their_wires[ends]:
@@ -242,5 +251,5 @@ def _effect(
 
 def _shape(part: Diagram) -> Hashable:
     """Many steps are the same but for their ids."""
-    generators = tuple(vertex.generator for vertex in part.vertices.values())
+    generators = tuple((vertex.generator, vertex.dim) for vertex in part.vertices.values())
     return generators, tuple(wire[:4] for wire in part.wires.values())

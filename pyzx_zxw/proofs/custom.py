@@ -14,7 +14,7 @@ from ..diagram.wiring import Diagram, Wire
 from ..errors import DiagramError, DimensionError, NotEqualError, TooLargeError
 from ..rewriting.equations import plan_replacement
 from ..rewriting.pattern import Pattern
-from ..rewriting.rule import Rewriting, Rule, always, two_way
+from ..rewriting.rule import Rewriting, Rule, across_dimensions, always, two_way
 from ..rewriting.site import Match, Mismatch, Site, label_at, require
 from ..rewriting.terms import Sides, Term, Terms
 from ..rules import BUILT_IN
@@ -33,7 +33,7 @@ class CustomRule(Rule):
     _is_local = True
 
     def __init__(self, sides: tuple[Diagram, Diagram], start: int) -> None:
-        self.sides = sides
+        self.sides, self._dim = sides, _common_dim(sides)
         self._pattern, self._other = Pattern(sides[start]), sides[1 - start]
         # Where a variable stands for any label, this finds the places to try.
         self._symbolic = symbolic_labels(sides[start])
@@ -44,7 +44,7 @@ class CustomRule(Rule):
 
     def _find(self, diagram: Diagram, anchors: Collection[int]) -> Iterator[Match]:
         pattern, seen = self._shape, set()
-        if diagram.dim != self._other.dim:
+        if self._dim and diagram.dim != self._dim:
             return
         for embedding in pattern.embeddings(diagram, anchors=anchors):
             vertices = tuple(embedding[p][0] for p in pattern.inner)
@@ -55,7 +55,7 @@ class CustomRule(Rule):
                     yield *vertices, *(v for wire in wires for v in wire[:2])
 
     def _plan_site(self, site: Site, wire: Wire | None = None) -> Rewriting:
-        require(site.dim == self._other.dim, f"the rule was defined for d = {self._other.dim}")
+        require(self._dim in (None, site.dim), f"the rule was defined for d = {self._dim}")
         try:
             return plan_replacement(site, self._pattern, self._other, wire)
         except Mismatch:
@@ -72,9 +72,15 @@ class CustomRule(Rule):
         vertices = site.vertices[: len(self._shape.inner)]
         found = self._shape.embeddings(site.diagram, vertices) if self._symbolic else ()
         for embedding in islice(found, _MAX_EMBEDDINGS):
-            pairs = [(x, label_at(site.diagram, embedding[p][0])) for p, x in self._symbolic.items()]
+            places = ((x, embedding[p][0]) for p, x in self._symbolic.items())
+            labels = [(x, label_at(site.diagram, v), site.diagram.vertices[v].dim) for x, v in places]
             with suppress(DiagramError, TooLargeError):
-                yield solved(pairs, site.dim)
+                yield solved(labels)
+
+
+def _common_dim(sides: tuple[Diagram, Diagram]) -> int | None:
+    dims = {None if side.is_mixed else side.dim for side in sides}
+    return dims.pop() if len(dims) == 1 else None
 
 
 def define(left: Diagram, right: Diagram, name: str) -> Rule:
@@ -84,7 +90,6 @@ def define(left: Diagram, right: Diagram, name: str) -> Rule:
     # A step that bears the name of an axiom must be that axiom.
     if name.strip() in BUILT_IN or name.endswith(".reverse"):
         raise DiagramError(f"The name {name!r} is that of a built-in rule or of a reverse. Choose another.")
-    composition.check_same_dimension(left, right)
     types = [(len(side.inputs), len(side.outputs)) for side in (left, right)]
     if types[0] != types[1]:
         raise DimensionError(
@@ -106,10 +111,11 @@ def define(left: Diagram, right: Diagram, name: str) -> Rule:
     sides = composition.copy(left), composition.copy(right)
     equation = partial(_copies, sides)
     equation.__doc__ = "A rule of your own. `example(dim)` gives its two sides."
-    return two_way(name, equation, CustomRule(sides, 0), CustomRule(sides, 1))
+    rule = two_way(name, equation, CustomRule(sides, 0), CustomRule(sides, 1))
+    return rule if _common_dim(sides) else across_dimensions(rule)
 
 
 def _copies(sides: tuple[Diagram, Diagram], q: Terms) -> Sides:
-    if q.dim != sides[0].dim:
+    if _common_dim(sides) not in (None, q.dim):
         raise DimensionError(f"This rule was defined for d = {sides[0].dim}, not d = {q.dim}.")
     return Term(composition.copy(sides[0])), Term(composition.copy(sides[1]))

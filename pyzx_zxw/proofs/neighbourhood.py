@@ -10,7 +10,8 @@ from typing import TypeAlias
 
 from ..diagram.changes import Change, Part
 from ..diagram.generators import BOUNDARY, PLAIN_GREEN, Generator, Hadamard, W, XSpider, ZBox, is_ordered
-from ..diagram.wiring import Diagram, Port, Side, direction
+from ..diagram.mixed import MixedBox
+from ..diagram.wiring import Diagram, Port, Side, direction, number_of
 
 Ends: TypeAlias = tuple[Port, Port]
 _SIDES: tuple[Side, Side] = ("in", "out")
@@ -64,6 +65,11 @@ def _sides(
         if is_ordered(old[v]):
             stubs += [(v, leg.side) for leg in diagram.sorted_legs(v) if not used[v, leg.side]]
             continue
+        if isinstance(old[v], MixedBox):
+            free = sorted((Counter((v, leg.side) for leg in diagram.legs(v)) - used).elements())
+            # The least of them stands for all, as in `_merged`.
+            stubs += sorted(free, key=lambda x: number_of(x[1]))[: 1 if isinstance(new[v], MixedBox) else None]
+            continue
         counts = _merged(old[v], new[v], vertex.inputs - used[v, "in"], vertex.outputs - used[v, "out"])
         if isinstance(old[v], ZBox) and v not in after.vertices and v not in match:
             # A bystander's label is unfused too.
@@ -72,9 +78,13 @@ def _sides(
         stubs += [(v, side) for side, count in zip(_SIDES, counts, strict=True) for _ in range(count)]
     cuts = [port for ends in removed for port in ends if port[0] not in inside]
 
-    left = _built(diagram.dim, old, [*removed, *kept.elements()], stubs, cuts)
-    right = _built(diagram.dim, new, [*(wire.ends for wire, _ in after.wires), *kept.elements()], stubs, cuts)
-    right.scalar = change.factor.copy()
+    dims = {v: diagram.vertices[v].dim for v in old}
+    shape = [diagram.port_dim(*port) for port in (*cuts, *stubs)]
+    left = _built(old, dims, [*removed, *kept.elements()], stubs, cuts, shape, diagram.some_dim)
+    dims |= {v: state.dim for v, state in after.vertices.items()}
+    added = [wire.ends for wire, _ in after.wires]
+    right = _built(new, dims, [*added, *kept.elements()], stubs, cuts, shape, left.some_dim)
+    right.set_scalar(change.factor)
     return left, right
 
 
@@ -97,17 +107,19 @@ def _merged(old: Generator, new: Generator, inputs: int, outputs: int) -> tuple[
 
 
 def _built(
-    dim: int, generators: dict[int, Generator], wires: list[Ends], stubs: list[Port], cuts: list[Port]
+    generators: dict[int, Generator], dims: dict[int, int], wires: list[Ends], stubs: list[Port], cuts: list[Port], shape: list[int], some_dim: int
 ) -> Diagram:
-    part = Diagram(dim)
-    ends = [part.add(BOUNDARY, 0, 0) for _ in (*cuts, *stubs)]
+    """`shape` has the dimensions of the cuts and then of the stubs."""
+    part = Diagram(some_dim)
+    ends = [part.add(BOUNDARY, 0, 0, dim=dim) for dim in shape]
     part.outputs = dict.fromkeys(ends)
     ids = {v: end for (v, _), end in zip(cuts, ends, strict=False)}
-    ids |= {v: part.add(generator, 0, 0) for v, generator in generators.items()}
+    ids |= {v: part.add(generator, 0, 0, dim=dims[v]) for v, generator in generators.items()}
     for ports in wires:
-        # The boundary that stands for a matrix outside has no numbered sides.
+        # The boundary that stands for a vertex outside has no numbered sides.
         source, target = ((ids[v], side if v in generators else direction(side)) for v, side in ports)
         part.connect(source, target)
     for (v, side), end in zip(stubs, ends[len(cuts) :], strict=True):
         part.connect((ids[v], side), (end, "in"))
+    part.settle()
     return part

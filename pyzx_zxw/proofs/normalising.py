@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from .. import rules
 from ..algebra.labels import Box
 from ..diagram import normal
-from ..diagram.generators import Boundary, Hadamard, W, XSpider, ZBox, is_open
+from ..diagram.generators import Boundary, Hadamard, Labelled, W, XSpider, ZBox, is_open
 from ..diagram.normal import Levels
 from ..diagram.unfolding import matrices_in
 from ..diagram.wiring import Diagram
@@ -90,28 +90,39 @@ class _Procedure:
                 self._apply(rules.Mat, (v,))
         for wire in list(diagram.wires.values()):
             if all(isinstance(diagram.generator(v), Boundary) for v in wire[:2]):
-                self._apply(rules.S2.reverse, wire[:2])
-        if not diagram.vertices:
+                # No identity spider has legs of dimension 1.
+                self._apply((rules.S2 if diagram.wire_dim(wire) > 1 else rules.mixed_cancel).reverse, wire[:2])
+        if all(map(self._is_idle, diagram.vertices)):
             self._apply(rules.closed_piece.reverse, (), {"label": ZBox(Box(1))})
         for seed in normal.seeds(diagram):
             found = normal.read(diagram, seed)
             if not isinstance(found, str) and found.terms and in_forms.isdisjoint(found.vertices):
                 in_forms.update(found.vertices)
                 self._add_form(seed, diagram.vertices[seed].row)
-        pending = [v for v in diagram.vertices if v not in in_forms and not is_open(diagram.generator(v))]
+        pending = [v for v in diagram.vertices if v not in in_forms and not self._is_idle(v)]
         for v in pending:
             pending += self._unfuse(v)
         for v in pending:
-            legs = diagram.sorted_legs(v)
+            vertex, legs = diagram.vertices[v], diagram.sorted_legs(v)
             try:
-                entries = Lister(diagram.generator(v), [leg.side for leg in legs], diagram.dim).entries
+                support = list(Lister(vertex.generator, [leg.side for leg in legs], vertex.dim).entries)
             except Mismatch as reason:
                 raise _too_large(f"For {diagram.generator(v)!r:.80}, {reason}") from None
-            self._add(
-                _Piece(v, False, [leg.wire.key for leg in legs], list(entries), diagram.vertices[v].row)
-            )
+            # A wire of dimension 1 joins nothing, and goes when the vertices at its ends do.
+            kept = [s for s, leg in enumerate(legs) if diagram.wire_dim(leg.wire) > 1]
+            if len(kept) < len(legs):
+                support = [tuple(levels[s] for s in kept) for levels in support]
+            self._add(_Piece(v, False, [legs[s].wire.key for s in kept], support, vertex.row))
         for piece in [piece for piece in self._pieces if len({*piece.keys}) < len(piece.keys)]:
             self._as_form(piece)
+
+    def _is_idle(self, v: int) -> bool:
+        """Whether it becomes no form. A cap stays at a boundary, and otherwise goes with its neighbour."""
+        diagram = self._diagram
+        if not normal.is_cap(diagram, v):
+            return is_open(diagram.generator(v))
+        (u,) = diagram.vertices[v].links
+        return not normal.is_cap(diagram, u) or u < v
 
     def _unfuse(self, v: int) -> list[int]:
         """A pink spider's form grows as d to the number of its legs, and a W's as their square."""
@@ -153,7 +164,7 @@ class _Procedure:
             return piece
         if not piece.is_form:
             generator = self._diagram.generator(seed)
-            lemmas = {ZBox: rules.nf_z_box, W: rules.nf_w_node, Hadamard: rules.nf_hadamard}
+            lemmas = {Labelled: rules.nf_z_box, W: rules.nf_w_node, Hadamard: rules.nf_hadamard}
             lemma = next((x for kind, x in lemmas.items() if isinstance(generator, kind)), rules.nf_vertex)
             seed = self._apply(lemma, (seed,))
         if has_loop:
@@ -180,12 +191,13 @@ class _Procedure:
         for piece in a, b:
             places = [piece.keys.index(key) for key in shared]
             counts.append(Counter(tuple(levels[s] for s in places) for levels in piece.support))
-        wires = len(a.keys) + len(b.keys) - 2 * len(shared)
+        diagram = self._diagram
+        shape = [diagram.wire_dim(diagram.wires[key]) for key in (*a.keys, *b.keys) if key not in shared]
         pairs = sum(count * counts[1][levels] for levels, count in counts[0].items())
-        return min(pairs, self._diagram.dim ** min(wires, 64)), wires, b.row
+        return min(pairs, normal.entry_count(shape)), len(shape), b.row
 
     def _merge_small_pieces(self) -> None:
-        limit, count = max(self._diagram.dim**4, _SMALL), 0
+        limit, count = max(min(self._diagram.regions(), default=2) ** 4, _SMALL), 0
         heap: list[tuple[int, int, _Piece, _Piece]] = []
 
         def offer(a: _Piece) -> None:

@@ -11,7 +11,7 @@ from ..algebra.expressions import refuse
 from ..algebra.scalar import Scalar, may_vanish
 from ..comparison.judge import FOR_EQUAL, judge
 from ..comparison.verdict import Pair, Verdict, difference_text
-from ..diagram import composition, normal
+from ..diagram import composition
 from ..diagram.isomorphism import find_isomorphism
 from ..diagram.variables import variables_of
 from ..diagram.wiring import Diagram
@@ -29,7 +29,7 @@ from ..simplify.reduction import simplify
 from ..simplify.strategies import simplify_basically
 from . import custom
 from .normalising import rewrite_to_form
-from .redrawing import as_unique_form, compare_forms, redraw_step
+from .redrawing import as_unique_form, check_dense_size, closed_dim, compare_forms, redraw_step
 from .steps import Chain
 
 _STRATEGIES: dict[str, Callable[[Diagram], object]] = {
@@ -51,12 +51,11 @@ def to_normal_form(diagram: Diagram, sparse: bool, progress: bool | None) -> Cha
     diagram.check()
     if names := variables_of(diagram):
         refuse(names)
-    wires = len(diagram.inputs) + len(diagram.outputs)
     if not sparse:
-        normal.check_size(diagram.dim ** min(wires, 64), wires)
+        check_dense_size(diagram.shape)
     chain = _begin(diagram)
     _normalise(chain, sparse, progress)
-    form = as_unique_form(chain.result, sparse)
+    form = as_unique_form(chain.result, closed_dim(diagram), sparse)
     last = replace(redraw_step(chain.result, form), strategy="normalise", _run=0)
     return Chain(chain.start, [*chain.steps, last], composition.copy(form))
 

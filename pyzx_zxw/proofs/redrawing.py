@@ -1,6 +1,6 @@
 """The step that replaces a whole diagram by another drawing of it."""
 
-import itertools
+from collections.abc import Sequence
 
 from .. import rules
 from ..algebra.scalar import Scalar, as_label
@@ -21,7 +21,7 @@ def redraw_step(before: Diagram, after: Diagram, images: dict[int, int] | None =
     match = () if images is None else tuple(images[v] for v in sorted(images))
     nothing = Part({}, ())
     return Step(
-        rules.redraw, match, {}, None, None, Change(nothing, nothing, Scalar(before.dim), (before, after))
+        rules.redraw, match, {}, None, None, Change(nothing, nothing, Scalar(before.scalar.dim), (before, after))
     )
 
 
@@ -33,7 +33,7 @@ def images_of(before: Diagram, match: tuple[int, ...]) -> dict[int, int] | None:
 
 def compare_forms(before: Diagram, after: Diagram) -> Verdict:
     """They are not equal unless both are whole normal forms."""
-    types = {(len(side.inputs), len(side.outputs)) for side in (before, after)}
+    types = {(side.input_dims, side.output_dims) for side in (before, after)}
     verdict = normal_forms(Pair(before, after, 0)) if len(types) == 1 else None
     if (
         verdict
@@ -44,20 +44,25 @@ def compare_forms(before: Diagram, after: Diagram) -> Verdict:
     return verdict or Verdict(False)
 
 
-def unique_form(dim: int, entries: Entries, outputs: int, inputs: int, sparse: bool) -> Diagram:
-    wires = outputs + inputs
+def closed_dim(diagram: Diagram) -> int:
+    """The dimension of its normal form if it has no wires to go by."""
+    return 2 if diagram.is_mixed else diagram.dim
+
+
+def check_dense_size(shape: Sequence[int]) -> None:
+    normal.check_size(normal.entry_count(shape), len(shape))
+
+
+def unique_form(closed: int, entries: Entries, shape: Sequence[int], outputs: int, sparse: bool) -> Diagram:
     if sparse:
-        return normal.unique(
-            dim, {xs: entries[xs] for xs in sorted(entries) if entries[xs] != 0}, outputs, inputs
-        )
-    normal.check_size(dim ** min(wires, 64), wires)
-    strings = itertools.product(range(dim), repeat=wires) if wires else [()]
-    return normal.unique(dim, {xs: entries.get(xs, 0) for xs in strings}, outputs, inputs)
+        return normal.unique(closed, {xs: entries[xs] for xs in sorted(entries) if entries[xs] != 0}, shape, outputs)
+    check_dense_size(shape)
+    return normal.unique(closed, normal.with_zeros(entries, shape), shape, outputs)
 
 
-def as_unique_form(diagram: Diagram, sparse: bool) -> Diagram:
+def as_unique_form(diagram: Diagram, closed: int, sparse: bool) -> Diagram:
     """Of a diagram that is one normal form and a scalar."""
     scalars = form_entries(diagram)
     assert scalars is not None
     entries: Entries = {levels: as_label(x) for levels, x in scalars.items()}
-    return unique_form(diagram.dim, entries, len(diagram.outputs), len(diagram.inputs), sparse)
+    return unique_form(closed, entries, diagram.shape, len(diagram.outputs), sparse)

@@ -141,15 +141,15 @@ class Chain:
         for number in reversed(range(kept, len(self.steps))):
             step = self.steps[number]
             if step._change.whole:
-                result.scalar = step._change.whole[1].scalar.copy()
+                result.set_scalar(step._change.whole[1].scalar)
             _make(result, step._change.undone(), number, step)
             result.next_vertex = min([result.next_vertex, *step._change.new_vertices()])
         result.next_vertex = max([result.next_vertex, *(v + 1 for v in result.vertices)])
         # A factor may be 0, so the scalar cannot be divided back.
-        result.scalar = self.start.scalar.copy()
+        result.set_scalar(self.start.scalar)
         for step in self.steps[:kept]:
             if step._change.whole:
-                result.scalar = step._change.whole[1].scalar.copy()
+                result.set_scalar(step._change.whole[1].scalar)
             result.scalar.mult_with_scalar(step._change.factor)
         self.result = result
         del self.steps[kept:]

@@ -4,12 +4,14 @@ import math
 import sys
 import warnings
 from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from ..algebra import labels
+from ..algebra.modular import as_dimension, as_dimensions
 from ..algebra.numbers import Number, total
 from ..algebra.scalar import as_label
 from ..comparison.entries import MARGIN, as_scalar, entry, has_noisy_entry, is_accurate, levels_at
@@ -22,20 +24,19 @@ from ..errors import DiagramError, DimensionError, PrecisionWarning, TooLargeErr
 from ..tensor.estimates import estimate, refined
 from ..tensor.exact import exact_entries, first_float
 from ..tensor.limits import memory_budget
-from .redrawing import unique_form
+from .redrawing import check_dense_size, closed_dim, unique_form
 
 
 def form_of_diagram(diagram: Diagram, sparse: bool) -> Diagram:
     diagram.check()
-    outputs, inputs = len(diagram.outputs), len(diagram.inputs)
     if not sparse:
-        normal.check_size(diagram.dim ** min(outputs + inputs, 64), outputs + inputs)
-    return unique_form(diagram.dim, entries_of(diagram), outputs, inputs, sparse)
+        check_dense_size(diagram.shape)
+    return unique_form(closed_dim(diagram), entries_of(diagram), diagram.shape, len(diagram.outputs), sparse)
 
 
 def entries_of(diagram: Diagram) -> Entries:
     """Those that are not 0."""
-    budget, dim, wires = memory_budget(None), diagram.dim, len(diagram.inputs) + len(diagram.outputs)
+    budget, dim, wires = memory_budget(None), diagram.scalar.dim, len(diagram.shape)
     if is_exact := first_float(diagram) is None:
         exact = None
         with suppress(TooLargeError):
@@ -55,11 +56,11 @@ def entries_of(diagram: Diagram) -> Entries:
     elif not is_accurate(found) and (len(kept) or range_of(diagram).spread > WIDE / 2):
         message = "Terms cancel, so the labels of this normal form have lost digits. Give exact labels."
         warnings.warn(message, PrecisionWarning, stacklevel=4)
-    strings = levels_at(found, kept, [dim] * wires).T.tolist()
+    strings = levels_at(found, kept, diagram.shape).T.tolist()
     return {tuple(xs): as_label(entry(found, i, dim)) for xs, i in zip(strings, kept.tolist(), strict=True)}
 
 
-def form_of_array(given: Any, dim: int, sparse: bool | None) -> Diagram:
+def form_of_array(given: Any, dim: Any, sparse: bool | None) -> Diagram:
     is_sparse = "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(given)
     array = given if is_sparse else _as_array(given)
     if array.ndim > 2:
@@ -67,10 +68,13 @@ def form_of_array(given: Any, dim: int, sparse: bool | None) -> Diagram:
             f"Expected a number, a vector or a matrix, not an array of shape {array.shape}. Reshape a tensor "
             "to outputs × inputs."
         )
-    outputs, inputs = (_wires(length, dim) for length in (*array.shape, 1, 1)[:2])
+    sides = (*array.shape, 1, 1)[:2]
+    is_listed = isinstance(dim, list | tuple | range) or getattr(dim, "ndim", 0) > 0
+    closed = 2 if is_listed else as_dimension(dim)
+    outputs, inputs = _listed_wires(sides, dim) if is_listed else ((closed,) * _wires(x, closed) for x in sides)
     sparse = is_sparse if sparse is None else sparse
     count = (array.nnz if is_sparse else np.count_nonzero(array != 0)) if sparse else math.prod(array.shape)
-    normal.check_size(int(count), outputs + inputs)
+    normal.check_size(int(count), len(outputs + inputs))
     if is_sparse:
         listed = array.tocoo()
         places, values = listed.coords, listed.data
@@ -80,12 +84,12 @@ def form_of_array(given: Any, dim: int, sparse: bool | None) -> Diagram:
     terms: dict[Levels, list[Number]] = defaultdict(list)
     for *place, value in zip(*(axis.tolist() for axis in places), values.tolist(), strict=True):
         row, column = (*place, 0)[:2]
-        levels = normal.digits(row, outputs, dim) + normal.digits(column, inputs, dim)
+        levels = normal.levels_of(row, outputs) + normal.levels_of(column, inputs)
         terms[levels].append(labels.as_entry(value, f"The entry at {place}"))
     entries: Entries = {
         levels: labels.as_entry(total(some), "A sum of entries") for levels, some in terms.items()
     }
-    return unique_form(dim, entries, outputs, inputs, sparse)
+    return unique_form(closed, entries, outputs + inputs, len(outputs), sparse)
 
 
 def _as_array(given: Any) -> Any:
@@ -99,11 +103,28 @@ def _as_array(given: Any) -> Any:
     return array
 
 
+def _listed_wires(sides: tuple[int, ...], given: Sequence[Any]) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """The outputs and the inputs. One list is for both, or for the only side that the array has."""
+    if len(given) == 2 and not any(hasattr(x, "__index__") and not getattr(x, "ndim", 0) for x in given):
+        readings = [(as_dimensions(given[1]), as_dimensions(given[0]))]
+    else:
+        dims = as_dimensions(given)
+        readings = [(dims, dims), (dims, ()), ((), dims)]
+    for outputs, inputs in readings:
+        if sides == (math.prod(outputs), math.prod(inputs)):
+            return outputs, inputs
+    outputs, inputs = readings[0]
+    raise DimensionError(
+        f"The array has the shape {sides}, but outputs {outputs!r:.60} and inputs {inputs!r:.60} need "
+        f"{math.prod(outputs), math.prod(inputs)}. If the two differ, give dim=(inputs, outputs)."
+    )
+
+
 def _wires(length: int, dim: int) -> int:
     wires = round(math.log(max(length, 1), dim))
     if dim**wires != length:
         raise DimensionError(
             f"The array has a side of length {length:,}, which is no power of d = {dim}. Pad it with zeros, "
-            "or give the dimension of one wire."
+            "or give the dimension of one wire, or a list with that of each."
         )
     return wires

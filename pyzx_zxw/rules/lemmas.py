@@ -18,6 +18,7 @@ from ..diagram.generators import (
     Boundary,
     Generator,
     Hadamard,
+    Labelled,
     Legs,
     Run,
     W,
@@ -25,14 +26,17 @@ from ..diagram.generators import (
     ZBox,
     accepts,
     define,
+    is_mixed,
     is_open,
     is_ordered,
+    label_of,
 )
+from ..diagram.mixed import MixedBox, Splitter
 from ..diagram.normal import Entries, Found, Levels
-from ..diagram.wiring import Diagram, Leg, Port, Wire
+from ..diagram.wiring import Diagram, Leg, Port, Wire, direction, number_of, numbered
 from ..errors import TooLargeError
 from ..rewriting.finders import nowhere, path
-from ..rewriting.rule import Rewriting, Rule, two_way
+from ..rewriting.rule import Rewriting, Rule, across_dimensions, two_way
 from ..rewriting.site import Match, Mismatch, Site, require
 from ..rewriting.terms import Sides, Term, Terms
 
@@ -56,8 +60,16 @@ class Lister:
         self.dim, self._count = dim, len(sides)
         self.entries: Entries = {}
         self.scalar = Scalar(dim)
-        inputs, outputs = ([i for i, x in enumerate(sides) if x == side] for side in ("in", "out"))
-        define(generator, self, inputs, outputs)
+        legs = sorted(range(len(sides)), key=lambda i: number_of(sides[i]))
+        inputs, outputs = ([i for i in legs if direction(sides[i]) == side] for side in ("in", "out"))
+        if isinstance(generator, Splitter):
+            order, count = outputs + inputs if generator.merges else inputs + outputs, generator.m * generator.n
+            rows = (dict(zip(order, (x, *divmod(x, generator.n)), strict=True)) for x in range(count))
+            self._fill(count, ((row, 1) for row in rows))
+        elif dim == 1:
+            self._fill(1, [({}, 1)])
+        else:
+            define(generator, self, inputs, outputs)
 
     def _fill(self, size: int, rows: Iterable[tuple[dict[int, int], Value]]) -> None:
         _check_size(size, self._count)
@@ -128,18 +140,19 @@ def _form(site: Site, seed: int) -> Found:
 
 
 def _redraw(
-    diagram: Diagram, old: Sequence[int], ends: Sequence[tuple[int, Leg]], *forms: tuple[Entries, int]
-) -> list[int]:
-    """Put forms, each with its number of wires, in the place of some vertices. Returns their adders.
+    diagram: Diagram, old: Sequence[int], ends: Sequence[tuple[int, Leg]], *forms: tuple[Entries, Sequence[int]]
+) -> list[Port]:
+    """Put forms, each with its shape, in the place of some vertices. Returns the ports of their wires.
 
     `ends` has the legs, each with its vertex, that the first adders take over. The zero map keeps one box.
     """
     place = diagram.vertices[old[0]]
-    adders: list[int] = []
-    for entries, wires in forms:
-        adders += normal.draw(diagram, entries or {(0,) * wires: 0}, wires, place.qubit, place.row).adders
-    _hand_over(diagram, old, ends, [(adder, "out") for adder in adders])
-    return adders
+    ports: list[Port] = []
+    for entries, shape in forms:
+        ports += normal.draw(diagram, entries or {(0,) * len(shape): 0}, shape, place.dim, place.qubit, place.row)
+    _hand_over(diagram, old, ends, ports)
+    normal.cancel_caps(diagram, ports[: len(ends)])
+    return ports
 
 
 def _hand_over(
@@ -160,12 +173,14 @@ def _ends(*forms: Found) -> list[tuple[int, Leg]]:
 def _vertex_to_form(kind: type[Generator], site: Site) -> Rewriting:
     diagram, v = site.diagram, site.only(kind)
     require(not is_open(diagram.generator(v)), "a boundary has no normal form")
-    require(not diagram.vertices[v].numbered, "its legs are ordered, so use Mat")
-    legs = diagram.sorted_legs(v)
-    listed = Lister(diagram.generator(v), [leg.side for leg in legs], site.dim)
+    vertex, legs = diagram.vertices[v], diagram.sorted_legs(v)
+    is_plain = not vertex.numbered and not is_mixed(vertex.generator)
+    require(is_plain or isinstance(vertex.generator, MixedBox | Splitter), "its legs are ordered, so use Mat")
+    listed = Lister(vertex.generator, [leg.side for leg in legs], vertex.dim)
+    shape = [diagram.port_dim(v, leg.side) for leg in legs]
 
     def rewrite() -> None:
-        _redraw(diagram, [v], [(v, leg) for leg in legs], (listed.entries, len(legs)))
+        _redraw(diagram, [v], [(v, leg) for leg in legs], (listed.entries, shape))
         diagram.scalar.mult_with_scalar(listed.scalar)
 
     return rewrite
@@ -176,8 +191,11 @@ def _form_to_vertex(
 ) -> Rewriting:
     diagram, form = site.diagram, _form(site, site.expect(1)[0])
     entries, inputs = added(form.terms), set(legs)
-    if generator is None and kind is ZBox:
-        values = [entries.get((j,) * len(form.legs), 0) for j in labels.levels(site.dim)]
+    dim = min(form.shape, default=diagram.vertices[form.vertices[0]].dim)
+    if isinstance(generator, ZBox):
+        labels.check_fits(label_of(generator), dim, "generator=")
+    if generator is None and kind is Labelled:
+        values = [entries.get((j,) * len(form.legs), 0) for j in labels.levels(dim)]
         generator = ZBox(values)
     new = require(generator or {W: W(), Hadamard: Hadamard()}.get(kind), "generator= must say which vertex")
     require(isinstance(new, kind) and not isinstance(new, Boundary), f"{new!r} is no {kind.noun}")
@@ -185,17 +203,32 @@ def _form_to_vertex(
     require(
         accepts(new, sum(is_input), is_input.count(False)), f"it takes {new.legs_wanted}; legs= names inputs"
     )
-    require(not is_ordered(new) or len({*is_input}) == len(is_input), "its legs are ordered, so use Mat")
-    listed = Lister(new, ["in" if x else "out" for x in is_input], site.dim)
+    new, sides = _fitted(new, is_input, form.shape)
+    listed = Lister(new, sides, dim)
     require(_same(entries, listed.entries), f"the normal form is not that of {new!r}")
 
     def rewrite() -> None:
         place = diagram.vertices[form.vertices[0]]
-        v = diagram.add(new, place.qubit, place.row)
-        _hand_over(diagram, form.vertices, _ends(form), [(v, "in" if x else "out") for x in is_input])
+        v = diagram.add(new, place.qubit, place.row, dim=dim)
+        _hand_over(diagram, form.vertices, _ends(form), [(v, side) for side in sides])
         diagram.scalar.mult_with_scalar(listed.scalar.inverse())
 
     return rewrite
+
+
+def _fitted(new: Generator, is_input: list[bool], shape: Sequence[int]) -> tuple[Generator, list[str]]:
+    """The vertex for wires of these dimensions, and the side of each."""
+    sides = ["in" if x else "out" for x in is_input]
+    if isinstance(new, ZBox) and len({*shape}) > 1:
+        return MixedBox(new), [f"{side}{dim}" for side, dim in zip(sides, shape, strict=True)]
+    if isinstance(new, Splitter):
+        dims = [tuple(d for d, x in zip(shape, sides, strict=True) if x == side) for side in ("in", "out")]
+        require(dims == [new.input_dims, new.output_dims], f"the wires do not have the dimensions of {new!r}")
+        return new, [numbered(side, 2)[sides[:s].count(side)] for s, side in enumerate(sides)]
+    is_plain = not is_mixed(new) and (not is_ordered(new) or len({*is_input}) == len(is_input))
+    require(is_plain, "its legs are ordered, so use Mat")
+    require(len({*shape}) < 2, f"the wires differ in dimension, but those of {new!r} cannot")
+    return new, sides
 
 
 def _same(a: Entries, b: Entries) -> bool:
@@ -232,13 +265,13 @@ def _product(a: Entries, b: Entries) -> Entries:
 
 
 def _merge(site: Site) -> Rewriting:
-    forms, scalar = [_form(site, seed) for seed in site.expect(2)], Scalar(site.dim)
+    forms, scalar = [_form(site, seed) for seed in site.expect(2)], Scalar(site.diagram.scalar.dim)
     a, b = (_moderated(added(form.terms), scalar) for form in forms)
     _check_size(len(a) * len(b), len(ends := _ends(*forms)))
     entries = _product(a, b)
 
     def rewrite() -> None:
-        _redraw(site.diagram, forms[0].vertices + forms[1].vertices, ends, (entries, len(ends)))
+        _redraw(site.diagram, forms[0].vertices + forms[1].vertices, ends, (entries, forms[0].shape + forms[1].shape))
         site.diagram.scalar.mult_with_scalar(scalar)
 
     return rewrite
@@ -263,12 +296,13 @@ def _part(site: Site, legs: Sequence[int | Wire] = ()) -> Rewriting:
     }
     is_product = len(first) * len(second) == len(entries) and _same(_product(first, second), entries)
     require(is_product, "the normal form is no product of these wires and the others")
-    forms = (first, count), (second, len(ends) - count)
+    shape = [form.shape[s] for s in order]
+    forms = (first, shape[:count]), (second, shape[count:])
     return partial(_rewrite, site.diagram, form.vertices, [ends[s] for s in order], *forms)
 
 
 def _rewrite(
-    diagram: Diagram, old: list[int], ends: list[tuple[int, Leg]], *forms: tuple[Entries, int]
+    diagram: Diagram, old: list[int], ends: list[tuple[int, Leg]], *forms: tuple[Entries, Sequence[int]]
 ) -> None:
     _redraw(diagram, old, ends, *forms)
 
@@ -281,19 +315,19 @@ def _trace(site: Site) -> Rewriting:
     kept = [s for s in range(len(form.legs)) if s not in partners]
     agreeing = (term for term in form.terms if all(term[0][s] == term[0][t] for s, t in partners.items()))
     entries = added((tuple(levels[s] for s in kept), value) for levels, value in agreeing)
-    return partial(
-        _rewrite, site.diagram, form.vertices, [_ends(form)[s] for s in kept], (entries, len(kept))
-    )
+    shape = [form.shape[s] for s in kept]
+    return partial(_rewrite, site.diagram, form.vertices, [_ends(form)[s] for s in kept], (entries, shape))
 
 
 def _untrace(site: Site) -> Rewriting:
     form = _form(site, site.expect(1)[0])
     entries = {(*levels, 0, 0): x for levels, x in added(form.terms).items()}
-    _check_size(len(entries), len(form.legs) + 2)
+    shape = form.shape + (site.diagram.vertices[form.vertices[0]].dim,) * 2
+    _check_size(len(entries), len(shape))
 
     def rewrite() -> None:
-        *_, a, b = _redraw(site.diagram, form.vertices, _ends(form), (entries, len(form.legs) + 2))
-        site.diagram.connect((a, "out"), (b, "out"))
+        *_, a, b = _redraw(site.diagram, form.vertices, _ends(form), (entries, shape))
+        site.diagram.connect(a, b)
 
     return rewrite
 
@@ -304,10 +338,11 @@ def _sort(fills: bool, site: Site, legs: Sequence[int | Wire] = (), sparse: bool
     ranks = [min(rank.get(x, len(legs)) for x in (adder, leg.neighbour, leg.wire)) for adder, leg in ends]
     order = sorted(range(len(ends)), key=ranks.__getitem__)
     entries = dict(sorted(added((tuple(xs[s] for s in order), x) for xs, x in form.terms).items()))
+    shape = [form.shape[s] for s in order]
     if fills and not sparse:
-        _check_size(site.dim ** min(len(ends), 64), len(ends))
-        entries = {xs: entries.get(xs, 0) for xs in itertools.product(range(site.dim), repeat=len(ends))}
-    return partial(_rewrite, site.diagram, form.vertices, [ends[s] for s in order], (entries, len(ends)))
+        _check_size(normal.entry_count(shape), len(shape))
+        entries = normal.with_zeros(entries, shape)
+    return partial(_rewrite, site.diagram, form.vertices, [ends[s] for s in order], (entries, shape))
 
 
 def _thin(site: Site) -> Rewriting:
@@ -324,7 +359,7 @@ def _find_pairs(diagram: Diagram, anchors: Collection[int]) -> Iterator[Match]:
 
 def _state(q: Terms, entries: Entries, wires: int, inputs: int = 0) -> Term:
     _check_size(len(entries), wires)
-    return Term(normal.unique(q.dim, entries, wires - inputs, inputs))
+    return Term(normal.unique(q.dim, entries, [q.dim] * wires, wires - inputs))
 
 
 def _listed(q: Terms, generator: Generator, inputs: int, outputs: int) -> Sides:
@@ -382,16 +417,20 @@ def _stay(site: Site) -> Rewriting:
     return lambda: None
 
 
+def _lemma(name: str, equation: Callable[[Terms], Sides], forward: Rule, backward: Rule) -> Rule:
+    return across_dimensions(two_way(name, equation, forward, backward))
+
+
 def _vertex_lemma(name: str, equation: Callable[[Terms], Sides], kind: type[Generator]) -> Rule:
     forward = Rule(path(kind), partial(_vertex_to_form, kind))
-    return two_way(name, equation, forward, Rule(_find_forms, partial(_form_to_vertex, kind)))
+    return _lemma(name, equation, forward, Rule(_find_forms, partial(_form_to_vertex, kind)))
 
 
-nf_z_box = _vertex_lemma("nf_z_box", _z_box, ZBox)
+nf_z_box = _vertex_lemma("nf_z_box", _z_box, Labelled)
 nf_w_node = _vertex_lemma("nf_w_node", _w_node, W)
 nf_hadamard = _vertex_lemma("nf_hadamard", _hadamard, Hadamard)
 nf_vertex = _vertex_lemma("nf_vertex", _any_vertex, Generator)  # type: ignore[type-abstract]
-nf_tensor = two_way("nf_tensor", _tensor, Rule(_find_pairs, _merge), Rule(_find_forms, _part))
-nf_trace = two_way("nf_trace", _partial_trace, Rule(_find_forms, _trace), Rule(_find_forms, _untrace))
-nf_sort = two_way("nf_sort", _sorted, Rule(_find_forms, partial(_sort, True)), Rule(_find_forms, _thin))
-redraw = two_way("redraw", _itself, Rule(nowhere, _stay), Rule(nowhere, _stay))
+nf_tensor = _lemma("nf_tensor", _tensor, Rule(_find_pairs, _merge), Rule(_find_forms, _part))
+nf_trace = _lemma("nf_trace", _partial_trace, Rule(_find_forms, _trace), Rule(_find_forms, _untrace))
+nf_sort = _lemma("nf_sort", _sorted, Rule(_find_forms, partial(_sort, True)), Rule(_find_forms, _thin))
+redraw = _lemma("redraw", _itself, Rule(nowhere, _stay), Rule(nowhere, _stay))

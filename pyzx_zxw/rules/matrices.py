@@ -48,7 +48,7 @@ def _mat(q: Terms) -> Sides:
 
 def _unfold(site: Site) -> Rewriting:
     v, matrix = site.only(Matrix), site.generator(Matrix)
-    boxes, wires = unfolding.form_size(matrix, site.dim)
+    boxes, wires = unfolding.form_size(matrix)
     limit = normal.MAX_VERTICES
     require(boxes * (wires + 1) <= limit, f"the normal form would have over {limit:,} vertices")
     return partial(unfolding.unfold, site.diagram, v)
@@ -61,16 +61,16 @@ def _fold(site: Site, legs: Sequence[int | Wire] = ()) -> Rewriting:
         raise Mismatch(form)
     entries = form.numbers()
     require(0 < len(entries) == len(form.terms), "the normal form has no box, or two for one entry")
-    require(site.dim ** min(len(form.legs), 64) < 2**62, "the matrix would have too many legs")
+    require(normal.entry_count(form.shape) < 2**62, "the matrix would have too many legs")
     ends = list(zip(form.adders, form.legs, strict=True))
     is_input = [not {*legs}.isdisjoint((adder, leg.neighbour, leg.wire)) for adder, leg in ends]
     axes, outputs = sorted(range(len(ends)), key=is_input.__getitem__), is_input.count(False)
-    stored = Stored.of_entries((site.dim,) * len(ends), entries).transposed(axes)
+    stored = Stored.of_entries(form.shape, entries).transposed(axes)
     matrix = matrix_of(compact(stored), outputs, "U")
 
     def rewrite() -> None:
         place = diagram.vertices[form.vertices[0]]
-        v = diagram.add(matrix, place.qubit, place.row)
+        v = diagram.add(matrix, place.qubit, place.row, dim=normal.control_dim(form.shape, place.dim))
         sides = unfolding.sides_of(matrix)
         ports = {(form.adders[axis], "out"): (v, side) for axis, side in zip(axes, sides, strict=True)}
         for wire in dict.fromkeys(leg.wire for leg in form.legs):
@@ -86,7 +86,7 @@ def _seeds(diagram: Diagram, among: object) -> list[tuple[int, ...]]:
     return [(v,) for v in normal.seeds(diagram)]
 
 
-Mat = two_way("Mat", _mat, Rule(path(Matrix), _unfold, always, (Matrix,)), Rule(_seeds, _fold))
+Mat = across_dimensions(two_way("Mat", _mat, Rule(path(Matrix), _unfold, always, (Matrix,)), Rule(_seeds, _fold)))
 
 
 def _product(q: Terms) -> Sides:

@@ -4,10 +4,11 @@ from .. import rules
 from ..diagram import normal
 from ..diagram.generators import Dualiser, Generator, Hadamard, MBox, Multiplier, Triangle, VBox, XSpider
 from ..diagram.matrix import Matrix
+from ..diagram.mixed import Splitter
 from ..diagram.unfolding import form_size
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
-from ..rewriting.rule import AnyGraph, our_diagram
+from ..rewriting.rule import AnyGraph, our_diagram, try_rule
 from ..rewriting.terms import MAX_WIRES
 from ..rewriting.worklist import exhaust
 
@@ -30,7 +31,8 @@ _DEFINITIONS = (
 def to_generators(g: AnyGraph) -> bool:
     """Write a diagram in the three generators of the calculus: Z boxes, Hadamards and W nodes.
 
-    Every other vertex is replaced by its definition. It returns whether anything changed.
+    Every other vertex is replaced by its definition. It returns whether anything changed. In a diagram
+    with mixed dimensions, that goes for splitters too, so that only Z boxes have legs that differ.
 
     Args:
         g: One of our graphs. It is changed in place.
@@ -44,12 +46,14 @@ def to_generators(g: AnyGraph) -> bool:
     """
     diagram = our_diagram(g, "to_generators")
     _check_size(diagram)
-    return exhaust(diagram, _DEFINITIONS)
+    splitters = [v for v, vertex in diagram.vertices.items() if isinstance(vertex.generator, Splitter)]
+    count = sum(try_rule(rules.mixed_DD, diagram, (v,), {}) for v in splitters)
+    return exhaust(diagram, _DEFINITIONS) or count > 0
 
 
 def _check_size(diagram: Diagram) -> None:
     legs = [
-        _pink_legs(vertex.generator, diagram.degree(v), diagram.dim) for v, vertex in diagram.vertices.items()
+        _pink_legs(vertex.generator, diagram.degree(v), vertex.dim) for v, vertex in diagram.vertices.items()
     ]
     # A pink leg becomes up to three Hadamards.
     if max(legs, default=0) > MAX_WIRES or 3 * sum(legs) > MAX_ADDED:
@@ -64,9 +68,11 @@ def _pink_legs(generator: Generator, degree: int, dim: int) -> int:
     """About how many legs of pink spiders, or entries of a label, the vertex unfolds to."""
     match generator:
         case Matrix():
-            boxes, wires = form_size(generator, dim)
+            boxes, wires = form_size(generator)
             normal.check_size(boxes, wires)
-            return boxes * wires * (dim + 3) // 2
+            return boxes * (sum(generator.input_dims + generator.output_dims) + 3 * wires) // 2
+        case Splitter():
+            return generator.n + 4
         case XSpider() | Dualiser():
             return degree
         case Hadamard(m) if (m + 1) % dim == 0:

@@ -98,7 +98,7 @@ def test_wide_diagrams(last):
     pair = Pair(diagram_of(wide(last)), diagram_of(detour(wide(last))), 2**28)
     assert judge.judge(pair, judge.FOR_CHECKING).is_equal
     assert not judge.judge(pair.about(pair.left, diagram_of(wide(2 * last))), judge.FOR_CHECKING).is_equal
-    assert isinstance(last, float) or zxw.equal(wide(last), detour(wide(last)))
+    assert zxw.equal(wide(last), detour(wide(last)))
     assert not zxw.equal(wide(last), detour(wide(2 * last)))
 
 
