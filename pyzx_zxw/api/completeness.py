@@ -14,7 +14,9 @@ from .graph import Graph
 
 
 @within_limits
-def from_matrix(array: Any, dim: int | Sequence[int] | Sequence[Sequence[int]], sparse: bool | None = None) -> Graph:
+def from_matrix(
+    array: Any, dim: int | Sequence[int] | Sequence[Sequence[int]], sparse: bool | None = None
+) -> Graph:
     """Turn any number, vector or matrix into a diagram, which is its normal form.
 
     Args:

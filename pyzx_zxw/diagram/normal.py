@@ -69,7 +69,12 @@ def control_dim(shape: Sequence[int], closed: int) -> int:
 
 
 def draw(
-    diagram: Diagram, entries: Mapping[Levels, Value], shape: Sequence[int], closed: int, qubit: float, row: float
+    diagram: Diagram,
+    entries: Mapping[Levels, Value],
+    shape: Sequence[int],
+    closed: int,
+    qubit: float,
+    row: float,
 ) -> list[Port]:
     """Add the form, centred on `qubit` and starting at `row`. Returns the port of each wire, left to connect.
 
@@ -79,9 +84,13 @@ def draw(
     top, step = qubit - (len(entries) * max(wires, 1) - 1) / 2, _step(len(entries), wires)
     used = [s for s in range(wires) if shape[s] > 1]
     seed = add(XSpider(1), qubit, row, None, dim)
-    diagram.chain(seed, w := add(W() if used else _box(entries.get((0,) * wires, 0)), qubit, row + 1, None, dim))
+    diagram.chain(
+        seed, w := add(W() if used else _box(entries.get((0,) * wires, 0)), qubit, row + 1, None, dim)
+    )
     adders = [
-        add(XSpider() if d > 1 else _CAP, _height(s, wires, len(entries)) + qubit, row + 3 + 2 * step, None, d)
+        add(
+            XSpider() if d > 1 else _CAP, _height(s, wires, len(entries)) + qubit, row + 3 + 2 * step, None, d
+        )
         for s, d in enumerate(shape)
     ]
     is_mixed = any(shape[s] != dim for s in used)
@@ -108,7 +117,11 @@ def is_cap(diagram: Diagram, v: int) -> bool:
 def cancel_caps(diagram: Diagram, ports: Iterable[Port]) -> None:
     """Remove each cap among these that is wired to a cap, with that one. The pair is the number 1."""
     for v, _ in ports:
-        if v in diagram.vertices and is_cap(diagram, v) and is_cap(diagram, u := min(diagram.vertices[v].links)):
+        if (
+            v in diagram.vertices
+            and is_cap(diagram, v)
+            and is_cap(diagram, u := min(diagram.vertices[v].links))
+        ):
             diagram.remove(u)
             diagram.remove(v)
 
@@ -213,7 +226,7 @@ def _box_value(diagram: Diagram, v: int, dim: int) -> Value | None:
 
 
 def _target(diagram: Diagram, v: int, carried: int) -> tuple[int, int] | None:
-    """The adder that a multiplier feeds, and the level that it adds if the box sends it the level `carried`."""
+    """The adder that a multiplier feeds, and the level that it adds when the box sends `carried`."""
     vertex = diagram.vertices[v]
     if not isinstance(vertex.generator, Multiplier) or (vertex.inputs, vertex.outputs) != (1, 1):
         return None
@@ -229,8 +242,7 @@ def seeds(diagram: Diagram) -> list[int]:
     return [
         v
         for v, x in diagram.vertices.items()
-        if isinstance(x.generator, XSpider)
-        and (x.generator.k % x.dim, x.inputs, x.outputs) == (1, 0, 1)
+        if isinstance(x.generator, XSpider) and (x.generator.k % x.dim, x.inputs, x.outputs) == (1, 0, 1)
     ]
 
 

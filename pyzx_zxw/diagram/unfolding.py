@@ -63,7 +63,9 @@ def unfold_controls(diagram: Diagram, v: int) -> None:
     for i, (level, dim) in enumerate(zip(matrix.controls, matrix.input_dims, strict=False)):
         tap = diagram.add(PLAIN_GREEN, vertex.qubit - count + i, vertex.row - 0.4, dim=dim)
         test = matrix_of(all_match(dim, level, flag is None, flag_dim), 1, f"={level}")
-        diagram.chain(tap, new := diagram.add(test, vertex.qubit - count + i + 0.5, vertex.row - 0.2, dim=dim))
+        diagram.chain(
+            tap, new := diagram.add(test, vertex.qubit - count + i + 0.5, vertex.row - 0.2, dim=dim)
+        )
         if flag is not None:
             diagram.connect((flag, "out"), (new, "in1"))
         ports[ins[i]], ports[outs[i]], flag = (tap, "in"), (tap, "out"), new

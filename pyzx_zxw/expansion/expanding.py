@@ -62,7 +62,9 @@ def check_uniform(chain: Chain, call: str) -> None:
     dim, made = chain.start.some_dim, [change_of(step) for step in chain.steps]
     wholes = [chain.start, chain.result, *(side for change in made for side in change.whole or ())]
     states = (x for change in made for x in change.after.vertices.values())
-    if any(x.is_mixed or x.dim != dim for x in wholes) or any(x.dim != dim or is_mixed(x.generator) for x in states):
+    if any(x.is_mixed or x.dim != dim for x in wholes) or any(
+        x.dim != dim or is_mixed(x.generator) for x in states
+    ):
         raise DerivationError(
             f"{call} cannot take a derivation with mixed dimensions, since the paper's axioms are for one "
             "dimension d. A plain check() confirms each of its steps."

@@ -68,7 +68,9 @@ def _sides(
         if isinstance(old[v], MixedBox):
             free = sorted((Counter((v, leg.side) for leg in diagram.legs(v)) - used).elements())
             # The least of them stands for all, as in `_merged`.
-            stubs += sorted(free, key=lambda x: number_of(x[1]))[: 1 if isinstance(new[v], MixedBox) else None]
+            stubs += sorted(free, key=lambda x: number_of(x[1]))[
+                : 1 if isinstance(new[v], MixedBox) else None
+            ]
             continue
         counts = _merged(old[v], new[v], vertex.inputs - used[v, "in"], vertex.outputs - used[v, "out"])
         if isinstance(old[v], ZBox) and v not in after.vertices and v not in match:
@@ -107,7 +109,13 @@ def _merged(old: Generator, new: Generator, inputs: int, outputs: int) -> tuple[
 
 
 def _built(
-    generators: dict[int, Generator], dims: dict[int, int], wires: list[Ends], stubs: list[Port], cuts: list[Port], shape: list[int], some_dim: int
+    generators: dict[int, Generator],
+    dims: dict[int, int],
+    wires: list[Ends],
+    stubs: list[Port],
+    cuts: list[Port],
+    shape: list[int],
+    some_dim: int,
 ) -> Diagram:
     """`shape` has the dimensions of the cuts and then of the stubs."""
     part = Diagram(some_dim)

@@ -91,7 +91,9 @@ class _Procedure:
         for wire in list(diagram.wires.values()):
             if all(isinstance(diagram.generator(v), Boundary) for v in wire[:2]):
                 # No identity spider has legs of dimension 1.
-                self._apply((rules.S2 if diagram.wire_dim(wire) > 1 else rules.mixed_cancel).reverse, wire[:2])
+                self._apply(
+                    (rules.S2 if diagram.wire_dim(wire) > 1 else rules.mixed_cancel).reverse, wire[:2]
+                )
         if all(map(self._is_idle, diagram.vertices)):
             self._apply(rules.closed_piece.reverse, (), {"label": ZBox(Box(1))})
         for seed in normal.seeds(diagram):

@@ -21,7 +21,12 @@ def redraw_step(before: Diagram, after: Diagram, images: dict[int, int] | None =
     match = () if images is None else tuple(images[v] for v in sorted(images))
     nothing = Part({}, ())
     return Step(
-        rules.redraw, match, {}, None, None, Change(nothing, nothing, Scalar(before.scalar.dim), (before, after))
+        rules.redraw,
+        match,
+        {},
+        None,
+        None,
+        Change(nothing, nothing, Scalar(before.scalar.dim), (before, after)),
     )
 
 
@@ -55,7 +60,9 @@ def check_dense_size(shape: Sequence[int]) -> None:
 
 def unique_form(closed: int, entries: Entries, shape: Sequence[int], outputs: int, sparse: bool) -> Diagram:
     if sparse:
-        return normal.unique(closed, {xs: entries[xs] for xs in sorted(entries) if entries[xs] != 0}, shape, outputs)
+        return normal.unique(
+            closed, {xs: entries[xs] for xs in sorted(entries) if entries[xs] != 0}, shape, outputs
+        )
     check_dense_size(shape)
     return normal.unique(closed, normal.with_zeros(entries, shape), shape, outputs)
 

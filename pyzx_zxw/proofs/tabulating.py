@@ -71,7 +71,9 @@ def form_of_array(given: Any, dim: Any, sparse: bool | None) -> Diagram:
     sides = (*array.shape, 1, 1)[:2]
     is_listed = isinstance(dim, list | tuple | range) or getattr(dim, "ndim", 0) > 0
     closed = 2 if is_listed else as_dimension(dim)
-    outputs, inputs = _listed_wires(sides, dim) if is_listed else ((closed,) * _wires(x, closed) for x in sides)
+    outputs, inputs = (
+        _listed_wires(sides, dim) if is_listed else ((closed,) * _wires(x, closed) for x in sides)
+    )
     sparse = is_sparse if sparse is None else sparse
     count = (array.nnz if is_sparse else np.count_nonzero(array != 0)) if sparse else math.prod(array.shape)
     normal.check_size(int(count), len(outputs + inputs))

@@ -63,7 +63,10 @@ class Lister:
         legs = sorted(range(len(sides)), key=lambda i: number_of(sides[i]))
         inputs, outputs = ([i for i in legs if direction(sides[i]) == side] for side in ("in", "out"))
         if isinstance(generator, Splitter):
-            order, count = outputs + inputs if generator.merges else inputs + outputs, generator.m * generator.n
+            order, count = (
+                outputs + inputs if generator.merges else inputs + outputs,
+                generator.m * generator.n,
+            )
             rows = (dict(zip(order, (x, *divmod(x, generator.n)), strict=True)) for x in range(count))
             self._fill(count, ((row, 1) for row in rows))
         elif dim == 1:
@@ -140,7 +143,10 @@ def _form(site: Site, seed: int) -> Found:
 
 
 def _redraw(
-    diagram: Diagram, old: Sequence[int], ends: Sequence[tuple[int, Leg]], *forms: tuple[Entries, Sequence[int]]
+    diagram: Diagram,
+    old: Sequence[int],
+    ends: Sequence[tuple[int, Leg]],
+    *forms: tuple[Entries, Sequence[int]],
 ) -> list[Port]:
     """Put forms, each with its shape, in the place of some vertices. Returns the ports of their wires.
 
@@ -149,7 +155,9 @@ def _redraw(
     place = diagram.vertices[old[0]]
     ports: list[Port] = []
     for entries, shape in forms:
-        ports += normal.draw(diagram, entries or {(0,) * len(shape): 0}, shape, place.dim, place.qubit, place.row)
+        ports += normal.draw(
+            diagram, entries or {(0,) * len(shape): 0}, shape, place.dim, place.qubit, place.row
+        )
     _hand_over(diagram, old, ends, ports)
     normal.cancel_caps(diagram, ports[: len(ends)])
     return ports
@@ -171,7 +179,7 @@ def _ends(*forms: Found) -> list[tuple[int, Leg]]:
 
 
 def _vertex_to_form(kind: type[Generator], site: Site) -> Rewriting:
-    diagram, v = site.diagram, site.only(kind)
+    diagram, v = site.diagram, site.only(MixedBox if kind is ZBox and site.all(MixedBox) else kind)
     require(not is_open(diagram.generator(v)), "a boundary has no normal form")
     vertex, legs = diagram.vertices[v], diagram.sorted_legs(v)
     is_plain = not vertex.numbered and not is_mixed(vertex.generator)
@@ -194,7 +202,7 @@ def _form_to_vertex(
     dim = min(form.shape, default=diagram.vertices[form.vertices[0]].dim)
     if isinstance(generator, ZBox):
         labels.check_fits(label_of(generator), dim, "generator=")
-    if generator is None and kind is Labelled:
+    if generator is None and kind is ZBox:
         values = [entries.get((j,) * len(form.legs), 0) for j in labels.levels(dim)]
         generator = ZBox(values)
     new = require(generator or {W: W(), Hadamard: Hadamard()}.get(kind), "generator= must say which vertex")
@@ -271,7 +279,12 @@ def _merge(site: Site) -> Rewriting:
     entries = _product(a, b)
 
     def rewrite() -> None:
-        _redraw(site.diagram, forms[0].vertices + forms[1].vertices, ends, (entries, forms[0].shape + forms[1].shape))
+        _redraw(
+            site.diagram,
+            forms[0].vertices + forms[1].vertices,
+            ends,
+            (entries, forms[0].shape + forms[1].shape),
+        )
         site.diagram.scalar.mult_with_scalar(scalar)
 
     return rewrite
@@ -422,11 +435,11 @@ def _lemma(name: str, equation: Callable[[Terms], Sides], forward: Rule, backwar
 
 
 def _vertex_lemma(name: str, equation: Callable[[Terms], Sides], kind: type[Generator]) -> Rule:
-    forward = Rule(path(kind), partial(_vertex_to_form, kind))
+    forward = Rule(path(Labelled if kind is ZBox else kind), partial(_vertex_to_form, kind))
     return _lemma(name, equation, forward, Rule(_find_forms, partial(_form_to_vertex, kind)))
 
 
-nf_z_box = _vertex_lemma("nf_z_box", _z_box, Labelled)
+nf_z_box = _vertex_lemma("nf_z_box", _z_box, ZBox)
 nf_w_node = _vertex_lemma("nf_w_node", _w_node, W)
 nf_hadamard = _vertex_lemma("nf_hadamard", _hadamard, Hadamard)
 nf_vertex = _vertex_lemma("nf_vertex", _any_vertex, Generator)  # type: ignore[type-abstract]

@@ -86,7 +86,9 @@ def _seeds(diagram: Diagram, among: object) -> list[tuple[int, ...]]:
     return [(v,) for v in normal.seeds(diagram)]
 
 
-Mat = across_dimensions(two_way("Mat", _mat, Rule(path(Matrix), _unfold, always, (Matrix,)), Rule(_seeds, _fold)))
+Mat = across_dimensions(
+    two_way("Mat", _mat, Rule(path(Matrix), _unfold, always, (Matrix,)), Rule(_seeds, _fold))
+)
 
 
 def _product(q: Terms) -> Sides:
