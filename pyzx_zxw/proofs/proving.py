@@ -11,7 +11,7 @@ from ..algebra.expressions import refuse
 from ..algebra.scalar import Scalar, may_vanish
 from ..comparison.judge import FOR_EQUAL, judge
 from ..comparison.verdict import Pair, Verdict, difference_text
-from ..diagram import composition
+from ..diagram import composition, normal
 from ..diagram.isomorphism import find_isomorphism
 from ..diagram.variables import variables_of
 from ..diagram.wiring import Diagram
@@ -79,13 +79,23 @@ def between(a: Diagram, b: Diagram, budget: int, progress: bool | None) -> Chain
             is_scaled_alike = not is_rounded and left.result.scalar.is_close(right.result.scalar)
             if is_scaled_alike and (images := find_isomorphism(left.result, right.result)) is not None:
                 return _joined(left, right, images)
-    # Graph-like diagrams have wide normal forms. And a float in the scalar may be what a cancellation left.
-    left, right = (chains[chains[1].result.scalar.is_exact] for chains in (lefts, rights))
+    left, right = (_to_normalise(*chains[:2]) for chains in (lefts, rights))
     for chain in left, right:
         _normalise(chain, True, progress)
     if not compare_forms(left.result, right.result).is_equal:
         return _by_rounding(a, b)
     return _joined(left, right, None)
+
+
+def _to_normalise(given: Chain, simplified: Chain) -> Chain:
+    """Graph-like diagrams have wide normal forms, so the choice is between these two.
+
+    A float in the scalar may be what a cancellation left. And `basic_simp` takes mixed normal forms apart.
+    """
+    diagram = given.result
+    forms = (normal.read(diagram, seed) for seed in normal.seeds(diagram) if diagram.is_mixed)
+    has_form = any(not isinstance(form, str) and len(form.terms) > 1 for form in forms)
+    return simplified if simplified.result.scalar.is_exact and not has_form else given
 
 
 def _by_rounding(a: Diagram, b: Diagram) -> Chain:

@@ -47,8 +47,11 @@ def to_generators(g: AnyGraph) -> bool:
     diagram = our_diagram(g, "to_generators")
     _check_size(diagram)
     splitters = [v for v, vertex in diagram.vertices.items() if isinstance(vertex.generator, Splitter)]
-    count = sum(try_rule(rules.mixed_DD, diagram, (v,), {}) for v in splitters)
-    return exhaust(diagram, _DEFINITIONS) or count > 0
+    for v in splitters:
+        # There is no pink spider of dimension 1 × 1.
+        if not try_rule(rules.mixed_DD, diagram, (v,), {}):
+            try_rule(rules.nf_vertex, diagram, (v,), {})
+    return exhaust(diagram, _DEFINITIONS) or bool(splitters)
 
 
 def _check_size(diagram: Diagram) -> None:

@@ -90,7 +90,7 @@ def test_variables_in_mixed_boxes(is_bool):
 @pytest.mark.parametrize("last", [3, 0.3])
 def test_wide_diagrams(last):
     def wide(x):
-        g = mixed.z_box([2], [3], [x]) @ mixed.identity([1])
+        g = mixed.z_box([2], [3], [x]) @ mixed.z_box([1], [2])
         for _ in range(12):
             g = g @ (mixed.splitter(2, 3) >> zxw.Calculus(2).hadamard() @ mixed.z_box([3], [3], [2, 5]))
         return g

@@ -101,6 +101,12 @@ def test_to_generators(dims, seed):
     assert_same(g, unfolded)
 
 
+def test_a_splitter_of_one_level_unfolds():
+    g = mixed.splitter(1, 1)
+    assert zxw.to_generators(g) and zxw.Splitter not in kinds(g)
+    assert_same(mixed.splitter(1, 1), g)
+
+
 def test_controls_of_several_dimensions_unfold_and_a_form_folds():
     g = mixed.matrix([[1, 2], [0, 3]], [3, 4, 2], [3, 4, 2], controls=[2, 0])
     proof = zxw.Derivation(g)
