@@ -20,7 +20,7 @@ from ..rewriting.options import Options
 from ..rewriting.rule import Rule, fire, prepare
 from ..rewriting.site import Match, Mismatch
 from ..rewriting.worklist import long_run
-from ..rules.lemmas import Lister
+from ..rules.listing import Lister
 
 # The steps keep what they draw, so that is limited too.
 MAX_DRAWN = 10 * normal.MAX_VERTICES
