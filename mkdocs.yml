@@ -74,6 +74,7 @@ nav:
           - diagrams.md
           - exact.md
           - matrices.md
+          - mixed.md
           - sums.md
           - variables.md
           - pictures.md

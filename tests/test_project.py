@@ -82,7 +82,8 @@ def test_the_manual_names_the_whole_api():
 
 def test_the_manual_gives_each_rules_equation():
     page = (ROOT / "docs/rules.md").read_text(encoding="utf-8").replace("\\|", "|")
-    equations = {name: " ".join(rule._equation.__doc__.split()) for name, rule in RULES.items()}
+    listed = RULES | {x.name: x for x in (zxw.rules.MIXED | zxw.rules.MIXED_SHORTCUTS).values()}
+    equations = {name: " ".join(rule._equation.__doc__.split()) for name, rule in listed.items()}
     assert not [name for name, equation in equations.items() if equation not in page]
 
 

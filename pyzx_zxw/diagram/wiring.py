@@ -228,6 +228,7 @@ class Diagram:
             self._census = None
             self.dim = self.some_dim = dims[0] if dims else self.some_dim
             rebase(self.scalar, self.dim)
+            self.scalar.add_float(1)  # It takes the powers of √d out again.
 
     @contextmanager
     def seen_in(self, dim: int) -> Iterator[None]:
