@@ -19,7 +19,7 @@ from ..diagram.backend import Backend, as_position, ours, readable
 from ..diagram.wiring import Diagram, Wire
 from ..drawing.diagrams import diagram_card
 from ..drawing.picture import mime_bundle, picture_of
-from ..errors import DiagramError, FormatError
+from ..errors import DiagramError, DimensionError, FormatError
 from ..formats import diagram_json, files
 from ..formats.files import FilePath
 from ..formats.tikz import reading, syntax, writing
@@ -264,7 +264,7 @@ class Graph(Backend):
         """Say whether every vertex has the legs it needs, and every boundary is an input or an output."""
         try:
             self._diagram.check()
-        except DiagramError:
+        except (DiagramError, DimensionError):
             return False
         return True
 

@@ -155,11 +155,13 @@ class _Search:
         pool += [kind(m) for m in (1, -1) for kind in (generators.Hadamard, generators.Multiplier)]
         pool += [kind(m) for m in levels for kind in (generators.XSpider, generators.Multiplier)]
         pool += [generators.green(fourier_label(r, dim)) for r in (1, -1)] + wanted
-        for new in dict.fromkeys(x for x in pool if not is_ordered(x) and not is_mixed(x)):
+        for new in dict.fromkeys(x for x in pool if not is_ordered(x)):
             for v in self.vertices:
                 old, vertex = self.diagram.generator(v), self.diagram.vertices[v]
                 fits = (
-                    not is_ordered(old) and not is_mixed(old) and accepts(new, vertex.inputs, vertex.outputs)
+                    not is_ordered(old)
+                    and is_mixed(old) == is_mixed(new)
+                    and accepts(new, vertex.inputs, vertex.outputs)
                 )
                 if fits and new != old and (family(new) is family(old)) == is_same_type:
                     yield v, new

@@ -42,10 +42,9 @@ def _cancel(
 
 
 def _read_cancel(site: Site) -> Readings:
-    site.expect(2)
-    found = site.generators(Splitter)
-    require(len(found) == 2, "the vertices are not both splitters")
-    a, b = found
+    for v in site.expect(2):
+        require(v in site.all(Splitter), f"vertex {v} is no splitter")
+    a, b = site.generators(Splitter)
     require((a.m, a.n) == (b.m, b.n), f"one splits into {a.m} × {a.n}, and the other into {b.m} × {b.n}")
     for form in "whole", "digits":
         yield {"m": a.m, "n": a.n, "form": form, "first": a.merges, "second": b.merges}
@@ -105,12 +104,19 @@ def _find_push(diagram: Diagram, anchor: int) -> Iterator[Match]:
 
 
 def _read_push(site: Site) -> Readings:
+    others = [v for v in site.vertices if v not in site.all(XSpider)]
+    for v in others:
+        require(v in site.all(Splitter), f"vertex {v} is neither a splitter nor a basis state")
     diagram, v, splitter = site.diagram, site.first(Splitter), site.generator(Splitter)
     whole, high, low = (
         [level_at(site, u) for u in _state_at(diagram, v, side) if u in site.vertices]
         for side in _sides(splitter)
     )
-    require(bool(whole or (high and low)), "it needs a basis state on its whole wire, or on both digits")
+    for u in site.all(XSpider):
+        level_at(site, u)
+    require(
+        bool(whole or (high and low)), f"vertex {v} needs a basis state on its whole wire, or on both digits"
+    )
     level = whole[0] if whole else high[0] * splitter.n + low[0]
     yield {**vars(splitter), "level": level, "form": "split" if whole else "merge"}
 

@@ -200,7 +200,7 @@ def _reduce_graph(
 ) -> bool:
     if stats is not None:
         raise DiagramError("Rewrites are not counted in stats=. Leave it out; a zxw.Derivation lists them.")
-    if fusion == "all" and matchf is None and isinstance(g, Backend) and not g.is_mixed:
+    if fusion == "all" and matchf is None and isinstance(g, Backend):
         matchf = _sparing_forms(diagram_in(g))
     return rewrite_graph(g, partial(simplify, fusion=fusion, progress=progress), "in green", matchf)
 

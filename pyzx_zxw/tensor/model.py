@@ -148,7 +148,7 @@ def model_of(
     """If it `reads_forms`, each normal form becomes one table. Only an exact model `keeps_variables`."""
     if not keeps_variables and (names := variables_of(diagram)):
         refuse(names)
-    forms = _forms(diagram, is_exact) if reads_forms and not diagram.is_mixed else []
+    forms = _forms(diagram, is_exact) if reads_forms else []
     return _Reader(diagram, forms, is_exact).model
 
 
@@ -201,7 +201,7 @@ class _Reader:
                     self._matrix(vertex.generator, inputs, outputs)
                 else:
                     self._splitter(vertex.generator, inputs, outputs)
-            elif isinstance(vertex.generator, MixedBox):
+            elif isinstance(vertex.generator, MixedBox) and v not in inner:
                 sides = dict.fromkeys(leg.side for leg in diagram.legs(v))
                 self._mixed_box(vertex.generator, [x for side in sides for x in legs[v, side]])
             elif v not in inner:
@@ -211,7 +211,7 @@ class _Reader:
         model.dim = max(model.dims.values(), default=model.dim)
         for form in forms:
             self._place = places[form.vertices[0]]
-            stored = Stored.of_entries((self.dim,) * len(form.adders), form.numbers())
+            stored = Stored.of_entries(form.shape, form.numbers())
             self._store([legs[adder, "out"][0] for adder in form.adders], stored)
         model.open = [(legs[v, "in"] or legs[v, "out"])[0] for v in (*diagram.outputs, *diagram.inputs)]
         self._pair_splits()

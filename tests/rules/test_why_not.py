@@ -25,10 +25,15 @@ def inner(g):
 def near_misses(g, v):
     """The graph with a further leg, another label or another type at v."""
     old, longer = g.generator(v), g.copy()
-    longer.add_edge((v, end := longer.add_vertex()))
+    dim = old.output_dims[0] if isinstance(old, zxw.Splitter) else g.vertex_dim(v)
+    longer.add_edge((v, end := longer.add_vertex(dim=dim)))
     longer.set_outputs([*longer.outputs(), end])
     yield longer
-    others = [zxw.XSpider(), zxw.ZBox([7, 11])] if isinstance(old, zxw.ZBox) else [zxw.ZBox()]
+    others = (
+        [zxw.XSpider(), zxw.ZBox(range(7, 6 + g.vertex_dim(v)))]
+        if isinstance(old, zxw.ZBox)
+        else [zxw.ZBox()]
+    )
     if isinstance(old, zxw.XSpider | zxw.Hadamard | zxw.Multiplier):
         others.append(type(old)(*(x + 1 for x in vars(old).values())))
     for new in others:
