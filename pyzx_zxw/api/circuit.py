@@ -35,7 +35,7 @@ class Circuit(GateList):
 
     Args:
         qudits: The number of wires.
-        dim: The dimension d of each wire.
+        dim: The dimension d of all the wires, or a list with that of each.
         name: A name to show in `stats` and to keep in files.
 
     >>> c = Circuit(2, 3)
@@ -43,6 +43,8 @@ class Circuit(GateList):
     >>> c.add_gate("SUM", 0, 1, power=2)
     >>> c.to_matrix().shape
     (9, 9)
+    >>> Circuit(3, dim=[2, 3, 5]).dims
+    (2, 3, 5)
     """
 
     @closed_to_pyzx()

@@ -13,7 +13,7 @@ from ..algebra.expressions import Expression
 from ..algebra.numbers import ComplexArray
 from ..algebra.scalar import Scalar
 from ..circuit.diagrams import draw
-from ..circuit.gate_list import GateList, checked_gates
+from ..circuit.gate_list import GateList, checked_gates, dims_of
 from ..diagram import arranging, composition, variables
 from ..diagram.backend import Backend, as_position, ours, readable
 from ..diagram.wiring import Diagram, Wire
@@ -148,7 +148,7 @@ class Graph(Backend):
         1.0
         """
         if isinstance(other, GateList):
-            added = draw(checked_gates(other), other.qudits, other.dim)[0]
+            added = draw(checked_gates(other), other.qudits, dims_of(other))[0]
         else:
             added = self._diagram_of(other.copy() if other is self else other)
         if wires is None:

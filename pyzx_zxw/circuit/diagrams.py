@@ -6,16 +6,18 @@ from ..algebra import numbers
 from ..constructions import conditions
 from ..constructions.switches import Switch
 from ..diagram.generators import PLAIN_GREEN, Dualiser, Hadamard, Multiplier, XSpider, ZSpider
-from ..diagram.sheet import Sheet
+from ..diagram.greens import link
+from ..diagram.sheet import Dims, Sheet
 from ..diagram.wiring import Diagram
+from . import crossing
 from .gates import Gate, diagonal, has_variable_rotation, uncontrolled
 from .lowering import lowered
-from .matrices import gate_vertex
+from .matrices import gate_vertex, mixed_vertex
 from .recognising import Lowered
 from .rotations import in_eigenbasis
 
 
-def draw(gates: Iterable[Gate], qudits: int, dim: int) -> tuple[Diagram, list[int]]:
+def draw(gates: Iterable[Gate], qudits: int, dim: Dims) -> tuple[Diagram, list[int]]:
     """The diagram, and for each gate the last vertex on its first wire."""
     sheet, vertices = Sheet(qudits, dim), []
     for gate in gates:
@@ -25,6 +27,37 @@ def draw(gates: Iterable[Gate], qudits: int, dim: int) -> tuple[Diagram, list[in
 
 
 def draw_gate(sheet: Sheet, gate: Gate) -> None:
+    if not sheet.diagram.is_mixed:
+        _draw_uniform(sheet, gate)
+    elif len(dims := {sheet.dims[wire] for wire in gate._all_wires}) < 2:
+        with sheet.seen_in(min(dims, default=2)):
+            _draw_uniform(sheet, gate)
+    elif gate.power:
+        _draw_mixed(sheet, gate)
+
+
+def _draw_mixed(sheet: Sheet, gate: Gate) -> None:
+    """For a gate whose own wires, controls included, differ in dimension."""
+    dim = sheet.dims[gate._all_wires[-1]]
+    if gate.name == "SUM" and sheet.dims[gate.wires[0]] != dim:
+        crossing.draw_sum(sheet, gate)
+    elif has_variable_rotation(gate):
+        for part in in_eigenbasis(gate, dim):
+            draw_gate(sheet, part)
+    elif (matrix := mixed_vertex(gate, sheet.dims)) is not None:
+        sheet.insert_matrix(gate._all_wires, matrix)
+    else:
+        bare = lowered(uncontrolled(gate), dim)
+        assert bare is not None
+        bit = crossing.after(sheet, crossing.matching_bit(sheet, gate.controls), PLAIN_GREEN, 2)
+        minus = sheet.diagram.vertices[v := crossing.after(sheet, (bit, "out"), Multiplier(dim - 1), dim)]
+        with sheet.seen_in(dim):
+            switch = Switch(sheet.diagram, minus.qubit, minus.row + 0.3)
+            link(sheet.diagram, (v, "out"), (switch.vertex, "in"), dim)
+            _draw_switched(sheet, switch, bare)
+
+
+def _draw_uniform(sheet: Sheet, gate: Gate) -> None:
     if gate._is_basic:
         _DRAWERS[gate.name](sheet, gate)
     elif (whole := lowered(gate, sheet.dim)) is not None:
@@ -33,7 +66,7 @@ def draw_gate(sheet: Sheet, gate: Gate) -> None:
             _DRAWERS[part.name](sheet, part)
     elif has_variable_rotation(gate):
         for part in in_eigenbasis(gate, sheet.dim):
-            draw_gate(sheet, part)
+            _draw_uniform(sheet, part)
     elif (matrix := gate_vertex(gate, sheet.dim)) is not None:
         sheet.insert_matrix(gate._all_wires, matrix)
     else:

@@ -1,13 +1,14 @@
 """A circuit as a list of gates."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NoReturn, Self
 
 import pyzx
 
-from ..algebra.modular import as_count, as_dimension, as_integer
+from ..algebra.modular import as_count, as_dimension, as_dimensions, as_integer
 from ..algebra.polynomials import checked_values
+from ..diagram.sheet import Dims, collapsed, dim_at, each_dim
 from ..diagram.wiring import Diagram
 from ..errors import CircuitError, DimensionError
 from ..guards import missing_attribute
@@ -38,6 +39,15 @@ def _check_circuit(value: object) -> None:
         )
 
 
+def _as_dims(given: Any, qudits: int) -> Dims:
+    if not isinstance(given, Iterable) or isinstance(given, str) or getattr(given, "ndim", 1) == 0:
+        return as_dimension(given)
+    if len(dims := as_dimensions(given)) != qudits:
+        raise DimensionError(f"Expected a dimension for each of the {qudits:,} wires, not {len(dims):,}.")
+    as_dimension(min(dims, default=2))
+    return collapsed(dims)
+
+
 class _NamesCounterparts(type):
     """For PyZX's static methods, such as `Circuit.from_qasm_file`."""
 
@@ -48,9 +58,9 @@ class _NamesCounterparts(type):
 
 
 class GateList(metaclass=_NamesCounterparts):
-    def __init__(self, qudits: int, dim: int = 2, name: str = "") -> None:
+    def __init__(self, qudits: int, dim: int | Sequence[int] = 2, name: str = "") -> None:
         self._qudits = as_count(qudits, "The number of qudits", MAX_WIRES)
-        self._dim = as_dimension(dim)
+        self._dim = _as_dims(dim, self._qudits)
         self.name = name
         self.gates: list[Gate] = []
 
@@ -61,8 +71,15 @@ class GateList(metaclass=_NamesCounterparts):
 
     @property
     def dim(self) -> int:
-        """The dimension d of every wire."""
+        """The dimension d of every wire. If they differ it raises `DimensionError`: see `dims`."""
+        if not isinstance(self._dim, int):
+            raise DimensionError(f"The wires of {self} differ in dimension, so it has no dim. See c.dims.")
         return self._dim
+
+    @property
+    def dims(self) -> tuple[int, ...]:
+        """The dimension of each wire."""
+        return each_dim(self._dim, self._qudits)
 
     def _checked(self, gate: Gate | str, wires: Sequence[int], options: dict[str, Any]) -> Gate:
         is_adjoint = options.pop("adjoint", False)
@@ -76,7 +93,7 @@ class GateList(metaclass=_NamesCounterparts):
         elif wires or options:
             raise CircuitError("Give wires and options with a gate's name, or a zxw.Gate by itself.")
         if not isinstance(gate, Operation):  # Those are checked once their place is known.
-            check_gate(gate, self.qudits, self.dim)
+            check_gate(gate, self.qudits, self._dim)
         return gate.to_adjoint() if is_adjoint else gate
 
     def _gates_for(self, gate: Any, arguments: Sequence[Any], options: dict[str, Any]) -> list[Gate]:
@@ -117,7 +134,7 @@ class GateList(metaclass=_NamesCounterparts):
             gates = [Conditional(part, when, per) for part in gates]
         if any(isinstance(part, Operation) for part in gates):
             is_numbered = any(isinstance(part, Measurement | Conditional) for part in gates)
-            check_operations(gates, self.qudits, self.dim, outcome_count(before) if is_numbered else 0)
+            check_operations(gates, self.qudits, self._dim, before if is_numbered else ())
         return gates
 
     def measure(self, wire: int) -> int:
@@ -181,22 +198,36 @@ class GateList(metaclass=_NamesCounterparts):
         """Append another circuit's gates, with its wire i on wire `mask[i]`. Its outcomes follow ours."""
         _check_circuit(circ)
         width = self.qudits if mask is None else len(mask)
-        if (circ.qudits, circ.dim) != (width, self.dim):
-            raise DimensionError(f"Expected a circuit on {width} wires with d = {self.dim}, not {circ}.")
+        if circ.qudits != width or (isinstance(self._dim, int) and circ._dim != self._dim and width):
+            raise DimensionError(
+                f"Expected a circuit on {width} wires with d = {self._shown_dim}, not {circ}."
+            )
         if mask is not None and len(set(mask)) < width:
             raise CircuitError(f"The mask {mask!r:.60} names a wire twice.")
         wires = [
             as_integer(wire, "A wire of the mask", CircuitError) for wire in (() if mask is None else mask)
         ]
+        if not isinstance(self._dim, int):
+            self._check_fit(circ, range(width) if mask is None else wires)
         gates = [gate if mask is None else gate._moved(wires) for gate in circ._checked_operations()]
         first = outcome_count(self.gates) if outcome_count(gates) else 0
         gates = [renumbered(gate, first.__add__) for gate in gates] if first else gates
-        check_operations(gates, self.qudits, self.dim, first)
+        check_operations(gates, self.qudits, self._dim, self.gates if first else ())
         self.gates += gates
+
+    def _check_fit(self, circ: "GateList", wires: Sequence[int]) -> None:
+        for i, (wire, dim) in enumerate(zip(wires, circ.dims, strict=True)):
+            if not 0 <= wire < self.qudits:
+                raise CircuitError(f"The mask names wire {wire}, but the wires are 0 to {self.qudits - 1}.")
+            if (own := dim_at(self._dim, wire)) != dim:
+                raise DimensionError(
+                    f"Wire {i} of the added circuit has d = {dim}, but it goes on wire {wire}, with d = {own}. "
+                    "The mask of add_circuit chooses other wires."
+                )
 
     def copy(self) -> Self:
         """Return a copy, whose list of gates can be changed without changing this one."""
-        circuit = type(self)(self.qudits, self.dim, self.name)
+        circuit = type(self)(self.qudits, self._dim, self.name)
         circuit.gates = list(self.gates)
         return circuit
 
@@ -228,7 +259,8 @@ class GateList(metaclass=_NamesCounterparts):
     def tensor(self, other: "GateList") -> Self:
         """Return a new circuit with `other` on further wires. It is the same as `c @ other`."""
         _check_circuit(other)
-        circuit = type(self)(self.qudits + other.qudits, self.dim)
+        is_uniform = isinstance(self._dim, int) and self._dim == other._dim
+        circuit = type(self)(self.qudits + other.qudits, self._dim if is_uniform else self.dims + other.dims)
         circuit.gates = list(self.gates)
         circuit.add_circuit(other, range(self.qudits, circuit.qudits))
         return circuit
@@ -248,7 +280,7 @@ class GateList(metaclass=_NamesCounterparts):
         """The same gates in the same order. Different lists can still have the same matrix."""
         if not isinstance(other, GateList):
             return NotImplemented
-        return (self.qudits, self.dim, self.gates) == (other.qudits, other.dim, other.gates)
+        return (self.qudits, self._dim, self.gates) == (other.qudits, other._dim, other.gates)
 
     def __len__(self) -> int:
         return len(self.gates)
@@ -256,8 +288,14 @@ class GateList(metaclass=_NamesCounterparts):
     def __iter__(self) -> Iterator[Gate]:
         return iter(self.gates)
 
+    @property
+    def _shown_dim(self) -> str:
+        if isinstance(self._dim, int):
+            return str(self._dim)
+        return f"[{', '.join(map(str, self._dim[:16]))}{', …' * (self.qudits > 16)}]"
+
     def __repr__(self) -> str:
-        return f"Circuit({self.qudits} qudits, dim={self.dim}, {len(self.gates)} gates)"
+        return f"Circuit({self.qudits} qudits, dim={self._shown_dim}, {len(self.gates)} gates)"
 
     if not TYPE_CHECKING:
 
@@ -333,16 +371,16 @@ class GateList(metaclass=_NamesCounterparts):
         return f"Circuit {self.name}".rstrip() + text.format(**counts)
 
     def _checked_operations(self) -> list[Gate]:
-        check_operations(self.gates, self.qudits, self.dim)
+        check_operations(self.gates, self.qudits, self._dim)
         return self.gates
 
     def _checked_gates(self) -> list[Gate]:
         for gate in self.gates:
-            check_gate(gate, self.qudits, self.dim)  # `gates` is a plain list, which users may edit.
+            check_gate(gate, self.qudits, self._dim)  # `gates` is a plain list, which users may edit.
         return self.gates
 
     def _to_diagram(self) -> Diagram:
-        return draw(self._checked_gates(), self.qudits, self.dim)[0]
+        return draw(self._checked_gates(), self.qudits, self._dim)[0]
 
     def verify_equality(
         self, other: "GateList", up_to_swaps: bool = False, up_to_global_phase: bool = True
@@ -363,6 +401,17 @@ class GateList(metaclass=_NamesCounterparts):
         return self.qudits == other.qudits and are_equal(
             *gates, self.qudits, self.dim, up_to_swaps, up_to_global_phase
         )
+
+
+def dims_of(circuit: GateList) -> Dims:
+    return circuit._dim
+
+
+def one_dim(circuit: GateList, name: str, remedy: str) -> int:
+    """For the calls that cannot take mixed dimensions."""
+    if not isinstance(circuit._dim, int):
+        raise DimensionError(f"{name} needs wires of one dimension, and {circuit} mixes them. {remedy}")
+    return circuit._dim
 
 
 def checked_gates(circuit: GateList) -> list[Gate]:

@@ -19,6 +19,7 @@ from ..algebra.numbers import Angle, ComplexArray
 from ..algebra.polynomials import Values
 from ..algebra.symbolic import substituted
 from ..diagram.generators import ZSpider, label_of
+from ..diagram.sheet import Dims, dim_at
 from ..errors import CircuitError, DiagramError, DimensionError
 
 MAX_MATRIX_SIDE = 4096
@@ -312,7 +313,7 @@ _PARSERS: dict[str, tuple[str, Any]] = {
 }
 
 
-def check_gate(gate: Gate, qudits: int, dim: int) -> None:
+def check_gate(gate: Gate, qudits: int, dims: Dims) -> None:
     """Raise unless the gate is unitary, and fits a circuit of this size and dimension."""
     if not isinstance(gate, Gate):
         raise CircuitError(
@@ -324,12 +325,13 @@ def check_gate(gate: Gate, qudits: int, dim: int) -> None:
             "noise goes to to_graph(doubled=True), zxw.sample, zxw.probabilities or zxw.density_matrix."
         )
     check_wires(gate, qudits)
+    dim = dims if isinstance(dims, int) else _target_dim(gate, dims)
     if gate._spider is not None:
         labels.check_fits(label_of(gate._spider), dim, f"PHASE on wire {gate.wires[0]}")
     if gate.factor is not None and not is_unit(gate.factor, dim):
         raise CircuitError(f"{gate!r} is not unitary: the factor must be coprime to d = {dim}.")
     if not gate._is_basic:
-        _check_sizes(gate, dim)
+        _check_sizes(gate, dims)
     if gate.name == "T" and not is_prime(dim):
         raise CircuitError(f"T is defined for prime d only, not d = {dim}. Use PHASE with your own angles.")
 
@@ -340,18 +342,42 @@ def check_wires(gate: Gate, qudits: int, name: str = "") -> None:
             raise CircuitError(f"{name or repr(gate)} uses wire {wire}, but the wires are 0 to {qudits - 1}.")
 
 
-def _check_sizes(gate: Gate, dim: int) -> None:
-    for level in *gate.controls.values(), *(gate.levels or ()):
-        if not 0 <= level < dim:
+_INSTEAD = {
+    "SWAP": "zxw.mixed.swap crosses unequal wires in a diagram.",
+    "CZ": "Use Z with controls=, or SUM between H† and H on its target, which is ω^(c·t) in the target's d.",
+    "TOF": "Use X or SUM with controls=.",
+    "CCZ": "Use Z with controls=.",
+}
+
+
+def _target_dim(gate: Gate, dims: tuple[int, ...]) -> int:
+    found = [dims[wire] for wire in gate.wires]
+    if gate.name in _INSTEAD and len(set(found)) > 1:
+        raise DimensionError(
+            f"{gate!r} needs wires of one dimension, but they have {found}. {_INSTEAD[gate.name]}"
+        )
+    return found[-1] if found else dims[0]
+
+
+def check_side_fits(gate: Gate, side: int, dims: Dims, what: str) -> None:
+    found = [dim_at(dims, wire) for wire in gate.wires[:64]]
+    if side != math.prod(found):
+        wanted = f"{dims}^{len(gate.wires)}" if isinstance(dims, int) else " × ".join(map(str, found)) or 1
+        raise DimensionError(f"{gate!r} needs {what} with the side {wanted}, for its wires.")
+
+
+def _check_sizes(gate: Gate, dims: Dims) -> None:
+    for wire, level in *gate._controls, *((gate.wires[0], level) for level in gate.levels or ()):
+        if not 0 <= level < (dim := dim_at(dims, wire)):
             raise DimensionError(
                 f"{gate!r} names level {level}, but with d = {dim} the levels are 0 to {dim - 1}."
             )
-    if gate.images is not None and len(gate.images) != dim:
+    if gate.images is not None and len(gate.images) != (dim := dim_at(dims, gate.wires[0])):
         raise DimensionError(
             f"{gate!r} has {len(gate.images)} images, but d = {dim} needs one for each level."
         )
-    if gate._matrix is not None and len(gate._matrix) != 16 * dim ** min(2 * len(gate.wires), 64):
-        raise DimensionError(f"{gate!r} needs a matrix with the side {dim}^{len(gate.wires)}, for its wires.")
+    if gate._matrix is not None:
+        check_side_fits(gate, math.isqrt(len(gate._matrix) // 16), dims, "a matrix")
 
 
 def diagonal(gate: Gate, dim: int) -> Phases | None:

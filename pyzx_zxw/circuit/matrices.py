@@ -4,6 +4,7 @@ import cmath
 import functools
 import itertools
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -29,10 +30,7 @@ def gate_vertex(gate: Gate, dim: int) -> Matrix | None:
     """On the controls and then the wires. None if the gate has variables, or is basic and too large."""
     count = len(gate.wires)
     if is_array := gate.name == "UNITARY":
-        matrix = lowering.matrix_of(gate)
-        if (sizes := abs(matrix)).min() <= ROUNDING / 100:
-            matrix = np.where(sizes > ROUNDING / 100, matrix, 0)
-        stored: Stored | None = compact(Stored(matrix.reshape((dim,) * (2 * count))))
+        stored: Stored | None = _array(gate, (dim,) * count)
     elif gate.name == "ROT" and all(map(_is_short, fixed_angles(gate))):
         stored = compact(Stored.of_entries((dim, dim), lowering.entries_of(gate, dim, is_exact=True)))
     elif gate.name == "ROT" and dim <= _MAX_FULL and fixed_angles(gate)[0] * gate.power % 1:
@@ -49,9 +47,29 @@ def gate_vertex(gate: Gate, dim: int) -> Matrix | None:
             if np.count_nonzero(abs(stored.in_floats().values) > ROUNDING) > _MAX_ENTRIES:
                 return None
             stored = compact(Stored.of_entries(stored.shape, pieces.entries_of(found, count, dim)))
-    name = "U" if is_array else gate.name
+    return _vertex(gate, stored, dim)
+
+
+def mixed_vertex(gate: Gate, dims: Sequence[int]) -> Matrix | None:
+    """The same on wires of these dimensions. Only a UNITARY may have targets that differ."""
+    targets, controls = (tuple(dims[wire] for wire in wires) for wires in (gate.wires, gate.controls))
+    if len(set(targets)) > 1:
+        return _vertex(gate, _array(gate, targets), controls)
+    vertex = gate_vertex(gate, dims[gate._all_wires[-1]])
+    return None if vertex is None else with_controls(vertex, vertex.controls, controls)
+
+
+def _array(gate: Gate, dims: tuple[int, ...]) -> Stored:
+    matrix = lowering.matrix_of(gate)
+    if (sizes := abs(matrix)).min() <= ROUNDING / 100:
+        matrix = np.where(sizes > ROUNDING / 100, matrix, 0)
+    return compact(Stored(matrix.reshape(dims * 2)))
+
+
+def _vertex(gate: Gate, stored: Stored, dim: int | tuple[int, ...]) -> Matrix:
+    name = "U" if gate.name == "UNITARY" else gate.name
     name += "" if gate.power == 1 else "†" if gate.power == -1 else f"^{gate.power}"[:20]
-    vertex = matrix_of(stored, count, name, is_gate=True)
+    vertex = matrix_of(stored, len(gate.wires), name, is_gate=True)
     return with_controls(vertex, tuple(x for _, x in gate._controls), dim) if gate._controls else vertex
 
 

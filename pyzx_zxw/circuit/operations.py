@@ -16,8 +16,9 @@ from ..algebra import numbers, polynomials, tolerances
 from ..algebra.modular import as_integer
 from ..algebra.numbers import ComplexArray, Number
 from ..algebra.polynomials import Polynomial, Values
+from ..diagram.sheet import Dims, dim_at
 from ..errors import CircuitError, DiagramError, DimensionError
-from .gates import MAX_MATRIX_SIDE, Gate, check_gate, check_wires
+from .gates import MAX_MATRIX_SIDE, Gate, check_gate, check_side_fits, check_wires
 
 NOISES = ("DEPOLARISE", "X", "Z", "KRAUS")
 _SPELLINGS = {"DEPOLARIZE": "DEPOLARISE"}
@@ -228,7 +229,7 @@ def _as_operators(given: Any) -> tuple[bytes, ...]:
     return tuple(bytes((matrix + 0).tobytes()) for matrix in stack)
 
 
-def check_operation(gate: Gate, qudits: int, dim: int, outcomes: int) -> None:
+def check_operation(gate: Gate, qudits: int, dim: Dims, outcomes: int) -> None:
     """Raise unless it fits a circuit of this size and dimension, after so many measurements."""
     if not isinstance(gate, Operation):
         check_gate(gate, qudits, dim)
@@ -239,8 +240,8 @@ def check_operation(gate: Gate, qudits: int, dim: int, outcomes: int) -> None:
             f"{gate!r} comes after {outcomes} measurement(s), but outcomes count from 0 in order. "
             "Add measurements with measure, and join circuits with + or add_circuit."
         )
-    if isinstance(gate, Noise) and gate._operators and len(gate.operators[0]) != dim ** len(gate.wires[:64]):
-        raise DimensionError(f"{gate!r} needs matrices with the side {dim}^{len(gate.wires)}, for its wires.")
+    if isinstance(gate, Noise) and gate._operators:
+        check_side_fits(gate, len(gate.operators[0]), dim, "matrices")
     if isinstance(gate, Conditional):
         check_gate(gate.gate, qudits, dim)
         for m in gate.outcomes:
@@ -249,14 +250,29 @@ def check_operation(gate: Gate, qudits: int, dim: int, outcomes: int) -> None:
                     f"{gate!r} uses outcome {m}, which does not exist: {outcomes} measurement(s) come before "
                     "it. Measure first, and pass the number that measure returns."
                 )
-        if not all(0 <= value < dim for value in gate.when.values()):
-            raise DimensionError(f"{gate!r} can never act: with d = {dim}, outcomes are 0 to {dim - 1}.")
+        for m in gate.when if isinstance(dim, int) else ():
+            _check_value(gate, m, dim_at(dim, 0))
 
 
-def check_operations(gates: Iterable[Gate], qudits: int, dim: int, outcomes: int = 0) -> None:
+def _check_value(step: Conditional, outcome: int, dim: int) -> None:
+    if not 0 <= step.when[outcome] < dim:
+        raise DimensionError(f"{step!r} can never act: with d = {dim}, outcomes are 0 to {dim - 1}.")
+
+
+def check_operations(gates: Iterable[Gate], qudits: int, dim: Dims, before: Sequence[Gate] = ()) -> None:
+    """For those that follow the checked ones `before`. An outcome has the dimension of its wire."""
+    outcomes, measured = outcome_count(before), dict[int, int]()
+    earlier = (gate for gate in reversed(before) if isinstance(gate, Measurement))
     for gate in gates:
         check_operation(gate, qudits, dim, outcomes)
-        outcomes += isinstance(gate, Measurement)
+        if isinstance(gate, Measurement):
+            measured[outcomes], outcomes = gate.wires[0], outcomes + 1
+        elif isinstance(gate, Conditional) and not isinstance(dim, int):
+            for m in gate.when:
+                while m not in measured and (step := next(earlier, None)) is not None:
+                    measured[step.outcome] = step.wires[0]
+                if m in measured:
+                    _check_value(gate, m, dim[measured[m]])
 
 
 def by_stretches(gates: Sequence[Gate], rewrite: Callable[[list[Gate]], list[Gate]]) -> list[Gate]:

@@ -1,6 +1,8 @@
 """Laying gates out on a diagram, from left to right."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import TypeAlias
 
 from .arranging import separate
 from .generators import BOUNDARY, PLAIN_GREEN, Generator
@@ -10,6 +12,22 @@ from .wiring import Diagram, Port, Side, numbered
 # A gate keeps the wires that it crosses clear, if they are at most this many.
 _MAX_CROSSED = 64
 
+# The dimension of all the wires, or that of each if they differ.
+Dims: TypeAlias = int | tuple[int, ...]
+
+
+def dim_at(dims: Dims, wire: int) -> int:
+    return dims if isinstance(dims, int) else dims[wire]
+
+
+def each_dim(dims: Dims, count: int) -> tuple[int, ...]:
+    return (dims,) * count if isinstance(dims, int) else dims
+
+
+def collapsed(dims: Sequence[int], default: int = 2) -> Dims:
+    """One number, if that will do."""
+    return tuple(dims) if len(set(dims)) > 1 else dims[0] if dims else default
+
 
 class Sheet:
     """A diagram under construction.
@@ -17,13 +35,23 @@ class Sheet:
     `ends` holds the last vertex on each wire, and `sides` where it leaves.
     """
 
-    def __init__(self, qudits: int, dim: int) -> None:
-        self.dim = dim
-        self.diagram = Diagram(dim)
-        self.ends = [self.diagram.add(BOUNDARY, wire, 0) for wire in range(qudits)]
+    def __init__(self, qudits: int, dim: Dims) -> None:
+        self.dims = each_dim(dim, qudits)
+        self.diagram = Diagram(dim if isinstance(dim, int) else max(dim, default=2))
+        self.ends = [self.diagram.add(BOUNDARY, wire, 0, None, x) for wire, x in enumerate(self.dims)]
         self.diagram.inputs = dict.fromkeys(self.ends)
         self.sides = ["out"] * qudits
         self._free_rows = [1] * qudits
+
+    @property
+    def dim(self) -> int:
+        """A mixed sheet has one only within `seen_in`."""
+        return self.diagram.dim
+
+    def seen_in(self, dim: int) -> AbstractContextManager[None]:
+        """For drawing on wires of this dimension, as if there were no others."""
+        is_needed = self.diagram.is_mixed and "dim" not in vars(self.diagram)
+        return self.diagram.seen_in(dim) if is_needed else nullcontext()
 
     def column(self, *wires: int) -> int:
         """Claim the first row that is free on these wires and those between them."""
@@ -40,7 +68,8 @@ class Sheet:
         return self.column(wire) - 0.5
 
     def append(self, generator: Generator, wire: int, row: float | None = None) -> int:
-        v = self.diagram.add(generator, wire, self.column(wire) if row is None else row)
+        row = self.column(wire) if row is None else row
+        v = self.diagram.add(generator, wire, row, None, self.dims[wire])
         self.diagram.connect((self.ends[wire], self.sides[wire]), (v, "in"))
         self.ends[wire], self.sides[wire] = v, "out"
         return v
@@ -66,7 +95,8 @@ class Sheet:
         diagram, ends, sides = self.diagram, self.ends, self.sides
         targets, skip = wires[len(matrix.controls) - (switch is not None) :], int(switch is not None)
         qubit = (min(targets) + max(targets)) / 2 if targets else -1
-        v = diagram.add(matrix, qubit, row := self.column(*wires) if wires else 1)
+        row, dim = (self.column(*wires), self.dims[wires[0]]) if wires else (1, diagram.some_dim)
+        v = diagram.add(matrix, qubit, row, None, dim)
         count = len(wires) + skip
         for wire, entry, leaving in zip(
             wires, numbered("in", count)[skip:], numbered("out", count)[skip:], strict=True
@@ -83,5 +113,6 @@ class Sheet:
         self.diagram.outputs = dict.fromkeys(
             self.append(BOUNDARY, wire, row) for wire in range(len(self.ends))
         )
+        self.diagram.settle()
         separate(self.diagram)
         return self.diagram
