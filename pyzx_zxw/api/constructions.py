@@ -1,20 +1,21 @@
 """Sums, Hamiltonians, variables, derivatives and averages."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from pyzx.symbolic import Poly
 
 from ..algebra import expressions
-from ..algebra.modular import as_count, as_dimension, as_integer
+from ..algebra.modular import as_count, as_dimension, as_dimensions, as_integer
 from ..algebra.polynomials import Variable, name_of, to_exact_poly
 from ..circuit.gate_list import MAX_WIRES
 from ..constructions import calculus, hamiltonians, sums
 from ..constructions import evolution as evolving
 from ..constructions.operators import read_terms
 from ..diagram.arranging import separate
+from ..diagram.sheet import Dims, collapsed
 from ..diagram.wiring import Diagram
-from ..errors import CircuitError, DiagramError
+from ..errors import CircuitError, DiagramError, DimensionError
 from ..memory import within_limits
 from .blame import naming_gates
 from .conversion import Evaluable, diagram_of
@@ -28,12 +29,22 @@ def _finished(diagram: Diagram) -> Graph:
     return Graph._of(diagram)
 
 
+def _as_wires(qudits: Any, dim: Any) -> tuple[int, Dims]:
+    qudits = as_count(qudits, "The number of qudits", MAX_WIRES)
+    if not isinstance(dim, Iterable) or isinstance(dim, str) or getattr(dim, "ndim", 1) == 0:
+        return qudits, as_dimension(dim)
+    if len(dims := tuple(map(as_dimension, as_dimensions(dim)))) != qudits:
+        raise DimensionError(f"There are {qudits} qudits but {len(dims)} dimensions. Give one for each wire.")
+    return qudits, collapsed(dims)
+
+
 @within_limits
 def controlled(g: Evaluable) -> Graph:
     """Give a diagram an on/off switch, as used to build sums of diagrams.
 
     The switch is a new first input. Level d − 1 turns g on. Level 0 turns it off, which leaves |0…0⟩⟨0…0|,
     not the identity. Other levels give 0. For a controlled gate, pass `controls=` to `Circuit.add_gate`.
+    If g mixes dimensions, the switch is a qubit.
 
     Args:
         g: A graph or circuit, ours or PyZX's. It is not changed.
@@ -54,7 +65,7 @@ def linear_combination(terms: Iterable[tuple[Any, Evaluable]]) -> Graph:
 
     Args:
         terms: Pairs (coefficient, g). A coefficient is a number or has variables. The graphs or circuits
-            must agree in their dimension and in their numbers of inputs and outputs.
+            must agree in their inputs and outputs, and in the dimension of each.
 
     >>> import pyzx_zxw as zxw
     >>> q = zxw.Calculus(2)
@@ -80,34 +91,39 @@ def _term(number: int, g: Evaluable) -> Diagram:
 
 
 @within_limits
-def hamiltonian(qudits: int, dim: int, terms: HamiltonianTerms) -> Graph:
+def hamiltonian(qudits: int, dim: int | Sequence[int], terms: HamiltonianTerms) -> Graph:
     """Build a Hamiltonian, or any other sum of products of local operators, as one diagram.
 
     Args:
         qudits: The number of wires.
-        dim: The dimension d of each wire.
+        dim: The dimension d of all wires, or a list with that of each.
         terms: Pairs of a coefficient and the operators by wire, such as `(0.5, {0: "Z", 1: "Z^-1"})`. An
             operator is a matrix, or a product of powers of X, Z, a, adag and n. A matrix on several wires has
-            a tuple of them for its key, as in `(0.5, {(0, 1): matrix})`.
+            a tuple of them for its key, as in `(0.5, {(0, 1): matrix})`. Each has the dimensions of its
+            wires.
 
     >>> import pyzx_zxw as zxw
     >>> h = zxw.hamiltonian(2, 2, [(1, {0: "n"}), (10, {1: "n"})])
     >>> h.to_matrix().diagonal().real.round(6).tolist()
     [0.0, 10.0, 1.0, 11.0]
+    >>> zxw.hamiltonian(2, [2, 30], [(1, {0: "adag", 1: "a"}), (1, {0: "a", 1: "adag"})]).input_dims
+    (2, 30)
     """
-    qudits, dim = as_count(qudits, "The number of qudits", MAX_WIRES), as_dimension(dim)
+    qudits, dim = _as_wires(qudits, dim)
     return _finished(hamiltonians.hamiltonian(qudits, dim, read_terms(terms, qudits, dim)))
 
 
 @within_limits
-def evolution(qudits: int, dim: int, terms: HamiltonianTerms, time: float | Poly, steps: int = 1) -> Graph:
+def evolution(
+    qudits: int, dim: int | Sequence[int], terms: HamiltonianTerms, time: float | Poly, steps: int = 1
+) -> Graph:
     """Build the diagram of time evolution under a Hamiltonian H, which is e^{−iH·time}.
 
     It is exact if the terms commute. Otherwise it is an approximation by second-order Trotter steps.
 
     Args:
         qudits: The number of wires.
-        dim: The dimension d of each wire.
+        dim: The dimension d of all wires, or a list with that of each.
         terms: The terms of H, as for `hamiltonian`. Their sum must be Hermitian.
         time: A real number or a variable. It is not in units of π.
         steps: The number of Trotter steps. More steps are more accurate.
@@ -117,7 +133,7 @@ def evolution(qudits: int, dim: int, terms: HamiltonianTerms, time: float | Poly
     >>> zxw.evolution(1, 3, [(1, {0: "n"})], pi).to_matrix().diagonal().real.round(6).tolist()
     [1.0, -1.0, 1.0]
     """
-    qudits, dim = as_count(qudits, "The number of qudits", MAX_WIRES), as_dimension(dim)
+    qudits, dim = _as_wires(qudits, dim)
     if (steps := as_integer(steps, "The number of steps", DiagramError)) < 1:
         raise DiagramError(f"The number of steps must be at least 1, not {steps}.")
     evolving.check_dimension(dim)

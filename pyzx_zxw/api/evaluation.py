@@ -183,7 +183,6 @@ def state_and_operator(state: Evaluable, operator: Evaluable) -> tuple[Diagram, 
         if any(isinstance(gate, Operation) for gate in state):
             mixed, state = Experiment.of(state), Circuit(state.qudits, state.dim)
     ket, middle = state_of(state), diagram_of(operator)
-    composition.check_same_dimension(ket, middle)
     middle.check()
     check_not_doubled(ket)
     if not len(ket.outputs) == len(middle.inputs) == len(middle.outputs):
@@ -191,6 +190,12 @@ def state_and_operator(state: Evaluable, operator: Evaluable) -> tuple[Diagram, 
             f"The state has {len(ket.outputs)} wires, but the operator has {len(middle.inputs)} inputs and "
             f"{len(middle.outputs)} outputs. Pad the operator with `@ q.identity(n)`."
         )
+    for wire, dims in enumerate(zip(ket.output_dims, middle.input_dims, middle.output_dims, strict=True)):
+        if len({*dims}) > 1:
+            raise DimensionError(
+                f"Wire {wire} of the state has d = {dims[0]}, but there the operator takes d = {dims[1]} and "
+                f"gives d = {dims[2]}. Build both in the same dimension."
+            )
     return ket, middle, mixed
 
 

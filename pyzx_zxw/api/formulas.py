@@ -12,7 +12,7 @@ from ..algebra.labels import Box
 from ..algebra.polynomials import Polynomial, Variable
 from ..algebra.scalar import number_part
 from ..diagram import composition
-from ..diagram.generators import ZBox, green, label_of
+from ..diagram.generators import Labelled, label_of, relabelled
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from ..extras import imported
@@ -43,8 +43,8 @@ def to_sympy(g: Evaluable, *, max_memory: float | None = None) -> Any:
     [[a**2 + 1], [2*a]]
     """
     sympy, diagram = imported("sympy", "sympy"), diagram_of(g)
-    dim, outputs = diagram.dim, len(diagram.outputs)
-    if (outputs + len(diagram.inputs)) * math.log2(dim) > math.log2(MAX_ENTRIES):
+    shape = diagram.shape
+    if sum(map(math.log2, shape)) > math.log2(MAX_ENTRIES):
         raise TooLargeError(
             f"A SymPy matrix may have {MAX_ENTRIES:,} entries. Close some wires with apply_state and "
             "apply_effect, or list a sparse state with zxw.pretty."
@@ -59,9 +59,10 @@ def to_sympy(g: Evaluable, *, max_memory: float | None = None) -> Any:
     def converted(entry: Expression) -> Any:
         return front * (entry * size).to_sympy()
 
-    matrix = sympy.zeros(dim**outputs, dim ** len(diagram.inputs))
+    matrix = sympy.zeros(math.prod(diagram.output_dims), math.prod(diagram.input_dims))
+    strides = [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
     for levels, entry in entries.items():
-        place = sum(level * dim**power for power, level in enumerate(reversed(levels)))
+        place = sum(level * stride for level, stride in zip(levels, strides, strict=True))
         matrix[divmod(place, matrix.cols)] = converted(entry)
     return matrix
 
@@ -70,19 +71,17 @@ def _with_pi(original: Diagram) -> Diagram:
     """A copy with symbols for the π that `derivative` and the 1/π that `evolution` had to round."""
     diagram = composition.copy(original)
     for v, vertex in original.vertices.items():
-        label = label_of(vertex.generator) if isinstance(vertex.generator, ZBox) else None
-        if (
-            label
-            and (label.variables or isinstance(label, Box))
-            and not label_maps.is_exact_label(label, diagram.dim)
-        ):
+        if not isinstance(box := vertex.generator, Labelled):
+            continue
+        label = label_of(box)
+        if (label.variables or isinstance(label, Box)) and not label_maps.is_exact_label(label, vertex.dim):
             found = [
                 expressions.collected(
                     (_over(angle, OVER_PI, 1 / math.pi), _over(p, PI, math.pi)) for angle, p in x.parts
                 )
                 for x in symbolic.entries(label, label.dim or 2)
             ]
-            diagram.set_generator(v, green(symbolic.made(found, diagram.dim) or label))
+            diagram.set_generator(v, relabelled(box, symbolic.made(found, vertex.dim) or label))
     return diagram
 
 

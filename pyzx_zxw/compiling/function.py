@@ -66,7 +66,7 @@ class Compiled:
         self._chances = [
             x for x in dict.fromkeys(chances) if (used := polynomials.names([x])) and used <= {*self._names}
         ]
-        self._shape = () if operator else (diagram.dim,) * (len(diagram.outputs) + len(diagram.inputs))
+        self._shape = () if operator else diagram.shape
         self._compilation: Compilation | None = None
         self._refusal = ""
         if operator:
@@ -114,7 +114,7 @@ class Compiled:
                 follows `variables`, and whose other axes are a batch.
         """
         points, batch = self._points(values)
-        size = self._diagram.dim ** len(self._shape)
+        size = math.prod(self._shape)
         check_memory(points.shape[1] * size * ENTRY_BYTES, self._budget, "The result for these points")
         result = np.empty((points.shape[1], size), complex)
         for part in self._batches(points, remembers=False):
@@ -285,6 +285,7 @@ def _drop_phases(state: Diagram) -> None:
             if isinstance(state.generator(level), XSpider) and state.degree(level) == 1:
                 state.remove(v)
                 state.remove(level)
+    state.settle()
 
 
 def _beside_twins(compilation: Compilation | None, points: Points, method: Any, width: int) -> _Checked:

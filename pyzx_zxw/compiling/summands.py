@@ -23,6 +23,8 @@ from .formulas import matrix_of
 from .tapes import Tape
 
 Points = NDArray[np.float64]
+# Some wires, from the most significant on, and the dimension of each.
+Dims = dict[int, int]
 
 
 class Summand(Protocol):
@@ -155,15 +157,15 @@ class Compiler:
         ket, by_factors = whole(state), defaultdict(list)
         for term in group.terms:
             by_factors[term.coefficient.factors].append(term)
-        weights = {}
+        weights, dims = {}, dict(zip(sorted(group.cone.wires), state.output_dims, strict=True))
         for factors in filter(None, by_factors):
-            (number := Diagram(state.dim)).scalar.factors = factors
+            (number := Diagram(state.some_dim)).scalar.factors = factors
             weights[factors] = whole(number)
 
         def energy(jitter: Jitter | None) -> _Energy:
             operators = []
             for factors, terms in by_factors.items():
-                matrix = self._matrix(grouping, terms, sorted(group.cone.wires), state.dim, jitter)
+                matrix = self._matrix(grouping, terms, dims, jitter)
                 adjoint = matrix.conj().T
                 is_hermitian = abs(matrix - adjoint).max() <= tolerances.LAST_BITS * abs(matrix).max()
                 weight = weights[factors](jitter) if factors else None
@@ -172,52 +174,46 @@ class Compiler:
 
         return [energy]
 
-    def _matrix(
-        self,
-        grouping: Grouping,
-        terms: Sequence[Term],
-        wires: Sequence[int],
-        dim: int,
-        jitter: Jitter | None,
-    ) -> Any:
+    def _matrix(self, grouping: Grouping, terms: Sequence[Term], dims: Dims, jitter: Jitter | None) -> Any:
         """The terms, without the variables in their coefficients, as one sparse matrix on these wires."""
-        strides = {wire: dim ** (len(wires) - 1 - i) for i, wire in enumerate(wires)}
         by_wires: dict[tuple[int, ...], Any] = defaultdict(int)
         for term in terms:
             coefficient, local = number_part(term.coefficient), tuple(sorted(term.wires))
-            product = _embedded(np.ones((1, 1)), (), local, dim)
+            own = {wire: dims[wire] for wire in local}
+            product = _embedded(np.ones((1, 1)), (), own)
             for on, piece in term.pieces:
                 found = grouping.matrix(piece)
                 assert found is not None
-                product = _embedded(found[0], on, local, dim) @ product
+                product = _embedded(found[0], on, own) @ product
                 coefficient.add_scaled(1, found[1])
             noise = 1 if jitter is None else jitter(np.ones(1, complex))[0]
             by_wires[local] = by_wires[local] + product * (coefficient.to_number() * noise)
-        size = dim ** len(wires)
+        size = math.prod(dims.values())
         count = sum(size // matrix.shape[0] * (matrix != 0).sum() for matrix in by_wires.values())
         check_memory(100 * int(count), self._budget, "The matrix of this operator")
-        parts = [_entries(matrix, local, strides, dim) for local, matrix in by_wires.items()]
+        parts = [_entries(matrix, local, dims) for local, matrix in by_wires.items()]
         entries, rows, columns = (np.concatenate(column) for column in zip(*parts, strict=True))
         return matrix_of(entries, rows, columns, (size, size))
 
 
-def _offsets(strides: Sequence[int], dim: int) -> NDArray[np.int64]:
+def _offsets(wires: Sequence[int], dims: Dims) -> NDArray[np.int64]:
+    """Where each string of levels on these wires lies among all, while the other wires are at 0."""
     offsets = np.zeros(1, np.int64)
-    for stride in strides:
-        offsets = np.add.outer(offsets, stride * np.arange(dim)).ravel()
+    for wire in wires:
+        stride = math.prod(dim for other, dim in dims.items() if other > wire)
+        offsets = np.add.outer(offsets, stride * np.arange(dims[wire])).ravel()
     return offsets
 
 
-def _entries(matrix: Any, on: Sequence[int], strides: dict[int, int], dim: int) -> tuple[Any, Any, Any]:
+def _entries(matrix: Any, on: Sequence[int], dims: Dims) -> tuple[Any, Any, Any]:
     """The entries, rows and columns of a matrix on some wires, beside the identity on the others."""
     rows, columns = matrix.nonzero()
-    inner = _offsets([strides[wire] for wire in on], dim)
-    outer = _offsets([stride for wire, stride in strides.items() if wire not in on], dim)
+    inner, outer = _offsets(on, dims), _offsets([wire for wire in dims if wire not in on], dims)
     entries = np.tile(np.asarray(matrix[rows, columns]).ravel() if len(rows) else [], len(outer))
     rows, columns = (np.add.outer(outer, inner[places]).ravel() for places in (rows, columns))
     return entries, rows, columns
 
 
-def _embedded(matrix: Any, on: Sequence[int], wires: Sequence[int], dim: int) -> Any:
-    strides = {wire: dim ** (len(wires) - 1 - i) for i, wire in enumerate(wires)}
-    return matrix_of(*_entries(matrix, on, strides, dim), (dim ** len(wires),) * 2)
+def _embedded(matrix: Any, on: Sequence[int], dims: Dims) -> Any:
+    size = math.prod(dims.values())
+    return matrix_of(*_entries(matrix, on, dims), (size, size))

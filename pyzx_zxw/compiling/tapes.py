@@ -1,7 +1,7 @@
 """A plan as a list of operations. What holds no variable has been contracted, and is a constant in it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,12 +56,22 @@ class Run(NamedTuple):
     kept: list[Any]
 
 
+def _parts_of(hole: Hole) -> Iterable[Sequence[Part]]:
+    """The terms of its label at each of its levels."""
+    label, levels = hole.label, hole.levels.tolist()
+    if not isinstance(label, symbolic.SymbolicAngles):
+        return (symbolic.entry(label, level, hole.dim).parts for level in levels)
+    # Angles need no collecting, which would take seconds for a large mode.
+    angles, phases = ((), *label.parts), label.base.vector(hole.dim).tolist()
+    return ([Part(angles[level], (((), phases[level]),))] for level in levels)
+
+
 class Tape:
     """With `jitter`, it is the twin by which the error of the plain tape is estimated."""
 
     def __init__(self, plan: Plan, names: Sequence[str], jitter: Jitter | None) -> None:
         network = plan.network
-        self._dim, self._sizes, self._jitter = network.dim, network.sizes, jitter
+        self._sizes, self._jitter = network.sizes, jitter
         self._parts: list[Part] = []
         self._lines: list[_Line] = []
         # Slot 0 is for the operand that a transform lacks.
@@ -99,8 +109,7 @@ class Tape:
         if not isinstance(factor, Hole):
             return _Node(factor.indices, factor.dense().reshape(1, -1))
         first, places = len(self._parts), []
-        for place, level in enumerate(factor.levels.tolist()):
-            parts = symbolic.entry(factor.label, level, self._dim).parts
+        for place, parts in enumerate(_parts_of(factor)):
             self._parts += parts
             places += [place] * len(parts)
         size, rows = len(factor.levels), np.arange(len(places))

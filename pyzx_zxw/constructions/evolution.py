@@ -2,40 +2,42 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
-from itertools import groupby
+from itertools import groupby, islice
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from pyzx.symbolic import Poly
 
-from ..algebra import labels, polynomials, symbolic, tolerances
+from ..algebra import labels, numbers, polynomials, symbolic, tolerances
 from ..algebra.expressions import Expression, as_polynomial
 from ..algebra.numbers import ComplexArray, IntArray
 from ..algebra.polynomials import Monomial, Polynomial
+from ..algebra.scalar import multiply_by_root
 from ..diagram.generators import PLAIN_GREEN, Hadamard, Multiplier, XSpider, ZBox, green, label_of
 from ..diagram.matrix import Matrix, compact, matrix_of
-from ..diagram.sheet import Sheet
+from ..diagram.mixed import Splitter
+from ..diagram.sheet import Dims, Sheet
 from ..diagram.stored import Stored
 from ..diagram.variables import multiply_by_phase
 from ..diagram.wiring import Diagram, numbered
 from ..errors import DiagramError, TooLargeError
 from ..memory import available_memory
-from .operators import MAX_ENTRIES, Term, Weyl, omega, term_entries
+from .operators import MAX_ENTRIES, Term, Weyl, dims_at, in_floats, omega, term_entries
 
 # Draws e^{−i·part·time} on the sheet.
 Exponential: TypeAlias = Callable[[Sheet, Polynomial], None]
 
-MAX_LEVELS = 100_000
+MAX_LEVELS = 2**21
 MAX_DIM, MAX_STEPS, _MAX_VERTICES = 2**23, 10**6, 10**7
 _VERTEX_BYTES = 1200
 # Fewer steps are drawn without a look at their size first.
 _FEW_STEPS = 8
 
 
-def evolution(qudits: int, dim: int, terms: Sequence[Term], time: Polynomial, steps: int) -> Diagram:
+def evolution(qudits: int, dim: Dims, terms: Sequence[Term], time: Polynomial, steps: int) -> Diagram:
     """Each step is A/2, B/2, …, Z, …, B/2, A/2. Halves that meet are drawn as one."""
     parts = _exponentials(terms, dim)
     sheet = Sheet(qudits, dim)
@@ -47,26 +49,26 @@ def evolution(qudits: int, dim: int, terms: Sequence[Term], time: Polynomial, st
     return sheet.finish()
 
 
-def check_dimension(dim: int) -> None:
-    if dim > MAX_DIM:
+def check_dimension(dim: Dims) -> None:
+    if (dim if isinstance(dim, int) else max(dim)) > MAX_DIM:
         raise TooLargeError(
             f"An evolution lists d phases, and the limit is d = {MAX_DIM:,}. Cut the modes off."
         )
 
 
-def _check_length(parts: Sequence[Exponential], qudits: int, dim: int, time: Polynomial, steps: int) -> None:
+def _check_length(parts: Sequence[Exponential], qudits: int, dim: Dims, time: Polynomial, steps: int) -> None:
     """Each step draws all parts twice but two, so one round of them tells its size."""
     if steps > MAX_STEPS:
         raise TooLargeError(f"The limit is {MAX_STEPS:,} steps, not {steps:,}. Take fewer.")
     vertices = size = 0
     for number, part in enumerate(parts if steps > _FEW_STEPS else ()):
         part(sheet := Sheet(qudits, dim), time)
-        drawn = [vertex.generator for vertex in sheet.diagram.vertices.values()][qudits:]
-        lists = sum(isinstance(x, ZBox) and label_of(x).is_float for x in drawn)
+        drawn = list(sheet.diagram.vertices.values())[qudits:]
+        listed = sum(x.dim for x in drawn if isinstance(x.generator, ZBox) and label_of(x.generator).is_float)
         times = steps * (2 if 0 < number < len(parts) - 1 else 1)
         vertices, size = (
             vertices + times * len(drawn),
-            size + times * (_VERTEX_BYTES * len(drawn) + 8 * dim * lists),
+            size + times * (_VERTEX_BYTES * len(drawn) + 8 * listed),
         )
         if vertices > _MAX_VERTICES or size > available_memory():
             raise TooLargeError(
@@ -75,7 +77,12 @@ def _check_length(parts: Sequence[Exponential], qudits: int, dim: int, time: Pol
             )
 
 
-def _exponentials(terms: Sequence[Term], dim: int) -> list[Exponential]:
+def _levels(wires: Iterable[int], dim: Dims) -> int:
+    """Of these wires together, or a lower bound that is beyond every limit."""
+    return math.prod(dims_at(dim, islice(wires, 64)))
+
+
+def _exponentials(terms: Sequence[Term], dim: Dims) -> list[Exponential]:
     """A term goes with its adjoint. Those without one may still add up to something Hermitian.
 
     Variables in a coefficient become a factor of the time, so only terms with the same ones go together.
@@ -93,12 +100,12 @@ def _exponentials(terms: Sequence[Term], dim: int) -> list[Exponential]:
             unpaired[monomial, group[0].wires] += group
     rests = defaultdict[Monomial, list[Term]](list)
     for (monomial, _), group in unpaired.items():
-        if dim ** len(group[0].wires) <= MAX_LEVELS and (part := _by_matrix(group, dim)) is not None:
+        if _levels(group[0].wires, dim) <= MAX_LEVELS and (part := _by_matrix(group, dim)) is not None:
             parts.append(_scaled(part, monomial))
         else:
             rests[monomial] += group
     for monomial, rest in rests.items():
-        is_small = dim ** min(len({wire for term in rest for wire in term.wires}), 64) <= MAX_LEVELS
+        is_small = _levels({wire for term in rest for wire in term.wires}, dim) <= MAX_LEVELS
         if not is_small or (part := _by_matrix(rest, dim)) is None:
             raise DiagramError(
                 f"The sum is not Hermitian: term {rest[0].number} is not, and no other term is its adjoint. "
@@ -125,7 +132,7 @@ def _scaled(part: Exponential, monomial: Monomial) -> Exponential:
     return lambda sheet, time: part(sheet, polynomials.product(((monomial, 1),), time))
 
 
-def _pairing(term: Term, dim: int) -> Hashable:
+def _pairing(term: Term, dims: Dims) -> Hashable:
     """The same for a term and for its adjoint."""
 
     if term.matrices:
@@ -139,7 +146,7 @@ def _pairing(term: Term, dim: int) -> Hashable:
                 if isinstance(x, Weyl)
                 else _outline(x, sign, dim),
             )
-            for wire, x in term.operators.items()
+            for (wire, x), dim in zip(term.operators.items(), dims_at(dims, term.operators), strict=True)
         )
 
     return frozenset((key(1), key(-1)))
@@ -147,34 +154,37 @@ def _pairing(term: Term, dim: int) -> Hashable:
 
 def _outline(diagonals: dict[int, list[Any]], sign: int, dim: int) -> Hashable:
     """The sizes of the entries, against the largest; of the transpose if `sign` is −1."""
-    sizes = {
-        ((j + s) % dim, j)[::sign]: abs(complex(x) / 2)
-        for s, xs in diagonals.items()
-        for j, x in enumerate(xs)
-    }
-    largest = max(sizes.values())
-    return frozenset(
-        (place, round(size / largest / tolerances.TYPED))
-        for place, size in sizes.items()
-        if size > tolerances.TYPED * largest
-    )
+    places, values = in_floats(diagonals, dim).listed
+    (rows, columns), sizes = places[::sign], abs(values / 2)
+    places, sizes = rows * dim + columns, sizes / sizes.max()
+    order = (kept := np.flatnonzero(sizes > tolerances.TYPED))[places[kept].argsort()]
+    return places[order].tobytes(), (sizes[order] / tolerances.TYPED).round().tobytes()
 
 
-def _exponential(group: list[Term], dim: int) -> Exponential | None:
+def _exponential(group: list[Term], dim: Dims) -> Exponential | None:
     """None unless the terms add up to a Hermitian operator."""
     weyls = {wire: x for wire, x in group[0].operators.items() if isinstance(x, Weyl)}
     return _by_weyl(group, weyls, dim) if len(weyls) == len(group[0].wires) else _by_matrix(group, dim)
 
 
-def _by_weyl(group: list[Term], weyls: dict[int, Weyl], dim: int) -> Exponential | None:
-    """f(P) = Σ_{j,m} f(λ_j) λ_j^{−m} P^m / d, for the string P, with λ_j = e^{iπ·offset} ω^j."""
-    twist = sum(x.shift * x.clock for x in weyls.values())
+def _by_weyl(group: list[Term], weyls: dict[int, Weyl], wire_dims: Dims) -> Exponential | None:
+    """f(P) = Σ_{j,m} f(λ_j) λ_j^{−m} P^m / d, for the string P, with λ_j = e^{iπ·offset} ω^j.
+
+    Here d is the least common multiple of the dimensions of its wires.
+    """
+    dims = dict(zip(weyls, dims_at(wire_dims, weyls), strict=True))
+    if (dim := max(math.lcm(*dims.values()), 2)) > MAX_DIM:
+        raise TooLargeError(
+            f"The evolution by term {group[0].number} lists a phase for each of {dim:,} levels, the least "
+            f"common multiple of its dimensions, and the limit is {MAX_DIM:,}. Cut the modes off."
+        )
+    twist = sum(x.shift * x.clock * (dim // dims[wire]) for wire, x in weyls.items())
     # P^m = ω^{twist·m(m−1)/2} ⊗ X^{m·shift} Z^{m·clock}, and the opposite powers give ω^{−twist} P†.
     offset = Fraction(twist * (dim - 1) % 2, dim)
     levels, turn = np.arange(len(labels.levels(dim)) + 1), complex(omega(-twist, dim))
     eigenvalues = np.exp(1j * np.pi * (2 * levels / dim + float(offset)))
     # A lower power of P may be a number already. That rules some eigenvalues out.
-    order = dim // math.gcd(dim, *(power for x in weyls.values() for power in x))
+    order = math.lcm(*(dims[wire] // math.gcd(dims[wire], *x) for wire, x in weyls.items()))
     occurs = (2 * levels * order + int(offset * dim * order - twist * order * (order - 1)) % (2 * dim)) % (
         2 * dim
     ) == 0
@@ -194,10 +204,10 @@ def _by_weyl(group: list[Term], weyls: dict[int, Weyl], dim: int) -> Exponential
             _phases(diagram, np.real(energies)[[0, 0]], time)
             return
         row, top = sheet.column(*weyls), min(weyls)
-        leaf = diagram.add(green(_phases(diagram, np.real(energies), time)), top - 0.8, row - 0.4)
-        hub = diagram.add(green(powers), top - 0.8, row + 0.4)
-        diagram.chain(leaf, diagram.add(Hadamard(-1), top - 0.8, row), hub)
-        diagram.scalar.add_dim_power(-1)
+        leaf = diagram.add(green(_phases(diagram, np.real(energies), time)), top - 0.8, row - 0.4, dim=dim)
+        hub = diagram.add(green(powers), top - 0.8, row + 0.4, dim=dim)
+        diagram.chain(leaf, diagram.add(Hadamard(-1), top - 0.8, row, dim=dim), hub)
+        multiply_by_root(diagram.scalar, dim, -1)
         for wire, (shift, clock) in weyls.items():
             for power, box, spider in (
                 (clock, Hadamard(clock), PLAIN_GREEN),
@@ -205,10 +215,23 @@ def _by_weyl(group: list[Term], weyls: dict[int, Weyl], dim: int) -> Exponential
             ):
                 if power:
                     v = sheet.append(spider, wire)
-                    diagram.chain(hub, diagram.add(box, wire - 0.4, diagram.vertices[v].row - 0.3), v)
-            diagram.scalar.add_dim_power(int(clock > 0))
+                    arm = diagram.add(box, wire - 0.4, diagram.vertices[v].row - 0.3, dim=dims[wire])
+                    _reduce(diagram, hub, arm)
+                    diagram.chain(arm, v)
+            multiply_by_root(diagram.scalar, dims[wire], int(clock > 0))
 
     return draw
+
+
+def _reduce(diagram: Diagram, source: int, target: int) -> None:
+    """Wire them so that the level arrives mod the target's dimension, which divides that of the source."""
+    end = diagram.vertices[target]
+    if (quotient := diagram.vertices[source].dim // end.dim) == 1:
+        diagram.chain(source, target)
+        return
+    splitter = diagram.add(Splitter(quotient, end.dim), end.qubit - 0.15, end.row - 0.3)
+    diagram.chain(source, splitter, diagram.add(PLAIN_GREEN, end.qubit - 0.3, end.row, dim=quotient))
+    diagram.connect((splitter, "out1"), (target, "in"))
 
 
 def _phases(diagram: Diagram, energies: Any, time: Polynomial) -> labels.Phases:
@@ -223,7 +246,17 @@ def _phases(diagram: Diagram, energies: Any, time: Polynomial) -> labels.Phases:
     slopes = (energies[0] - energies[1:]) / math.pi
     if not polynomials.names([time]):
         return labels.from_angles(slopes * complex(polynomials.split(time)[1]).real)
-    return symbolic.angles([polynomials.combined((slope, time)) for slope in slopes.tolist()])
+    if polynomials.split(time)[1] or not np.isfinite(slopes).all():
+        return symbolic.angles([polynomials.combined((slope, time)) for slope in slopes.tolist()])
+    # Most slopes give plain floats, which need no collecting. That would take seconds for a large mode.
+    monomials, products = [x for x, _ in time], np.outer(slopes, [complex(c).real for _, c in time])
+    is_plain = (slopes % 1 != 0) & (products * numbers.DYADIC % 1 > 0).all(1)
+    parts = [
+        tuple(zip(monomials, row, strict=True)) if plain else polynomials.combined((slope, time))
+        for slope, row, plain in zip(slopes.tolist(), products.tolist(), is_plain.tolist(), strict=True)
+    ]
+    base = labels.polynomial(len(energies), ())
+    return symbolic.SymbolicAngles(base, parts) if any(parts) else base
 
 
 class _Blocks(NamedTuple):
@@ -255,13 +288,15 @@ def _spectrum(matrix: Any) -> list[_Blocks]:
     return found
 
 
-def _by_matrix(group: list[Term], dim: int) -> Exponential | None:
+def _by_matrix(group: list[Term], dim: Dims) -> Exponential | None:
     import scipy.sparse
 
     wires = sorted({wire for term in group for wire in term.wires})
-    if (side := dim ** min(len(wires), 64)) > MAX_LEVELS:
+    dims = dims_at(dim, wires)
+    if (side := _levels(wires, dim)) > MAX_LEVELS:
+        levels = f"{dims[0]}^{len(dims)}" if len({*dims}) == 1 else f"{side:,}{' or more' * (len(dims) > 64)}"
         raise TooLargeError(
-            f"Term {group[0].number} acts on {dim}^{len(wires)} levels, and the limit is {MAX_LEVELS:,} "
+            f"Term {group[0].number} acts on {levels} levels, and the limit is {MAX_LEVELS:,} "
             "unless it is made of X and Z alone."
         )
     summands = [term_entries(term, wires, dim) for term in group]
@@ -271,7 +306,7 @@ def _by_matrix(group: list[Term], dim: int) -> Exponential | None:
     if abs((matrix - matrix.conj().T).data).max(initial=0) > tolerances.ROUNDING * scale:
         return None
     matrix.eliminate_zeros()
-    diagonal, dims = matrix.diagonal().real, (dim,) * len(wires)
+    diagonal = matrix.diagonal().real
     is_diagonal = len(wires) == 1 and np.count_nonzero(matrix.diagonal()) == matrix.nnz
     spectrum = [] if is_diagonal else _spectrum(matrix)
 
@@ -312,15 +347,16 @@ def _by_matrix(group: list[Term], dim: int) -> Exponential | None:
 def _draw_energies(sheet: Sheet, wires: Sequence[int], energies: Any, time: Polynomial) -> None:
     """e^{−i·energies·time}, on the diagonal.
 
-    A matrix sends the levels of up to d − 1 energies to a spider.
+    A matrix sends the levels of up to d − 1 energies to a spider. Among mixed dimensions one takes them all.
     """
-    diagram, dim = sheet.diagram, sheet.dim
+    diagram, dims = sheet.diagram, tuple(sheet.dims[wire] for wire in wires)
     if len(wires) == 1:
         sheet.append(green(_phases(diagram, energies, time)), *wires)
         return
     order = energies.argsort()
     is_new = np.diff(energies[order], prepend=-np.inf) > tolerances.LAST_BITS * abs(energies).max()
     distinct, ranks = energies[order][is_new], (is_new.cumsum() - 1)[order.argsort()]
+    dim = max(len(distinct), 2) if diagram.is_mixed else diagram.dim
     if len(distinct) // (dim - 1) * len(energies) > MAX_ENTRIES:
         raise TooLargeError(
             f"With a variable, the exponential of a term with {len(distinct):,} eigenvalues would have over "
@@ -334,12 +370,13 @@ def _draw_energies(sheet: Sheet, wires: Sequence[int], energies: Any, time: Poly
         gaps[1 : 1 + len(some)] = some - distinct[0]
         levels = np.where((first <= ranks) & (ranks < first + len(some)), ranks - first + 1, 0)
         places = levels, np.arange(len(levels)), np.ones(len(levels), complex)
-        matrix = matrix_of(compact(Stored.of_places((dim,), (dim,) * len(wires), *places)), 1, "E")
+        matrix = matrix_of(compact(Stored.of_places((dim,), dims, *places)), 1, "E")
         top = min(wires) - 0.6 * (number + 1)
-        v = diagram.add(matrix, top, sheet.column(*wires))
+        v = diagram.add(matrix, top, sheet.column(*wires), dim=dim)
         for spider, leg in zip(spiders, numbered("in", len(wires)), strict=True):
             diagram.connect((spider, "out"), (v, leg))
-        diagram.chain(v, diagram.add(green(_phases(diagram, gaps, time)), top, diagram.vertices[v].row + 0.8))
+        leaf = green(_phases(diagram, gaps, time))
+        diagram.chain(v, diagram.add(leaf, top, diagram.vertices[v].row + 0.8, dim=dim))
 
 
 def as_time(time: Any) -> Polynomial:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..algebra import expressions, labels, numbers, symbolic
 from ..algebra.exact import whole_root
@@ -15,7 +16,8 @@ from ..algebra.expressions import Value
 from ..algebra.modular import as_integer
 from ..algebra.numbers import ComplexArray, IntArray, Number
 from ..diagram.matrix import read_array
-from ..diagram.stored import Stored
+from ..diagram.sheet import Dims, dim_at
+from ..diagram.stored import Stored, as_values
 from ..errors import DiagramError, DimensionError, TooLargeError, ZXWError
 
 _FACTOR = re.compile(r"(adag|a|n|X|Z|I)(?:\^([+-]?\d{1,18}))?")
@@ -56,7 +58,11 @@ def omega(power: int, dim: int) -> Number:
     return numbers.phase_number(Fraction(2 * (power % dim), dim))
 
 
-def read_terms(given: Any, qudits: int, dim: int) -> list[Term]:
+def dims_at(dim: Dims, wires: Iterable[int]) -> tuple[int, ...]:
+    return tuple(dim_at(dim, wire) for wire in wires)
+
+
+def read_terms(given: Any, qudits: int, dim: Dims) -> list[Term]:
     if not isinstance(given, Iterable) or isinstance(given, Mapping | str):
         raise DiagramError(
             f'Expected a list of terms such as (0.5, {{0: "Z", 1: "Z^-1"}}), not {given!r:.60}.'
@@ -71,7 +77,7 @@ def read_terms(given: Any, qudits: int, dim: int) -> list[Term]:
 
 
 def _read_term(
-    term: Any, qudits: int, dim: int
+    term: Any, qudits: int, wire_dims: Dims
 ) -> tuple[Value, dict[int, Operator], dict[tuple[int, ...], Stored]]:
     if not isinstance(term, tuple | list) or len(term) != 2 or not isinstance(term[1], Mapping):
         raise DiagramError(f"Expected (coefficient, {{wire: operator}}), not {term!r:.60}.")
@@ -87,14 +93,16 @@ def _read_term(
             if wire in seen:
                 raise DiagramError(f"It names wire {wire} twice. Multiply those operators first.")
             seen.add(wire)
+        dims = dims_at(wire_dims, wires)
         if isinstance(given, str) and len(wires) == 1:
+            (dim,) = dims
             phase, operator = (_read_short_product if dim <= _MAX_EXACT_DIM else _read_product)(given, dim)
             coefficient = expressions.multiply(coefficient, phase)
             if operator != (0, 0):
                 operators[wires[0]] = operator
             continue
-        stored = _read_matrix(given, dim, len(wires))
-        if len(wires) == 1 and (diagonals := _diagonals(stored, dim)) is not None:
+        stored = _read_matrix(given, dims)
+        if len(wires) == 1 and (diagonals := _diagonals(stored, *dims)) is not None:
             operators[wires[0]] = diagonals
         else:
             matrices[wires] = stored
@@ -129,9 +137,20 @@ def _read_product(text: str, dim: int) -> tuple[Number, Operator]:
                 shift += {"a": -1, "adag": 1, "n": 0}[name]
     if not bosonic:
         return omega(turns, dim), Weyl(shift % dim, clock % dim)
-    values = [_bosonic_value(bosonic, j, dim) for j in (0, *labels.levels(dim))]
+    values = _bosonic_values(bosonic, dim)
     values = [numbers.multiply(x, omega(clock * j, dim)) for j, x in enumerate(values)] if clock else values
     return omega(turns, dim), {shift % dim: values} if any(x != 0 for x in values) else {}
+
+
+def _bosonic_values(factors: list[tuple[str, int]], dim: int) -> list[Number]:
+    levels = labels.levels(dim)
+    if dim <= _MAX_EXACT_DIM or dim ** sum(1 + (name == "n") for name, _ in factors) >= 2**52:
+        return [_bosonic_value(factors, j, dim) for j in (0, *levels)]
+    # The same for all levels at once, since floats hold these squares exactly.
+    squares = np.ones(dim)
+    for name, shift in factors:
+        squares *= ((np.arange(dim) + shift + (name == "adag")) % dim) ** (1 + (name == "n"))
+    return [int(x) if x.is_integer() else x for x in np.sqrt(squares).tolist()]
 
 
 def _bosonic_value(factors: list[tuple[str, int]], level: int, dim: int) -> Number:
@@ -146,16 +165,16 @@ def _bosonic_value(factors: list[tuple[str, int]], level: int, dim: int) -> Numb
     return whole_root(square) if dim <= _MAX_EXACT_DIM else math.isqrt(square << 120) / 2**60
 
 
-def _read_matrix(given: Any, dim: int, wires: int) -> Stored:
-    side = f"{dim}^{wires}" if wires != 1 else dim
+def _read_matrix(given: Any, dims: tuple[int, ...]) -> Stored:
+    side = f"{dims[0]}^{len(dims)}" if len({*dims}) == 1 < len(dims) else "·".join(map(str, dims[:20])) or "1"
     wanted = f"An operator is a name on one wire, or a {side} × {side} matrix, not {given!r:.60}."
     try:
         shape = given.shape if hasattr(given, "shape") else np.shape(np.array(given, object))
     except ValueError:
         shape = ()
-    if not wires or shape != (dim**wires,) * 2:
+    if not dims or shape != (math.prod(dims),) * 2:
         raise DimensionError(wanted)
-    return read_array(given, dim)[0]
+    return read_array(given, (dims, dims))[0]
 
 
 def _diagonals(stored: Stored, dim: int) -> Diagonals | None:
@@ -170,27 +189,38 @@ def _diagonals(stored: Stored, dim: int) -> Diagonals | None:
     return diagonals
 
 
-def in_floats(operator: Operator, dim: int) -> Stored:
+def _of_diagonals(shifts: Sequence[int], values: NDArray[Any], dim: int) -> Stored:
     levels = np.arange(dim)
-    if isinstance(operator, Weyl):
-        shifts, values = [operator.shift], numbers.units(2 * (operator.clock * levels % dim) / dim)
-    else:
-        shifts, values = list(operator), np.array(list(operator.values()), complex).ravel()
     rows = (levels + np.array(shifts, np.int64)[:, None]) % dim
     return Stored.of_list((dim, dim), np.array([rows.ravel(), np.tile(levels, len(shifts))]), values)
 
 
-def term_entries(term: Term, wires: Sequence[int], dim: int) -> tuple[IntArray, IntArray, ComplexArray]:
+def as_stored(diagonals: Diagonals, dim: int) -> Stored:
+    """Exact entries stay exact."""
+    return _of_diagonals(list(diagonals), as_values([x for xs in diagonals.values() for x in xs]), dim)
+
+
+def in_floats(operator: Operator, dim: int) -> Stored:
+    if isinstance(operator, Weyl):
+        phases = numbers.units(2 * (operator.clock * np.arange(dim) % dim) / dim)
+        return _of_diagonals([operator.shift], phases, dim)
+    return _of_diagonals(list(operator), np.array(list(operator.values()), complex).ravel(), dim)
+
+
+def term_entries(term: Term, wires: Sequence[int], dim: Dims) -> tuple[IntArray, IntArray, ComplexArray]:
     """The rows, columns and values of its matrix on these wires, which include its own."""
     factors = {some: stored.in_floats() for some, stored in term.matrices.items()}
     taken = {wire for some in factors for wire in some}
-    factors |= {(x,): in_floats(term.operators.get(x, Weyl(0, 0)), dim) for x in wires if x not in taken}
+    dims = dims_at(dim, wires)
+    for wire, size in zip(wires, dims, strict=True):
+        if wire not in taken:
+            factors[wire,] = in_floats(term.operators.get(wire, Weyl(0, 0)), size)
     places, values = np.zeros((2, 1), np.int64), np.array([complex(term.coefficient)])
     for some, stored in factors.items():
         levels, more = stored.listed
         if len(values) * len(more) > MAX_ENTRIES:
             raise TooLargeError(f"Term {term.number} has over {MAX_ENTRIES:,} entries. Split it up.")
-        steps = np.array([dim ** (len(wires) - 1 - wires.index(wire)) for wire in some])
+        steps = np.array([math.prod(dims[wires.index(wire) + 1 :]) for wire in some])
         moves = steps @ levels.reshape(2, len(some), len(more))
         places = (places[:, :, None] + moves[:, None]).reshape(2, -1)
         values = np.outer(values, more).ravel()

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from fractions import Fraction
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,9 +18,12 @@ from ..diagram.wiring import Diagram
 from ..errors import TooLargeError, UnboundError
 from . import arrays, routes
 from .cones import DIAGONAL, FULL, Cone, PeeledState
+from .domains import Domains
+from .estimates import of_listing
 from .exact import exact_tensor
 from .limits import ENTRY_BYTES
-from .listing import NonZeroEntries
+from .listing import NonZeroEntries, listed_entries
+from .model import model_of
 from .rounded import Job, Rounded, rounded
 from .spreading import Workers
 from .terms import Term, as_product, as_sum
@@ -28,6 +32,10 @@ from .terms import Term, as_product, as_sum
 # priced.
 _SHARED, _SMALL = 2**13, 2**17
 _MAX_MATRIX = 2**22
+# Among mixed dimensions, a piece with more rows than this is kept sparse, if it takes little work for each.
+_MAX_DENSE_SIDE, _WORK_PER_ROW = 2**8, 5000
+# A state vector is also small if it is only so many times as long as its longest wire.
+_FEW_LEVELS = 16
 # A route that takes this long, a tenth of a second, is not worth comparing with another.
 _GOOD_ENOUGH = 5 * 10**7
 # The rounding of a contraction in which nothing cancels, as a share of its largest entry.
@@ -42,7 +50,8 @@ class Group(NamedTuple):
 class Grouping:
     def __init__(self, state: Diagram, operator: Diagram, budget: int, is_exact: bool = False) -> None:
         self._wires, self._operator, self._is_exact = len(state.outputs), operator, is_exact
-        self._dim, self._budget = state.dim, budget
+        self._dims, self._some_dim, self._budget = state.output_dims, state.some_dim, budget
+        self._is_mixed = state.is_mixed
         self._matrices: dict[Diagram, tuple[Any, int] | None] = {}
         self.peeled = PeeledState(state)
         terms = as_sum(operator, self._multiple_of_identity)
@@ -51,11 +60,17 @@ class Grouping:
     # The operator's pieces
 
     def matrix(self, piece: Diagram) -> tuple[Any, int] | None:
-        """With its binary exponent; None if it is too large, has variables, or has lost digits."""
+        """With its binary exponent; None if it is too large, has variables, or has lost digits.
+
+        It may be one of SciPy's sparse arrays.
+        """
         if piece not in self._matrices:
-            self._matrices[piece], side = None, self._size(piece.outputs)
-            if side**2 <= min(_MAX_MATRIX, self._budget // (8 * ENTRY_BYTES)):
-                with suppress(TooLargeError, UnboundError):
+            self._matrices[piece], side = None, _levels(piece.output_dims)
+            with suppress(TooLargeError, UnboundError):
+                if self._is_mixed and not self._is_exact and _MAX_DENSE_SIDE < side <= _MAX_MATRIX:
+                    self._matrices[piece] = self._listed(piece, side)
+                fits = side**2 <= min(_MAX_MATRIX, self._budget // (8 * ENTRY_BYTES))
+                if fits and self._matrices[piece] is None:
                     self._matrices[piece] = self._evaluated(piece, side)
         return self._matrices[piece]
 
@@ -66,10 +81,23 @@ class Grouping:
         matrix, exponent = normalised(found)
         return (matrix.reshape(side, side), exponent) if found.error <= 64 * NOISE else None
 
+    def _listed(self, piece: Diagram, side: int) -> tuple[Any, int] | None:
+        import scipy.sparse
+
+        domains = Domains(model_of(piece), self._budget)
+        if (entries := listed_entries(domains, _WORK_PER_ROW * side, self._budget)) is None:
+            return None
+        size, error = (found := of_listing(entries)).log_sizes()
+        if size == -math.inf or error > size + math.log2(64 * NOISE):
+            return None
+        values = arrays.shifted(found.values, np.maximum(found.exponents - int(size), -5000))
+        places = np.divmod(np.ravel_multi_index(tuple(entries.levels), piece.shape), side)
+        return scipy.sparse.csr_array((values, places), (side, side)), int(size)
+
     def _multiple_of_identity(self, piece: Diagram) -> Scalar | None:
         if (found := self.matrix(piece)) is None:
             return None
-        (matrix, exponent), multiple = found, Scalar(self._dim)
+        (matrix, exponent), multiple = found, Scalar(piece.scalar.dim)
         if not is_diagonal(matrix) or (matrix.diagonal() != matrix[0, 0]).any():
             return None
         multiple.add_float(matrix[0, 0])
@@ -99,8 +127,10 @@ class Grouping:
 
     def closed(self, cone: Cone, term: Term) -> Diagram:
         """The term between the state in this cone and its mirror image."""
-        operator, places = composition.permutation(self._dim, range(len(cone.wires))), sorted(cone.wires)
-        operator.scalar = term.coefficient.copy()
+        places = sorted(cone.wires)
+        dims = [self._dims[wire] for wire in places]
+        operator = composition.permutation(dims or self._some_dim, range(len(places)))
+        operator.set_scalar(term.coefficient)
         for wires, piece in term.pieces:
             composition.compose_on(operator, piece, [places.index(wire) for wire in wires])
         return sandwich(self.peeled.within(cone), operator)
@@ -114,7 +144,7 @@ class Grouping:
     # Choosing
 
     def _size(self, wires: Collection[int]) -> int:
-        return int(self._dim ** min(len(wires), 80))
+        return _levels(self._dims[wire] for wire in wires)
 
     def time(self, diagram: Diagram) -> float:
         if names := sorted(variables_of(diagram)):
@@ -132,6 +162,10 @@ class Grouping:
         limit = min(limit, self._budget // (8 * ENTRY_BYTES))
         pieces = (piece for term in group.terms for _, piece in term.pieces)
         return not self._is_exact and self._size(group.cone.wires) <= limit and all(map(self.matrix, pieces))
+
+    def _is_small(self, group: Group) -> bool:
+        longest = max((self._dims[wire] for wire in group.cone.wires), default=1) if self._is_mixed else 1
+        return self._fits_a_vector(group, max(_SMALL, _FEW_LEVELS * longest))
 
     def _groups(self) -> list[Group]:
         """Terms on the same wires go together, and neighbours share a state vector while it stays small."""
@@ -155,11 +189,11 @@ class Grouping:
         None if the pruned network is the better way.
         """
         whole = self._group(self.terms)
-        if self._fits_a_vector(whole, _SMALL):
+        if self._is_small(whole):
             return [(whole, True)]
         if self._is_exact and self._size(whole.cone.wires) <= _SMALL:
             return None
-        split = [(group, self._fits_a_vector(group, _SMALL)) for group in self._groups()]
+        split = [(group, self._is_small(group)) for group in self._groups()]
         large = [group for group, is_small in split if not is_small]
         count = sum(len(group.terms) for group in large)
         may_fit = self._fits_a_vector(whole, math.inf)
@@ -174,6 +208,11 @@ class Grouping:
             if applying < 2 * time and applying + self.time(self.peeled.within(whole.cone)) < 2 * time:
                 return [(whole, True)]
         return None if len(self.terms) > 1 and self.time(self.pruned()) < time else split
+
+
+def _levels(dims: Iterable[int]) -> int:
+    """Their product, or a lower bound that is beyond all memory."""
+    return math.prod(islice((dim for dim in dims if dim > 1), 80))
 
 
 def _bits(diagram: Diagram) -> set[str]:
@@ -197,10 +236,11 @@ def normalised(found: Rounded) -> tuple[ComplexArray, int]:
     return array, found.exponent + exponent
 
 
-def norm_of(matrix: ComplexArray) -> float:
+def norm_of(matrix: Any) -> float:
     """At least its largest singular value."""
     return float(max(abs(matrix).sum(axis).max() for axis in (0, 1)))
 
 
 def is_diagonal(matrix: Any) -> bool:
-    return bool(np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal()))
+    count = np.count_nonzero(matrix) if isinstance(matrix, np.ndarray) else matrix.count_nonzero()
+    return bool(count == np.count_nonzero(matrix.diagonal()))

@@ -10,7 +10,7 @@ import numpy as np
 from ..algebra.labels import PLAIN, Label, Phases
 from ..algebra.numbers import ComplexArray, IntArray, Number
 from ..diagram import composition
-from ..diagram.generators import ZBox
+from ..diagram.generators import Labelled, relabelled
 from ..diagram.variables import symbolic_labels, unpack_scalar
 from ..diagram.wiring import Diagram
 from .domains import Domains
@@ -64,6 +64,8 @@ class Hole(Dense):
     start: int = 0
     levels: IntArray = field(default_factory=lambda: np.zeros(0, np.int64))
     absorbed: list[Absorbed] = field(default_factory=list)
+    # That of the label's vertex.
+    dim: int = 0
 
 
 class _HoleBuilder(_Builder):
@@ -73,6 +75,7 @@ class _HoleBuilder(_Builder):
             for label in (x.label for x in some if isinstance(x, _Unknown)):
                 levels = self._domains.values(v)
                 hole = Hole((v,), np.ones(len(levels), complex), isinstance(label, Phases), label, v, levels)
+                hole.dim = model.dim_of(v)
                 self._matrices.append((model.starts[v], hole))
         super()._add_vectors()
 
@@ -136,18 +139,24 @@ class Planned(NamedTuple):
     scale: tuple[Scale, int] | None
 
 
+def _relabel(diagram: Diagram, v: int, label: Label) -> None:
+    vertex = diagram.vertices[v]
+    assert isinstance(vertex.generator, Labelled)
+    vertex.generator = relabelled(vertex.generator, label)
+
+
 def planned(diagram: Diagram, budget: int, is_known_unitary: bool) -> Planned:
     diagram = composition.copy(diagram)
     unpack_scalar(diagram)
     labels, scale = symbolic_labels(diagram), None
     if not is_known_unitary and all(isinstance(label, Phases) for label in labels.values()):
         for v in labels:
-            diagram.vertices[v].generator = ZBox()
+            _relabel(diagram, v, PLAIN)
         model = model_of(diagram)
         if model.flow and (found := circuit_scale(model.flow)):
             scale = found, model.scalar.frexp()[1]
     for v, label in labels.items():
-        diagram.vertices[v].generator = ZBox(_Unknown(label))
+        _relabel(diagram, v, _Unknown(label))
     search = _HoleSearch(model_of(diagram, reads_forms=True), budget, reduces=True)
     search.run("auto")
     return Planned(search.best(), scale)

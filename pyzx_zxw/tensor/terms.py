@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..algebra import symbolic
 from ..algebra.label_maps import entry
 from ..algebra.scalar import Scalar
-from ..diagram import composition, normal
+from ..diagram import composition
 from ..diagram.generators import BOUNDARY, Boundary, Generator, W, XSpider, ZBox, label_of
 from ..diagram.matrix import Matrix
 from ..diagram.wiring import Diagram, Port, Wire, direction, mirrored
@@ -52,7 +52,8 @@ def as_sum(operator: Diagram, multiple_of_identity: Callable[[Diagram], Scalar |
     """The terms, if it is X_1 ; W with a switch on each leg, whose gadgets act on wires that run through."""
     selectors = [
         (seed, leg.neighbour)
-        for seed in normal.seeds(operator)
+        for seed, x in operator.vertices.items()
+        if isinstance(x.generator, XSpider) and (x.inputs, x.outputs, x.generator.k % x.dim) == (0, 1, 1)
         for leg in operator.legs(seed)
         if isinstance(operator.generator(leg.neighbour), W) and leg.far_side == "in"
     ]
@@ -117,7 +118,7 @@ class _Cutter:
 
     def term(self, switch: int) -> tuple[Term, Term] | None:
         """What hangs on this switch, while it is off and while it is on."""
-        operator, dim = self._operator, self._operator.dim
+        operator, dim = self._operator, self._operator.vertices[switch].dim
         if switch in self._seen or not isinstance(operator.generator(switch), ZBox):
             return None
         # The green vertices whose levels the switch decides: itself, and those behind a pink spider with two
@@ -139,7 +140,7 @@ class _Cutter:
         if any(leg.wire in self._lines or leg.neighbour in levels for leg in legs):
             return None
         self._seen.update(levels, links)
-        terms = Term(Scalar(dim), []), Term(Scalar(dim), [])
+        terms = Term(Scalar(operator.scalar.dim), []), Term(Scalar(operator.scalar.dim), [])
         for v, pair in levels.items():
             box = operator.generator(v)
             assert isinstance(box, ZBox)
@@ -192,34 +193,37 @@ class _Cutter:
                 wires.append((ports.pop(), port))
             else:
                 ports.append(port)
-        generators = tuple(map(operator.generator, vertices))
+        generators = tuple((operator.generator(v), operator.vertices[v].dim) for v in vertices)
         pieces = []
         for state in 0, 1:
             fixed = tuple((port, pair[state]) for port, pair in held)
             key = generators, tuple(wires), fixed, tuple(map(tuple, ends.values()))
             if (diagram := self._known.get(key)) is None:
-                diagram = self._known[key] = _drawn(operator.dim, *key)
+                diagram = self._known[key] = _drawn(operator.some_dim, *key)
             pieces.append(Piece(tuple(ends), diagram))
         return cuts[0][0][1] if cuts else 0, pieces
 
 
 def _drawn(
-    dim: int,
-    generators: Iterable[Generator],
+    some_dim: int,
+    generators: Iterable[tuple[Generator, int]],
     wires: Iterable[Sequence[Port]],
     fixed: Iterable[tuple[Port, int]],
     ends: Iterable[Sequence[Port]],
 ) -> Diagram:
-    diagram = Diagram(dim)
-    for generator in generators:
-        diagram.add(generator, 0, 1)
+    diagram = Diagram(some_dim)
+    for generator, dim in generators:
+        diagram.add(generator, 0, 1, dim=dim)
     for a, b in wires:
         diagram.connect(a, b)
     for port, level in fixed:
-        diagram.connect((diagram.add(XSpider(-level % dim), 0, 0), "out"), port)
+        dim = diagram.port_dim(*port)
+        diagram.connect((diagram.add(XSpider(-level % dim), 0, 0, dim=dim), "out"), port)
     for first, last in ends:
-        start, end = diagram.add(BOUNDARY, 0, 0), diagram.add(BOUNDARY, 0, 2)
+        start = diagram.add(BOUNDARY, 0, 0, dim=diagram.port_dim(*first))
+        end = diagram.add(BOUNDARY, 0, 2, dim=diagram.port_dim(*last))
         diagram.connect((start, "out"), first)
         diagram.connect(last, (end, "in"))
         diagram.inputs[start] = diagram.outputs[end] = None
+    diagram.settle()
     return diagram
