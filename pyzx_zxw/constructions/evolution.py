@@ -310,11 +310,11 @@ def _by_matrix(group: list[Term], dim: Dims) -> Exponential | None:
     is_diagonal = len(wires) == 1 and np.count_nonzero(matrix.diagonal()) == matrix.nnz
     spectrum = [] if is_diagonal else _spectrum(matrix)
 
-    def vertex(stacks: list[ComplexArray], name: str) -> Matrix:
+    def vertex(stacks: list[ComplexArray], name: str, legs: tuple[int, ...] = dims) -> Matrix:
         rows = np.concatenate([x.levels.repeat(x.levels.shape[1], 1).ravel() for x in spectrum])
         columns = np.concatenate([x.levels.repeat(x.levels.shape[1], 0).ravel() for x in spectrum])
-        stored = Stored.of_places(dims, dims, rows, columns, np.concatenate([x.ravel() for x in stacks]))
-        return matrix_of(compact(stored), len(wires), name, is_gate=True)
+        stored = Stored.of_places(legs, legs, rows, columns, np.concatenate([x.ravel() for x in stacks]))
+        return matrix_of(compact(stored), len(legs), name, is_gate=True)
 
     @lru_cache(maxsize=4)
     def exponential(duration: float) -> Matrix:
@@ -322,9 +322,9 @@ def _by_matrix(group: list[Term], dim: Dims) -> Exponential | None:
         return vertex([a @ x.bases.conj().swapaxes(1, 2) for a, x in zip(turned, spectrum, strict=True)], "U")
 
     @cache
-    def bases() -> tuple[Matrix, Matrix]:
+    def bases(legs: tuple[int, ...]) -> tuple[Matrix, Matrix]:
         columns = [x.bases for x in spectrum]
-        return vertex([x.conj().swapaxes(1, 2) for x in columns], "V†"), vertex(columns, "V")
+        return vertex([x.conj().swapaxes(1, 2) for x in columns], "V†", legs), vertex(columns, "V", legs)
 
     def draw(sheet: Sheet, time: Polynomial) -> None:
         if is_diagonal:
@@ -335,28 +335,50 @@ def _by_matrix(group: list[Term], dim: Dims) -> Exponential | None:
             energies = np.zeros(side)
             for blocks in spectrum:
                 energies[blocks.levels] = blocks.energies
+            if sheet.diagram.is_mixed and len(wires) > 1:
+                _draw_merged(sheet, wires, bases((side,)), energies, time)
+                return
             if is_mixing := any(x.levels.shape[1] > 1 for x in spectrum):
-                sheet.insert_matrix(wires, bases()[0])
+                sheet.insert_matrix(wires, bases(dims)[0])
             _draw_energies(sheet, wires, energies, time)
             if is_mixing:
-                sheet.insert_matrix(wires, bases()[1])
+                sheet.insert_matrix(wires, bases(dims)[1])
 
     return draw
+
+
+def _draw_merged(
+    sheet: Sheet, wires: Sequence[int], bases: tuple[Matrix, Matrix], energies: Any, time: Polynomial
+) -> None:
+    """V†, the phases and V, on one wire that has all the levels of these."""
+    diagram, side, middle = sheet.diagram, len(energies), (wires[0] + wires[-1]) / 2
+    port, levels, mergers = (sheet.ends[wires[0]], sheet.sides[wires[0]]), sheet.dims[wires[0]], []
+    for wire in wires[1:]:
+        mergers.append(merger := Splitter(levels, sheet.dims[wire], merges=True))
+        diagram.connect(port, (v := diagram.add(merger, middle, sheet.column(*wires)), "in"))
+        diagram.connect((sheet.ends[wire], sheet.sides[wire]), (v, "in1"))
+        port, levels = (v, "out"), levels * merger.n
+    for generator in bases[0], green(_phases(diagram, energies, time)), bases[1]:
+        diagram.chain(v, v := diagram.add(generator, middle, sheet.column(*wires), dim=side))
+    for wire, merger in zip(wires[:0:-1], reversed(mergers), strict=True):
+        diagram.chain(v, v := diagram.add(Splitter(merger.m, merger.n), middle, sheet.column(*wires)))
+        sheet.resume(wire, v, "out1")
+    sheet.resume(wires[0], v)
 
 
 def _draw_energies(sheet: Sheet, wires: Sequence[int], energies: Any, time: Polynomial) -> None:
     """e^{−i·energies·time}, on the diagonal.
 
-    A matrix sends the levels of up to d − 1 energies to a spider. Among mixed dimensions one takes them all.
+    A matrix sends the levels of up to d − 1 energies to a spider.
     """
-    diagram, dims = sheet.diagram, tuple(sheet.dims[wire] for wire in wires)
+    diagram = sheet.diagram
     if len(wires) == 1:
         sheet.append(green(_phases(diagram, energies, time)), *wires)
         return
     order = energies.argsort()
     is_new = np.diff(energies[order], prepend=-np.inf) > tolerances.LAST_BITS * abs(energies).max()
     distinct, ranks = energies[order][is_new], (is_new.cumsum() - 1)[order.argsort()]
-    dim = max(len(distinct), 2) if diagram.is_mixed else diagram.dim
+    dim = sheet.dim
     if len(distinct) // (dim - 1) * len(energies) > MAX_ENTRIES:
         raise TooLargeError(
             f"With a variable, the exponential of a term with {len(distinct):,} eigenvalues would have over "
@@ -370,13 +392,12 @@ def _draw_energies(sheet: Sheet, wires: Sequence[int], energies: Any, time: Poly
         gaps[1 : 1 + len(some)] = some - distinct[0]
         levels = np.where((first <= ranks) & (ranks < first + len(some)), ranks - first + 1, 0)
         places = levels, np.arange(len(levels)), np.ones(len(levels), complex)
-        matrix = matrix_of(compact(Stored.of_places((dim,), dims, *places)), 1, "E")
+        matrix = matrix_of(compact(Stored.of_places((dim,), (dim,) * len(wires), *places)), 1, "E")
         top = min(wires) - 0.6 * (number + 1)
-        v = diagram.add(matrix, top, sheet.column(*wires), dim=dim)
+        v = diagram.add(matrix, top, sheet.column(*wires))
         for spider, leg in zip(spiders, numbered("in", len(wires)), strict=True):
             diagram.connect((spider, "out"), (v, leg))
-        leaf = green(_phases(diagram, gaps, time))
-        diagram.chain(v, diagram.add(leaf, top, diagram.vertices[v].row + 0.8, dim=dim))
+        diagram.chain(v, diagram.add(green(_phases(diagram, gaps, time)), top, diagram.vertices[v].row + 0.8))
 
 
 def as_time(time: Any) -> Polynomial:

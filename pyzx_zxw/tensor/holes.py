@@ -1,7 +1,7 @@
 """A plan for a diagram whose labels are not known yet. Each leaves a hole in the network."""
 
 import math
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -78,6 +78,14 @@ class _HoleBuilder(_Builder):
                 hole.dim = model.dim_of(v)
                 self._matrices.append((model.starts[v], hole))
         super()._add_vectors()
+        # A hole leaves a vector of ones, which could only keep its index from being summed in time.
+        uses = Counter([*self.network.open, *(i for _, x in self._matrices for i in x.indices)])
+        shared = {x.start for _, x in self._matrices if isinstance(x, Hole) and uses[x.start] > 1}
+        self.network.factors = [
+            x
+            for x in self.network.factors
+            if not (isinstance(x, Dense) and x.indices[0] in shared and (x.data == 1).all())
+        ]
 
     def _with_labels(self, v: int, labels: list[Label], product: ComplexArray) -> ComplexArray:
         return super()._with_labels(v, [x for x in labels if not isinstance(x, _Unknown)], product)
