@@ -181,7 +181,7 @@ def state_and_operator(state: Evaluable, operator: Evaluable) -> tuple[Diagram, 
     if isinstance(state, Circuit | pyzx.Circuit):
         state = from_pyzx(state, measurements=True)
         if any(isinstance(gate, Operation) for gate in state):
-            mixed, state = Experiment.of(state), Circuit(state.qudits, state.dim)
+            mixed, state = Experiment.of(state), Circuit(state.qudits, state.dims or state.dim)
     ket, middle = state_of(state), diagram_of(operator)
     middle.check()
     check_not_doubled(ket)

@@ -197,7 +197,7 @@ def _of_diagonals(shifts: Sequence[int], values: NDArray[Any], dim: int) -> Stor
 
 def as_stored(diagonals: Diagonals, dim: int) -> Stored:
     """Exact entries stay exact."""
-    values = [x for xs in diagonals.values() for x in xs]
+    values: list[Any] = [x for xs in diagonals.values() for x in xs]
     is_plain = {*map(type, values)} <= {int, float} and max(map(abs, values), default=0) < 2**52
     return _of_diagonals(list(diagonals), np.array(values, complex) if is_plain else as_values(values), dim)
 

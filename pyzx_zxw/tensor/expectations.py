@@ -133,5 +133,5 @@ def _by_network(grouping: Grouping, group: Group, job: Job) -> list[_Part]:
 def _applied(matrix: Any, vector: ComplexArray, axes: Sequence[int]) -> ComplexArray:
     front = np.moveaxis(vector, axes, range(len(axes)))
     rows = front.reshape(matrix.shape[0], -1)
-    product = matrix.diagonal()[:, None] * rows if is_diagonal(matrix) else matrix @ rows
+    product: ComplexArray = matrix.diagonal()[:, None] * rows if is_diagonal(matrix) else matrix @ rows
     return np.moveaxis(product.reshape(front.shape), range(len(axes)), axes)

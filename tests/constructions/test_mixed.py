@@ -171,7 +171,7 @@ def test_derivatives(kinds):
 def test_averages():
     g, at = with_variables(1, ["angles", "spider", "angles"])
     oracle.assert_close(zxw.average(g, T).to_matrix(), sum(at(k / 8) for k in range(16)) / 16)
-    with pytest.raises(zxw.DiagramError, match="Vertex .* not periodic"):
+    with pytest.raises(zxw.DiagramError, match=r"Vertex .* not periodic"):
         zxw.average(with_variables(1, ["curved"])[0], T)
 
 

@@ -129,9 +129,9 @@ def test_exact_values():
 
 
 def test_an_operator_on_other_wires_is_refused():
-    with pytest.raises(zxw.DimensionError, match="Wire 1 of the state has d = 3, .* takes d = 4"):
+    with pytest.raises(zxw.DimensionError, match=r"Wire 1 of the state has d = 3, .* takes d = 4"):
         zxw.expectation(zxw.mixed.basis_state([2, 3], [0, 0]), zxw.mixed.identity([2, 4]))
-    with pytest.raises(zxw.DimensionError, match="Wire 0 .* gives d = 3"):
+    with pytest.raises(zxw.DimensionError, match=r"Wire 0 .* gives d = 3"):
         zxw.compile(zxw.mixed.basis_state([2, 3], [0, 0]), zxw.mixed.swap(2, 3))
 
 
