@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..algebra import symbolic
 from ..algebra.label_maps import entry
 from ..algebra.scalar import Scalar
-from ..diagram import composition
+from ..diagram import composition, normal
 from ..diagram.generators import BOUNDARY, Boundary, Generator, W, XSpider, ZBox, label_of
 from ..diagram.matrix import Matrix
 from ..diagram.wiring import Diagram, Port, Wire, direction, mirrored
@@ -52,8 +52,7 @@ def as_sum(operator: Diagram, multiple_of_identity: Callable[[Diagram], Scalar |
     """The terms, if it is X_1 ; W with a switch on each leg, whose gadgets act on wires that run through."""
     selectors = [
         (seed, leg.neighbour)
-        for seed, x in operator.vertices.items()
-        if isinstance(x.generator, XSpider) and (x.inputs, x.outputs, x.generator.k % x.dim) == (0, 1, 1)
+        for seed in normal.seeds(operator)
         for leg in operator.legs(seed)
         if isinstance(operator.generator(leg.neighbour), W) and leg.far_side == "in"
     ]
