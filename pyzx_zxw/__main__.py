@@ -65,9 +65,7 @@ def _print_matrix(graph: Graph) -> None:
     positions = np.flatnonzero(sizes > ROUNDING * sizes.max())
     wires = graph.num_outputs()
     for position in positions[:12]:
-        levels = [
-            str(level) for level in np.unravel_index(position, [graph.dim] * (wires + graph.num_inputs()))
-        ]
+        levels = [str(level) for level in np.unravel_index(position, graph.output_dims + graph.input_dims)]
         entry = complex(matrix.flat[position])
         real, imaginary = (
             part if abs(part) > ROUNDING * abs(entry) else 0.0 for part in (entry.real, entry.imag)

@@ -6,13 +6,13 @@ from typing import Any, Self
 
 from ..algebra.numbers import ComplexArray
 from ..circuit.extraction import extract
-from ..circuit.gate_list import GateList, checked_gates
+from ..circuit.gate_list import GateList, checked_gates, dims_of
 from ..circuit.gates import Gate, diagonal
 from ..circuit.synthesis.breaking import to_basic
 from ..circuit.tracing import traced
 from ..diagram.backend import Backend, diagram_in
 from ..drawing.picture import circuit_svg
-from ..errors import CircuitError, FormatError
+from ..errors import CircuitError, DimensionError, FormatError
 from ..experiments.channels import channel
 from ..experiments.experiment import Experiment
 from ..formats import files
@@ -116,6 +116,10 @@ class Circuit(GateList):
         True
         """
         diagram = diagram_in(g) if isinstance(g, Backend) else import_graph(as_graph(g))
+        if diagram.is_mixed:
+            raise DimensionError(
+                "from_graph needs wires of one dimension. zxw.optimize takes a mixed circuit."
+            )
         circuit = cls(len(diagram.inputs), diagram.dim)
         gates = traced(diagram)
         for gate in extract(diagram, None) if gates is None else gates:
@@ -139,7 +143,7 @@ class Circuit(GateList):
         ['T', 'SUM', 'T', 'SUM', 'T', 'SUM']
         """
         circuit = self.copy()
-        circuit.gates = to_basic(checked_gates(self), self.dim)
+        circuit.gates = to_basic(checked_gates(self), dims_of(self))
         return circuit
 
     def _gates_for(self, gate: Any, arguments: Sequence[Any], options: dict[str, Any]) -> list[Gate]:
@@ -274,7 +278,7 @@ class Circuit(GateList):
         Args:
             circuitfile: The path of the file.
             pad: Whether wires of different dimensions all get the largest. Gates leave the extra levels
-                alone.
+                alone. Otherwise each wire keeps its own.
             measurements: Whether to keep the file's measurements, resets, noise and conditions. Otherwise
                 final measurements are left out, with a warning, and the rest is refused. Our own JSON always
                 opens whole.

@@ -5,6 +5,7 @@ from typing import Any, Literal, TypeAlias, overload
 import pyzx
 from pyzx.graph.base import BaseGraph
 
+from ..circuit.gate_list import one_dim
 from ..diagram import composition
 from ..diagram.doubling import Half
 from ..diagram.wiring import Diagram
@@ -76,6 +77,8 @@ def to_pyzx(g: Any) -> QubitGraph | pyzx.Circuit:
     >>> zxw.to_pyzx(zxw.Calculus(2).x_spider(1, 1, 1)).to_matrix().real.round(6).tolist()
     [[0.0, 1.0], [1.0, 0.0]]
     """
+    if isinstance(g, Graph | Circuit):
+        uniform_dim(g, "to_pyzx")
     if isinstance(g, Graph):
         return export_graph(g._diagram)
     if isinstance(g, Circuit):
@@ -83,6 +86,16 @@ def to_pyzx(g: Any) -> QubitGraph | pyzx.Circuit:
     if isinstance(g, BaseGraph | pyzx.Circuit):
         return g.copy()
     raise DiagramError(f"Expected a graph or a circuit, not {g!r:.60}.")
+
+
+def uniform_dim(x: Graph | Circuit, name: str) -> int:
+    """For the calls that cannot take mixed dimensions."""
+    remedy = "Apply it to a part whose wires agree."
+    if isinstance(x, Circuit):
+        return one_dim(x, name, remedy)
+    if x._diagram.is_mixed:
+        raise DimensionError(f"{name} needs wires of one dimension, and this diagram mixes them. {remedy}")
+    return x.dim
 
 
 def diagram_of(g: Evaluable) -> Diagram:

@@ -24,7 +24,7 @@ from ..tensor.exact import check_exact
 from ..tensor.expectations import Options
 from .blame import naming_gates
 from .circuit import Circuit
-from .conversion import Evaluable, from_pyzx, state_of
+from .conversion import Evaluable, from_pyzx, state_of, uniform_dim
 from .graph import Graph
 
 _SIGNS = {Fraction(0): "", Fraction(1): "-", Fraction(1, 2): "i ", Fraction(3, 2): "-i "}
@@ -217,6 +217,7 @@ def stabilisers(x: Evaluable) -> list[Stabiliser]:
     >>> stabilisers(c)
     [X0 X1, Z0 Z1^2]
     """
-    group = generators(state_of(x))
+    uniform_dim(Graph._of(state := state_of(x)), "stabilisers")
+    group = generators(state)
     rows = zip(group.x.tolist(), group.z.tolist(), group.phases.tolist(), strict=True)
     return [Stabiliser(group.dim, tuple(xs), tuple(zs), Fraction(p, group.dim)) for xs, zs, p in rows]

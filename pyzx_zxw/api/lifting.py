@@ -14,12 +14,12 @@ from ..memory import within_limits
 from ..qubits.importing import QubitGraph
 from ..simplify.unfolding import to_generators
 from .circuit import Circuit
-from .conversion import from_pyzx
+from .conversion import from_pyzx, uniform_dim
 from .graph import Graph
 
 
-def _check_qubits(x: Graph | Circuit) -> None:
-    if x.dim != 2:
+def _check_qubits(x: Graph | Circuit, name: str) -> None:
+    if uniform_dim(x, name) != 2:
         raise DimensionError(f"Expected qubits, but this has d = {x.dim} already.")
 
 
@@ -45,7 +45,7 @@ def embed(graph_or_circuit: Any, dim: int) -> Graph | Circuit:
     [[0.0, 1.0, 0.0], [1.0, 0.0, 0.0], [0.0, 0.0, 1.0]]
     """
     qubits, dim = from_pyzx(graph_or_circuit), as_dimension(dim)
-    _check_qubits(qubits)
+    _check_qubits(qubits, "embed")
     if dim == 2:
         return qubits  # type: ignore[no-any-return]
     if isinstance(qubits, Graph):
@@ -79,7 +79,7 @@ def generalise(circuit: pyzx.Circuit | Circuit, dim: int) -> Circuit:
         return result
     if not isinstance(circuit, Circuit):
         raise CircuitError(f"Expected a circuit, not {circuit!r:.60}. A graph goes to zxw.embed.")
-    _check_qubits(circuit)
+    _check_qubits(circuit, "generalise")
     result = Circuit(circuit.qudits, dim, circuit.name)
     for number, gate in enumerate(checked_gates(circuit)):
         try:

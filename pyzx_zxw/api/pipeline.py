@@ -8,7 +8,7 @@ from typing import Any, TypeVar, overload
 import pyzx
 
 from ..circuit.extraction import extract
-from ..circuit.gate_list import checked_gates, checked_operations
+from ..circuit.gate_list import checked_gates, checked_operations, dims_of
 from ..circuit.gates import Gate
 from ..circuit.operations import by_stretches
 from ..circuit.optimizing import cost, optimized
@@ -18,7 +18,7 @@ from ..memory import within_limits
 from ..qubits.importing import QubitGraph
 from ..rewriting.rule import as_graph
 from .circuit import Circuit
-from .conversion import from_pyzx, to_pyzx
+from .conversion import from_pyzx, to_pyzx, uniform_dim
 from .graph import Graph
 
 C = TypeVar("C", Circuit, pyzx.Circuit)
@@ -76,7 +76,7 @@ def extract_circuit(
             "them out, and pass the circuit to zxw.optimize."
         )
     graph = from_pyzx(as_graph(g))
-    circuit = Circuit(graph.num_inputs(), graph.dim)
+    circuit = Circuit(graph.num_inputs(), uniform_dim(graph, "extract_circuit"))
     circuit.gates = extract(graph._diagram, progress if quiet else True)
     return circuit if isinstance(g, Graph) else to_pyzx(circuit)
 
@@ -98,7 +98,7 @@ def optimize(c: C, *, progress: bool | None = None) -> C:
     >>> c.tcount(), zxw.optimize(c).tcount()
     (2, 1)
     """
-    return _rewritten(c, lambda ours: optimized(checked_gates(ours), ours.dim, progress))
+    return _rewritten(c, lambda ours: optimized(checked_gates(ours), dims_of(ours), progress))
 
 
 @within_limits
@@ -122,10 +122,10 @@ def full_optimize(circuit: C, quiet: bool = True) -> C:
         best = optimize(ours, progress=None if quiet else True)
         options = [best.gates]
         # TODD finds nothing in fewer than eight T gates.
-        for start in (ours, best) if ours.dim == 2 and best.tcount() >= 8 else ():
+        for start in (ours, best) if dims_of(ours) == 2 and best.tcount() >= 8 else ():
             if (found := _with_todd(start)) is not None:
                 options.append(optimize(found).gates)
-        return min(options, key=partial(cost, ours.dim))
+        return min(options, key=partial(cost, dims_of(ours)))
 
     return _rewritten(circuit, rewrite)
 
@@ -162,7 +162,7 @@ def basic_optimization(circuit: C, do_swaps: bool = True, quiet: bool = True) ->
     >>> basic_optimization(c).gates
     [Gate('X', 0, power=2)]
     """
-    return _rewritten(circuit, lambda ours: merge_gates(checked_gates(ours), ours.dim))
+    return _rewritten(circuit, lambda ours: merge_gates(checked_gates(ours), dims_of(ours)))
 
 
 def _rewritten(c: C, rewrite: Callable[[Circuit], list[Gate]]) -> C:
@@ -171,7 +171,7 @@ def _rewritten(c: C, rewrite: Callable[[Circuit], list[Gate]]) -> C:
     circuit = from_pyzx(c)
 
     def stretch(gates: list[Gate]) -> list[Gate]:
-        part = Circuit(circuit.qudits, circuit.dim)
+        part = Circuit(circuit.qudits, dims_of(circuit))
         part.gates = gates
         return rewrite(part)
 

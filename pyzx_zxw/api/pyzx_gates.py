@@ -6,7 +6,7 @@ from typing import Any
 import pyzx
 from pyzx.circuit.gates import gate_types
 
-from ..circuit.gate_list import GateList
+from ..circuit.gate_list import GateList, dims_of
 from ..circuit.gates import ALIASES, KINDS, Gate, check_gate
 from ..errors import CircuitError
 from ..formats.circuits.pyzx_gates import import_gates
@@ -34,9 +34,9 @@ def gates_of_pyzx(
 ) -> list[Gate]:
     """With the matrix that the gate has in PyZX, global phase included."""
     name = gate if isinstance(gate, str) else gate.name
-    if into.dim != 2:
+    if (dim := dims_of(into)) != 2:
         remedy = _QUDIT_GATES.get(name, f"one of {', '.join(KINDS)} with its wires in order")
-        raise CircuitError(f"Unknown gate at d = {into.dim}: PyZX's {name} is for qubits. Use {remedy}.")
+        raise CircuitError(f"Unknown gate at d = {dim!s:.60}: PyZX's {name} is for qubits. Use {remedy}.")
     if not isinstance(gate, str) and (arguments or options):
         raise CircuitError("Give wires and options with a gate's name, or a gate by itself.")
     theirs = pyzx.Circuit(into.qudits)

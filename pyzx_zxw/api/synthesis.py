@@ -36,6 +36,10 @@ def synthesise(array: Any, dim: int) -> Circuit:
     >>> synthesise({(0, 0): 3**-0.5, (1, 1): 3**-0.5, (2, 2): 3**-0.5}, 3).gates
     [Gate('H', 0), Gate('SUM', 0, 1)]
     """
+    if isinstance(dim, list | tuple):
+        raise DimensionError(
+            "synthesise takes one dimension for all wires. On mixed ones, add a UNITARY gate."
+        )
     dim = as_dimension(dim)
     if isinstance(array, Mapping):
         return _state(_levels(array, dim), _numbers([*array.values()]), dim)

@@ -13,12 +13,13 @@ import numpy as np
 
 from ..algebra.modular import as_dimension
 from ..algebra.numbers import Angle, ComplexArray, reduced, unit
+from ..diagram.sheet import Dims, collapsed, dim_at
 from ..errors import CircuitError, DimensionError, FormatError
 from ..tensor.evaluate import evaluate
 from .diagrams import draw
 from .gates import MAX_MATRIX_SIDE, Gate, check_gate
 from .operations import Conditional, Measurement, Noise, Operation, check_operation
-from .recognising import named_gate, snapped
+from .recognising import named_across, named_gate, snapped
 
 MAX_GATES = 10**7
 # For all the labels and matrices together.
@@ -26,10 +27,6 @@ MAX_ENTRIES = 5 * 10**7
 
 # Values of outcomes, as `when=` takes them, that exclude each other. A condition holds if one of them does.
 Cases: TypeAlias = Sequence[Mapping[int, int]]
-
-
-class _MixedError(FormatError, DimensionError):
-    pass
 
 
 class NotUnitaryError(FormatError, CircuitError):
@@ -75,14 +72,15 @@ def check_side(dims: Iterable[int]) -> int:
     return side
 
 
-def gate_matrix(gate: Gate, dim: int) -> ComplexArray:
+def gate_matrix(gate: Gate, dims: Dims) -> ComplexArray:
     """On its controls and then its wires."""
+    dim = dims if isinstance(dims, int) else collapsed([dims[wire] for wire in gate._all_wires])
     return _matrix(gate._moved({wire: i for i, wire in enumerate(gate._all_wires)}), dim)
 
 
 @functools.lru_cache(maxsize=8)
-def _matrix(gate: Gate, dim: int) -> ComplexArray:
-    side = check_side([dim] * len(gate._all_wires))
+def _matrix(gate: Gate, dim: Dims) -> ComplexArray:
+    side = check_side(dim_at(dim, wire) for wire in gate._all_wires)
     check_gate(gate, len(gate._all_wires), dim)
     matrix = evaluate(draw([gate], len(gate._all_wires), dim)[0], progress=False).reshape(side, side)
     matrix.flags.writeable = False
@@ -125,15 +123,13 @@ class Assembly:
         self._warnings: dict[str, None] = {}
         self._measured: dict[int, str] = {}
         self._left_out: dict[str, int] = defaultdict(int)
-        if as_dimension(min(dims, default=2)) < self.dim and not pad:
-            groups = defaultdict(list)
-            for name, dim in zip(self._names, dims, strict=True):
-                groups[dim].append(str(name))
-            parts = (f"d = {d} on {', '.join(x[:6])}{', …' * (len(x) > 6)}" for d, x in [*groups.items()][:6])
-            raise _MixedError(
-                f"The wires differ in dimension: {'; '.join(parts)}. "
-                f"Pass pad=True to give them all d = {self.dim}."
-            )
+        dims = [*map(as_dimension, dims)]
+        # The dimensions of the circuit's wires.
+        self.held: Dims = self.dim if pad else collapsed(dims)
+
+    def sizes(self, wires: Iterable[int]) -> list[int]:
+        """The dimensions that these wires will have in the circuit."""
+        return [dim_at(self.held, wire) for wire in wires]
 
     def reserve(self, entries: int) -> None:
         self._entries += entries
@@ -171,13 +167,13 @@ class Assembly:
             raise FormatError("Only unitary gates can depend on outcomes. Take this out of its condition.")
         if isinstance(operation, Noise):
             operation = self._padded(operation)
-        check_operation(operation, len(self.dims), self.dim, self._outcomes)
+        check_operation(operation, len(self.dims), self.held, self._outcomes)
         self.extend([operation])
 
     def _padded(self, noise: Noise) -> Noise:
         dims = [self.dims[wire] for wire in noise.wires]
-        self.reserve(len(noise.operators) * self.dim ** (2 * len(dims)))
-        if set(dims) == {self.dim}:
+        self.reserve(len(noise.operators) * math.prod(self.sizes(noise.wires)) ** 2)
+        if dims == self.sizes(noise.wires):
             return noise
         if not noise.operators:
             raise FormatError(f"{noise!r} is on a padded wire. Give it by its Kraus operators.")
@@ -229,7 +225,12 @@ class Assembly:
 
     def _global_phase(self) -> list[Gate]:
         phase = self._phase
-        if isinstance(phase, Fraction) and not _is_recognised(phase) and self.dim == 2 and self.dims:
+        if (
+            isinstance(phase, Fraction)
+            and not _is_recognised(phase)
+            and dim_at(self.held, 0) == 2
+            and self.dims
+        ):
             # A matrix would round this one.
             return [Gate("PHASE", 0, angles=[phase]), Gate("X", 0)] * 2
         return [Gate("UNITARY", matrix=[[unit(phase)]])] if phase else []
@@ -237,7 +238,7 @@ class Assembly:
     def named(self, gate: Gate, controls: Mapping[int, int] | None = None) -> Gate:
         """A gate of ours, meant in the dimension of its wires."""
         dims = {self.dims[wire] for wire in gate.wires}
-        if dims - {self.dim}:
+        if isinstance(self.held, int) and dims - {self.dim}:
             if len(dims) > 1:
                 raise FormatError(f"{gate.name} needs wires of one dimension.")
             check_gate(gate, len(self.dims), min(dims))
@@ -251,23 +252,27 @@ class Assembly:
         """A diagonal gate, by the angles of some levels."""
         if not all(0 <= level < self.dims[wire] for level in angles):
             raise DimensionError(f"The levels of wire {self._names[wire]} are 0 to {self.dims[wire] - 1}.")
-        self.reserve(self.dim)
+        self.reserve(dim := dim_at(self.held, wire))
         first = angles.get(0, 0)
-        gates = [Gate("PHASE", wire, angles=[angles.get(level, 0) - first for level in range(1, self.dim)])]
+        gates = [Gate("PHASE", wire, angles=[angles.get(level, 0) - first for level in range(1, dim)])]
         gates += [Gate("UNITARY", matrix=[[np.exp(1j * np.pi * float(first % 2))]])] if first % 2 else []
         return [self._controlled(gate, controls) for gate in gates]
 
     def from_matrix(
         self, matrix: ComplexArray, wires: Sequence[int], controls: Mapping[int, int] | None = None
     ) -> Gate:
-        dims, side = [self.dims[wire] for wire in wires], check_side([self.dim] * len(wires))
+        dims, side = [self.dims[wire] for wire in wires], check_side(sizes := self.sizes(wires))
         if np.shape(matrix) != (math.prod(dims),) * 2:
             raise FormatError(
                 f"The gate's matrix has the shape {np.shape(matrix)}, which does not fit its wires."
             )
-        whole = self._embedded(matrix, dims, 1)
-        Gate("UNITARY", *wires, matrix=whole)  # Only a unitary may be taken for a named gate.
-        gate = named_gate(whole, wires, self.dim)
+        whole = np.array(matrix, complex) if dims == sizes else self._embedded(matrix, dims, 1)
+        gate = Gate("UNITARY", *wires, matrix=whole)  # Only a unitary may be taken for a named gate.
+        gate = (
+            named_gate(whole, wires, dim)
+            if isinstance(dim := collapsed(sizes, self.dim), int)
+            else named_across(gate, dim)
+        )
         self.reserve(side**2 if gate.name == "UNITARY" else side)
         return self._controlled(gate, controls)
 
@@ -277,5 +282,5 @@ class Assembly:
                 if wire in gate._all_wires or not 0 <= level < self.dims[wire]:
                     raise CircuitError(f"Wire {self._names[wire]} cannot control this gate at level {level}.")
             gate = controlled_by(gate, controls.items())
-        check_gate(gate, len(self.dims), self.dim)
+        check_gate(gate, len(self.dims), self.held)
         return gate

@@ -17,6 +17,7 @@ from ..comparison.judge import FOR_EQUAL, FOR_RULES, judge
 from ..comparison.verdict import Pair, Verdict
 from ..diagram import composition
 from ..diagram.generators import PLAIN_GREEN, ZSpider, label_of
+from ..diagram.sheet import collapsed
 from ..diagram.variables import variables_of
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
@@ -64,6 +65,21 @@ def are_equal(
     if tolerances.ROUNDING < verdict.gap < tolerances.TYPED and sides.entries <= _SMALL_STATE:
         verdict = judge(sides, FOR_EQUAL)
     return verdict.is_equal
+
+
+def are_equal_mixed(
+    first: Sequence[Gate], second: Sequence[Gate], dims: tuple[int, ...], up_to_phase: bool
+) -> bool:
+    """Only the wires on which the gates do not cancel are compared."""
+    if all(map(_is_unitary, (*first, *second))):
+        first, second = merge_gates([*(gate.to_adjoint() for gate in reversed(first)), *second], dims), []
+    used = sorted({wire for gate in (*first, *second) for wire in gate._all_wires})
+    places, dim = {wire: i for i, wire in enumerate(used)}, collapsed([dims[wire] for wire in used])
+    first, second = ([gate._moved(places) for gate in gates] for gates in (first, second))
+    if isinstance(dim, int):
+        return are_equal(first, second, len(used), dim, False, up_to_phase)
+    left, right = (draw(gates, len(used), dim)[0] for gates in (first, second))
+    return judge(Pair(left, right, memory_budget(None), up_to_phase), FOR_EQUAL).is_equal
 
 
 def _is_unitary(gate: Gate) -> bool:

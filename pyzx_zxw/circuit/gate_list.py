@@ -13,7 +13,7 @@ from ..diagram.wiring import Diagram
 from ..errors import CircuitError, DimensionError
 from ..guards import missing_attribute
 from .diagrams import draw
-from .equality import are_equal
+from .equality import are_equal, are_equal_mixed
 from .gates import OPTIONS, Gate, check_gate
 from .operations import (
     Conditional,
@@ -221,8 +221,8 @@ class GateList(metaclass=_NamesCounterparts):
                 raise CircuitError(f"The mask names wire {wire}, but the wires are 0 to {self.qudits - 1}.")
             if (own := dim_at(self._dim, wire)) != dim:
                 raise DimensionError(
-                    f"Wire {i} of the added circuit has d = {dim}, but it goes on wire {wire}, with d = {own}. "
-                    "The mask of add_circuit chooses other wires."
+                    f"Wire {i} of the added circuit has d = {dim}, but it goes on wire {wire}, with "
+                    f"d = {own}. The mask of add_circuit chooses other wires."
                 )
 
     def copy(self) -> Self:
@@ -309,7 +309,7 @@ class GateList(metaclass=_NamesCounterparts):
 
         A gate with no exact form in basic gates, such as a qutrit ROT, counts 1. `stats` lists those.
         """
-        return tcount_of(self._unitaries(), self.dim)
+        return tcount_of(self._unitaries(), self._dim)
 
     def _unitaries(self) -> list[Gate]:
         """What the counts are about: the gates, whether or not they depend on outcomes."""
@@ -330,13 +330,13 @@ class GateList(metaclass=_NamesCounterparts):
     def stats_dict(self, depth: bool = False) -> dict[str, Any]:
         """Return the counts that `stats` shows, as a dictionary. `depth=True` adds the depth."""
         gates = self._unitaries()
-        counts = [exact_tcount(gate, self.dim) for gate in gates]
+        counts = [exact_tcount(gate, self._dim) for gate in gates]
         inexact = Counter(x.name for x, count in zip(gates, counts, strict=True) if count is None)
         return (
             {
                 "name": self.name,
                 "qudits": self.qudits,
-                "dim": self.dim,
+                "dim": self._dim,
                 "gates": len(self.gates),
                 "tcount": sum(filter(None, counts)) + inexact.total(),
                 "clifford": counts.count(0),
@@ -393,11 +393,15 @@ class GateList(metaclass=_NamesCounterparts):
             up_to_global_phase: Whether the two may differ by a phase.
         """
         _check_circuit(other)
-        if other.dim != self.dim:
+        if other._dim != self._dim:
             raise DimensionError(
-                f"Cannot compare a circuit with d = {self.dim} and one with d = {other.dim}."
+                f"Cannot compare a circuit with d = {self._shown_dim} and one with d = {other._shown_dim}."
             )
         gates = self._checked_gates(), other._checked_gates()
+        if up_to_swaps:
+            one_dim(self, "verify_equality with up_to_swaps=True", "Add the SWAPs, and leave it out.")
+        if not isinstance(self._dim, int):
+            return are_equal_mixed(*gates, self._dim, up_to_global_phase)
         return self.qudits == other.qudits and are_equal(
             *gates, self.qudits, self.dim, up_to_swaps, up_to_global_phase
         )

@@ -202,6 +202,16 @@ def all_wires(gate: Gate) -> tuple[int, ...]:
     return gate._all_wires
 
 
+def target_dim(gate: Gate, dims: Dims) -> int:
+    """That of its last wire, in which its power counts."""
+    return dims if isinstance(dims, int) else dims[(0, *gate._all_wires)[-1]]
+
+
+def crosses(gate: Gate, dims: Dims) -> bool:
+    """Whether its wires, controls included, differ in dimension."""
+    return not isinstance(dims, int) and len({dims[wire] for wire in gate._all_wires}) > 1
+
+
 def spider_of(gate: Gate) -> ZSpider | None:
     return gate._spider
 
@@ -325,7 +335,7 @@ def check_gate(gate: Gate, qudits: int, dims: Dims) -> None:
             "noise goes to to_graph(doubled=True), zxw.sample, zxw.probabilities or zxw.density_matrix."
         )
     check_wires(gate, qudits)
-    dim = dims if isinstance(dims, int) else _target_dim(gate, dims)
+    dim = dims if isinstance(dims, int) else _checked_dim(gate, dims)
     if gate._spider is not None:
         labels.check_fits(label_of(gate._spider), dim, f"PHASE on wire {gate.wires[0]}")
     if gate.factor is not None and not is_unit(gate.factor, dim):
@@ -350,7 +360,7 @@ _INSTEAD = {
 }
 
 
-def _target_dim(gate: Gate, dims: tuple[int, ...]) -> int:
+def _checked_dim(gate: Gate, dims: tuple[int, ...]) -> int:
     found = [dims[wire] for wire in gate.wires]
     if gate.name in _INSTEAD and len(set(found)) > 1:
         raise DimensionError(

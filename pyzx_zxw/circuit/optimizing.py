@@ -5,11 +5,12 @@ from contextlib import suppress
 from functools import partial
 
 from ..algebra.modular import is_prime
+from ..diagram.sheet import Dims
 from ..errors import TooLargeError
 from ..simplify.teleporting import teleported_phases
 from .diagrams import draw
 from .extraction import extract
-from .gates import Gate
+from .gates import Gate, crosses, target_dim
 from .lowering import is_clifford
 from .peephole import merge_gates
 from .phases import phase_gates
@@ -22,9 +23,11 @@ _MAX_EXPANDED = 5000
 _ROUNDS = 4
 
 
-def optimized(gates: Sequence[Gate], dim: int, progress: bool | None) -> list[Gate]:
+def optimized(gates: Sequence[Gate], dim: Dims, progress: bool | None) -> list[Gate]:
     """Gates with no exact form stay, and cut the circuit into stretches. The others are tried both ways."""
     merged = merge_gates(gates, dim)
+    if not isinstance(dim, int):
+        return min([list(gates), merged, _by_dimensions(merged, dim, progress)], key=partial(cost, dim))
     forms = {gate: exact_form(gate, dim) for gate in merged if not gate._is_basic}
     short = {gate: form for gate, form in forms.items() if form is not None and len(form) <= _MAX_EXPANDED}
     options = [list(gates), merged]
@@ -36,7 +39,19 @@ def optimized(gates: Sequence[Gate], dim: int, progress: bool | None) -> list[Ga
     return min(options, key=partial(cost, dim))
 
 
-def cost(dim: int, gates: Sequence[Gate]) -> tuple[int, int, int]:
+def _by_dimensions(gates: list[Gate], dims: tuple[int, ...], progress: bool | None) -> list[Gate]:
+    """Between the gates that join unequal wires, each dimension has a circuit of its own."""
+    result: list[Gate] = []
+    for is_uniform, some in stages(gates, lambda gate: not crosses(gate, dims)):
+        if not is_uniform:
+            result += some
+            continue
+        for dim in sorted({target_dim(gate, dims) for gate in some}):
+            result += optimized([gate for gate in some if target_dim(gate, dims) == dim], dim, progress)
+    return merge_gates(result, dims)
+
+
+def cost(dim: Dims, gates: Sequence[Gate]) -> tuple[int, int, int]:
     return tcount_of(gates, dim), sum(len(x._all_wires) == 2 for x in gates), len(gates)
 
 

@@ -7,7 +7,8 @@ from itertools import islice
 
 from ..algebra import labels
 from ..algebra.labels import Phases
-from .gates import Gate, diagonal, fixed_angles, has_variable_rotation
+from ..diagram.sheet import Dims
+from .gates import Gate, diagonal, fixed_angles, has_variable_rotation, target_dim
 from .lowering import images_of
 from .phases import phase_gates, signed
 
@@ -15,12 +16,12 @@ from .phases import phase_gates, signed
 _REACH = 200
 
 
-def merge_gates(gates: Iterable[Gate], dim: int) -> list[Gate]:
+def merge_gates(gates: Iterable[Gate], dims: Dims) -> list[Gate]:
     """A gate is merged into an earlier one, so two that this makes neighbours meet later ones at once."""
     kept: dict[int, Gate] = {}
     on_wire: dict[int, dict[int, None]] = defaultdict(dict)
     for number, gate in enumerate(gates):
-        place = _partner(gate, kept, on_wire)
+        place, dim = _partner(gate, kept, on_wire), target_dim(gate, dims)
         merged = _simplest(gate, dim) if place is None else _simplest(_product(kept[place], gate, dim), dim)
         place = number if place is None else place
         for wire in gate._all_wires:
@@ -31,7 +32,7 @@ def merge_gates(gates: Iterable[Gate], dim: int) -> list[Gate]:
             kept.pop(place, None)
         else:
             kept[place] = merged
-    return [part for gate in kept.values() for part in _named(gate, dim)]
+    return [part for gate in kept.values() for part in _named(gate, target_dim(gate, dims))]
 
 
 def _basis(gate: Gate, wire: int) -> str | None:

@@ -12,7 +12,7 @@ from ..diagram.recognising import ROUNDING, affine_pieces, angle_of, basic_piece
 from .gates import Gate
 from .phases import phase_gates, signed
 
-__all__ = ["ROUNDING", "Lowered", "affine_gates", "basic_gates", "named_gate", "snapped"]
+__all__ = ["ROUNDING", "Lowered", "affine_gates", "basic_gates", "named_across", "named_gate", "snapped"]
 
 
 class Lowered(NamedTuple):
@@ -61,6 +61,23 @@ def named_gate(matrix: ComplexArray, wires: Sequence[int], dim: int) -> Gate:
         axis, controls[wires[control[0]]], matrix = control
         del wires[axis]
     return gate._with(_controls=tuple(sorted(controls.items())))
+
+
+def named_across(gate: Gate, dims: Sequence[int]) -> Gate:
+    """The same for a UNITARY on wires of different dimensions. It finds a SUM, or one control."""
+    if len(dims) != 2 or (matrix := gate.matrix) is None:
+        return gate
+    tensor = matrix.reshape(*dims, *dims)
+    for (a, b), turned in (gate.wires, tensor), (gate.wires[::-1], tensor.transpose(1, 0, 3, 2)):
+        (m, n), flat = turned.shape[:2], turned.reshape(matrix.shape)
+        (xs, ys), power = np.divmod(np.arange(m * n), n), int(abs(turned[1, :, 1, 0]).argmax())
+        if is_close(flat, np.eye(m * n, dtype=complex)[:, xs * n + (power * xs + ys) % n]):
+            return Gate("SUM", a, b, power=signed(power, n))
+        rows, columns = np.nonzero(abs(flat - np.eye(m * n)) > ROUNDING)
+        if len(levels := np.unique(xs[np.r_[rows, columns]])) == 1:
+            level = int(levels[0])
+            return named_gate(turned[level, :, level], [b], n)._with(_controls=((a, level),))
+    return gate
 
 
 def _control(matrix: ComplexArray, count: int, dim: int) -> tuple[int, int, ComplexArray] | None:

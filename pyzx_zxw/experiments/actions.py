@@ -88,7 +88,7 @@ class Applier:
         return states
 
     def _bare(self, gate: Gate, states: ComplexArray) -> ComplexArray:
-        dim, axes = self._dims[gate.wires[0] if gate.wires else 0], [1 + wire for wire in gate.wires]
+        dim, axes = self._dims[gate.wires[-1] if gate.wires else 0], [1 + wire for wire in gate.wires]
         if gate.name in DIAGONAL_GATES or gate.name in PERMUTATIONS:
             behind = np.moveaxis(states, axes, last := range(-len(axes), 0))
             levels = np.indices(behind.shape[-len(axes) :], sparse=True)

@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from ..algebra import expressions, polynomials, symbolic
+from ..algebra.scalar import multiply_by_root
 from ..circuit.assembling import controlled_by
 from ..circuit.diagrams import draw_gate
 from ..circuit.gates import Gate
@@ -25,8 +26,9 @@ from ..diagram.generators import (
     XSpider,
     ZBox,
 )
-from ..diagram.matrix import Matrix
-from ..diagram.sheet import Sheet
+from ..diagram.matrix import Matrix, matrix_of
+from ..diagram.sheet import Sheet, collapsed
+from ..diagram.stored import Stored
 from ..diagram.wiring import Diagram, numbered
 from ..errors import DiagramError, TooLargeError
 from .experiment import Experiment
@@ -71,10 +73,10 @@ class _Drawer:
     """Below the circuit's wires run the outcomes."""
 
     def __init__(self, experiment: Experiment) -> None:
-        self._dims, self._dim = experiment.dims, experiment.dim
-        count, outcomes = len(self._dims), len(experiment.measured)
+        count = len(experiment.dims)
+        self._dims = (*experiment.dims, *(experiment.dims[wire] for wire in experiment.measured))
         self._first_outcome = count
-        self._sheet = sheet = Sheet(count + outcomes, self._dim)
+        self._sheet = sheet = Sheet(len(self._dims), collapsed(self._dims, experiment.dim))
         self._diagram = diagram = sheet.diagram
         self.half = Half(diagram)
         for v in sheet.ends[count:]:
@@ -87,7 +89,7 @@ class _Drawer:
         row = max((diagram.vertices[v].row for v in diagram.outputs), default=1)
         self.half.keep(experiment.wires)
         for m in experiment.outcomes:
-            diagram.chain(lines[m], end := self._shared(BOUNDARY, count + m, row))
+            diagram.chain(lines[m], end := self._shared(BOUNDARY, count + m, row, self._dims[count + m]))
             diagram.outputs[end] = None
 
     def _draw(self, gate: Gate) -> None:
@@ -95,11 +97,11 @@ class _Drawer:
         if isinstance(gate, Measurement):
             (wire,), line = gate.wires, self._first_outcome + gate.outcome
             row = sheet.column(wire, line)
-            sheet.resume(line, self._shared(PLAIN_GREEN, line, row))
+            sheet.resume(line, self._shared(PLAIN_GREEN, line, row, self._dims[line]))
             self._diagram.chain(sheet.append(PLAIN_GREEN, wire, row), sheet.ends[line])
         elif isinstance(gate, Reset):
             self._tap(wire := gate.wires[0])
-            sheet.resume(wire, self._diagram.add(XSpider(), wire, sheet.column(wire)))
+            sheet.resume(wire, self._diagram.add(XSpider(), wire, sheet.column(wire), None, self._dims[wire]))
         elif isinstance(gate, Noise):
             (self._kraus if gate.kind == "KRAUS" else self._weyl_noise)(gate)
         elif isinstance(gate, Conditional):
@@ -107,8 +109,8 @@ class _Drawer:
         else:
             draw_gate(sheet, gate)
 
-    def _shared(self, generator: Generator, qubit: float, row: float) -> int:
-        self.half.shared.add(v := self._diagram.add(generator, qubit, row))
+    def _shared(self, generator: Generator, qubit: float, row: float, dim: int) -> int:
+        self.half.shared.add(v := self._diagram.add(generator, qubit, row, None, dim))
         return v
 
     def _tap(self, wire: int, row: float | None = None) -> int:
@@ -117,28 +119,33 @@ class _Drawer:
 
     def _weyl(self, source: int, name: str, wire: int, power: int, row: float) -> None:
         """X or Z, to this power times the level of the green `source`."""
-        path, power = [source], power % self._dim
+        path, power = [source], power % (dim := self._dims[wire])
         if name == "Z" or power != 1:
             box = Hadamard(power) if name == "Z" else Multiplier(power)
-            path.append(self._diagram.add(box, wire + 0.5, row))
+            path.append(self._diagram.add(box, wire + 0.5, row, None, dim))
         self._diagram.chain(*path, self._sheet.append(PLAIN_GREEN if name == "Z" else XSpider(), wire, row))
-        self._diagram.scalar.add_dim_power(int(name == "Z"))
+        multiply_by_root(self._diagram.scalar, dim, int(name == "Z"))
 
     def _conditional(self, step: Conditional) -> None:
         gate, when, per = step.gate, step.when, step.per
         if per is None or per in when:
             self._switched(repeated(gate, 1 if per is None else when[per]), when)
-        elif gate.name in ("X", "Z") and not gate.controls and not when:
+        elif (
+            gate.name in ("X", "Z")
+            and not gate.controls
+            and not when
+            and self._dims[gate.wires[0]] == self._dims[self._first_outcome + per]
+        ):
             (wire,), line = gate.wires, self._first_outcome + per
             row = self._sheet.column(wire, line)
             self._weyl(self._tap(line, row), gate.name, wire, gate.power, row)
-        elif self._dim > _MAX_CASES:
+        elif (dim := self._dims[self._first_outcome + per]) > _MAX_CASES:
             raise TooLargeError(
                 f"The diagram of {step!r} has a part for each value of the outcome, and the limit is "
-                f"{_MAX_CASES:,}. X and Z with per= alone have none."
+                f"{_MAX_CASES:,}. X and Z with per= alone, in the outcome's dimension, have none."
             )
         else:
-            for value in range(1, self._dim):
+            for value in range(1, dim):
                 self._switched(repeated(gate, value), when | {per: value})
 
     def _switched(self, gate: Gate, when: Mapping[int, int]) -> None:
@@ -163,31 +170,38 @@ class _Drawer:
             return
         rows = [self._sheet.column(*noise.wires) for _ in range(1 + len(names))]
         top = min(noise.wires)
+        dim = self._dims[top]
         parts = (
             ZBox(symbolic.box(expressions.of_polynomial(share))),
             Triangle(inverse=True),
             ZBox(Fraction(1, count)),
         )
-        chain = [self._shared(x, top + 0.5, rows[0] + 0.35 * (i - 1)) for i, x in enumerate(parts)]
+        chain = [self._shared(x, top + 0.5, rows[0] + 0.35 * (i - 1), dim) for i, x in enumerate(parts)]
         self._diagram.chain(*chain)
         for wire, (name, row) in itertools.product(noise.wires, zip(names, rows[1:], strict=True)):
-            box, power = (
-                self._shared(MBox(), wire + 0.7, row - 0.3),
-                self._shared(PLAIN_GREEN, wire + 0.75, row),
-            )
-            self._diagram.chain(chain[-1], box, power)
+            box = self._shared(MBox(), wire + 0.7, row - 0.3, own := self._dims[wire])
+            power = self._shared(PLAIN_GREEN, wire + 0.75, row, own)
+            if own == dim:
+                self._diagram.chain(chain[-1], box)
+            else:  # Level −1 of one dimension goes to that of the other, and 0 to 0.
+                bridge = matrix_of(Stored.of_entries((own, dim), {(0, 0): 1, (own - 1, dim - 1): 1}), 1, "E")
+                self._diagram.chain(chain[-1], self._shared(bridge, wire + 0.6, row - 0.6, own), box)
+            self._diagram.chain(box, power)
             self._weyl(power, name, wire, 1, row)
 
     def _kraus(self, noise: Noise) -> None:
         """One matrix, with further outputs that spell the operator's index and are discarded."""
         sheet, stack, wires = self._sheet, np.concatenate(noise.operators), noise.wires
-        side = stack.shape[1]
-        digits = next(n for n in itertools.count() if self._dim**n * side >= len(stack))
-        matrix = Matrix(np.pad(stack, ((0, self._dim**digits * side - len(stack)), (0, 0))), self._dim, "K")
-        v = self._diagram.add(matrix, (min(wires) + max(wires)) / 2, row := sheet.column(*wires))
+        side, dims = stack.shape[1], [self._dims[wire] for wire in wires]
+        dim = min(dims)
+        digits = next(n for n in itertools.count() if dim**n * side >= len(stack))
+        matrix = Matrix(
+            np.pad(stack, ((0, dim**digits * side - len(stack)), (0, 0))), (dims, [dim] * digits + dims), "K"
+        )
+        v = self._diagram.add(matrix, (min(wires) + max(wires)) / 2, row := sheet.column(*wires), None, dim)
         outputs = numbered("out", digits + len(wires))
         for i, leg in enumerate(outputs[:digits], 1):
-            index = self._shared(PLAIN_GREEN, max(wires) + 0.6, row + 0.3 * i)
+            index = self._shared(PLAIN_GREEN, max(wires) + 0.6, row + 0.3 * i, dim)
             self._diagram.connect((v, leg), (index, "in"))
         for wire, entry, leg in zip(wires, numbered("in", len(wires)), outputs[digits:], strict=True):
             self._diagram.connect((sheet.ends[wire], sheet.sides[wire]), (v, entry))

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from ..algebra.modular import as_integer
-from ..circuit.gate_list import GateList, checked_operations
+from ..circuit.gate_list import GateList, checked_operations, dims_of
 from ..circuit.gates import Gate, all_wires, moved
 from ..circuit.operations import Conditional, Measurement, Noise, Operation, Reset, renumbered
+from ..diagram.sheet import dim_at
 from ..errors import DimensionError
 from ..tensor.cones import DIAGONAL, FULL
 
@@ -22,7 +23,7 @@ class Experiment(NamedTuple):
     gates: Sequence[Gate]
     wires: Sequence[int]
     outcomes: Sequence[int]
-    # That of the diagrams, which have one for all their wires.
+    # For a diagram without wires.
     dim: int
 
     @classmethod
@@ -30,7 +31,7 @@ class Experiment(NamedTuple):
         """It asks for everything. This is the one place where a wire is asked for its dimension."""
         gates = checked_operations(circuit)
         outcomes = range(sum(isinstance(gate, Measurement) for gate in gates))
-        return cls((circuit.dim,) * circuit.qudits, gates, range(circuit.qudits), outcomes, circuit.dim)
+        return cls(circuit.dims, gates, range(circuit.qudits), outcomes, dim_at(dims_of(circuit), 0))
 
     def asking(self, wires: Any, outcomes: Any) -> "Experiment":
         """For those that a user lists. None stands for all."""

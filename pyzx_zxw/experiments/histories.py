@@ -19,7 +19,7 @@ from ..circuit.operations import Conditional, Measurement, Noise, Reset
 from ..diagram import composition
 from ..diagram.generators import XSpider
 from ..diagram.matrix import Matrix
-from ..diagram.sheet import Sheet
+from ..diagram.sheet import Sheet, collapsed
 from ..diagram.wiring import Diagram
 from ..tensor.evaluate import evaluate
 from .actions import PERMUTATIONS, cases, chosen, permuted, with_matrix
@@ -124,7 +124,7 @@ class _Run:
                 for wire, level in gate.controls.items():
                     shots = shots[self._levels[wire, shots] == level]
                 block = _block(gate.wires, shots)
-                self._levels[block] = permuted(gate, [*self._levels[block]], self._dims[gate.wires[0]])
+                self._levels[block] = permuted(gate, [*self._levels[block]], self._dims[gate.wires[-1]])
             else:
                 group.stale.update(changed)
         group.history.append(gate)
@@ -165,17 +165,26 @@ class _Run:
             yield np.flatnonzero(numbers == number), vector / abs(vector).max()
 
     def _state(self, history: Sequence[_Event], wires: Sequence[int]) -> Diagram:
-        sheet, places = Sheet(len(wires), self._dim), {wire: i for i, wire in enumerate(wires)}
+        sheet, places = (
+            Sheet(len(wires), collapsed([self._dims[wire] for wire in wires], self._dim)),
+            {wire: i for i, wire in enumerate(wires)},
+        )
         for event in history:
             if not (used := _wires(event)) or used[0] not in places:
                 continue
             if isinstance(event, Gate):
                 draw_gate(sheet, moved(event, places))
             elif isinstance(event, _Matrix):
-                sheet.insert_matrix([places[wire] for wire in used], Matrix(event.matrix, self._dim))
+                dims = [self._dims[wire] for wire in used]
+                sheet.insert_matrix([places[wire] for wire in used], Matrix(event.matrix, (dims, dims)))
             else:
                 sheet.append(XSpider(event.before), wire := places[used[0]])
-                sheet.resume(wire, sheet.diagram.add(XSpider(-event.after), wire, sheet.column(wire)))
+                sheet.resume(
+                    wire,
+                    sheet.diagram.add(
+                        XSpider(-event.after), wire, sheet.column(wire), None, sheet.dims[wire]
+                    ),
+                )
         composition.plug(state := sheet.finish(), [0] * len(wires), "in")
         return state
 

@@ -47,13 +47,13 @@ def of_state(
     state: Diagram, wires: Sequence[int], is_diagonal: bool, exact: bool, options: Options
 ) -> NDArray[Any]:
     """The same for a pure state, which need not be normalised."""
-    _check_size(shape := [state.dim] * len(wires), is_diagonal, options)
+    _check_size(shape := [*map(state.output_dims.__getitem__, wires)], is_diagonal, options)
     if len(wires) < len(state.outputs):
         peeled = PeeledState(state)
         cone = peeled.cone(dict.fromkeys(wires, DIAGONAL if is_diagonal else FULL))
         places = {wire: i for i, wire in enumerate(sorted(cone.wires))}
         state, wires = peeled.within(cone), [places[wire] for wire in wires]
-    size = state.dim ** min(len(state.outputs), 64)
+    size = math.prod(state.output_dims[:64])
     if len(wires) < len(state.outputs) and (exact or size > _SMALL):
         (half := Half(composition.copy(state))).keep(wires)
         doubled = _doubled(half, is_diagonal)
@@ -157,6 +157,12 @@ def mixed_expectation(
     # On a few wires, the terms share one density matrix.
     rho, total = of_circuit(experiment._replace(wires=wires, outcomes=()), False, False, options), 0j
     for term in terms:
-        _apply(part := composition.permutation(operator.dim, range(len(wires))), term, wires)
+        _apply(
+            part := composition.permutation(
+                [experiment.dims[wire] for wire in wires] or experiment.dim, range(len(wires))
+            ),
+            term,
+            wires,
+        )
         total += (evaluate(part, *options).reshape(side, side) * rho.T).sum()
     return complex(total)

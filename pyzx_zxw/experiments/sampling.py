@@ -55,8 +55,8 @@ def _circuit_sampler(
         return sample_frames(steps, len(experiment.dims), experiment.dims[0], record, rng)
     if method == "stabiliser":
         raise CircuitError(
-            'method="stabiliser" takes Clifford gates, Weyl noise, and conditions on X and Z only, and this '
-            "circuit has more. Leave method= out."
+            'method="stabiliser" takes Clifford gates in one dimension, Weyl noise, and conditions on X and '
+            "Z only, and this circuit has more. Leave method= out."
         )
     branches = any(isinstance(gate, Operation) for gate in final_measurements(experiment.gates)[0])
     copies = 4 + branches * record.shape[1].bit_length()
@@ -71,13 +71,19 @@ def sample_state(
     state: Diagram, shots: int, rng: np.random.Generator, method: str, progress: bool | None
 ) -> Levels:
     record = _record(len(state.outputs), shots)
-    if method in ("auto", "stabiliser") and (group := reduced_group(state)) is not None:
+    if (
+        method in ("auto", "stabiliser")
+        and not state.is_mixed
+        and (group := reduced_group(state)) is not None
+    ):
         _fill_from_group(group, record, rng)
     elif method == "stabiliser":
-        raise DiagramError('method="stabiliser" takes a diagram of Clifford vertices. Leave method= out.')
+        raise DiagramError(
+            'method="stabiliser" takes a diagram of Clifford vertices in one dimension. Leave method= out.'
+        )
     elif record.size:
-        is_whole = _takes_vector(state.dim ** min(len(record), 64), 4, _MAX_VECTOR, method)
-        width = len(record) if is_whole else max(int(math.log(_MAX_MARGINAL, state.dim)), 1)
+        is_whole = _takes_vector(math.prod(state.output_dims[:64]), 4, _MAX_VECTOR, method)
+        width = len(record) if is_whole else max(int(math.log(_MAX_MARGINAL, max(2, *state.output_dims))), 1)
         _run(_by_marginals(state, width, record, rng), shots, progress)
     return record.T
 

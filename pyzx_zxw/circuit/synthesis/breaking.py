@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...algebra.numbers import ComplexArray
-from ...errors import TooLargeError
+from ...diagram.sheet import Dims
+from ...errors import DimensionError, TooLargeError
 from ...tensor.evaluate import evaluate
 from ..diagrams import draw
-from ..gates import Gate, fixed_angles, has_variable_rotation, uncontrolled
+from ..gates import Gate, crosses, fixed_angles, has_variable_rotation, target_dim, uncontrolled
 from ..lowering import half_angle, images_of, is_clifford, lowered, matrix_of
 from ..peephole import merge_gates
 from ..recognising import ROUNDING, Lowered, basic_gates, named_gate, snapped
@@ -31,11 +32,21 @@ _MAX_MERGED = 2000
 Controls = Mapping[int, int]
 
 
-def to_basic(gates: Sequence[Gate], dim: int) -> list[Gate]:
+def to_basic(gates: Sequence[Gate], dims: Dims) -> list[Gate]:
     """Every gate's limits are checked before any is fitted."""
-    steps: list[Step] = []
+    runs: list[tuple[int, list[Step]]] = []
     known: dict[Gate, list[Step]] = {}
     for number, gate in enumerate(gates):
+        dim = target_dim(gate, dims)
+        if not runs or runs[-1][0] != dim:
+            runs.append((dim, []))
+        if not isinstance(dims, int) and crosses(gate, dims):
+            if (form := _across(gate, dims)) is None:
+                raise DimensionError(
+                    f"to_basic_gates cannot write gate {number}, {gate!r:.200}, whose wires differ in "
+                    "dimension. Keep it: to_graph and zxw.optimize take it as it is."
+                )
+            known[gate] = [*form]
         try:
             if not gate._is_basic and gate not in known:
                 known[gate] = steps_of(gate, dim)
@@ -44,8 +55,19 @@ def to_basic(gates: Sequence[Gate], dim: int) -> list[Gate]:
                 f"Gate {number}, {gate!r:.200}, is too large to write in basic gates at d = {dim}. {error} "
                 "Split it up, or keep it: to_graph and zxw.optimize take it as it is."
             ) from None
-        steps += [gate] if gate._is_basic else known[gate]
-    return resolved(steps, dim)
+        runs[-1][1].extend([gate] if gate._is_basic else known[gate])
+    return [gate for dim, steps in runs for gate in resolved(steps, dim)]
+
+
+def _across(gate: Gate, dims: tuple[int, ...]) -> list[Gate] | None:
+    """The basic gates of one whose wires differ in dimension: a SUM, or an X or Z that a qubit controls."""
+    if gate._is_basic or not gate.power:
+        return [gate] * gate._is_basic
+    if gate.name not in ("X", "Z") or [dims[wire] for wire in gate.controls] != [2]:
+        return None
+    ((control, level),), (target,) = gate._controls, gate.wires
+    outer = [Gate("X", control)] * (level == 0) + [Gate("H", target, power=-1)] * (gate.name == "Z")
+    return [*outer, Gate("SUM", control, target, power=gate.power), *(x.to_adjoint() for x in outer)]
 
 
 def exact_form(gate: Gate, dim: int) -> list[Gate] | None:
@@ -58,12 +80,18 @@ def exact_form(gate: Gate, dim: int) -> list[Gate] | None:
     return gates if len(gates) == len(steps) else None
 
 
-def tcount_of(gates: Sequence[Gate], dim: int) -> int:
+def tcount_of(gates: Sequence[Gate], dim: Dims) -> int:
     return sum(1 if (count := exact_tcount(gate, dim)) is None else count for gate in gates)
 
 
-def exact_tcount(gate: Gate, dim: int) -> int | None:
+def exact_tcount(gate: Gate, dims: Dims) -> int | None:
     """The number of gates in `exact_form` that are not Clifford."""
+    dim = target_dim(gate, dims)
+    if not isinstance(dims, int) and crosses(gate, dims):
+        if (form := _across(gate, dims)) is None:
+            return None
+        # A SUM is Clifford just if the control's wrapping round adds nothing to the target.
+        return sum(x.name == "SUM" and x.power * dims[x.wires[0]] % dim != 0 for x in form)
     if gate._is_basic:
         return int(not is_clifford(gate, dim))
     counter = _tcount if gate.matrix is None or len(gate.matrix) <= 64 else _tcount.__wrapped__

@@ -4,7 +4,7 @@ from typing import Any
 
 from ...algebra.expressions import Expression, as_value, for_user
 from ...algebra.numbers import ComplexArray
-from ...circuit.gate_list import GateList, checked_operations
+from ...circuit.gate_list import GateList, checked_operations, dims_of
 from ...circuit.gates import KINDS, OPTIONS, Gate, has_variable_rotation, spider_of
 from ...circuit.operations import (
     Conditional,
@@ -13,10 +13,12 @@ from ...circuit.operations import (
     Operation,
     Reset,
     check_operation,
+    check_operations,
     noise_with_strength,
     strength_of,
 )
 from ...diagram.generators import PLAIN_GREEN, ZSpider, label_of
+from ...diagram.sheet import Dims, dim_at
 from ...errors import FormatError
 from .. import files, parts
 from ..values import (
@@ -33,10 +35,10 @@ from ..values import (
 )
 from .reading import Contents
 
-VERSIONS = "zxw-circuit-1", "zxw-circuit-2", "zxw-circuit-3"
+VERSIONS = "zxw-circuit-1", "zxw-circuit-2", "zxw-circuit-3", "zxw-circuit-4"
 # A file has the first version that holds it, so that older releases open it. The third has what is not
 # unitary.
-# The second also has ROT with variables.
+# The second also has ROT with variables. The fourth is the third with a list for "dim".
 _SECOND_GATES = "TOF", "CCZ"
 
 
@@ -51,7 +53,8 @@ def to_text(circuit: GateList) -> str:
             default=0,
         )
     ]
-    content = {"version": version, "name": str(circuit.name), "qudits": circuit.qudits, "dim": circuit.dim}
+    version = version if isinstance(dim := dims_of(circuit), int) else VERSIONS[3]
+    content = {"version": version, "name": str(circuit.name), "qudits": circuit.qudits, "dim": dim}
     return files.json_lines(content | {"gates": gates}, ("gates",))
 
 
@@ -96,21 +99,25 @@ def from_dict(content: Any) -> Contents:
         )
     with located("The circuit"):
         record(content, ("version", "name", "qudits", "dim", "gates"))
+        if isinstance(content["dim"], list) != (version == VERSIONS[3]):
+            raise FormatError(f'"dim" is a list in {VERSIONS[3]!r}, and one number in the earlier versions.')
         empty, gates = GateList(content["qudits"], content["dim"], expect(content["name"], str, '"name"')), []
+        dim = dims_of(empty)
     outcomes = 0
     for number, entry in enumerate(expect(content["gates"], list, '"gates"')):
         with located(f"Gate number {number}"):
             gates.append(
-                _decode_operation(entry, empty.dim, outcomes)
-                if version == VERSIONS[2]
-                else _decode(entry, empty.dim)
+                _decode_operation(entry, dim, outcomes) if version in VERSIONS[2:] else _decode(entry, dim)
             )
-            check_operation(gates[-1], empty.qudits, empty.dim, outcomes)
+            check_operation(gates[-1], empty.qudits, dim, outcomes)
             outcomes += isinstance(gates[-1], Measurement)
-    return Contents(empty.qudits, empty.dim, gates, empty.name)
+    if not isinstance(dim, int):
+        with located("The circuit"):
+            check_operations(gates, empty.qudits, dim)
+    return Contents(empty.qudits, dim, gates, empty.name)
 
 
-def _decode_operation(entry: Any, dim: int, outcomes: int) -> Gate:
+def _decode_operation(entry: Any, dim: Dims, outcomes: int) -> Gate:
     name = expect(entry, dict, "A gate").get("name")
     if name in ("MEASURE", "RESET"):
         if len(wires := expect(record(entry, ("name", "wires"))["wires"], list, '"wires"')) != 1:
@@ -144,7 +151,7 @@ def _decode_pairs(value: Any, key: str, noun: str, first: str, second: str) -> d
     return {pair[0]: pair[1] for pair in pairs}
 
 
-def _decode(entry: Any, dim: int) -> Gate:
+def _decode(entry: Any, dim: Dims) -> Gate:
     options: dict[str, Any] = {}
     for key, value in record(entry, ("name", "wires"), (*OPTIONS, "power", "controls")).items():
         if key in ("power", "factor"):
@@ -154,7 +161,10 @@ def _decode(entry: Any, dim: int) -> Gate:
         elif key in ("images", "levels"):
             options[key] = expect(value, list, f'"{key}"')
         elif key == "angles":
-            options[key] = parts.decode_generator(expect(value, dict, '"angles"'), dim)
+            wire = expect(next(iter(expect(entry["wires"], list, '"wires"')), 0), int, "A wire")
+            if not isinstance(dim, int) and not 0 <= wire < len(dim):
+                raise FormatError(f"There is no wire {wire}: the wires are 0 to {len(dim) - 1}.")
+            options[key] = parts.decode_generator(expect(value, dict, '"angles"'), dim_at(dim, wire))
             if not isinstance(options[key], ZSpider) and options[key] != PLAIN_GREEN:
                 raise FormatError('"angles" must be a ZSpider.')
             options[key] = label_of(options[key])

@@ -8,11 +8,12 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ...circuit.assembling import Assembly, Cases, all_of, check_side, controlled_by, gate_matrix, not_unitary
-from ...circuit.gate_list import GateList, checked_gates
-from ...circuit.gates import Gate, all_wires, uncontrolled
+from ...circuit.gate_list import GateList, checked_gates, dims_of
+from ...circuit.gates import Gate, all_wires, target_dim, uncontrolled
 from ...circuit.lowering import lowered
 from ...circuit.operations import Noise, Reset
 from ...circuit.recognising import ROUNDING
+from ...diagram.sheet import Dims, collapsed, dim_at
 from ...errors import FormatError
 from ...extras import imported
 from ..values import located
@@ -88,7 +89,7 @@ def _add(
             if (parts := cirq.decompose_once(operation, None)) is None:
                 raise not_unitary("It")
             return [(part, controls) for part in parts]
-        assembly.add_operation(_channel(operation, on, assembly.dim))
+        assembly.add_operation(_channel(operation, on, assembly.sizes(on)))
         return []
     if isinstance(gate, cirq.IdentityGate):
         return []
@@ -97,9 +98,9 @@ def _add(
         inner = gate.sub_gate.on(*operation.qubits[count:])
         cases = dict.fromkeys(gate.control_values.expand())
         return [(inner, controls | dict(zip(on, levels, strict=False))) for levels in cases]
-    if (parts := _parts(operation, assembly.dim)) is not None:
+    if (parts := _parts(operation, math.prod(assembly.sizes(on)))) is not None:
         return [(part, controls) for part in parts]
-    check_side([assembly.dim] * len(on))
+    check_side(assembly.sizes(on))
     assembly.extend([assembly.from_matrix(cirq.unitary(operation), on, controls)])
     return []
 
@@ -108,10 +109,11 @@ def _flips(gate: Any, wires: Sequence[int], assembly: Assembly) -> list[Gate]:
     """An inverted outcome is that of the wire with its levels 0 and 1 swapped."""
     if gate.confusion_map:
         raise FormatError("A confusion map cannot be read. Put noise before the measurement.")
-    flipped = itertools.compress(wires, gate.full_invert_mask())
-    if assembly.dim == 2:
-        return [Gate("X", wire) for wire in flipped]
-    return [Gate("PERM", wire, images=[1, 0, *range(2, assembly.dim)]) for wire in flipped]
+    flipped = [*itertools.compress(wires, gate.full_invert_mask())]
+    return [
+        Gate("X", wire) if dim == 2 else Gate("PERM", wire, images=[1, 0, *range(2, dim)])
+        for wire, dim in zip(flipped, assembly.sizes(flipped), strict=True)
+    ]
 
 
 def _cases(condition: Any, records: _Records) -> Cases:
@@ -141,22 +143,22 @@ def _cases(condition: Any, records: _Records) -> Cases:
     return found
 
 
-def _channel(operation: Any, wires: Sequence[int], dim: int) -> Noise | Reset:
+def _channel(operation: Any, wires: Sequence[int], dims: Sequence[int]) -> Noise | Reset:
     cirq, gate = imported("cirq", "cirq"), operation.gate
     if isinstance(gate, cirq.ResetChannel):
         return Reset(*wires)
     kinds = {cirq.DepolarizingChannel: "DEPOLARISE", cirq.BitFlipChannel: "X", cirq.PhaseFlipChannel: "Z"}
-    if dim == 2 and type(gate) in kinds:
+    if set(dims) == {2} and type(gate) in kinds:
         return Noise(kinds[type(gate)], *wires, p=gate.p)
-    check_side([dim] * len(wires))
+    check_side(dims)
     return Noise("KRAUS", *wires, operators=cirq.kraus(operation))
 
 
-def _parts(operation: Any, dim: int) -> list[Any] | None:
+def _parts(operation: Any, padded_side: int) -> list[Any] | None:
     """None if the operation is better taken whole, or has to be."""
     cirq = imported("cirq", "cirq")
     side, qids = math.prod(cirq.qid_shape(operation)), operation.qubits
-    if side <= _MAX_DENSE or (side <= _MAX_WHOLE and side < dim ** len(qids)):
+    if side <= _MAX_DENSE or (side <= _MAX_WHOLE and side < padded_side):
         return None
     matrix = cirq.unitary(operation) if side <= _MAX_COMPARED else None
     if matrix is not None and side <= _MAX_WHOLE and np.count_nonzero(matrix) <= 2 * side:
@@ -175,17 +177,15 @@ def _parts(operation: Any, dim: int) -> list[Any] | None:
 
 @errors_of("Cirq")
 def export_circuit(source: GateList) -> Any:
-    cirq, dim = imported("cirq", "cirq"), source.dim
-    qids = (
-        cirq.LineQubit.range(source.qudits) if dim == 2 else cirq.LineQid.range(source.qudits, dimension=dim)
-    )
+    cirq, dim = imported("cirq", "cirq"), dims_of(source)
+    qids = [cirq.LineQubit(i) if x == 2 else cirq.LineQid(i, x) for i, x in enumerate(source.dims)]
     # A wire without a gate would vanish.
     idle = {*range(source.qudits)}.difference(*(all_wires(gate) for gate in checked_gates(source)))
-    operations = [cirq.IdentityGate(qid_shape=(dim,)).on(qids[wire]) for wire in sorted(idle)]
-    for gate in (part for whole in source.gates for part in _small_enough(whole, dim)):
+    operations = [cirq.IdentityGate(qid_shape=(dim_at(dim, wire),)).on(qids[wire]) for wire in sorted(idle)]
+    for gate in (part for whole in source.gates for part in _small_enough(whole, target_dim(whole, dim))):
         theirs = _cirq_gate(uncontrolled(gate), dim)
         if controls := gate.controls:
-            shape = [dim] * len(controls)
+            shape = [dim_at(dim, wire) for wire in controls]
             theirs = cirq.ControlledGate(theirs, control_values=[*controls.values()], control_qid_shape=shape)
         operations.append(theirs.on(*(qids[wire] for wire in all_wires(gate))))
     return cirq.Circuit(operations)
@@ -197,13 +197,13 @@ def _small_enough(gate: Gate, dim: int) -> list[Gate]:
     return [gate] if whole is None else [controlled_by(x, gate.controls.items()) for x in whole.gates]
 
 
-def _cirq_gate(gate: Gate, dim: int) -> Any:
-    cirq = imported("cirq", "cirq")
-    if dim == 2 and gate.name in ("X", "Z", "H", "S", "T", "SUM", "CZ", "SWAP", "TOF", "CCZ"):
+def _cirq_gate(gate: Gate, dim: Dims) -> Any:
+    cirq, shape = imported("cirq", "cirq"), [dim_at(dim, wire) for wire in gate.wires]
+    if collapsed(shape) == 2 and gate.name in ("X", "Z", "H", "S", "T", "SUM", "CZ", "SWAP", "TOF", "CCZ"):
         return getattr(cirq, {"SUM": "CNOT", "TOF": "CCX"}.get(gate.name, gate.name)) ** (
             (gate.power + 3) % 8 - 3
         )
     if not gate.wires:
         return cirq.GlobalPhaseGate(complex(gate_matrix(gate, dim)[0, 0]))
     name = gate.name + f"^{gate.power}" * (gate.power != 1)
-    return cirq.MatrixGate(gate_matrix(gate, dim).copy(), name=name, qid_shape=[dim] * len(gate.wires))
+    return cirq.MatrixGate(gate_matrix(gate, dim).copy(), name=name, qid_shape=shape)

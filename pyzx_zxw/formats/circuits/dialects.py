@@ -138,9 +138,9 @@ def _on_two_wires(call: Call, assembly: Assembly) -> list[Gate]:
             "ROT", second, levels=(a, b), theta=Fraction(1), phi=_turns(values[3]) if values else None
         )
         return [assembly.named(gate, call.controls | {first: level})]
-    if call.name == "csum" and m == n:
+    if call.name == "csum" and (m == n or not isinstance(assembly.held, int)):
         return [assembly.named(Gate("SUM", first, second), call.controls)]
-    check_side([assembly.dim] * 2)
+    check_side(assembly.sizes(call.wires))
     xs, ys = np.divmod(np.arange(m * n), n)
     if call.name == "csum":
         matrix = np.eye(m * n, dtype=complex)[:, xs * n + (xs + ys) % n]

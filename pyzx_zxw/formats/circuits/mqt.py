@@ -10,10 +10,11 @@ import numpy as np
 from ...algebra import labels
 from ...algebra.numbers import Angle, ComplexArray
 from ...circuit.assembling import MAX_GATES, Assembly, NotUnitaryError, gate_matrix, not_unitary
-from ...circuit.gate_list import GateList, checked_gates
-from ...circuit.gates import Gate, all_wires, diagonal, fixed_angles, uncontrolled
+from ...circuit.gate_list import GateList, checked_gates, dims_of
+from ...circuit.gates import Gate, all_wires, crosses, diagonal, fixed_angles, target_dim, uncontrolled
 from ...circuit.lowering import lowered
 from ...circuit.recognising import ROUNDING, snapped
+from ...diagram.sheet import dim_at
 from ...errors import FormatError
 from ...extras import imported
 from ..values import located
@@ -55,12 +56,13 @@ def import_circuit(source: Any, pad: bool) -> Assembly:
 @errors_of("MQT Qudits")
 def export_circuit(source: GateList) -> Any:
     package = imported("mqt.qudits.quantum_circuit", "mqt")
-    target = package.QuantumCircuit(source.qudits, [source.dim] * source.qudits, 0)
+    target = package.QuantumCircuit(source.qudits, [*source.dims], 0)
     for gate in checked_gates(source):
         if (operations := _operations(gate, source)) is None:
             order = np.argsort(all_wires(gate))
-            tensor = gate_matrix(gate, source.dim).reshape([source.dim] * 2 * len(order))
-            matrix = tensor.transpose(*order, *(order + len(order))).reshape(source.dim ** len(order), -1)
+            shape = [dim_at(dims_of(source), wire) for wire in all_wires(gate)]
+            tensor = gate_matrix(gate, dims_of(source)).reshape(shape * 2)
+            matrix = tensor.transpose(*order, *(order + len(order))).reshape(math.prod(shape), -1)
             (target.cu_two if len(order) == 2 else target.cu_multi)(sorted(all_wires(gate)), matrix.copy())
         for tag, wires, integers, angles, controls in operations or ():
             parameters = [*integers, *(math.pi * float(angle) for angle in angles)]
@@ -72,7 +74,7 @@ def export_circuit(source: GateList) -> Any:
 
 
 def to_ditqasm(source: GateList) -> str:
-    dims = ",".join([str(source.dim)] * source.qudits)
+    dims = ",".join(map(str, source.dims))
     lines = ["DITQASM 2.0;", *[f"qreg q [{source.qudits}][{dims}];"] * bool(dims)]
     for number, gate in enumerate(checked_gates(source)):
         with located(f"Gate {number}, {gate!r:.100}"):
@@ -100,7 +102,10 @@ def _check_count(count: int) -> int:
 
 def _operations(gate: Gate, circuit: GateList) -> list[_Operation] | None:
     """None for a gate on several wires that is not made of basic ones."""
-    dim, bare = circuit.dim, uncontrolled(gate)
+    dims, bare = dims_of(circuit), uncontrolled(gate)
+    dim = target_dim(gate, dims)
+    if crosses(bare, dims):
+        return _sum_across(gate, dim_at(dims, gate.wires[0]), dim) if gate.name == "SUM" else None
     parts = None if gate.name in ("ROT", "PERM") else lowered(bare, dim)
     if parts is None and len(gate.wires) > 1:
         return None
@@ -112,8 +117,22 @@ def _operations(gate: Gate, circuit: GateList) -> list[_Operation] | None:
     elif parts and parts.phase:
         if not circuit.qudits:
             raise FormatError("A global phase needs a wire.")
-        found += [_Operation("virtrz", (0,), (level,), (-parts.phase,)) for level in range(_check_count(dim))]
+        found += [
+            _Operation("virtrz", (0,), (level,), (-parts.phase,))
+            for level in range(_check_count(dim_at(dims, 0)))
+        ]
     return found
+
+
+def _sum_across(gate: Gate, control_dim: int, dim: int) -> list[_Operation]:
+    if not gate.controls:
+        return [_Operation("csum", gate.wires)] * _check_count(gate.power % dim)
+    _check_count(control_dim * dim)
+    return [
+        _Operation("x", gate.wires[1:], controls=tuple(sorted({**gate.controls, gate.wires[0]: x}.items())))
+        for x in range(control_dim)
+        for _ in range(x * gate.power % dim)
+    ]
 
 
 def _basic(gate: Gate, dim: int, is_controlled: bool) -> Iterator[_Operation]:

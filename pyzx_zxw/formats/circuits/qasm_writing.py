@@ -11,7 +11,7 @@ from ...algebra.numbers import Angle
 from ...algebra.polynomials import Polynomial
 from ...algebra.symbolic import SymbolicAngles
 from ...circuit.assembling import phase_sum
-from ...circuit.gate_list import GateList, checked_gates
+from ...circuit.gate_list import GateList, checked_gates, one_dim
 from ...circuit.gates import Gate, all_wires, diagonal, uncontrolled
 from ...circuit.lowering import lowered
 from ...errors import CircuitError, FormatError
@@ -42,7 +42,7 @@ def radians(angle: Angle) -> str:
 def to_openqasm(source: GateList, version: int) -> str:
     if version not in (2, 3):
         raise FormatError(f"The version of OpenQASM is 2 or 3, not {version!r:.40}. None gives DITQASM.")
-    if source.dim != 2:
+    if one_dim(source, "OpenQASM", "Without a version, you get DITQASM.") != 2:
         raise FormatError(f"OpenQASM holds qubits, not d = {source.dim}. Without a version, you get DITQASM.")
     gates, names = checked_gates(source), _identifiers(source.free_vars())
     if names and version == 2:

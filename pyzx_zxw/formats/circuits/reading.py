@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ...circuit.assembling import Assembly
 from ...circuit.gates import Gate
+from ...diagram.sheet import Dims
 from ...errors import FormatError
 from .. import files
 from . import qasm
@@ -21,7 +22,7 @@ _QSIM_GATE = re.compile(r"\d+ [a-z]")
 
 class Contents(NamedTuple):
     qudits: int
-    dim: int
+    dim: Dims
     gates: list[Gate]
     name: str = ""
 
@@ -67,4 +68,4 @@ def _reader(text: str, pad: bool) -> Reader:
 
 
 def finished(assembly: Assembly) -> Contents:
-    return Contents(len(assembly.dims), assembly.dim, assembly.finish())
+    return Contents(len(assembly.dims), assembly.held, assembly.finish())
