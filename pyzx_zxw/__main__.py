@@ -106,7 +106,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"Drawn to {options.output}")
         _print_matrix(graph)
     except (ZXWError, OSError) as error:
-        print(f"error: {error}".replace("pad=True", "--pad"), file=sys.stderr)
+        print(f"error: {error}", file=sys.stderr)
         return 1
     return 0
 

@@ -170,7 +170,6 @@ def test_the_command_takes_files(tmp_path, capsys):
     assert main([str(tmp_path / "m.tikz"), "-o", picture]) == 0
     assert "<3|g|1> = 1+0i" in capsys.readouterr().out
     circuit.write_text("DITQASM 2.0; qreg q[2][2,3]; x q[1];")
-    assert main([str(circuit), "-o", picture]) == 1
     assert main([str(circuit), "--pad", "-o", picture]) == 0
     assert "<2,0|g|2,2> = 1+0i" in capsys.readouterr().out
 

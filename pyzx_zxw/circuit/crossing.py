@@ -1,9 +1,11 @@
 """The parts of a gate's diagram that lead from one dimension to another."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 
 import numpy as np
 
+from ..algebra.numbers import unit
 from ..diagram.generators import PLAIN_GREEN, Generator, Multiplier, VBox, XSpider
 from ..diagram.greens import link
 from ..diagram.matrix import matrix_of
@@ -68,6 +70,15 @@ def draw_sum(sheet: Sheet, gate: Gate) -> None:
     if port[0] != sheet.ends[control]:
         row = sheet.column(control, target)
     link(sheet.diagram, port, (sheet.append(XSpider(), target, row), "in"), dim)
+
+
+def controlled_fourier(gate: Gate, dim: int) -> list[Gate]:
+    """S·H·S·H†·S is H times a Gauss sum's phase. So only diagonals need the controls, and H stays an FFT."""
+    turn, fourier = gate._with(name="S", power=1), Gate("H", *gate.wires)
+    phase = unit(Fraction(dim - 1 if dim % 2 else -1, 4) % 2)
+    once = [turn, fourier.to_adjoint(), turn, fourier, turn]
+    once.append(Gate("UNITARY", matrix=[[phase]], controls=gate.controls))
+    return [x.to_adjoint() for x in reversed(once)] if gate.power % 4 == 3 else once * (gate.power % 4)
 
 
 def matching_bit(sheet: Sheet, controls: Mapping[int, int]) -> Port:

@@ -46,6 +46,9 @@ def _draw_mixed(sheet: Sheet, gate: Gate) -> None:
             draw_gate(sheet, part)
     elif (matrix := mixed_vertex(gate, sheet.dims)) is not None:
         sheet.insert_matrix(gate._all_wires, matrix)
+    elif gate.name == "H":
+        for part in crossing.controlled_fourier(gate, dim):
+            draw_gate(sheet, part)
     else:
         bare = lowered(uncontrolled(gate), dim)
         assert bare is not None

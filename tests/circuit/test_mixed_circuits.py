@@ -96,3 +96,10 @@ def test_composing():
         a + c
     with pytest.raises(zxw.DimensionError):
         c + a
+
+
+@pytest.mark.parametrize("dim", [65, 66, 67, 69, 71])
+@pytest.mark.parametrize("power", [1, 2, -1])
+def test_a_large_controlled_fourier_gate(dim, power):
+    gates = [("H", [1], {"power": power, "controls": {0: 1}})]
+    oracle.assert_close(mixed.circuit((2, dim), gates).to_matrix(), mixed.matrix((2, dim), gates))

@@ -186,8 +186,7 @@ def test_parameters(text, angle):
 
 def test_mixed_dimensions():
     text = "DITQASM 2.0; qreg q [2][2,3]; qreg r[1]; h q[0]; csum q[0], q[1];"
-    with pytest.raises(zxw.FormatError, match=r"d = 2 on q\[0\], r\[0\]; d = 3 on q\[1\].*pad=True"):
-        zxw.Circuit.from_qasm(text)
+    assert zxw.Circuit.from_qasm(text).dims == (2, 3, 2)
     tensor = zxw.Circuit.from_qasm(text, pad=True).to_tensor()
     assert_close(tensor[:, :, 0, 0, 0, 0], np.diag([1, 1, 0]) / 2**0.5)
     assert_close(tensor[2, :, 0, 2, :, 0], np.eye(3))
@@ -261,8 +260,6 @@ def test_the_warning_points_at_the_caller(tmp_path):
 def test_the_command_line_speaks_of_its_own_options(tmp_path, capsys):
     path, output = tmp_path / "c.qasm", ["-o", str(tmp_path / "c.svg")]
     path.write_text("DITQASM 2.0;\nqreg q [2][2,3];\nbarrier q;")
-    assert main([str(path), *output]) == 1
-    assert "Pass --pad" in capsys.readouterr().err
     assert main([str(path), "--pad", *output]) == 0
     assert capsys.readouterr().err.startswith("warning: Left out 1 barrier")
     circuit = zxw.Circuit(1, 2)

@@ -106,8 +106,7 @@ def test_what_cirq_has_and_we_do_not():
         with pytest.raises(zxw.FormatError, match="Moment"):
             zxw.Circuit.from_cirq(cirq.Circuit(operations))
     mixed = cirq.Circuit(cirq.H(a), cirq.ControlledGate(cirq.XPowGate(dimension=3))(a, b))
-    with pytest.raises(zxw.DimensionError, match=r"q\(0\).*pad=True"):
-        zxw.Circuit.from_cirq(mixed)
+    assert_close(zxw.Circuit.from_cirq(mixed).to_matrix(), mixed.unitary())
     padded = zxw.Circuit.from_cirq(mixed, pad=True)
     assert_padded(padded, [2, 3], cirq.unitary(mixed))
     assert_close(padded.to_tensor()[2, :, 2, :], np.eye(3))
