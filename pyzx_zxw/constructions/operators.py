@@ -150,7 +150,10 @@ def _bosonic_values(factors: list[tuple[str, int]], dim: int) -> list[Number]:
     squares = np.ones(dim)
     for name, shift in factors:
         squares *= ((np.arange(dim) + shift + (name == "adag")) % dim) ** (1 + (name == "n"))
-    return [int(x) if x.is_integer() else x for x in np.sqrt(squares).tolist()]
+    values = (roots := np.sqrt(squares)).astype(object)
+    is_whole = roots == roots.round()
+    values[is_whole] = roots[is_whole].astype(np.int64)
+    return list(values)
 
 
 def _bosonic_value(factors: list[tuple[str, int]], level: int, dim: int) -> Number:

@@ -1,8 +1,11 @@
 """The vertex types whose legs differ in dimension, beside `Matrix`."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pyzx.utils import VertexType
 
 from ..algebra.labels import Label
@@ -106,7 +109,7 @@ class Splitter(Generator):
         return replace(self, merges=not self.merges)
 
     def _define(self, semantics: Semantics, inputs: Legs, outputs: Legs) -> None:
-        semantics.table([*outputs, *inputs] if self.merges else [*inputs, *outputs], digits(self.m, self.n))
+        semantics.table([*outputs, *inputs] if self.merges else [*inputs, *outputs], Digits(self.m, self.n))
 
     def _text(self, dim: int) -> str:
         return f"{self.m}×{self.n}"
@@ -115,10 +118,21 @@ class Splitter(Generator):
         return f"Splitter({self.m}, {self.n}{', merges=True' if self.merges else ''})"
 
 
-def digits(m: int, n: int) -> Stored:
-    """1 at (i·n + j, i, j)."""
-    whole = _levels(m * n, f"A splitter of {m:,} × {n:,} levels")
-    return Stored.of_list((m * n, m, n), np.array([whole, *divmod(whole, n)]), np.ones(m * n, complex))
+class Digits(Stored):
+    """1 at (i·n + j, i, j). A splitter that is only ever applied as a reshape is never listed."""
+
+    def __init__(self, m: int, n: int) -> None:
+        super().__init__(None, (m * n, m, n))
+
+    @property
+    def values(self) -> NDArray[Any]:
+        return np.broadcast_to(1 + 0j, self.shape[:1])
+
+    @cached_property
+    def listed(self) -> tuple[IntArray, NDArray[Any]]:
+        count, m, n = self.shape
+        whole = _levels(count, f"A splitter of {m:,} × {n:,} levels")
+        return np.array([whole, whole // n, whole % n]), np.ones(count, complex)
 
 
 def same_levels(m: int, n: int) -> Stored:

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from ..algebra.exact import Polar
 from ..algebra.labels import Label
 from ..algebra.numbers import ComplexArray, IntArray, units
+from ..diagram.stored import Stored
 from . import arrays
 
 Positions: TypeAlias = Mapping[int, int]
@@ -121,14 +122,14 @@ class Sparse:
 
     indices: tuple[int, ...]
     shape: tuple[int, ...]
-    positions: tuple[IntArray, ...]
+    positions: Sequence[IntArray]
     values: NDArray[Any]
     # Whether it is a whole splitter: 1 where the first index has the other two as its digits.
     is_reshape: bool = False
 
     def dense(self) -> ComplexArray:
         tensor = np.zeros(self.shape, object if self.values.dtype == object else complex)
-        tensor[self.positions] = self.values if self.shape else self.values.sum()
+        tensor[tuple(self.positions)] = self.values if self.shape else self.values.sum()
         return tensor
 
     def fixed(self, at: Positions) -> Dense:
@@ -158,6 +159,23 @@ class Sparse:
         front = np.moveaxis(array, axis, 0)
         result = np.asarray(matrix @ front.reshape(len(front), -1))
         return np.moveaxis(result.reshape(size, *front.shape[1:]), 0, axis)
+
+
+class _Unlisted(Sequence[IntArray]):
+    """The positions of a tensor's entries, which it lists only when they are asked for."""
+
+    def __init__(self, stored: Stored) -> None:
+        self._stored = stored
+
+    def __len__(self) -> int:
+        return len(self._stored.shape)
+
+    def __getitem__(self, axis: Any) -> Any:
+        return self._stored.listed[0][axis]
+
+
+def reshape(indices: tuple[int, ...], digits: Stored) -> Sparse:
+    return Sparse(indices, digits.shape, _Unlisted(digits), digits.values, is_reshape=True)
 
 
 @dataclass(eq=False, slots=True)

@@ -20,7 +20,7 @@ from ..algebra.scalar import Scalar, multiply_by_root
 from ..diagram import normal
 from ..diagram.generators import Legs, Multiplier, Run, XSpider, ZBox, define, label_of
 from ..diagram.matrix import Matrix, is_gate, keeps_norms, stored_in
-from ..diagram.mixed import MixedBox, Splitter, digits, same_levels
+from ..diagram.mixed import Digits, MixedBox, Splitter, same_levels
 from ..diagram.stored import Stored
 from ..diagram.unfolding import all_match, flagged
 from ..diagram.variables import variables_of
@@ -179,7 +179,6 @@ class _Reader:
         # The tables of mixed boxes, and of splitters.
         self._ties: list[Table] = []
         self._digits: list[Table] = []
-        self._reshapes: dict[tuple[int, int], Stored] = {}
         vertices = diagram.vertices
         places = {v: i for i, v in enumerate(sorted(vertices, key=lambda v: vertices[v].row))}
         legs: dict[tuple[int, str], list[int]] = defaultdict(list)
@@ -294,11 +293,8 @@ class _Reader:
         self._store(legs, stored, is_unitary)
 
     def _splitter(self, splitter: Splitter, inputs: list[int], outputs: list[int]) -> None:
-        if (key := (splitter.m, splitter.n)) not in self._reshapes:
-            self._reshapes[key] = digits(*key)
-        self._store(
-            [*outputs, *inputs] if splitter.merges else [*inputs, *outputs], self._reshapes[key], True
-        )
+        legs = [*outputs, *inputs] if splitter.merges else [*inputs, *outputs]
+        self._store(legs, Digits(splitter.m, splitter.n), True)
         self._digits.append(table := self.model.tables[-1])
         table.is_reshape = True
 

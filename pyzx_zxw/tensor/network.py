@@ -18,7 +18,7 @@ from ..diagram.stored import Stored
 from . import jitter
 from .arrays import shifted, split_exponents
 from .domains import EXACT_ENTRIES, SCRATCH, Domains, Listed
-from .factors import Dense, Diagonal, Factor, Fourier, Positions, Sparse, Sum, exact_roots, roots
+from .factors import Dense, Diagonal, Factor, Fourier, Positions, Sparse, Sum, exact_roots, reshape, roots
 from .model import Character, Linear, Table
 
 # Which pink spiders are chains of partial sums: those with cheap links, also all with three legs, or every
@@ -213,6 +213,9 @@ class _Builder:
                 table = replace(table, runs=stored)
         full = stored.full if isinstance(stored, Stored) else None
         indices = tuple(v for v in variables if self._sizes[v] > 1)
+        if table.is_reshape and isinstance(stored, Stored) and len(indices) == 3 and domains.is_free(indices):
+            self._matrices.append((table.place, reshape(indices, stored)))
+            return
         if full is None or len(indices) < 2 or len({*variables}) < len(variables):
             self._add_listed(table.place, domains.listed(table), table.is_reshape)
             return
@@ -227,8 +230,7 @@ class _Builder:
         pairs = zip(listed.variables, listed.levels, strict=True)
         columns = {v: self._domains.positions(v, levels) for v, levels in pairs if self._sizes[v] > 1}
         shape = tuple(self._sizes[v] for v in columns)
-        is_reshape = is_whole and len(shape) == 3 and self._domains.is_free(listed.variables)
-        sparse = Sparse(tuple(columns), shape, tuple(columns.values()), listed.values, is_reshape)
+        sparse = Sparse(tuple(columns), shape, tuple(columns.values()), listed.values)
         if not shape or not len(listed.values):
             self.network.scalar.add_float(listed.values.sum())
         elif len(shape) == 1:

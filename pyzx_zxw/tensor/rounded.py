@@ -215,7 +215,9 @@ def _may_cancel(network: Network) -> bool:
     if any(isinstance(x, Fourier | Diagonal) for x in network.factors):
         return True
     entries = (
-        x.data if isinstance(x, Dense) else x.values for x in network.factors if isinstance(x, Dense | Sparse)
+        x.data if isinstance(x, Dense) else x.values
+        for x in network.factors
+        if isinstance(x, Dense) or (isinstance(x, Sparse) and not x.is_reshape)
     )
     return any(x.imag.any() or (x.real < 0).any() for x in entries)
 

@@ -172,6 +172,8 @@ def _keeps_the_norm(step: Step, factor: Factor) -> bool:
 
 
 def _is_real(factor: Factor) -> bool:
+    if isinstance(factor, Sparse) and factor.is_reshape:
+        return True
     if isinstance(factor, Dense | Sparse):
         return not np.count_nonzero((factor.data if isinstance(factor, Dense) else factor.values).imag)
     return isinstance(factor, Sum)
