@@ -27,6 +27,7 @@ def readme_diagram() -> zxw.Graph:
 def pictures() -> dict[str, zxw.Picture]:
     """By file name. A rule's is its name in `zxw.rules`, which is ASCII."""
     found = {name: getattr(rules, name) for name in rules.__all__ if name != "scalar"}
+    found |= {rule.name: rule for rule in (*rules.MIXED.values(), *rules.MIXED_SHORTCUTS.values())}
     seconds = ("green_fusion", "pink_fusion", "hopf")
     drawn = {
         name: zxw.draw(x) for name, x in found.items() if isinstance(x, zxw.Rule) and name not in seconds

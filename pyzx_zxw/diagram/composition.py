@@ -71,6 +71,7 @@ def copy(diagram: Diagram) -> Diagram:
     result.inputs, result.outputs = dict(diagram.inputs), dict(diagram.outputs)
     result.next_vertex, result.next_wire = diagram.next_vertex, diagram.next_wire
     result.set_scalar(diagram.scalar)
+    result.spots.placed_by = diagram.spots.placed_by
     return result
 
 

@@ -9,7 +9,7 @@ from pyzx.symbolic import Poly
 from ..algebra.numbers import Angle
 from ..algebra.polynomials import from_pyzx
 from ..algebra.text import polynomial_text, shorten
-from ..circuit.gate_list import GateList, checked_operations
+from ..circuit.gate_list import GateList, checked_operations, dims_of
 from ..circuit.gates import Gate, all_wires, spider_of
 from ..circuit.operations import Conditional, Measurement, Noise, Operation, strength_of
 from ..circuit.recognising import snapped
@@ -34,6 +34,7 @@ from .scene import (
     Text,
     card,
     column,
+    dimension_tag,
     fitted,
     line,
     summary,
@@ -50,11 +51,13 @@ _FILLS |= {"MEASURE": BLUE, "RESET": GREY, "NOISE": AMBER}
 
 def circuit_card(circuit: GateList) -> Scene:
     name = f"{shorten(str(circuit.name), 60)}, " if circuit.name else ""
-    caption = f"{name}d = {circuit.dim}"
+    dims = dims_of(circuit)
+    caption = name + (f"d = {dims}" if isinstance(dims, int) else "dimensions in purple")
     gates, qudits = len(circuit.gates), circuit.qudits
     if gates > MAX_GATES or qudits > MAX_WIRES or gates * qudits > _MAX_CELLS:
         advice = "Read c.stats() or c.gates, or draw a smaller circuit made of some of the gates."
-        return card(summary(f"Too large to draw: {gates:,} gates on {qudits:,} qudits", advice), caption)
+        text = summary(f"Too large to draw: {gates:,} gates on {qudits:,} qudits", advice)
+        return card(text, caption if isinstance(dims, int) else f"{name}mixed dimensions")
     lines: list[list[list[Scene]]] = [[]]
     width = 0.0
     for layer in _layers(circuit):
@@ -64,12 +67,13 @@ def circuit_card(circuit: GateList) -> Scene:
             width = 0
         lines[-1].append(layer)
         width += needed
-    return card(column([_line(layers, qudits, layers is not lines[-1]) for layers in lines], 26), caption)
+    tags = [] if isinstance(dims, int) else [*map(str, dims)]
+    return card(column([_line(x, qudits, tags, x is not lines[-1]) for x in lines], 26), caption)
 
 
 def _layers(circuit: GateList) -> list[list[Scene]]:
     layers: list[list[Scene]] = []
-    free = [0] * circuit.qudits
+    free, dims = [0] * circuit.qudits, circuit.dims
     # The first layer in which each outcome is known.
     known: list[int] = []
     for gate in checked_operations(circuit):
@@ -85,12 +89,16 @@ def _layers(circuit: GateList) -> list[list[Scene]]:
         free[top:bottom] = [index + 1] * (bottom - top)
         if index == len(layers):
             layers.append([])
-        layers[index].append(_gate(gate, circuit.dim))
+        layers[index].append(_gate(gate, dims[gate.wires[0]] if gate.wires else 2))
     return layers
 
 
-def _line(layers: list[list[Scene]], qudits: int, goes_on: bool) -> Scene:
-    x, gates = float(_GAP), list[Shape]()
+def _line(layers: list[list[Scene]], qudits: int, tags: list[str], goes_on: bool) -> Scene:
+    """`tags` has the dimension of each wire, if they differ."""
+    room = max((text_width(tag, 9) + 10 for tag in tags), default=0)
+    x, gates = float(_GAP + room), list[Shape]()
+    for wire, tag in enumerate(tags):
+        gates += dimension_tag(complex(room / 2 + 3, _PITCH * wire), tag)
     for layer in layers:
         width = max(gate.width for gate in layer)
         gates += [Group(gate.shapes, round(x + width / 2)) for gate in layer]

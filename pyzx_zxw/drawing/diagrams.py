@@ -4,10 +4,12 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+from ..algebra.scalar import NO_DIM, in_dimension
 from ..algebra.text import shorten
 from ..diagram.display import weight_text
 from ..diagram.wiring import Diagram, Wire, direction
 from ..layouts.choosing import route
+from ..layouts.dimensions import Dimensions, written_dimensions
 from ..layouts.routing import Routing
 from ..layouts.shapes import along
 from ..layouts.skeleton import Skeleton, skeleton
@@ -29,6 +31,7 @@ from .scene import (
     Shape,
     Text,
     card,
+    dimension_tag,
     fitted,
     row,
     summary,
@@ -63,10 +66,18 @@ def fits(diagram: Diagram, limit: int) -> bool:
 
 
 class Style(NamedTuple):
-    """`has_edges` draws a Hadamard between two green spiders as an edge."""
+    """`has_edges` draws a Hadamard between two green spiders as an edge.
+
+    `has_dims` writes dimensions on a uniform diagram too, as one that stands beside a mixed one needs.
+    """
 
     has_edges: bool = True
     wraps: bool = True
+    has_dims: bool = False
+
+
+def dimension_caption(diagram: Diagram, style: Style) -> str:
+    return "dimensions in purple" if diagram.is_mixed or style.has_dims else f"d = {diagram.dim}"
 
 
 def diagram_card(
@@ -77,8 +88,11 @@ def diagram_card(
     show_scalar: bool = True,
     style: Style | None = None,
 ) -> Scene:
-    scene = Figure(diagram, style or Style(), is_term=False).scene(labels, marks, keys)
-    return card(scene, f"d = {diagram.dim}" + f", scalar {scalar_text(diagram.scalar)}" * show_scalar)
+    style = style or Style()
+    scene = Figure(diagram, style, is_term=False).scene(labels, marks, keys)
+    caption = dimension_caption(diagram, style) if fits(diagram, MAX_VERTICES) else ""
+    caption = caption or ("mixed dimensions" if diagram.is_mixed else f"d = {diagram.dim}")
+    return card(scene, caption + f", scalar {scalar_text(diagram.scalar)}" * show_scalar)
 
 
 def _wire_texts(diagram: Diagram, bare: Skeleton) -> dict[int, str]:
@@ -95,7 +109,9 @@ class Figure:
     def __init__(
         self, diagram: Diagram, style: Style, limit: int = MAX_VERTICES, is_term: bool = True
     ) -> None:
-        self._scalar, self._wraps = scalar_text(diagram.scalar, is_alone=False), style.wraps
+        self.has_dims = diagram.is_mixed or style.has_dims
+        scalar = in_dimension(diagram.scalar, NO_DIM) if self.has_dims else diagram.scalar
+        self._scalar, self._wraps = scalar_text(scalar, is_alone=False), style.wraps
         self.routing: Routing | None = None
         if not fits(diagram, limit):
             self._summary = _summary(diagram, is_term)
@@ -104,6 +120,7 @@ class Figure:
         self._glyphs = {v: glyph(x.generator, x.dim) for v, x in bare.diagram.vertices.items()}
         self.routing = route(diagram, bare, self._glyphs, is_term)
         self._boxes, self._texts = bare.boxes, _wire_texts(diagram, bare)
+        self._dims = written_dimensions(bare, self.routing) if self.has_dims else Dimensions({}, {})
         self._ends = {key: {*bare.diagram.wires[key][:2]} for key in bare.boxes}
         self._data = {v: x.data for v, x in diagram.vertices.items() if x.data}
         self._ports = _misplaced_boundaries(diagram, self.routing)
@@ -144,8 +161,10 @@ class Figure:
             name = self._data.get(v, {}).get("name")
             text = str(v) if name is None else f"{v} {shorten(str(name), 24)}"
             shapes.append(Text(routing.points[v] - 1j * (shown.height / 2 + 7), text, 9, _ID_COLOUR))
+        for v, dim in self._dims.vertices.items():
+            shapes += dimension_tag(routing.points[v] + 1j * (glyphs[v].height / 2 + 8), f"d={dim}")
         for v, own in self._data.items():
-            below = routing.points[v] + 1j * (glyphs[v].height / 2 + 8)
+            below = routing.points[v] + 1j * (glyphs[v].height / 2 + 8 + 12 * (v in self._dims.vertices))
             lines = [shorten(f"{key}: {own[key]!s:.30}", 24) for key in keys if key in own]
             shapes += [Text(below + 11j * i, text, 9, _ID_COLOUR) for i, text in enumerate(lines)]
         is_abridged = bool(self._data) or any(shown.is_abridged for shown in glyphs.values())
@@ -157,11 +176,13 @@ class Figure:
         widths = {
             k: max(text_width(x.get(k, ""), 9) for x in (self._texts, ids)) + 3 for k in self._texts | ids
         }
+        widths |= {key: text_width(str(dim), 9) + 4 for key, dim in self._dims.wires.items()}
         shapes: list[Shape] = []
         for key, (_, at) in tag_places(routing, {key: width + 11j for key, width in widths.items()}).items():
+            if key in self._dims.wires:
+                shapes += dimension_tag(at, str(self._dims.wires[key]))
             if text := self._texts.get(key):
-                colour = DEEP_BLUE if key in self._boxes else FAINT
-                shapes += [Box(at, text_width(text, 9) + 3, 11, PAPER, 4, ""), Text(at, text, 9, colour)]
+                shapes += [Box(at, text_width(text, 9) + 3, 11, PAPER, 4, ""), Text(at, text, 9, DEEP_BLUE)]
             if key in ids:
                 shapes.append(Text(at - (10j if text else 6j), ids[key], 7, FAINT))
         return shapes

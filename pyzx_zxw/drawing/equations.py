@@ -12,7 +12,7 @@ from ..diagram.changes import Part
 from ..diagram.wiring import Diagram
 from ..expansion.expanding import has_proof, one_step
 from ..proofs.steps import Chain, Step, advance, change_of
-from .diagrams import MAX_VERTICES, Figure, Mark, Style
+from .diagrams import MAX_VERTICES, Figure, Mark, Style, dimension_caption
 from .scene import AMBER, BLUE, FAINT, INK, LINE_WIDTH, Group, Scene, Text, card, column, fitted, row
 
 MAX_LINKS = 60
@@ -50,18 +50,20 @@ def equals(name: str, note: str = "", title: str = "") -> Scene:
 
 
 def rule_card(name: str, left: Diagram, right: Diagram, labels: bool, style: Style) -> Scene:
+    style = style._replace(has_dims=left.is_mixed or right.is_mixed)
     sides = [Figure(side, style).term(labels) for side in (left, right)]
-    return card(_wrapped([sides[0], row([equals(name), sides[1]], 16)]), f"d = {left.dim}")
+    return card(_wrapped([sides[0], row([equals(name), sides[1]], 16)]), dimension_caption(left, style))
 
 
 def chain_card(start: Diagram, links: Sequence[Link], labels: bool, style: Style) -> Scene:
+    caption = dimension_caption(start, style)
     if not links:
-        return card(Figure(start, style).term(labels), f"d = {start.dim}, no steps")
+        return card(Figure(start, style).term(labels), f"{caption}, no steps")
     terms = [links[0].before.term(labels, [links[0].taken])]
     for link, following in zip(links, [*links[1:], None], strict=True):
         marks = [link.given, following.taken] if following else [link.given]
         terms.append(row([link.sign(), link.after.term(labels, marks)], 16))
-    return card(_wrapped(terms), f"d = {start.dim}; amber is about to change, blue has just changed")
+    return card(_wrapped(terms), f"{caption}; amber is about to change, blue has just changed")
 
 
 def _wrapped(terms: Sequence[Scene]) -> Scene:

@@ -6,12 +6,13 @@ from typing import Literal
 from ..algebra.stabilisers import stabiliser_parts
 from ..algebra.text import shorten
 from ..diagram import generators
-from ..diagram.generators import Generator, label_of, text_of
+from ..diagram.generators import Generator, is_mixed, label_of, text_of
 from ..diagram.matrix import Matrix
+from ..diagram.mixed import MixedBox, Splitter
 from ..diagram.naming import gate_name
 from ..layouts.shapes import Outline
 from .notation import MAX_LABEL, label_text, lowered, vector_text
-from .scene import DEEP_GREEN, GREEN, GREY, INK, PINK, YELLOW, Box, Polygon, Shape, Text, text_width
+from .scene import DEEP_GREEN, GREEN, GREY, INK, PAPER, PINK, YELLOW, Box, Polygon, Shape, Text, text_width
 
 HEIGHT = 18
 
@@ -41,6 +42,18 @@ class Glyph(Outline):
         return [Box(at, self.width, self.height, self.fill, radius, INK, line), *text]
 
 
+@dataclass(frozen=True)
+class _Trapezium(Glyph):
+    """A splitter. The whole wire is at the narrow side, and a dot marks the leg of the leading digit."""
+
+    merges: bool = False
+
+    def shapes(self, at: complex, facing: int) -> list[Shape]:
+        x, y = self.width / 2 * (-1 if self.merges else 1), 0.5j * self.height
+        outline = Polygon([at - x - y / 4, at + x - y, at + x + y, at - x + y / 4], self.fill)
+        return [outline, Box(at + x / 2 - y / 2, 3, 3, INK, 1.5)]
+
+
 def _holding(form: Literal["round", "box", "arrow"], fill: str, text: str, title: str = "") -> Glyph:
     if not text:
         return Glyph(form, 13, 13, fill, "", title)
@@ -54,6 +67,11 @@ def glyph(generator: Generator, dim: int) -> Glyph:
             return Glyph("end", 2, 2, "")
         case generators.ZBox():
             return _green(generator, dim)
+        case MixedBox(green):
+            return _green(green, dim) if dim > 1 else _holding("round", GREEN, "")
+        case Splitter(_, n, merges):
+            title = f"{generator!r}: level {n}i + j is i at the dot and j at the other leg"
+            return _Trapezium("box", 16, 32, PAPER, "", title, merges=merges)
         case generators.XSpider(k):
             return _holding("round", PINK, shorten(f"K{lowered(k % dim)}", 12) if k % dim else "")
         case generators.W():
@@ -63,7 +81,7 @@ def glyph(generator: Generator, dim: int) -> Glyph:
         case Matrix():
             found = _holding("box", YELLOW, shorten(text_of(generator, dim), 16) or " ", repr(generator))
             legs = max(len(generator.input_dims), len(generator.output_dims))
-            return replace(found, height=max(found.height, min(12 * legs, 36)))
+            return replace(found, height=max(found.height, min(12 * legs, 72 if is_mixed(generator) else 36)))
         case generators.Multiplier(m):
             return _holding("arrow", GREY, "−1" if m % dim == dim - 1 > 2 else shorten(str(m % dim), 12))
     form: Literal["arrow", "box"] = "arrow" if generator.sided else "box"

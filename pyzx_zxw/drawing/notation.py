@@ -14,6 +14,7 @@ from ..algebra.exact import Exact
 from ..algebra.labels import Label
 from ..algebra.numbers import Angle, Number
 from ..algebra.polynomials import Monomial, Polynomial
+from ..algebra.scalar import NO_DIM
 from ..algebra.spelling import FLOAT_RANGE
 from ..algebra.text import Factored, Notation, shorten
 from ..algebra.tolerances import ROUNDING
@@ -157,8 +158,8 @@ def _ratio(x: float, denominator: int, within: float) -> Fraction | None:
 
 
 def in_full(dim: int, digits: int) -> Printed:
-    """For where there is more room than in a vertex."""
-    return Printed(dim, digits, too_large=10**30, max_terms=12)
+    """For where there is more room than in a vertex. With `NO_DIM` there is no ω."""
+    return Printed(None if dim == NO_DIM else dim, digits, too_large=10**30, max_terms=12)
 
 
 def angle_text(angle: Angle) -> str:

@@ -17,7 +17,7 @@ from ..proofs.steps import Chain
 from ..rewriting.rule import Rule, example_sides
 from . import plotting
 from .circuits import circuit_card
-from .diagrams import Style
+from .diagrams import Style, dimension_caption
 from .equations import chain_card, links_of, rule_card
 from .scene import LINE_WIDTH, Scene
 from .stepper import stepper
@@ -123,7 +123,7 @@ def rule_picture(
     wraps: bool = True,
 ) -> Picture:
     if dim is None:
-        dim = rule.sides[0].dim if isinstance(rule, CustomRule) else 3
+        dim = rule.sides[0].some_dim if isinstance(rule, CustomRule) else 3
     return picture_of(rule_card(rule.name, *example_sides(rule, dim), labels, Style(bool(has_edges), wraps)))
 
 
@@ -131,11 +131,15 @@ def derivation_picture(
     chain: Chain, shown: range, labels: bool = False, has_edges: bool | None = None, wraps: bool = True
 ) -> Picture:
     style = Style(buries_spiders(chain.start, chain.result) if has_edges is None else has_edges, wraps)
+    style = style._replace(has_dims=chain.start.is_mixed or chain.result.is_mixed)
     links, start, total = links_of(chain, shown, style), chain.start, len(chain.steps)
+    if not style.has_dims and any(link.before.has_dims or link.after.has_dims for link in links):
+        links = links_of(chain, shown, style := style._replace(has_dims=True))
     scene = cache(lambda: chain_card(start, links, labels, style))
     if len(links) < 2 or (len(links) <= _MAX_CHAIN and scene().height <= _MAX_HEIGHT):
         return Picture(scene)
-    return Picture(scene, lambda zoom: stepper(links, start.dim, total, labels, zoom))
+    caption, largest = dimension_caption(start, style), max(start.regions(), default=1)
+    return Picture(scene, lambda zoom: stepper(links, caption, largest, total, labels, zoom))
 
 
 def circuit_svg(circuit: GateList) -> str:

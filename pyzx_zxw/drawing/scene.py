@@ -13,6 +13,8 @@ GREEN, PINK, YELLOW, GREY = "#d8f8d8", "#ff82a0", "#ffff40", "#d3d3d3"
 AMBER, BLUE = "#ffd9a0", "#c4e0ff"
 # A spider that is not Clifford, a Hadamard edge, and the edge's weight.
 DEEP_GREEN, EDGE_BLUE, DEEP_BLUE = "#6fd86f", "#0088ff", "#0050b0"
+# The dimension of a wire, and its ground.
+PURPLE, LILAC = "#7a1fa2", "#f5ebfa"
 DASHES = (4, 3.5)
 
 FONT_SIZE = 11
@@ -81,6 +83,10 @@ class Scene:
 
 def line(a: complex, b: complex) -> Curve:
     return Curve((a, a, b, b))
+
+
+def dimension_tag(at: complex, text: str) -> list[Shape]:
+    return [Box(at, text_width(text, 9) + 4, 11, LILAC, 4, ""), Text(at, text, 9, PURPLE)]
 
 
 def printable(text: str) -> str:

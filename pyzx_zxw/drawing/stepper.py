@@ -47,7 +47,8 @@ _KEY = f'<mark style="background:{AMBER}">taken out</mark> <mark style="backgrou
 _MAX_PROOFS, _MAX_PROOF_STEPS, _MAX_EFFORT, _MAX_PROOF_DIM = 8, 10, 300, 6
 
 
-def stepper(links: Sequence[Link], dim: int, total: int, labels: bool, zoom: float) -> str:
+def stepper(links: Sequence[Link], caption: str, dim: int, total: int, labels: bool, zoom: float) -> str:
+    """`dim` is the largest dimension."""
     frames: list[str] = []
     opened = [link.numbers for link in links if link.alone and dim <= _MAX_PROOF_DIM][:_MAX_PROOFS]
     for link in links:
@@ -61,7 +62,7 @@ def stepper(links: Sequence[Link], dim: int, total: int, labels: bool, zoom: flo
             f"<div><b>{heading}</b>: {markup(link.detail)}"
             f"<div>{''.join(_padded(part, zoom) for part in parts)}</div>"
             f"{_details(link, link.numbers in opened, labels, zoom) if link.is_derived else ''}"
-            f"<small>{_KEY} d = {dim}; {total:,} steps in all{hint}</small></div>"
+            f"<small>{_KEY} {caption}; {total:,} steps in all{hint}</small></div>"
         )
     # An untrusted notebook drops the style sheet and the pictures. The note then shows instead of the debris.
     return (
@@ -76,7 +77,8 @@ def _details(link: Link, is_drawn: bool, labels: bool, zoom: float) -> str:
     if is_drawn and link.alone:
         with suppress(TooLargeError, DerivationError, DiagramError):
             proof = expand(link.alone(), 1, _MAX_PROOF_STEPS, False, _MAX_EFFORT)
-            links = links_of(proof, range(len(proof.steps)), style := Style(has_edges=False))
+            style = Style(has_edges=False, has_dims=link.before.has_dims)
+            links = links_of(proof, range(len(proof.steps)), style)
             picture = _padded(chain_card(proof.start, links, labels, style), zoom)
     hint = f"proof.open_step({link.numbers[0]}) is its proof, as a derivation whose steps open in turn."
     return f"<details><summary>Open this step</summary>{picture}<p>{hint}</p></details>"

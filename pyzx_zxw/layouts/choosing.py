@@ -62,7 +62,10 @@ def _faults(routing: Routing) -> int:
 
 
 def _room(diagram: Diagram, v: int, outline: Outline) -> Outline:
-    """The outline, with room for the vertex's loops."""
+    """The outline, with room for the vertex's loops and for the dimensions on its wires."""
+    if diagram.is_mixed:
+        digits = max((len(str(diagram.wire_dim(leg.wire))) for leg in diagram.legs(v)), default=0)
+        outline = replace(outline, width=outline.width + 6 * digits + 4)
     more = 14 * (loops := len(diagram.vertices[v].links.get(v, ()))) + 26 * bool(loops)
     return (
         replace(outline, width=outline.width + more, height=outline.height + 1.3 * more) if loops else outline

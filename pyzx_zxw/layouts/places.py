@@ -81,7 +81,7 @@ def is_left_behind(bare: Skeleton) -> bool:
     rows = [vertex.row for vertex in diagram.vertices.values()]
     span = max(rows, default=0) - min(rows, default=0)
     if bare.is_graph_like:
-        # A copy does not know who placed it, but has its boxes where a rewrite puts them.
+        # A graph from a file does not know who placed it, but has its boxes where a rewrite puts them.
         return diagram.spots.placed_by == "rules" or span > 1.5 * len(rows) or bare.has_boxes_midway
     return diagram.spots.placed_by == "rules" and span > 4 + len({*rows})
 

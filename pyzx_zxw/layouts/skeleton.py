@@ -73,5 +73,4 @@ def skeleton(diagram: Diagram, has_edges: bool = True) -> Skeleton:
         first, second = sorted(diagram.legs(v), key=lambda leg: leg.wire.source == v)
         bare.remove(v)
         boxes[bare.connect(first.far, second.far, first.wire.key).key] = v
-    bare.spots.placed_by = diagram.spots.placed_by
     return Skeleton(bare, boxes, 2 * sum(_is_midway(diagram, v) for v in found) > len(found))

@@ -102,7 +102,6 @@ def _without_legless(diagram: Diagram) -> Diagram:
         return diagram
     wired = composition.copy(diagram)
     wired.remove_all(legless)
-    wired.spots.placed_by = diagram.spots.placed_by
     return wired
 
 
