@@ -16,7 +16,8 @@ from ..circuit.diagrams import draw
 from ..circuit.gate_list import GateList, checked_gates, dims_of
 from ..diagram import arranging, composition, variables
 from ..diagram.backend import Backend, as_position, ours, readable
-from ..diagram.wiring import Diagram, Wire
+from ..diagram.wires import Wire
+from ..diagram.wiring import Diagram
 from ..drawing.diagrams import diagram_card
 from ..drawing.picture import mime_bundle, picture_of
 from ..errors import DiagramError, DimensionError, FormatError

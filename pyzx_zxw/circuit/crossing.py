@@ -12,7 +12,7 @@ from ..diagram.matrix import matrix_of
 from ..diagram.mixed import Splitter
 from ..diagram.sheet import Sheet
 from ..diagram.stored import Stored
-from ..diagram.wiring import Port
+from ..diagram.wires import Port
 from .gates import Gate
 
 _AND = matrix_of(Stored.of_entries((2, 2, 2), {(a * b, a, b): 1 for a, b in np.ndindex(2, 2)}), 1, "AND")

@@ -8,7 +8,8 @@ from collections import deque
 from ..algebra.modular import is_unit
 from ..algebra.stabilisers import as_phases
 from ..diagram.generators import Dualiser, Hadamard, Multiplier, XSpider, ZBox, label_of
-from ..diagram.wiring import Diagram, Leg
+from ..diagram.wires import Leg
+from ..diagram.wiring import Diagram
 from .extraction import check_is_phase
 from .gates import Gate
 from .phases import phase_gates, signed

@@ -6,7 +6,8 @@ from ..algebra.scalar import in_dimension
 from ..algebra.symbolic import SymbolicAngles
 from ..diagram.arranging import separate
 from ..diagram.generators import Boundary, Dualiser, Generator, Hadamard, Triangle, ZBox, ZSpider, label_of
-from ..diagram.wiring import OPPOSITE, Diagram, Port, Side
+from ..diagram.wires import OPPOSITE, Port, Side
+from ..diagram.wiring import Diagram
 
 
 def embedded(qubits: Diagram, dim: int) -> Diagram:

@@ -17,7 +17,8 @@ from ..diagram.mixed import Splitter
 from ..diagram.sheet import Dims, Sheet
 from ..diagram.stored import Stored
 from ..diagram.variables import multiply_by_phase
-from ..diagram.wiring import Diagram, numbered
+from ..diagram.wires import numbered
+from ..diagram.wiring import Diagram
 from ..errors import DiagramError, TooLargeError
 from .operators import MAX_ENTRIES, Term, dims_at, term_entries
 

@@ -29,7 +29,8 @@ from ..diagram.greens import add_green, green_port, link
 from ..diagram.matrix import Matrix, matrix_of, stored_in
 from ..diagram.stored import Stored
 from ..diagram.unfolding import switched
-from ..diagram.wiring import Diagram, numbered
+from ..diagram.wires import numbered
+from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 
 

@@ -26,7 +26,8 @@ from .generators import BOUNDARY, PLAIN_GREEN, Generator, Hadamard, ZBox
 from .greens import dimension_between, green_at, link, set_green, unmix
 from .matrix import Matrix
 from .mixed import MixedBox, Splitter
-from .wiring import Diagram, Port, Side, Vertex, Wire, direction, is_side
+from .wires import Port, Side, Wire, direction, is_side
+from .wiring import Diagram, Vertex
 
 _OUR_TYPES = {
     VertexType.Z: "zxw.ZSpider(angles)",

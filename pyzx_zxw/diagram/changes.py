@@ -10,7 +10,8 @@ from ..algebra.scalar import Scalar, rebase
 from ..errors import DerivationError
 from . import composition
 from .generators import Boundary, same_generator
-from .wiring import Diagram, Journal, VertexState, Wire
+from .wires import Wire
+from .wiring import Diagram, Journal, VertexState
 
 KeptWire: TypeAlias = tuple[Wire, dict[str, Any] | None]
 

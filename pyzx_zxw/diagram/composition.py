@@ -12,7 +12,8 @@ from .arranging import separate
 from .generators import BOUNDARY, PLAIN_GREEN, Generator, XSpider, ZBox, ZSpider
 from .greens import set_green
 from .mixed import MixedBox
-from .wiring import OPPOSITE, Diagram, Port, Side, Wire, mirrored, numbered
+from .wires import OPPOSITE, Port, Side, Wire, mirrored, numbered
+from .wiring import Diagram
 
 
 def paste(into: Diagram, other: Diagram, down: float = 0, right: float = 0) -> dict[int, int]:

@@ -64,7 +64,7 @@ class Generator:
     noun: ClassVar[str] = "vertex"
     # Whether a piece of diagram that holds it has no value of its own.
     _is_open: ClassVar[bool] = False
-    # Whether each leg has a side of its own: "in", "in1", … See `wiring.numbered`.
+    # Whether each leg has a side of its own: "in", "in1", … See `wires.numbered`.
     _is_ordered: ClassVar[bool] = False
     # Whether it says itself which dimension each leg has. If not, all have that of the vertex.
     _is_mixed: ClassVar[bool] = False

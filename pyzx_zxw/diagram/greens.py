@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterator
 from ..errors import DimensionError
 from .generators import Labelled, ZBox
 from .mixed import MixedBox
-from .wiring import Diagram, Leg, Port, Side, Wire, direction
+from .wires import Leg, Port, Side, Wire, direction
+from .wiring import Diagram
 
 
 def green_at(diagram: Diagram, v: int) -> ZBox | None:

@@ -5,7 +5,8 @@ from collections.abc import Hashable, Mapping
 
 from .generators import Labelled, same_generator
 from .matrix import Matrix
-from .wiring import Diagram, Side
+from .wires import Side
+from .wiring import Diagram
 
 _MAX_ROUNDS = 200
 

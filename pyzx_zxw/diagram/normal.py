@@ -21,7 +21,8 @@ from ..algebra.symbolic import SymbolicBox
 from ..errors import TooLargeError
 from .generators import BOUNDARY, PLAIN_GREEN, Boundary, Labelled, Multiplier, W, XSpider, ZBox
 from .mixed import MixedBox
-from .wiring import Diagram, Leg, Port
+from .wires import Leg, Port
+from .wiring import Diagram
 
 Levels: TypeAlias = tuple[int, ...]
 Entries: TypeAlias = dict[Levels, Value]

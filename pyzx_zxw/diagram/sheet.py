@@ -7,7 +7,8 @@ from typing import TypeAlias
 from .arranging import separate
 from .generators import BOUNDARY, PLAIN_GREEN, Generator
 from .matrix import Matrix
-from .wiring import Diagram, Port, Side, numbered
+from .wires import Port, Side, numbered
+from .wiring import Diagram
 
 # A gate keeps the wires that it crosses clear, if they are at most this many.
 _MAX_CROSSED = 64

@@ -30,7 +30,8 @@ from .generators import (
 )
 from .matrix import Matrix, compact, matrix_of, written_out
 from .stored import Stored
-from .wiring import Diagram, Wire
+from .wires import Wire
+from .wiring import Diagram
 
 # The kernel lists every label entry by entry.
 MAX_DIM = 1024

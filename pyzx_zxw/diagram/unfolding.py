@@ -9,7 +9,8 @@ from . import normal
 from .generators import PLAIN_GREEN
 from .matrix import Matrix, matrix_of, stored_in
 from .stored import Stored
-from .wiring import Diagram, Port, numbered
+from .wires import Port, numbered
+from .wiring import Diagram
 
 
 def all_match(dim: int, level: int, is_first: bool, flag_dim: int) -> Stored:

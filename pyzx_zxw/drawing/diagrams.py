@@ -7,7 +7,8 @@ from typing import NamedTuple
 from ..algebra.scalar import NO_DIM, in_dimension
 from ..algebra.text import shorten
 from ..diagram.display import weight_text
-from ..diagram.wiring import Diagram, Wire, direction
+from ..diagram.wires import Wire, direction
+from ..diagram.wiring import Diagram
 from ..layouts.choosing import route
 from ..layouts.dimensions import Dimensions, written_dimensions
 from ..layouts.routing import Routing

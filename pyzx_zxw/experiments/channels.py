@@ -29,7 +29,8 @@ from ..diagram.generators import (
 from ..diagram.matrix import Matrix, matrix_of
 from ..diagram.sheet import Sheet, collapsed
 from ..diagram.stored import Stored
-from ..diagram.wiring import Diagram, numbered
+from ..diagram.wires import numbered
+from ..diagram.wiring import Diagram
 from ..errors import DiagramError, TooLargeError
 from .experiment import Experiment
 

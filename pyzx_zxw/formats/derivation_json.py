@@ -8,7 +8,8 @@ from ..algebra.scalar import NO_DIM, Scalar, in_dimension
 from ..diagram.changes import Change, Part
 from ..diagram.generators import Generator, ZBox, is_mixed, label_of
 from ..diagram.matrix import Matrix
-from ..diagram.wiring import Diagram, Wire, is_side
+from ..diagram.wires import Wire, is_side
+from ..diagram.wiring import Diagram
 from ..errors import FormatError
 from ..kernel.checker import Move
 from ..proofs import custom

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from ..diagram.generators import Boundary, is_mixed
 from ..diagram.mixed import MixedBox
-from ..diagram.wiring import Diagram, Wire
+from ..diagram.wires import Wire
+from ..diagram.wiring import Diagram
 from .routing import Routing
 from .skeleton import Skeleton
 

@@ -8,7 +8,8 @@ from statistics import median
 from typing import NamedTuple
 
 from ..diagram.generators import Boundary, DirectedBox, XSpider
-from ..diagram.wiring import Diagram, direction
+from ..diagram.wires import direction
+from ..diagram.wiring import Diagram
 
 # Past this many vertices and waypoints, fewer sweeps are made.
 _SMALL = 3000

@@ -12,7 +12,8 @@ from itertools import pairwise
 from statistics import fmean
 
 from ..diagram.generators import SymmetricBox, is_ordered
-from ..diagram.wiring import Diagram, Side, Wire, direction, number_of
+from ..diagram.wires import Side, Wire, direction, number_of
+from ..diagram.wiring import Diagram
 from .obstacles import Obstacles
 from .shapes import Outline, Path, along, straight, unit
 from .spacing import Spacing

@@ -14,7 +14,8 @@ from ..diagram import changes, composition
 from ..diagram.changes import Change, Part
 from ..diagram.generators import Generator, same_generator
 from ..diagram.isomorphism import is_isomorphism
-from ..diagram.wiring import Diagram, Port
+from ..diagram.wires import Port
+from ..diagram.wiring import Diagram
 from ..errors import DerivationError, DiagramError, DimensionError, TooLargeError
 from ..progress import progress_bar
 from ..rewriting.rule import prepare

@@ -10,7 +10,8 @@ from ..comparison.judge import FOR_RULES, judge
 from ..comparison.verdict import Pair, difference_text
 from ..diagram import composition
 from ..diagram.variables import bind, symbolic_labels
-from ..diagram.wiring import Diagram, Wire
+from ..diagram.wires import Wire
+from ..diagram.wiring import Diagram
 from ..errors import DiagramError, DimensionError, NotEqualError, TooLargeError
 from ..rewriting.equations import plan_replacement
 from ..rewriting.pattern import Pattern

@@ -11,7 +11,8 @@ from typing import TypeAlias
 from ..diagram.changes import Change, Part
 from ..diagram.generators import BOUNDARY, PLAIN_GREEN, Generator, Hadamard, W, XSpider, ZBox, is_ordered
 from ..diagram.mixed import MixedBox
-from ..diagram.wiring import Diagram, Port, Side, direction, number_of
+from ..diagram.wires import Port, Side, direction, number_of
+from ..diagram.wiring import Diagram
 
 Ends: TypeAlias = tuple[Port, Port]
 _SIDES: tuple[Side, Side] = ("in", "out")

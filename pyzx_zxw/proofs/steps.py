@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from ..algebra.scalar import Scalar, may_vanish
 from ..diagram import changes, composition
 from ..diagram.changes import Change
-from ..diagram.wiring import Diagram, Wire
+from ..diagram.wires import Wire
+from ..diagram.wiring import Diagram
 from ..errors import DerivationError
 from ..kernel.checker import Move
 from ..rewriting.options import Options

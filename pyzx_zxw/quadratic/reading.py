@@ -18,7 +18,8 @@ from ..diagram.generators import (
     green,
     label_of,
 )
-from ..diagram.wiring import OPPOSITE, Diagram, Port, Wire
+from ..diagram.wires import OPPOSITE, Port, Wire
+from ..diagram.wiring import Diagram
 from .form import ONE, QuadraticForm, is_tame
 from .matrix import check_edges
 

@@ -27,7 +27,8 @@ from ..diagram.generators import (
     label_of,
 )
 from ..diagram.variables import unpack_scalar
-from ..diagram.wiring import Diagram, Side
+from ..diagram.wires import Side
+from ..diagram.wiring import Diagram
 from ..errors import DiagramError, DimensionError
 from .importing import QubitGraph
 

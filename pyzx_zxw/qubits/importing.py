@@ -26,7 +26,8 @@ from ..diagram.generators import (
     green,
 )
 from ..diagram.variables import multiply_by_phase
-from ..diagram.wiring import OPPOSITE, Diagram, Port, Side
+from ..diagram.wires import OPPOSITE, Port, Side
+from ..diagram.wiring import Diagram
 from ..errors import DiagramError
 
 QubitGraph: TypeAlias = BaseGraph[Any, Any]

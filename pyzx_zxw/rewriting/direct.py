@@ -10,7 +10,8 @@ from typing import Any, TypeAlias, TypeVar
 
 from pyzx.rewrite import RewriteSimpDoubleVertex, RewriteSimpSingleVertex
 
-from ..diagram.wiring import Diagram, Wire
+from ..diagram.wires import Wire
+from ..diagram.wiring import Diagram
 from ..errors import DiagramError, UnboundError
 from .helptext import help_text
 from .options import Options

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ..algebra.scalar import may_vanish
 from ..diagram.generators import Generator
-from ..diagram.wiring import Diagram, Leg, Wire
+from ..diagram.wires import Leg, Wire
+from ..diagram.wiring import Diagram
 from .options import option_names
 from .pattern import Embedding, Misfit, Pattern
 from .replacing import FreeLeg, free_legs, replace

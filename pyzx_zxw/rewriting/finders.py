@@ -5,7 +5,8 @@ from itertools import combinations
 from typing import Any
 
 from ..diagram.generators import Generator, W
-from ..diagram.wiring import Diagram, Side
+from ..diagram.wires import Side
+from ..diagram.wiring import Diagram
 from .equations import sides
 from .pattern import Pattern
 from .rule import Finder

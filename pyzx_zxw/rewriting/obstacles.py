@@ -16,7 +16,8 @@ from ..algebra.label_maps import fourier_label
 from ..algebra.labels import Box
 from ..diagram import composition, generators
 from ..diagram.generators import BOUNDARY, PLAIN_GREEN, Generator, accepts, is_mixed, is_ordered
-from ..diagram.wiring import OPPOSITE, Diagram, Side, Wire
+from ..diagram.wires import OPPOSITE, Side, Wire
+from ..diagram.wiring import Diagram
 from ..errors import ZXWError
 from .pattern import Misfit, describe, family, side_at
 from .site import Match, Mismatch

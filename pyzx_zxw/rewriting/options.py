@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 from ..algebra.labels import check_fits
 from ..algebra.modular import as_integer
 from ..diagram.generators import Generator, ZBox, label_of
-from ..diagram.wiring import Wire
+from ..diagram.wires import Wire
 from ..errors import DiagramError
 
 Options: TypeAlias = dict[str, Any]

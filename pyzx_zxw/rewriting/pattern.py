@@ -13,7 +13,8 @@ from typing import TypeAlias
 from ..diagram.generators import Boundary, Generator, XSpider, ZBox, flipped, same_generator
 from ..diagram.greens import leg_dims
 from ..diagram.mixed import MixedBox
-from ..diagram.wiring import OPPOSITE, Diagram, Side, number_of
+from ..diagram.wires import OPPOSITE, Side, number_of
+from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from .site import Mismatch
 

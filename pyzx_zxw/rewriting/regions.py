@@ -8,7 +8,8 @@ from functools import partial
 
 from ..diagram import composition
 from ..diagram.arranging import separate_if
-from ..diagram.wiring import Diagram, Wire
+from ..diagram.wires import Wire
+from ..diagram.wiring import Diagram
 from .holding import Held
 from .options import Options
 from .rule import Rewriting, Rule, try_rule

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from ..algebra.scalar import multiply_by_root
 from ..diagram import composition
-from ..diagram.wiring import Diagram, Leg, Port
+from ..diagram.wires import Leg, Port
+from ..diagram.wiring import Diagram
 from .pattern import Embedding, Pattern, family, side_at
 from .placing import Position, centre, free_spot, position, towards
 

@@ -17,7 +17,8 @@ from ..algebra.modular import as_dimension
 from ..diagram.arranging import separate
 from ..diagram.backend import Backend, diagram_in
 from ..diagram.generators import Generator, ZBox, label_of
-from ..diagram.wiring import Diagram, Wire
+from ..diagram.wires import Wire
+from ..diagram.wiring import Diagram
 from ..errors import DiagramError, TooLargeError, UnboundError
 from ..memory import within_limits
 from ..qubits.in_place import WriteBack, read_qubit_graph, rewrite_qubit_graph, would_shrink

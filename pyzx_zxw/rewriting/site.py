@@ -5,7 +5,8 @@ from typing import TypeAlias, TypeVar
 
 from ..algebra.labels import Label
 from ..diagram.generators import Generator, Labelled, XSpider, ZBox, label_of
-from ..diagram.wiring import Diagram, Leg, Side, Wire
+from ..diagram.wires import Leg, Side, Wire
+from ..diagram.wiring import Diagram
 
 G = TypeVar("G", bound=Generator)
 T = TypeVar("T")

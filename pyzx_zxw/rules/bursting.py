@@ -5,7 +5,8 @@ from typing import NamedTuple
 from ..algebra.expressions import Value
 from ..algebra.labels import Label
 from ..diagram.generators import Generator, XSpider, green
-from ..diagram.wiring import Diagram, Side
+from ..diagram.wires import Side
+from ..diagram.wiring import Diagram
 
 
 class Outcome(NamedTuple):

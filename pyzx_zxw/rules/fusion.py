@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from ..algebra import labels
 from ..algebra.labels import Label, Phases
 from ..diagram.generators import Generator, W, XSpider, green
-from ..diagram.wiring import OPPOSITE, Diagram, Leg, Side, Wire
+from ..diagram.wires import OPPOSITE, Leg, Side, Wire
+from ..diagram.wiring import Diagram
 from ..rewriting.direct import DirectRule, PairRule, PaperPairRule
 from ..rewriting.finders import path
 from ..rewriting.options import choice

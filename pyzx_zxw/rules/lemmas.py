@@ -27,7 +27,8 @@ from ..diagram.generators import (
 )
 from ..diagram.mixed import MixedBox, Splitter
 from ..diagram.normal import Entries, Found
-from ..diagram.wiring import Diagram, Leg, Port, Wire, numbered
+from ..diagram.wires import Leg, Port, Wire, numbered
+from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from ..rewriting.finders import nowhere, path
 from ..rewriting.rule import Rewriting, Rule, across_dimensions, two_way

@@ -21,7 +21,7 @@ from ..diagram.generators import (
 )
 from ..diagram.mixed import Splitter
 from ..diagram.normal import Entries, Levels
-from ..diagram.wiring import direction, number_of
+from ..diagram.wires import direction, number_of
 from ..errors import TooLargeError
 from ..rewriting.site import Mismatch, require
 

@@ -23,7 +23,8 @@ from ..diagram.matrix import (
 )
 from ..diagram.pieces import Piece, Pieces
 from ..diagram.stored import Stored
-from ..diagram.wiring import Diagram, Wire, direction, mirrored, number_of, numbered
+from ..diagram.wires import Wire, direction, mirrored, number_of, numbered
+from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from ..rewriting.direct import PairRule
 from ..rewriting.finders import path

@@ -8,7 +8,8 @@ from ..algebra.labels import PLAIN, Label
 from ..diagram.generators import Labelled, ZBox, green, label_of
 from ..diagram.greens import add_green, leg_dims, link, move_green_leg, set_green
 from ..diagram.mixed import MixedBox
-from ..diagram.wiring import OPPOSITE, Diagram
+from ..diagram.wires import OPPOSITE
+from ..diagram.wiring import Diagram
 from ..rewriting.direct import DirectRule
 from ..rewriting.finders import path
 from ..rewriting.placing import beside

@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import product
 
 from ..diagram.generators import Dualiser, Generator, Hadamard, Multiplier, XSpider, ZBox
-from ..diagram.wiring import Diagram, Leg, Side, Wire
+from ..diagram.wires import Leg, Side, Wire
+from ..diagram.wiring import Diagram
 from ..rewriting.direct import PairRule, PaperPairRule
 from ..rewriting.finders import path
 from ..rewriting.options import choice

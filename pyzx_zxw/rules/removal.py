@@ -14,7 +14,8 @@ from ..diagram.generators import (
     ZBox,
     label_of,
 )
-from ..diagram.wiring import Diagram, Wire
+from ..diagram.wires import Wire
+from ..diagram.wiring import Diagram
 from ..rewriting.direct import VertexRule
 from ..rewriting.equations import Readings, Way, undoing
 from ..rewriting.finders import nowhere, path, wires

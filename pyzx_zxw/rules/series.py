@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from ..algebra.modular import is_unit
 from ..diagram.generators import Dualiser, Generator, Hadamard, Multiplier
-from ..diagram.wiring import OPPOSITE, Diagram, Leg, Side
+from ..diagram.wires import OPPOSITE, Leg, Side
+from ..diagram.wiring import Diagram
 from ..rewriting.direct import PairRule
 from ..rewriting.equations import Readings, Way, undoing
 from ..rewriting.finders import path

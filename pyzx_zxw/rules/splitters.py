@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from ..diagram.generators import XSpider
 from ..diagram.mixed import Splitter
-from ..diagram.wiring import Diagram, Side
+from ..diagram.wires import Side
+from ..diagram.wiring import Diagram
 from ..rewriting.equations import Readings, Way, rule_for
 from ..rewriting.finders import any_of, around, at_each, path, states, wires
 from ..rewriting.rule import across_dimensions, always

@@ -24,7 +24,8 @@ from ..diagram.generators import (
     ZBox,
     label_of,
 )
-from ..diagram.wiring import OPPOSITE, Diagram, Leg
+from ..diagram.wires import OPPOSITE, Leg
+from ..diagram.wiring import Diagram
 from ..rewriting.direct import DirectRule
 from ..rewriting.equations import Readings, Way, rule_for
 from ..rewriting.finders import states, wires

@@ -5,7 +5,8 @@ from ..algebra.labels import Phases
 from ..algebra.modular import is_unit
 from ..diagram.arranging import separate_if
 from ..diagram.generators import Boundary, Dualiser, Hadamard, Multiplier, XSpider, ZBox, label_of
-from ..diagram.wiring import Diagram, Wire
+from ..diagram.wires import Wire
+from ..diagram.wiring import Diagram
 from ..quadratic.reading import Reading, is_spider
 from ..rewriting.rule import Rule, try_rule
 from ..rewriting.worklist import exhaust, long_run

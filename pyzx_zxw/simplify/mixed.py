@@ -7,7 +7,8 @@ from .. import rules
 from ..diagram import composition
 from ..diagram.generators import is_mixed, label_of
 from ..diagram.mixed import MixedBox
-from ..diagram.wiring import Diagram, Wire
+from ..diagram.wires import Wire
+from ..diagram.wiring import Diagram
 from ..rewriting.regions import in_each_region
 from ..rewriting.rule import exhaust_rule, try_rule
 from ..rewriting.worklist import exhaust

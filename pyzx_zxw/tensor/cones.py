@@ -15,7 +15,8 @@ from ..diagram import composition
 from ..diagram.generators import BOUNDARY, Dualiser, Hadamard, Labelled, Multiplier, XSpider, ZBox, label_of
 from ..diagram.matrix import Matrix, stored_in
 from ..diagram.mixed import MixedBox, Splitter
-from ..diagram.wiring import Diagram, Leg, Port, Side, numbered
+from ..diagram.wires import Leg, Port, Side, numbered
+from ..diagram.wiring import Diagram
 from .gadgets import makes_powers
 
 # How an operator or a gate acts on a wire: it commutes with Z there, or it need not.

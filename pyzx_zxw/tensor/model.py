@@ -24,7 +24,8 @@ from ..diagram.mixed import Digits, MixedBox, Splitter, same_levels
 from ..diagram.stored import Stored
 from ..diagram.unfolding import all_match, flagged
 from ..diagram.variables import variables_of
-from ..diagram.wiring import Diagram, numbered
+from ..diagram.wires import numbered
+from ..diagram.wiring import Diagram
 from .ordering import ranks
 from .splits import Split, without_shared_legs
 from .unitarity import Flow, Link, Move, only_reading

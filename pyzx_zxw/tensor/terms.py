@@ -14,7 +14,8 @@ from ..algebra.scalar import Scalar
 from ..diagram import composition, normal
 from ..diagram.generators import BOUNDARY, Boundary, Generator, W, XSpider, ZBox, label_of
 from ..diagram.matrix import Matrix
-from ..diagram.wiring import Diagram, Port, Wire, direction, mirrored
+from ..diagram.wires import Port, Wire, direction, mirrored
+from ..diagram.wiring import Diagram
 
 
 class Piece(NamedTuple):

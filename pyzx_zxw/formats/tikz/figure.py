@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from ...algebra.scalar import Scalar
 from ...diagram import composition
-from ...diagram.wiring import Diagram, Wire
+from ...diagram.wires import Wire
+from ...diagram.wiring import Diagram
 from ...layouts.choosing import route
 from ...layouts.routing import Routing
 from ...layouts.shapes import UNIT, Form, Outline, Path, along, pieces, split, unit

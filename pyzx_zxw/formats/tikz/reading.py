@@ -7,7 +7,8 @@ from ...algebra.scalar import Scalar
 from ...diagram import generators as types
 from ...diagram.backend import as_position
 from ...diagram.generators import Generator, accepts
-from ...diagram.wiring import Diagram, Side, is_side
+from ...diagram.wires import Side, is_side
+from ...diagram.wiring import Diagram
 from ...errors import FormatError
 from .. import files
 from ..pyzx_parts import check_direction
