@@ -14,17 +14,6 @@ import pyzx_zxw as zxw
 from pyzx_zxw.rewriting.rule import options_of
 
 MODULES = zxw, *filter(inspect.ismodule, (getattr(zxw, name) for name in zxw.__all__))
-# What is defined in these modules, or is one of these members, is not held to the standard yet.
-EXEMPT = {
-    "pyzx_zxw.api.drawing",
-    "pyzx_zxw.drawing",
-    "pyzx_zxw.formats.tikz",
-    "pyzx_zxw.diagram.matrix.Matrix.legs_wanted",
-}
-
-
-def is_exempt(path):
-    return any(f"{path}.".startswith(f"{prefix}.") for prefix in EXEMPT)
 
 
 def public(is_wanted):
@@ -32,7 +21,7 @@ def public(is_wanted):
     for module in MODULES:
         for name in module.__all__:
             thing = getattr(module, name)
-            if is_wanted(thing) and not is_exempt(thing.__module__):
+            if is_wanted(thing):
                 found.setdefault(id(thing), pytest.param(thing, id=name))
     return list(found.values())
 
@@ -89,7 +78,7 @@ def members(cls):
             continue
         found = [(owner, getattr(vars(owner)[name], "__func__", vars(owner)[name])) for owner in owners]
         found = [x for x in found if isinstance(x[1], property | functools.cached_property) or callable(x[1])]
-        if found and not is_exempt(f"{owners[0].__module__}.{owners[0].__name__}.{name}"):
+        if found:
             yield name, found
 
 

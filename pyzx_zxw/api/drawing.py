@@ -1,6 +1,7 @@
 """Pictures, layouts and printed matrices."""
 
 import math
+import operator
 from collections.abc import Iterable
 from contextlib import suppress
 from numbers import Rational, Real
@@ -16,9 +17,9 @@ from ..algebra.exact import ZERO, Exact
 from ..algebra.expressions import Expression, simplest
 from ..algebra.modular import as_dimension, as_integer
 from ..algebra.numbers import exact
-from ..algebra.scalar import Scalar
+from ..algebra.scalar import NO_DIM, Scalar
 from ..diagram import composition
-from ..diagram.normal import Levels, digits
+from ..diagram.normal import Levels, levels_of
 from ..diagram.variables import variables_of
 from ..diagram.wiring import Diagram
 from ..drawing.circuits import circuit_card
@@ -28,6 +29,7 @@ from ..drawing.picture import Picture, derivation_picture, picture_of, resize, r
 from ..drawing.scene import AMBER, card
 from ..errors import DerivationError, DiagramError, DimensionError, TooLargeError
 from ..layouts.places import arrange
+from ..layouts.skeleton import wants_edges
 from ..memory import within_limits
 from ..proofs.tabulating import entries_of
 from ..rewriting.rule import Rule, our_diagram
@@ -66,7 +68,7 @@ def draw(
         x: What to draw, ours or PyZX's. It is not changed.
         labels: Whether to show the ids of vertices.
         highlight: Vertices of a graph to mark, such as a match.
-        dim: The dimension of a rule's example.
+        dim: The dimension of a rule's example. A mixed rule's has others near it.
         steps: The range of a derivation's steps to draw.
         scale: The size, as in PyZX: 50 is the usual one, and 100 is twice that.
         figsize: A width and a height in inches to fit the picture into, in place of `scale`.
@@ -100,9 +102,7 @@ def draw(
         if value is not None and not isinstance(x, kind):
             raise DiagramError(f"{name}= is only for a {noun}, not for {x!r:.60}.")
     _check_style(scale, figsize, others)
-    if h_edge_draw not in (None, "blue", "box"):
-        raise DiagramError(f'h_edge_draw= takes "blue" or "box", not {h_edge_draw!r:.60}.')
-    has_edges = None if h_edge_draw is None else h_edge_draw == "blue"
+    has_edges = wants_edges(h_edge_draw)
     if isinstance(x, Rule):
         picture = rule_picture(x, dim, labels, has_edges, wrap)
     elif isinstance(x, Derivation):
@@ -210,6 +210,7 @@ def pretty(x: Any, dim: int | None = None, *, kets: bool | None = None) -> Prett
     Args:
         x: A graph or circuit, ours or PyZX's, or a number, vector or matrix, which may hold `Exact` numbers.
         dim: The order of ω. For an array, it is by default the least d whose powers give its shape.
+            With mixed dimensions there is no ω unless it is given.
         kets: Whether to list the entries that are not 0 as a sum. By default, only a graph's state is.
 
     >>> import pyzx_zxw as zxw
@@ -224,8 +225,9 @@ def pretty(x: Any, dim: int | None = None, *, kets: bool | None = None) -> Prett
     if isinstance(x, BaseGraph | Circuit | pyzx.Circuit):
         diagram = diagram_of(x)
         is_state = bool(diagram.outputs) and not diagram.inputs
+        own = NO_DIM if diagram.is_mixed else diagram.dim
         return _pretty_diagram(
-            diagram, diagram.dim if dim is None else as_dimension(dim), is_state if kets is None else kets
+            diagram, own if dim is None else as_dimension(dim), is_state if kets is None else kets
         )
     try:
         array = np.asarray(x.toarray() if hasattr(x, "toarray") else x)
@@ -243,21 +245,26 @@ def pretty(x: Any, dim: int | None = None, *, kets: bool | None = None) -> Prett
         )
     matrix = array.reshape(len(array) if array.ndim else 1, -1)
     dim = _least_base(matrix.shape) if dim is None else as_dimension(dim)
-    return _as_kets(matrix, dim, dim) if kets else PrettyMatrix(matrix, dim)
+    return _as_kets(matrix, *_wires(matrix, dim), dim) if kets else PrettyMatrix(matrix, dim)
 
 
-def _as_kets(matrix: NDArray[Any], dim: int, order: int) -> PrettyKets:
+def _wires(matrix: NDArray[Any], dim: int) -> tuple[tuple[int, ...], int]:
+    """The shape of its tensor, and the number of outputs."""
     outputs, inputs = (round(math.log(side, dim)) for side in matrix.shape)
     if matrix.shape != (dim**outputs, dim**inputs):
         raise DimensionError(f"Kets need sides that are powers of d = {dim}, not {matrix.shape}. Pass dim=.")
+    return (dim,) * (outputs + inputs), outputs
+
+
+def _as_kets(matrix: NDArray[Any], shape: tuple[int, ...], outputs: int, order: int) -> PrettyKets:
     places = np.flatnonzero(matrix != 0).tolist()
-    return PrettyKets({digits(i, outputs + inputs, dim): matrix.item(i) for i in places}, outputs, order)
+    return PrettyKets({levels_of(i, shape): matrix.item(i) for i in places}, shape, outputs, order)
 
 
 def _pretty_diagram(diagram: Diagram, order: int, kets: bool) -> PrettyMatrix | PrettyKets:
     diagram.check()
-    dim, outputs, legs = diagram.dim, len(diagram.outputs), len(diagram.outputs) + len(diagram.inputs)
-    is_small = legs * math.log2(dim) <= math.log2(_MAX_EXACT_ENTRIES)
+    shape, outputs = diagram.shape, len(diagram.outputs)
+    is_small = math.prod(shape) <= _MAX_EXACT_ENTRIES
     entries: dict[Levels, Any] | None = None
     scalar = None
     if variables_of(diagram):
@@ -269,19 +276,20 @@ def _pretty_diagram(diagram: Diagram, order: int, kets: bool) -> PrettyMatrix | 
         entries = {levels: complex(x) for levels, x in entries_of(diagram).items()}
     if entries is None:
         matrix = Graph._of(diagram).to_matrix()
-        return _as_kets(matrix, dim, order) if kets else PrettyMatrix(matrix, order)
+        return _as_kets(matrix, shape, outputs, order) if kets else PrettyMatrix(matrix, order)
     if kets:
-        return PrettyKets(entries, outputs, order, scalar)
+        return PrettyKets(entries, shape, outputs, order, scalar)
     check_result(diagram, memory_budget(None))
-    tensor = np.full((dim,) * legs, ZERO, object)
+    flat = np.full(math.prod(shape), ZERO, object)
+    strides = [math.prod(shape[i + 1 :]) for i in range(len(shape))]
     for levels, entry in entries.items():
-        tensor[levels] = entry
-    return PrettyMatrix(tensor.reshape(dim**outputs, -1), order, scalar)
+        flat[sum(map(operator.mul, levels, strides))] = entry
+    return PrettyMatrix(flat.reshape(math.prod(shape[:outputs]), -1), order, scalar)
 
 
 def _formula(diagram: Diagram) -> tuple[Scalar, dict[Levels, Any]]:
     """The factors with variables that all entries share, and the entries without them."""
-    formula, shared = whole_formula(diagram, memory_budget(None)), Scalar(diagram.dim)
+    formula, shared = whole_formula(diagram, memory_budget(None)), Scalar(diagram.scalar.dim)
     shared.factors, formula.scalar.factors = formula.scalar.factors, ()
     values = {levels: simplest(x) for levels, x in formula.multiplied_out().items()}
     return shared, {

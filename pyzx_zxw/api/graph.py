@@ -26,6 +26,7 @@ from ..formats.files import FilePath
 from ..formats.tikz import reading, syntax, writing
 from ..formats.values import located
 from ..guards import closed_to_pyzx, qubit_only
+from ..layouts.skeleton import wants_edges
 from ..memory import within_limits
 from ..rules.removal import legless_removal
 from ..tensor.expectations import Options
@@ -363,9 +364,13 @@ class Graph(Backend):
 
     @ours
     @within_limits
-    def to_tikz(self) -> str:  # type: ignore[override]
-        """Return a figure for TikZiT and LaTeX, top to bottom, which `from_tikz` reads back exactly."""
-        return writing.diagram_text(self._diagram)
+    def to_tikz(self, *, h_edge_draw: str = "blue") -> str:  # type: ignore[override]
+        """Return a figure for TikZiT and LaTeX, top to bottom, which `from_tikz` reads back exactly.
+
+        Args:
+            h_edge_draw: How to draw a Hadamard between two green spiders: "blue" for a dashed edge, or "box".
+        """
+        return writing.diagram_text(self._diagram, wants_edges(h_edge_draw) is not False)
 
     @classmethod
     @within_limits
@@ -376,7 +381,8 @@ class Graph(Backend):
 
         Args:
             text: The source of the figure.
-            dim: The dimension. A figure that was drawn by hand needs it.
+            dim: The dimension. A figure that was drawn by hand needs it, unless labels give those of its
+                wires.
             direction: The way from inputs to outputs in a figure drawn by hand, "down" or "right".
         """
         return cls._of(reading.from_text(text, dim, direction))

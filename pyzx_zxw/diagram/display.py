@@ -1,5 +1,6 @@
 """What an unmodified `pyzx.draw` is told: the place of each vertex, and the text beside it."""
 
+import inspect
 from collections.abc import Callable
 from fractions import Fraction
 from importlib import import_module
@@ -7,16 +8,31 @@ from numbers import Number
 from typing import Any, NoReturn
 
 from pyzx.symbolic import Poly
-from pyzx.utils import get_mode, settings
+from pyzx.utils import VertexType, get_mode, settings
 
 from ..algebra.text import shorten
-from ..guards import called_by_drawing, qubit_only_attribute
-from .generators import DirectedBox, Generator, Hadamard, W, ZBox, ZSpider, label_of
+from ..guards import DRAWING, called_by_drawing, qubit_only_attribute
+from .generators import (
+    DirectedBox,
+    Generator,
+    Hadamard,
+    W,
+    ZBox,
+    ZSpider,
+    is_mixed,
+    is_ordered,
+    label_of,
+)
+from .greens import green_at
 from .naming import gate_name, short_residue
+from .wires import direction, number_of
 from .wiring import Diagram
 
 # PyZX pastes text into JSON.parse('…') in a script, unescaped. These look alike and do no harm there.
 _HARMLESS = dict.fromkeys(range(32), " ") | str.maketrans("'\"\\<>$", "’”⧵‹›＄")
+# In points: the height of a line of PyZX's text in matplotlib.
+_LINE = 9.6
+_MAX_MEASURED = 1000
 
 
 def harmless(value: object) -> str:
@@ -57,12 +73,57 @@ def weight_text(generator: Generator, dim: int) -> str:
 
 
 def label_shown(diagram: Diagram, v: int) -> str:
-    generator, dim = diagram.generator(v), diagram.vertices[v].dim
-    name = gate_name(label_of(generator), dim) if isinstance(generator, ZSpider) else ""
-    return harmless(shorten(name or generator._text(dim)))
+    green, dim = green_at(diagram, v), diagram.vertices[v].dim
+    name = gate_name(label_of(green), dim) if isinstance(green, ZSpider) and dim > 1 else ""
+    return harmless(shorten(name or diagram.generator(v)._text(dim)))
+
+
+def dimensions_shown(diagram: Diagram, v: int) -> str:
+    """PyZX writes nothing on a wire, so each vertex of a mixed diagram gives the dimensions of its legs."""
+    generator = diagram.generator(v)
+    if not diagram.is_mixed or is_hadamard_edge(diagram, v):
+        return ""
+    if not is_mixed(generator) or not diagram.degree(v):
+        return f"[{diagram.vertices[v].dim}]"
+    sides = sorted((leg.side for leg in diagram.legs(v)), key=number_of)
+    sides = sides if is_ordered(generator) else [*dict.fromkeys(sides)]
+    dims = (
+        ",".join(str(diagram.port_dim(v, x)) for x in sides if direction(x) == way) for way in ("in", "out")
+    )
+    return f"[{shorten('→'.join(dims), 24)}]"
 
 
 def vertex_text(diagram: Diagram, v: int, is_drawn: bool = False) -> str:
+    text, shape = _own_text(diagram, v, is_drawn), diagram.generator(v)._shape
+    if not is_drawn and (shape != VertexType.Z_BOX or not _pyzx_drawing()):
+        return text
+    text = " ".join(filter(None, [text, dimensions_shown(diagram, v)]))
+    # PyZX's text has one size. Where it would cover its vertex, an empty line lifts it above.
+    drop, half = (0.25, 0.1) if shape in (VertexType.H_BOX, VertexType.Z_BOX) else (0.5, 0.2)
+    return text + "\n" * bool(text and (drop + half) * _points_per_row() < _LINE - 1)
+
+
+def _pyzx_drawing() -> dict[str, Any]:
+    """The variables of PyZX's drawing function, if that is what is asking."""
+    frame = inspect.currentframe()
+    for _ in range(10):
+        if frame is not None and frame.f_globals.get("__name__") == DRAWING:
+            return frame.f_locals
+        frame = frame and frame.f_back
+    return {}
+
+
+def _points_per_row() -> float:
+    """The scale of the matplotlib figure that PyZX is drawing. It is infinite if that is not known."""
+    known = _pyzx_drawing()
+    if known.get("rows") or not {"figsize", "layout"} <= known.keys() or len(known["layout"]) > _MAX_MEASURED:
+        return float("inf")
+    spans = (max(xs) - min(xs) + 0.4 for xs in zip(*known["layout"].values(), strict=True))
+    # The axes take 77% of the figure, and leave a margin of 10%.
+    return min(float(72 * 0.7 * inches / span) for inches, span in zip(known["figsize"], spans, strict=False))
+
+
+def _own_text(diagram: Diagram, v: int, is_drawn: bool) -> str:
     generator, text = diagram.generator(v), label_shown(diagram, v)
 
     def row(u: int) -> float:

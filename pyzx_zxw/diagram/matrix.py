@@ -128,6 +128,7 @@ class Matrix(Generator):
 
     @property
     def legs_wanted(self) -> str:  # type: ignore[override]
+        """The legs that it takes, in words."""
         return f"{len(self.input_dims)} input and {len(self.output_dims)} output legs"
 
     def _accepts(self, inputs: int, outputs: int) -> bool:

@@ -108,7 +108,12 @@ class PrettyKets:
     """What `zxw.pretty` returns for a state: the sum of its terms that are not 0."""
 
     def __init__(
-        self, entries: Mapping[Levels, Any], outputs: int, dim: int, scalar: Scalar | None = None
+        self,
+        entries: Mapping[Levels, Any],
+        shape: Levels,
+        outputs: int,
+        dim: int,
+        scalar: Scalar | None = None,
     ) -> None:
         strings, notation = sorted(entries), in_full(dim, 4)
         values = np.array([entries[xs] for xs in strings] or [0j])
@@ -116,8 +121,9 @@ class PrettyKets:
             kept = np.flatnonzero(~(abs(values) <= _noise(values))).tolist()
             strings, values = [strings[i] for i in kept], values[kept]
         factor, text = (_for_exact if values.dtype == object else _for_floats)(values, notation)
+        comma = "," * (max(shape, default=0) > 10)
         terms = [
-            "…" if i is None else _term(text(values.item(i)), strings[i], outputs, notation)
+            "…" if i is None else _term(text(values.item(i)), strings[i], outputs, comma, notation)
             for i in _shown(len(strings), _MAX_KETS)
         ]
         total, front = replace(notation, space=" ").added(terms), _front(factor, scalar, dim)
@@ -133,10 +139,8 @@ class PrettyKets:
         return f'<div class="{NO_MATH}">{markup(self._text)}{note}</div>'
 
 
-def _term(coefficient: str, levels: Levels, outputs: int, notation: Printed) -> str:
-    ket, bra = (
-        ("," * ((notation.dim or 2) > 10)).join(map(str, xs)) for xs in (levels[:outputs], levels[outputs:])
-    )
+def _term(coefficient: str, levels: Levels, outputs: int, comma: str, notation: Printed) -> str:
+    ket, bra = (comma.join(map(str, xs)) for xs in (levels[:outputs], levels[outputs:]))
     basis = f"|{ket}⟩" * bool(ket) + f"⟨{bra}|" * bool(bra)
     factor = notation.bracketed(coefficient)
     if "/" in factor and not factor.startswith("("):

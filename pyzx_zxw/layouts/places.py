@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from ..diagram.arranging import separate
-from ..diagram.display import label_shown
+from ..diagram.display import dimensions_shown, label_shown
 from ..diagram.generators import Boundary
 from ..diagram.wiring import Diagram
 from .layers import layered
@@ -133,4 +133,4 @@ def _room(diagram: Diagram, v: int) -> Outline:
     """PyZX writes a label below its vertex."""
     if isinstance(diagram.generator(v), Boundary):
         return Outline("end", 6, 6)
-    return Outline("round", max(18, 5 * len(label_shown(diagram, v))), 32)
+    return Outline("round", max(18, 5 * len(label_shown(diagram, v) + dimensions_shown(diagram, v))), 32)

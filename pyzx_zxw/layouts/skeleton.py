@@ -6,6 +6,7 @@ from ..diagram import composition
 from ..diagram.display import is_hadamard_edge
 from ..diagram.generators import ZBox
 from ..diagram.wiring import Diagram
+from ..errors import DiagramError
 
 _MAX_BOXES = 12
 
@@ -52,6 +53,13 @@ def _is_midway(diagram: Diagram, v: int) -> bool:
     box = diagram.vertices[v]
     a, b = box.links
     return diagram.midpoint(a, b)[1] == box.row and abs(diagram.vertices[a].row - box.row) > 1.5
+
+
+def wants_edges(h_edge_draw: object) -> bool | None:
+    """What a user's option asks for. None leaves it to us."""
+    if h_edge_draw not in (None, "blue", "box"):
+        raise DiagramError(f'h_edge_draw= takes "blue" or "box", not {h_edge_draw!r:.60}.')
+    return None if h_edge_draw is None else h_edge_draw == "blue"
 
 
 def hadamard_edges(diagram: Diagram) -> list[int]:

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import pyzx_zxw as zxw
+from pyzx_zxw.drawing.scene import LILAC
 from pyzx_zxw.formats.tikz import strands, syntax
 from tests import randoms
 
@@ -33,7 +34,7 @@ def drawn(g, **options):
     wires = [sampled(part) for path in root.iter(f"{SVG}path") for part in path.get("d").split("M")[1:]]
     boxes, tips = [], []
     for x in root.iter(f"{SVG}rect"):
-        if x.get("fill") != "#fff":
+        if x.get("fill") not in ("#fff", LILAC):
             corner = complex(float(x.get("x")), float(x.get("y")))
             boxes.append((corner, corner + complex(float(x.get("width")), float(x.get("height")))))
     for x in root.iter(f"{SVG}polygon"):
@@ -61,6 +62,8 @@ def assert_clear(g, **options):
 def assert_figure_is_clear(g):
     text = g.to_tikz()
     picture = syntax.parse(text)
+    for node in picture.nodes:
+        node.style = node.style.replace("wdim", "none")
     for strand in strands.follow(picture.edges):
         p = np.array(strand.points)
         line = (p[:-1, None] + np.linspace(0, 1, 200 if len(p) == 2 else 12) * np.diff(p)[:, None]).ravel()
@@ -89,6 +92,13 @@ def scattered(seed):
     return g
 
 
+def mixed(seed):
+    g = randoms.mixed_diagram(random.Random(seed), (2, 3, 4, 6) if seed % 3 else (1, 2, 3), size=2 + seed % 7)
+    if seed % 4 == 1:
+        zxw.full_reduce(g)
+    return g
+
+
 def hamiltonian(seed):
     rng = random.Random(seed)
     terms = [
@@ -97,7 +107,7 @@ def hamiltonian(seed):
     return zxw.hamiltonian(3, 3, terms)
 
 
-@pytest.mark.parametrize(("make", "count"), [(pipeline, 15), (scattered, 60), (hamiltonian, 6)])
+@pytest.mark.parametrize(("make", "count"), [(pipeline, 15), (scattered, 60), (hamiltonian, 6), (mixed, 40)])
 def test_wires_keep_clear(make, count):
     for seed in range(count):
         g = make(seed)

@@ -7,13 +7,14 @@ from fractions import Fraction
 from ...algebra.labels import Phases
 from ...algebra.numbers import Number
 from ...algebra.polynomials import Monomial, Polynomial
-from ...algebra.scalar import Scalar
+from ...algebra.scalar import NO_DIM, Scalar
 from ...algebra.spelling import FLOAT_RANGE
 from ...algebra.text import Notation
 from ...diagram import generators as types
 from ...diagram.display import weight_text
 from ...diagram.generators import Generator, label_of
 from ...diagram.matrix import Matrix
+from ...diagram.mixed import MixedBox, Splitter
 from ...diagram.naming import gate_name
 from ...errors import FormatError
 
@@ -33,6 +34,8 @@ _FIXED: dict[Generator, tuple[str, str]] = {
 }
 # The styles of a Hadamard that is drawn as an edge: of its two wires, and of its node.
 EDGE, WEIGHT = "hwire", "hweight"
+# The style of a node that gives a dimension.
+DIMENSION = "wdim"
 UPSIDE_DOWN = {"uw": "dw", "utriang": "dtriang", "dmat": "umat"}
 _UNSEEN = re.compile(r"\\char[0-9]+|\\(?:texttt|textup|ttfamily|mbox|itshape|scriptsize|frac)|[${}^_]")
 
@@ -119,9 +122,14 @@ class Tex(Notation):
         return r"\,".join(names + [r"\cdots"] * (len(monomial) > _MAX_TERMS))
 
 
+def as_seen(generator: Generator) -> Generator:
+    """A mixed box is drawn as any other. The labels on its wires tell them apart."""
+    return generator.green if isinstance(generator, MixedBox) else generator
+
+
 def gates(generator: Generator, dim: int) -> str:
     """Such as Z^{2}S, or nothing."""
-    if not isinstance(generator, types.ZBox):
+    if not isinstance(generator, types.ZBox) or dim == 1:
         return ""
     text = gate_name(label_of(generator), dim, lambda k: f"^{{{k}}}" * (k != 1), r"^{\dagger}")
     return text if len(text) < 2 * _MAX_NAME else ""
@@ -138,7 +146,7 @@ def vertex(generator: Generator, dim: int, notation: type[Tex] = Tex) -> tuple[s
 
     if isinstance(generator, types.ZBox):
         label = label_of(generator)
-        if label.is_plain:
+        if label.is_plain or dim == 1:
             return "gn", ""
         style = "gn_phase" if isinstance(label, Phases) else "gbox"
         if notation is Tex and (text := gates(generator, dim)):
@@ -151,6 +159,8 @@ def vertex(generator: Generator, dim: int, notation: type[Tex] = Tex) -> tuple[s
         return "hbox", {1: "$H$", -1: r"$H^\dagger$"}.get(weight, f"$H({weight})$")
     if isinstance(generator, types.Multiplier):
         return "dmat", f"${short(generator.m)}$"
+    if isinstance(generator, Splitter):
+        return "dsplit" if generator.merges else "usplit", rf"${generator.m}\times {generator.n}$"
     if isinstance(generator, Matrix):  # The frame keeps a name such as H from being read as a generator.
         text = types.text_of(generator, dim).replace("ᵀ", "^T").replace("†", "^+").replace("·", ".")
         return "hbox", rf"$[\mbox{{{escaped(text)}}}]$"
@@ -161,4 +171,4 @@ def vertex(generator: Generator, dim: int, notation: type[Tex] = Tex) -> tuple[s
 
 def scalar(value: Scalar, notation: type[Tex] = Tex) -> str:
     """The factors, each followed by a dot: the last one marks the text as a factor of the diagram."""
-    return rf"${notation(value.dim).scalar(value, is_alone=False)}\cdot{{}}$"
+    return rf"${notation(None if value.dim == NO_DIM else value.dim).scalar(value, is_alone=False)}\cdot{{}}$"

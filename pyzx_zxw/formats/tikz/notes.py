@@ -6,9 +6,11 @@ rounded label, which counts only while the label is still the one that was writt
 
 import base64
 import json
+import re
 import zlib
 from typing import Any
 
+from ...algebra.modular import as_wire_dimension
 from ...errors import FormatError
 from .. import files
 from .syntax import Options
@@ -17,11 +19,18 @@ KEY = "zxw"
 # Each picture declares the key itself, so it compiles with anybody's style file.
 DECLARATION = {f"{KEY}/.code": r"{\relax}"}
 # A figure is marked with the first version whose reader gets it right, and earlier readers refuse it.
-VERSION_KEY, VERSIONS = f"{KEY} version", ("2", "3")
+VERSION_KEY, VERSIONS = f"{KEY} version", ("2", "3", "4")
 # What a Hadamard edge looks like if the style file does not say: as a plain wire it would mislead.
 EDGE_DEFAULTS = {
     "hwire/.prefix style": "{draw=blue, dashed}",
     "hweight/.prefix style": r"{fill=white, text=blue, inner sep=0.5pt, font=\scriptsize}",
+}
+# And what a mixed figure needs.
+_TRAPEZIUM = r"shape=trapezium, draw=black, fill=white, inner sep=2pt, font=\scriptsize"
+MIXED_DEFAULTS = {
+    "wdim/.prefix style": r"{fill=white, text=violet, inner sep=0.5pt, font=\scriptsize}",
+    "usplit/.prefix style": f"{{{_TRAPEZIUM}}}",
+    "dsplit/.prefix style": f"{{{_TRAPEZIUM}, shape border rotate=180}}",
 }
 # TeX reads lines of up to 200,000 characters.
 MAX_PACKED = 80_000
@@ -48,6 +57,15 @@ def read(options: Options) -> dict[str, str]:
             f"The option {KEY} has a word twice, or an unknown one. Upgrade pyzx_zxw, or remove it."
         )
     return noted
+
+
+def dimension(words: dict[str, str]) -> int | None:
+    """In a mixed figure, that for which a vertex's exact value was written."""
+    if "dim" not in words:
+        return None
+    if not re.fullmatch("[1-9][0-9]{0,18}", words["dim"]):
+        raise FormatError(_DAMAGED)
+    return as_wire_dimension(int(words["dim"]))
 
 
 def seal(label: str, exact: str) -> str:

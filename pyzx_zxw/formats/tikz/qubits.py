@@ -150,7 +150,7 @@ def _read_texts(
             is_scalar = node is picture.nodes[0] and node not in ends
             if is_scalar and (picture.is_generated or r"\exp(i" in node.label):
                 _read_scalar(node.label, diagram, kinds)
-            elif (meaning := symbols.free_text(node, 2)) == "caption":
+            elif (meaning := symbols.free_text(node, 2, 2)) == "caption":
                 captions += [node] * (node not in ends and not node.caption)
             elif isinstance(meaning, Scalar) and node not in ends:
                 diagram.scalar.mult_with_scalar(meaning)

@@ -3,17 +3,20 @@
 from collections import defaultdict
 from itertools import pairwise
 
-from ...algebra.scalar import Scalar
+from ...algebra.modular import as_dimension
+from ...algebra.scalar import NO_DIM, Scalar, multiply_by_root
 from ...diagram import generators as types
 from ...diagram.backend import as_position
 from ...diagram.generators import Generator, accepts
-from ...diagram.wires import Side, is_side
+from ...diagram.mixed import MixedBox
+from ...diagram.wires import Side
 from ...diagram.wiring import Diagram
 from ...errors import FormatError
 from .. import files
 from ..pyzx_parts import check_direction
 from ..values import checked_data, located
-from . import lettering, notes, qubits, strands, symbols, syntax
+from . import dimensions, lettering, notes, qubits, strands, symbols, syntax
+from .dimensions import Dimensions
 from .geometry import DOWN, ON, RIGHT, Grid, along
 from .strands import End
 from .syntax import Edge, Node, Options, Picture
@@ -28,6 +31,7 @@ _PICTURE_OPTIONS = _HARMLESS | {
     *notes.DECLARATION,
     *notes.version_mark(2),
     *notes.EDGE_DEFAULTS,
+    *notes.MIXED_DEFAULTS,
     "baseline",
     "tikzfig",
     "scale",
@@ -51,39 +55,61 @@ def from_text(text: str | bytes, dim: int | None, direction: str | None) -> Diag
         check_direction(noted.get("direction"))
     check_direction(direction := direction or noted.get("direction"))
     _check_options(picture)
-    if dim is None and picture.is_generated and qubits.is_for_pyzx(picture, None):
+    if is_labelled := dimensions.has_dimensions(picture):
+        if theirs := next((node for node in picture.nodes if node.style in qubits.STYLES), None):
+            raise theirs.error(f"The style {theirs.style!r} is PyZX's, for qubits alone. Use our styles.")
+    elif dim is None and picture.is_generated and qubits.is_for_pyzx(picture, None):
         dim = 2
-    diagram = _empty(dim, noted.get("dim"), picture)
-    is_for_pyzx = qubits.is_for_pyzx(picture, diagram.dim)
+    if dim is not None or "dim" in noted or not is_labelled:
+        dim = _dimension(dim, noted.get("dim"), picture)
+    is_for_pyzx = not is_labelled and qubits.is_for_pyzx(picture, dim)
     wires = strands.follow([edge for edge in picture.edges if _is_wire(edge, is_for_pyzx)])
     if is_for_pyzx:
         return qubits.read(picture, wires, text, direction)
-    return _read(picture, wires, diagram, direction)
+    written_for = dim if "dim" in noted else NO_DIM if version == "4" else None
+    return _read(picture, wires, dim, written_for, direction)
 
 
-def _read(picture: Picture, wires: list[strands.Strand], diagram: Diagram, direction: str | None) -> Diagram:
-    ends = {end.node for wire in wires for end in wire.ends or ()}
+def _read(
+    picture: Picture,
+    drawn: list[strands.Strand],
+    dim: int | None,
+    written_for: int | None,
+    direction: str | None,
+) -> Diagram:
+    """`dim` is that of the wires that no label reaches."""
+    ends = {end.node for wire in drawn for end in wire.ends or ()}
     vertices = [node for node in picture.nodes if node.style != "none" or node in ends]
-    generators: dict[Node, Generator] = {}
-    for node in vertices:
-        with located(node.place):
-            generators[node] = (
-                types.BOUNDARY if node.style == "none" else symbols.generator(node, diagram.dim)
-            )
-    strands.check_clear(wires, _read_texts(picture, ends, generators, diagram))
+    beside = dimensions.attach_labels(picture, drawn)
     places = {node: place for node in vertices if (place := _noted_place(node))}
-    _check_dashed(wires, vertices)
-    bends = {bend for wire in wires for bend in wire.bends if _is_unmoved(bend)}
-    wires = strands.thread(wires, vertices, bends | places.keys())
+    _check_dashed(drawn, vertices)
+    bends = {bend for wire in drawn for bend in wire.bends if _is_unmoved(bend)}
+    wires = strands.thread(drawn, vertices, bends | places.keys())
+    if dim is None or dimensions.has_dimensions(picture):
+        dims = dimensions.infer(wires, vertices, beside, dim)
+    else:
+        dims = Dimensions(dim, dict.fromkeys(wires, dim), dict.fromkeys(vertices, dim))
+    generators = _generators(wires, dims, written_for)
+    scalar, captions = _read_texts(picture, ends, generators, dims.whole, written_for or dims.whole)
+    strands.check_clear(drawn, captions)
     legs: dict[Node, list[End]] = defaultdict(list)
     for end in (end for wire in wires for end in wire.ends or ()):
         legs[end.node].append(end)
-    flow = DIRECTIONS[direction] if direction else _flow(generators, legs, diagram.dim)
+    flow = DIRECTIONS[direction] if direction else _flow(generators, legs, dims)
     if len(places) < len(vertices):
         places = _drawn_places(vertices, flow)
-    ids = _add_vertices(diagram, generators, places)
+    diagram = Diagram(max(dims.whole, 2))
+    ids = _add_vertices(diagram, generators, places, dims)
+    diagram.settle()
+    diagram.set_scalar(scalar)
+    ordered = {
+        leg: side
+        for node, own in dimensions.legs_of(wires).items()
+        if types.is_ordered(generators[node])
+        for leg, side in zip(own, dimensions.ordered_sides(node, generators[node], own), strict=True)
+    }
     for wire in wires:
-        _add_wire(diagram, wire, ids, flow)
+        _add_wire(diagram, wire, dims.wires[wire], ids, flow, ordered)
     for node, generator in generators.items():
         vertex = diagram.vertices[ids[node]]
         if not accepts(generator, vertex.inputs, vertex.outputs):
@@ -101,16 +127,35 @@ def _read(picture: Picture, wires: list[strands.Strand], diagram: Diagram, direc
     return diagram
 
 
-def _empty(dim: int | None, noted: str | None, picture: Picture) -> Diagram:
+def _generators(
+    wires: list[strands.Strand], dims: Dimensions, written_for: int | None
+) -> dict[Node, Generator]:
+    generators: dict[Node, Generator] = {}
+    for node, dim in dims.vertices.items():
+        with located(node.place):
+            generators[node] = (
+                types.BOUNDARY if node.style == "none" else symbols.generator(node, dim, written_for)
+            )
+    for wire in wires:
+        for node, _ in wire.ends or ():
+            is_mixed = dims.wires[wire] != dims.vertices[node]
+            if is_mixed and isinstance(green := generators[node], types.ZBox):
+                generators[node] = MixedBox(green)
+    for node, generator in generators.items():
+        if dims.vertices[node] == 1 and isinstance(generator, types.ZBox):
+            generators[node] = MixedBox(generator)
+    return generators
+
+
+def _dimension(dim: int | None, noted: str | None, picture: Picture) -> int:
     if dim is not None:
-        diagram = Diagram(dim)
-        if noted not in (None, str(diagram.dim)):
+        if noted not in (None, str(as_dimension(dim))):
             raise FormatError(f"The figure was written for d = {noted:.30}, not {dim}. Leave dim out.")
-        return diagram
+        return as_dimension(dim)
     if noted is None or not symbols.INTEGER.fullmatch(noted):
         raise FormatError("The figure does not say its dimension. Pass dim=.")
     with located(picture.place):
-        return Diagram(int(noted))
+        return as_dimension(int(noted))
 
 
 def _unknown(options: Options, known: frozenset[str]) -> str:
@@ -136,7 +181,7 @@ def _check_options(picture: Picture) -> None:
                 f"of the captions' ({', '.join(symbols.CAPTION_STYLES)}) "
                 f"or of PyZX's ({', '.join(qubits.STYLES)})."
             )
-        if node.style in symbols.CAPTION_STYLES:
+        if node.style in (*symbols.CAPTION_STYLES, lettering.DIMENSION):
             node.caption, node.style = node.style, "none"
         if reason := _unknown(node.options, _NODE_OPTIONS):
             raise node.error(reason)
@@ -159,19 +204,20 @@ def _is_wire(edge: Edge, is_for_pyzx: bool) -> bool:
 
 
 def _read_texts(
-    picture: Picture, ends: set[Node], generators: dict[Node, Generator], diagram: Diagram
-) -> list[Node]:
-    """Multiply the factors in, and invert the triangles that have a −1 beside them. Returns the captions."""
-    grid, has_scalar, captions = None, False, []
-    for node in (node for node in picture.nodes if node.style == "none" and node.label.strip()):
+    picture: Picture, ends: set[Node], generators: dict[Node, Generator], dim: int, written_for: int
+) -> tuple[Scalar, list[Node]]:
+    """The product of the factors, and the captions. It inverts the triangles that have a −1 beside them."""
+    grid, scalar, captions = None, None, []
+    texts = (node for node in picture.nodes if node.style == "none" and not dimensions.is_label(node))
+    for node in (node for node in texts if node.label.strip()):
         with located(node.place):
-            meaning = symbols.free_text(node, diagram.dim)
+            meaning = symbols.free_text(node, dim, written_for)
         if meaning != "caption" and node in ends:
             raise node.error("The end of a wire cannot carry a factor or an exponent.")
         if isinstance(meaning, Scalar):
-            if has_scalar:
-                meaning.mult_with_scalar(diagram.scalar)
-            diagram.scalar, has_scalar = meaning, True
+            if scalar is not None:
+                meaning.mult_with_scalar(scalar)
+            scalar = meaning
             continue
         grid = grid or Grid(vertex for vertex in generators if vertex.style != "none")
         near = sorted((abs(x.at - node.at), x.name, x) for x in grid.around(node.at))
@@ -185,7 +231,7 @@ def _read_texts(
             raise node.error(f"Its text lies on node ({near[0][1]}). Make it that node's label, or move it.")
         elif node not in ends and not node.caption:
             captions.append(node)
-    return captions
+    return Scalar(dim) if scalar is None else scalar, captions
 
 
 def _check_dashed(wires: list[strands.Strand], vertices: list[Node]) -> None:
@@ -235,12 +281,12 @@ def _has_sides(generator: Generator, dim: int) -> bool:
     return generator.sided and not (dim == 2 and isinstance(generator, types.XSpider))
 
 
-def _flow(generators: dict[Node, Generator], legs: dict[Node, list[End]], dim: int) -> complex:
+def _flow(generators: dict[Node, Generator], legs: dict[Node, list[End]], dims: Dimensions) -> complex:
     """The direction of reading: by the open ends, or without any, by the legs whose side depends on it."""
     telling = [end for node in generators if node.style == "none" for end in legs[node]] or [
         end
         for node, generator in generators.items()
-        if _has_sides(generator, dim) and node.style not in symbols.INPUT_AT
+        if _has_sides(generator, dims.vertices[node]) and node.style not in symbols.INPUT_AT
         for end in legs[node]
     ]
     if not telling:
@@ -276,41 +322,51 @@ def _in_order(nodes: list[Node], flow: complex) -> list[Node]:
 
 
 def _add_vertices(
-    diagram: Diagram, generators: dict[Node, Generator], places: dict[Node, tuple[float, float]]
+    diagram: Diagram,
+    generators: dict[Node, Generator],
+    places: dict[Node, tuple[float, float]],
+    dims: Dimensions,
 ) -> dict[Node, int]:
     ids = symbols.vertex_ids(list(generators))
     diagram.next_vertex = max([-1, *ids.values()]) + 1
     for node, generator in generators.items():
         with located(node.place):
-            v = diagram.add(generator, *places[node], ids[node])
+            v = diagram.add(generator, *places[node], ids[node], dims.vertices[node])
             if data := notes.read(node.options).get("data"):
                 diagram.vertices[v].data = checked_data(notes.unpacked(data))
     return ids
 
 
-def _add_wire(diagram: Diagram, strand: strands.Strand, ids: dict[Node, int], flow: complex) -> None:
+def _add_wire(
+    diagram: Diagram,
+    strand: strands.Strand,
+    dim: int,
+    ids: dict[Node, int],
+    flow: complex,
+    ordered: dict[tuple[strands.Strand, int], Side],
+) -> None:
+    """`ordered` has the sides of the legs of splitters and matrices."""
     if strand.ends is None:
-        diagram.scalar.add_dim_power(2)
+        multiply_by_root(diagram.scalar, dim, 2)
         return
     with located((strand.edge or strand.ends[0].node).place):
         noted = notes.read(strand.edge.options) if strand.edge else {}
         data = checked_data(notes.unpacked(noted["data"])) if "data" in noted else None
     ports: list[tuple[int, Side]] = []
-    for end, key in zip(strand.ends, ("from", "to"), strict=True):
+    for i, (end, key) in enumerate(zip(strand.ends, ("from", "to"), strict=True)):
         v, style = ids[end.node], end.node.style
         axis = -symbols.INPUT_AT[style] if style in symbols.INPUT_AT else flow
         generator, slope = diagram.generator(v), along(end.direction, axis)
         side: Side
         if types.is_ordered(generator):
-            if not is_side(side := noted.get(key, "")):
-                raise end.node.error("A wire at a matrix must keep the note that says which leg it is.")
+            side = ordered[strand, i]
         elif isinstance(generator, types.W) and end.direction and abs(slope) < 1e-6:
             side = "out"  # The outputs of a wide W leave level with its base.
-        elif _has_sides(generator, diagram.dim):
+        elif _has_sides(generator, dim):
             side = _side(end, axis)
         else:
             side = "in" if noted.get(key, "in" if slope < 0 else "out") == "in" else "out"
-        ports.append((v, side))
+        ports.append((v, f"{side}{dim}" if isinstance(generator, MixedBox) else side))
     source, target = ports
     wire = diagram.connect(source, target) if noted else diagram.join(source, target)
     if data:

@@ -1,9 +1,10 @@
 """From edges to wires: bends are followed, and nodes that lie on a wire are threaded onto it."""
 
+from bisect import bisect
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from . import geometry, notes
@@ -28,6 +29,14 @@ class Strand:
     bends: list[Node] = field(default_factory=list)
     # Its edges that are no plain wires.
     styled: list[Edge] = field(default_factory=list)
+    # The nodes that give its dimension, each after its distance from the start.
+    labels: list[tuple[float, Node]] = field(default_factory=list)
+
+
+def distance_along(strand: Strand, node: Node) -> float:
+    """To one of its own bends or ends."""
+    distances = accumulate((abs(b - a) for a, b in pairwise(strand.points)), initial=0.0)
+    return min(zip((abs(z - node.at) for z in strand.points), distances, strict=True))[1]
 
 
 class _Stop(NamedTuple):
@@ -67,7 +76,7 @@ def follow(edges: list[Edge]) -> list[Strand]:
                 own = first if first.source is ends[0].node else None
                 return Strand((ends[0], far), points, own, [end.node for end in ends[1:]], styled)
             edge, forwards = next(x for x in meeting[far.node] if x != (edge, not forwards))
-        return Strand(None, points, styled=styled)
+        return Strand(None, points, None, [end.node for end in ends], styled)
 
     strands = []
     for edge in edges:
@@ -138,7 +147,7 @@ def check_clear(strands: list[Strand], captions: list[Node]) -> None:
             raise passing.node.error("Its text lies on a wire. Give the node a style, or move it aside.")
 
 
-def _cut(strand: Strand, stops: list[_Stop]) -> Iterator[Strand]:
+def _cut(strand: Strand, stops: list[_Stop]) -> list[Strand]:
     if strand.styled:
         raise stops[0].node.error(
             f"It lies on a wire of style {strand.styled[0].style!r}. Connect it, or move it."
@@ -148,4 +157,11 @@ def _cut(strand: Strand, stops: list[_Stop]) -> Iterator[Strand]:
             raise b.node.error(f"It lies on top of node ({a.node.name}). Move it along the wire.")
     ends = [End(stop.node, direction) for stop in stops for direction in (stop.back, stop.on)]
     ends = [strand.ends[0], *ends, strand.ends[1]] if strand.ends else [*ends[1:], ends[0]]
-    return (Strand(pair, []) for pair in zip(ends[::2], ends[1::2], strict=True))
+    parts = [Strand(pair, []) for pair in zip(ends[::2], ends[1::2], strict=True)]
+    distances = [stop.distance for stop in stops]
+    for label in strand.labels:
+        parts[bisect(distances, label[0]) - (strand.ends is None)].labels.append(label)
+    # A vertex that is dropped on a wire leaves it its dimension on both sides.
+    for part, following in (*pairwise(parts), *pairwise(parts[::-1])):
+        following.labels = following.labels or part.labels[:1]
+    return parts

@@ -6,9 +6,10 @@ from typing import Literal
 
 from ...algebra.labels import check_fits
 from ...algebra.modular import is_prime
-from ...algebra.scalar import Scalar
+from ...algebra.scalar import NO_DIM, Scalar, in_dimension
 from ...diagram import generators as types
 from ...diagram.generators import Generator, ZBox, ZSpider, label_of
+from ...diagram.mixed import Splitter
 from ...diagram.naming import gate_phases
 from ...errors import FormatError, ZXWError
 from .. import parts
@@ -24,9 +25,22 @@ _POINTING = {"u": UP, "d": DOWN, "l": LEFT, "r": RIGHT}
 INPUT_AT = {
     letter + shape: -tip if shape == "mat" else tip
     for letter, tip in _POINTING.items()
-    for shape in ("w", "triang", "mat")
+    for shape in ("w", "triang", "mat", "split")
 }
-STYLES = ("none", "gn", "gn_phase", "gbox", "rn", "rn_phase", "hbox", "box", lettering.WEIGHT, *INPUT_AT)
+SPLITTERS = [letter + "split" for letter in _POINTING]
+STYLES = (
+    "none",
+    "gn",
+    "gn_phase",
+    "gbox",
+    "rn",
+    "rn_phase",
+    "hbox",
+    "box",
+    lettering.WEIGHT,
+    *INPUT_AT,
+    lettering.DIMENSION,
+)
 CAPTION_STYLES = ("label", "left label", "right label", "wire label", "text")
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,199}")
 
@@ -43,6 +57,7 @@ _NAMED: dict[tuple[str, str], Generator] = {
     ("box", "V"): types.VBox(),
     ("box", "M"): types.MBox(),
 }
+_FACTORS = re.compile(r"([0-9]{1,30})(?:\\times|\\cdot|×|,)([0-9]{1,30})")
 _POWER = r"(?:\^(?:[0-9]|\\dagger|\{(?:-?[0-9]{1,200}|\\dagger)\}))?"
 _GATES = re.compile("".join(f"({gate}{_POWER})?" for gate in "ZST"))
 _ELLIPSIS = re.compile(r"dots|\.\.|[…⋯⋮⋱]|\\cdot\\cdot")
@@ -58,18 +73,27 @@ def vertex_ids(nodes: list[Node]) -> dict[Node, int]:
     return {node: ids[node] if node in ids else next(fresh) for node in nodes}
 
 
-def generator(node: Node, dim: int) -> Generator:
-    """The exact value in its note, if the node still shows it; otherwise what it shows."""
+def generator(node: Node, dim: int, written_for: int | None = None) -> Generator:
+    """The exact value in its note, if the node still shows it; otherwise what it shows.
+
+    `written_for` is the dimension that the figure was written for, if it says.
+    """
     words = notes.read(node.options)
     if exact := words.get("exact"):
-        noted = parts.decode_generator(expect(notes.unpacked(exact), dict, "Its note"), dim)
+        own = notes.dimension(words) or written_for or dim
+        noted = parts.decode_generator(expect(notes.unpacked(exact), dict, "Its note"), own)
         if isinstance(noted, ZBox):
-            check_fits(label_of(noted), dim, "It")
-        style, label = lettering.vertex(noted, dim, FirstTex)
+            check_fits(label_of(noted), own, "It")
+        style, label = lettering.vertex(noted, own, FirstTex)
         is_edge = node.style == lettering.WEIGHT and isinstance(noted, types.Hadamard)
         if (is_edge or node.style in (style, lettering.UPSIDE_DOWN.get(style))) and _is_unedited(
             node, words, exact, label
         ):
+            if own != dim:
+                raise FormatError(
+                    f"Its label was written for the dimension {own}, but its wires now give it {dim}. "
+                    "Restore their dimension, or type the label anew."
+                )
             return noted
     return as_drawn(node.style, node.label, dim)
 
@@ -82,6 +106,12 @@ def _is_unedited(node: Node, words: dict[str, str], exact: str, first_label: str
 
 def as_drawn(style: str, label: str, dim: int) -> Generator:
     found = tokens_of(label)
+    if style in SPLITTERS:
+        if not (factors := _FACTORS.fullmatch("".join(found))):
+            raise FormatError(rf"The label {label!r:.60} cannot be read on a splitter. Write m\times n.")
+        return Splitter(int(factors[1]), int(factors[2]), style[0] in "dr")
+    if dim == 1 and found and style in ("gn", "gn_phase", "gbox"):
+        raise FormatError("A green vertex with a leg of dimension 1 has no level to label. Remove its label.")
     try:
         result = _read(style[1:] if style in INPUT_AT else style, found, dim)
     except (ValueError, ArithmeticError, ZXWError):
@@ -155,22 +185,27 @@ def _power(gate: str | None) -> int:
     return 0 if gate is None else -1 if "dagger" in gate else int(gate[2:].strip("{}") or 1)
 
 
-def free_text(node: Node, dim: int) -> Scalar | Literal["inverse", "caption"]:
+def free_text(node: Node, dim: int, written_for: int) -> Scalar | Literal["inverse", "caption"]:
     """What the text of a `none` node is. Text that may be part of the formula is refused."""
     words = notes.read(node.options)
     if exact := words.get("scalar"):
-        noted = parts.decode_scalar(notes.unpacked(exact), dim)
-        if _is_unedited(node, words, exact, lettering.scalar(noted, FirstTex)):
-            return noted
+        noted = parts.decode_scalar(notes.unpacked(exact), written_for)
+        is_meant = dim == written_for or r"\omega" not in node.label
+        if _is_unedited(node, words, exact, lettering.scalar(noted, FirstTex)) and is_meant:
+            return in_dimension(noted, dim)
     found = tokens_of(node.label)
     found = found[:-2] if found[-2:] == ["{", "}"] else found
     text, is_factor = "".join(found), found[-1:] == [r"\cdot"]
     if text in _INVERSE:
         return "inverse"
-    if node.caption == "wire label" and text in ("d", str(dim)):  # The wire's dimension.
+    if node.caption == "wire label" and text in ("d", str(dim)) and dim != NO_DIM:
         return "caption"
     if _RELATION.search(text):
         raise FormatError(f"The text {node.label!r:.60} joins several diagrams. Read one at a time.")
+    if dim == NO_DIM and (is_factor or exact) and not {"d", r"\omega"}.isdisjoint(found):
+        raise FormatError(
+            rf"With mixed dimensions, the factor {node.label!r:.60} has no d or \omega. Write numbers."
+        )
     scalar = Scalar(dim)
     try:
         scalar.add_float(arithmetic.value(found[:-1] if is_factor else found, dim).plain())

@@ -5,8 +5,9 @@ from typing import Any
 
 from ...algebra.stabilisers import stabiliser_parts
 from ...diagram import composition
-from ...diagram.generators import Boundary, Generator, ZBox, ZSpider, label_of
+from ...diagram.generators import Boundary, Generator, ZBox, ZSpider, is_ordered, label_of
 from ...diagram.matrix import Matrix
+from ...diagram.wires import direction
 from ...diagram.wiring import Diagram
 from ...errors import FormatError
 from ...layouts.skeleton import buries_spiders
@@ -28,24 +29,28 @@ _HEAVY = 1.1
 
 
 def diagram_text(diagram: Diagram, has_edges: bool = True) -> str:
-    figure, is_first_version = _drawn(diagram, has_edges, is_term=False), True
+    if diagram.is_mixed:
+        (diagram := composition.copy(diagram)).settle()
+    figure, is_first_version = _drawn(diagram, has_edges, is_term=False), not diagram.is_mixed
     for v, node in figure.vertices.items():
         vertex, x, y = diagram.vertices[v], decimal_text(node.at.real), decimal_text(node.at.imag)
         with located(f"Vertex {v}"):
             exact, data = _exact(diagram, v, node), _data(vertex.data)
             is_first_version = is_first_version and _is_first_version(
-                vertex.generator, node, exact, diagram.dim
+                vertex.generator, node, exact, vertex.dim
             )
         sealed = {"for": exact and notes.seal(node.label, exact)}
+        own = vertex.dim if exact and diagram.is_mixed else None
         node.options |= notes.written(
-            qubit=vertex.qubit, row=vertex.row, x=x, y=y, exact=exact, **sealed, data=data
+            qubit=vertex.qubit, row=vertex.row, x=x, y=y, dim=own, exact=exact, **sealed, data=data
         )
     for wire in diagram.wires.values():
         edge, *rest = figure.routes[wire.key]
         for bend in (later.source for later in rest):
             bend.options = notes.written(x=decimal_text(bend.at.real), y=decimal_text(bend.at.imag))
         with located(f"The wire from {wire.source} to {wire.target}"):
-            sides = {"from": wire.source_side, "to": wire.target_side}
+            ends = ("from", wire.source, wire.source_side), ("to", wire.target, wire.target_side)
+            sides = {key: x if is_ordered(diagram.generator(v)) else direction(x) for key, v, x in ends}
             edge.options |= notes.written(**sides, data=_data(diagram.wire_data.get(wire.key)))
     if figure.scalar:
         with located("The scalar"):
@@ -55,26 +60,30 @@ def diagram_text(diagram: Diagram, has_edges: bool = True) -> str:
         # Folded into a rational and a phase, it is read exactly as drawn.
         is_plain = diagram.scalar.is_exact and not re.search(r"sqrt|10\^|[.(]", label)
         is_first_version = is_first_version and not has_sums(content) and (is_as_before or is_plain)
-    options = notes.DECLARATION | notes.written(dim=diagram.dim, direction="down")
-    styles = _edge_defaults([figure])
-    has_names = any(lettering.gates(vertex.generator, diagram.dim) for vertex in diagram.vertices.values())
-    options |= notes.version_mark(3 if styles or has_names else 1 if is_first_version else 2) | styles
+    options = notes.DECLARATION | notes.written(
+        dim=None if diagram.is_mixed else diagram.dim, direction="down"
+    )
+    styles = _default_styles([figure])
+    has_names = any(lettering.gates(vertex.generator, vertex.dim) for vertex in diagram.vertices.values())
+    version = 4 if diagram.is_mixed else 3 if styles or has_names else 1 if is_first_version else 2
+    options |= notes.version_mark(version) | styles
     return syntax.to_text(Picture(options, figure.nodes(), figure.edges()))
 
 
-def _drawn(diagram: Diagram, has_edges: bool, is_term: bool) -> Figure:
+def _drawn(diagram: Diagram, has_edges: bool, is_term: bool, has_dims: bool = False) -> Figure:
     """With a heavy outline for each spider that is not Clifford."""
-    figure = draw(diagram, has_edges, is_term)
+    figure = draw(diagram, has_edges, is_term, has_dims)
     for v, node in figure.vertices.items():
-        generator = diagram.generator(v)
-        if isinstance(generator, ZSpider) and not stabiliser_parts(label_of(generator), diagram.dim):
+        generator, dim = lettering.as_seen(diagram.generator(v)), diagram.vertices[v].dim
+        if isinstance(generator, ZSpider) and dim > 1 and not stabiliser_parts(label_of(generator), dim):
             node.options["line width"] = f"{_HEAVY}pt"
     return figure
 
 
-def _edge_defaults(figures: list[Figure]) -> syntax.Options:
-    styles = {node.style for figure in figures for node in figure.vertices.values()}
-    return notes.EDGE_DEFAULTS if lettering.WEIGHT in styles else {}
+def _default_styles(figures: list[Figure]) -> syntax.Options:
+    styles = {node.style for figure in figures for node in figure.nodes()}
+    edges = notes.EDGE_DEFAULTS if lettering.WEIGHT in styles else {}
+    return edges | (notes.MIXED_DEFAULTS if lettering.DIMENSION in styles else {})
 
 
 def _data(data: dict[str, Any] | None) -> str | None:
@@ -83,11 +92,11 @@ def _data(data: dict[str, Any] | None) -> str | None:
 
 def _exact(diagram: Diagram, v: int, node: Node) -> str | None:
     """The vertex type, unless the label gives all of it."""
-    if isinstance(generator := diagram.generator(v), Boundary):
+    if isinstance(generator := lettering.as_seen(diagram.generator(v)), Boundary):
         return None
     exact = notes.packed(parts.encode_generator(generator))
     try:
-        drawn = symbols.as_drawn(node.style, node.label, diagram.dim)
+        drawn = symbols.as_drawn(node.style, node.label, diagram.vertices[v].dim)
     except FormatError:
         return exact
     return None if notes.packed(parts.encode_generator(drawn)) == exact else exact
@@ -112,11 +121,13 @@ def chain_text(chain: Chain, start: int, stop: int) -> str:
     diagram = composition.copy(chain.start)
     advance(diagram, chain.steps[:start])
     has_edges = buries_spiders(chain.start, chain.result)
-    figures, signs = [_drawn(diagram, has_edges, is_term=True)], [""]
+    terms, signs = [composition.copy(diagram)], [""]
     for number, step in enumerate(chain.steps[start:stop], start):
         advance(diagram, [step], number)
-        figures.append(_drawn(diagram, has_edges, is_term=True))
+        terms.append(composition.copy(diagram))
         signs.append(lettering.escaped(step.rule.name))
+    has_dims = any(term.is_mixed for term in terms)
+    figures = [_drawn(term, has_edges, True, has_dims) for term in terms]
     rooms = [lettering.width(sign) + 2 * _GAP if sign else 0 for sign in signs]
     sizes = [figure.high - figure.low + room for figure, room in zip(figures, rooms, strict=True)]
     scale = 1.0
@@ -128,7 +139,7 @@ def chain_text(chain: Chain, start: int, stop: int) -> str:
                 "with to_tikz(start, stop), or one diagram with graph_at(step).to_tikz()."
             )
     options = {"scale": str(scale), "transform shape": "", "line width": f"{decimal_text(0.4 * scale)}pt"}
-    picture = Picture((options if scale < 1 else {}) | _edge_defaults(figures), [], [])
+    picture = Picture((options if scale < 1 else {}) | _default_styles(figures), [], [])
     for figure, sign, room, place in zip(figures, signs, rooms, places, strict=True):
         if sign:
             label = rf"$\stackrel{{\mbox{{\scriptsize {sign}}}}}{{=}}$"
