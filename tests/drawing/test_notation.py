@@ -152,7 +152,7 @@ def test_a_figure_of_the_second_version_opens_whole():
     assert g.scalar.to_exact() == (2 - W) / zxw.sqrt(5)
     assert zxw.Graph.from_tikz(text.replace(r"1+\omega", r"1 + \omega")).to_json() == g.to_json()
     for old, new, message in (
-        ("version=2", "version=4", "Upgrade"),
+        ("version=2", "version=5", "Upgrade"),
         ("exact eyJ0", "exact eyJ0 eyJ0", "damaged"),
     ):
         with pytest.raises(zxw.FormatError, match=message):
