@@ -96,7 +96,7 @@ from .simplify import (
 )
 from .simplify.unfolding import to_generators
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "Boundary",
