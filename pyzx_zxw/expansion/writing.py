@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from ..algebra.scalar import Scalar
-from ..diagram import wiring
 from ..diagram.changes import Change, KeptWire, Part
 from ..diagram.translation import generator_of, node_of
+from ..diagram.wires import OPPOSITE, direction
+from ..diagram.wires import Wire as SidedWire
 from ..diagram.wiring import VertexState
 from ..kernel.checker import REDRAW, Move
 from ..kernel.matcher import Wire, placed, same_node
@@ -175,9 +176,9 @@ class Writer:
         self._emit(Step(rule, match_of(move), _NO_OPTIONS, self._strategy, self._run, change, False, move))
 
 
-def _with_sides(wire: Wire) -> wiring.Wire:
+def _with_sides(wire: Wire) -> SidedWire:
     """A leg without a side takes the one that makes the wire run from an output to an input."""
     (u, near), (v, far) = wire
-    near, far = near or wiring.OPPOSITE[far or "in"], far or wiring.OPPOSITE[near or "out"]
-    is_forwards = wiring.direction(near) == "out"
-    return wiring.Wire(u, v, near, far, -1) if is_forwards else wiring.Wire(v, u, far, near, -1)
+    near, far = near or OPPOSITE[far or "in"], far or OPPOSITE[near or "out"]
+    is_forwards = direction(near) == "out"
+    return SidedWire(u, v, near, far, -1) if is_forwards else SidedWire(v, u, far, near, -1)
