@@ -31,7 +31,7 @@ def labels_of(diagram: Diagram) -> Iterator[tuple[Label, int]]:
 def is_exact_generator(generator: Generator, dim: int) -> bool:
     if isinstance(generator, Matrix):
         return stored_in(generator).is_exact
-    return not isinstance(generator, Labelled) or dim == 1 or is_exact_label(label_of(generator), dim)
+    return not isinstance(generator, Labelled) or is_exact_label(label_of(generator), dim)
 
 
 def is_exact(diagram: Diagram) -> bool:
@@ -58,7 +58,7 @@ def generator_gap(a: Generator, b: Generator, dim: int) -> float:
     """The largest gap between the entries of two that are the same up to rounding. 0 means the very same."""
     if isinstance(a, Matrix) and isinstance(b, Matrix) and a != b:
         return max(map(_number_gap, *(stored_in(side).ordered[1].tolist() for side in (a, b))))
-    if not (isinstance(a, Labelled) and isinstance(b, Labelled)) or dim == 1:
+    if not (isinstance(a, Labelled) and isinstance(b, Labelled)):
         return 0
     if (x := label_of(a)) is (y := label_of(b)):
         return 0

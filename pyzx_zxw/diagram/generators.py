@@ -487,7 +487,7 @@ def same_generator(a: Generator, b: Generator, dim: int) -> bool:
         return (
             isinstance(b, Labelled)
             and a._is_mixed == b._is_mixed
-            and (dim == 1 or label_maps.same(a._label, b._label, dim))
+            and label_maps.same(a._label, b._label, dim)
         )
     if type(a) is not type(b) or not isinstance(a, _Fields):
         return a._is_same(b)

@@ -47,7 +47,7 @@ class MixedBox(Labelled):
         return MixedBox(green(label))
 
     def _text(self, dim: int) -> str:
-        return self.green._text(dim) if dim > 1 else ""
+        return self.green._text(dim)
 
     @property
     def _shape(self) -> VertexType:

@@ -469,6 +469,8 @@ def check_label(v: int, generator: Generator, dim: int) -> None:
     """Raise unless a vertex of this type can have this dimension."""
     if isinstance(generator, Labelled):
         check_fits(generator._label, dim, f"Vertex {v}")
+        if dim == 1 and not generator._label.is_plain:
+            raise DimensionError(f"Vertex {v}, {generator!r}, has only level 0, so it takes no label.")
     elif isinstance(generator, Matrix) and not generator._is_mixed and generator._dims - {dim}:
         raise DimensionError(f"Vertex {v}, {generator!r}, was made for another d than {dim}.")
     if dim == 1 and not (generator._is_mixed or isinstance(generator, Boundary)):

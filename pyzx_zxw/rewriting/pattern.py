@@ -105,7 +105,8 @@ class Pattern:
         group_of = {}
         for p in self.inner:
             wires = frozenset((q, frozenset(ends.items())) for q, ends in self.wires[p].items())
-            kind = self.diagram.generator(p), frozenset(_legs(self.diagram, (p, False)).items()), wires
+            vertex = self.diagram.vertices[p]
+            kind = vertex.generator, vertex.dim, frozenset(_legs(self.diagram, (p, False)).items()), wires
             group_of[p] = twins[p if p in self.wires[p] or p == self.inner[0] else kind]
             group_of[p].append(p)
         groups: dict[int, list[int]] = {}

@@ -166,3 +166,14 @@ def test_a_damaged_file_is_refused(change, message):
     change(content)
     with pytest.raises(zxw.FormatError, match=message):
         zxw.Graph.from_json(content)
+
+
+@pytest.mark.parametrize("label", [5, 0, zxw.new_var("t")])
+def test_a_box_of_one_level_takes_no_label(label):
+    g = zxw.mixed.z_box([1], [3])
+    before = g.to_json()
+    with pytest.raises(zxw.DimensionError, match="takes no label"):
+        g.add_vertex(zxw.ZBox(label), dim=1)
+    with pytest.raises(zxw.DimensionError, match="takes no label"):
+        g.set_generator(1, zxw.ZBox(label))
+    assert g.to_json() == before

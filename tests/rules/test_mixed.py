@@ -227,3 +227,18 @@ def test_a_strategy_keeps_the_tensor_and_ends_where_it_would_stay(name, rng, dim
     assert not strategy(g)
     proof.run(strategy)
     assert_close(proof.result.to_tensor(), expected)
+
+
+def test_vertices_that_differ_only_in_dimension_are_not_interchangeable():
+    def loops(*dims):
+        return beside(zxw.Calculus(d).z_spider(0, 0) for d in dims)
+
+    rule = zxw.define_rule(loops(2, 3, 5), 30 * zxw.Graph(), "three loops")
+    assert not rule.simp(loops(2, 3, 3))
+    assert rule.simp(g := loops(5, 2, 3))
+    assert (g.num_vertices(), g.scalar.to_exact()) == (0, 30)
+
+    g = mixed.basis_state([2, 3, 4], "000")
+    before = oracle.tensor(g)
+    assert rules.mixed_K0.reverse.apply(g, *inner(g))
+    assert_close(oracle.tensor(g), before)
