@@ -242,3 +242,10 @@ def test_vertices_that_differ_only_in_dimension_are_not_interchangeable():
     before = oracle.tensor(g)
     assert rules.mixed_K0.reverse.apply(g, *inner(g))
     assert_close(oracle.tensor(g), before)
+
+
+def test_a_lemma_guesses_its_labels_within_one_dimension():
+    lemma = rules.APPENDIX["green_absorbs"]
+    left, _ = lemma.example(3)
+    g = left @ zxw.Calculus(2).z_box(1, 1, [5])
+    assert lemma.matches(g) == lemma.matches(left) != []

@@ -33,7 +33,7 @@ def rule_of_law(law: Law) -> Rule:
         return Term(left), Term(right)
 
     def find(start: int, diagram: Diagram, anchors: Collection[int]) -> Iterator[Match]:
-        for parameters in _guesses(law, Site(diagram, tuple(diagram.vertices)), {}):
+        for parameters in _guesses(law, Site(diagram, tuple(anchors)), {}):
             try:
                 pattern = sides(equation, start, diagram.dim, parameters)[0]
             except Mismatch:
