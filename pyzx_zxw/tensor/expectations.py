@@ -71,12 +71,17 @@ def expected(state: Diagram, operator: Diagram, options: Options) -> complex:
     value, error, exponent = _total(parts)
     share = error / abs(value) if value else math.inf if error else 0
     is_circuit = grouping.peeled.is_circuit
-    if is_circuit and abs(value) < 8 * error and is_rounding_of_zero(math.log2(error) + exponent):
+    is_zero = abs(value) < 8 * error and is_rounding_of_zero(math.log2(error) + exponent)
+    if is_circuit and is_zero:
         share = 0
     if share > ACCURACY / 4:
         closed = grouping.pruned()
         if not is_circuit or grouping.time(closed) < _AFFORDABLE:
-            return complex(evaluate(closed, *options))
+            found = rounded(Job(closed, options.optimize, workers, options.progress), ACCURACY / 4)
+            # Amplitudes that are 0 but for the last bits of ordinary labels leave the square of that
+            # rounding.
+            is_lost = is_zero and found.is_inherent and found.error > 1 / 8
+            return complex(finished(found._replace(error=0) if is_lost else found))
     return complex(finished(Rounded(np.array(value, complex), 1, exponent, share)))
 
 

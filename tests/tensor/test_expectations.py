@@ -170,3 +170,12 @@ def test_terms_that_cancel():
     for size in 10**10, 10**30:
         operator = zxw.hamiltonian(20, 3, [(size, {0: "X"}), (1, {1: "X"}), (-size, {2: "X"})])
         assert zxw.expectation(c, operator) == pytest.approx(1, rel=1e-9)
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_expectation_that_interference_makes_zero_does_not_warn():
+    q, hops = zxw.Calculus(3), [("adag", "a"), ("a", "adag")]
+    photons = zxw.linear_combination([(1.0, q.basis_state([1, 1, 0, 0])), (0.0, q.basis_state([1, 0, 0, 1]))])
+    terms = [(1, {a: x, b: y}) for a, b in [(0, 1), (2, 3)] for x, y in hops]
+    counter = zxw.hamiltonian(4, 3, [(1, {a: "n", b: "n"}) for a in (0, 2) for b in (1, 3)])
+    assert abs(zxw.expectation(photons >> zxw.evolution(4, 3, terms, np.pi / 4), counter)) < 1e-28
