@@ -373,11 +373,11 @@ def _single(
     return _made(kind, Combination((term,), half // step), bottom // common)
 
 
-def _cancelled(total: Combination, denominator: int, kind: type[Exact] = Exact) -> Exact:
+def _cancelled(total: Combination, denominator: int) -> Exact:
     common = math.gcd(denominator, *(c for _, _, c in total.terms))
     if common > 1:
         total = Combination(tuple((r, e, c // common) for r, e, c in total.terms), total.half)
-    return _made(kind, total, denominator // common)
+    return _made(Exact, total, denominator // common)
 
 
 def _simplified(total: Combination, denominator: int) -> Exact:

@@ -30,10 +30,9 @@ from .modular import as_integer
 from .numbers import Number
 from .polynomials import Values
 from .rounding import split_exponent
+from .spelling import WIDE_DECIMALS
 from .text import scalar_text
 
-# Decimals have room for exponents that floats lack.
-_WIDE = decimal.Context(prec=40, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
 # Two sums are multiplied out if that takes at most this many products.
 _MULTIPLIED_OUT = 2**10
 _MAX_LISTED = 10**5
@@ -255,7 +254,7 @@ class Scalar:
         mantissa, exponent = self._term.frexp()
         if self.dim_power:
             twos = round(self.dim_power * math.log2(self.dim) / 2)
-            with decimal.localcontext(_WIDE):
+            with decimal.localcontext(WIDE_DECIMALS):
                 mantissa *= float((Decimal(self.dim) ** self.dim_power / Decimal(4) ** twos).sqrt())
             exponent += twos
         for value, power in self.sums:

@@ -14,7 +14,8 @@ from typing import ClassVar, TypeAlias
 # coefficient · √radicand · e^{iπ·angle}
 Term: TypeAlias = tuple[Fraction, int, Fraction]
 
-_WIDE = decimal.Context(prec=40, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
+# Decimals have room for exponents that floats lack.
+WIDE_DECIMALS = decimal.Context(prec=40, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
 _HALF = Fraction(1, 2)
 # Up to 2 to this power, and down to its inverse, a float holds a number with room to spare.
 FLOAT_RANGE = 1000
@@ -71,7 +72,7 @@ class Spelling:
         """mantissa · 2^exponent, at any size."""
         if abs(exponent) < FLOAT_RANGE:
             return self.decimal(mantissa * 2.0**exponent)
-        with decimal.localcontext(_WIDE):
+        with decimal.localcontext(WIDE_DECIMALS):
             size = exponent * Decimal(2).log10() + Decimal(abs(mantissa)).log10()
             # So that what rounds to 10 reads 1.
             tens = math.floor(size + Decimal(10) ** -self.digits / 5)

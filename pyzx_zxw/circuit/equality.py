@@ -176,7 +176,7 @@ def _value(closed: Diagram, budget: int) -> Scalar:
     simplify(closed, "all", None)
     if not closed.vertices:
         return closed.scalar
-    array, exponent, _ = scaled(closed, min(budget, memory_budget(None)))
+    array, exponent = scaled(closed, min(budget, memory_budget(None)))
     value = Scalar(closed.dim)
     value.add_scaled(complex(array), exponent)
     return value
@@ -247,7 +247,7 @@ def _eigenvalue(diagram: Diagram) -> tuple[Scalar, float]:
     spiders = [ZSpider(2 * rng.random(dim - 1)) for _ in range(count)]
     for v, spider in zip(diagram.inputs, spiders, strict=True):
         state.set_generator(v, spider)
-    array, exponent, _ = scaled(state, memory_budget(None), reduces=True)
+    array, exponent = scaled(state, memory_budget(None), reduces=True)
     ratios, value = array.reshape(-1), Scalar(dim)
     for wire, spider in enumerate(spiders):
         ratios.reshape(dim**wire, dim, -1)[...] /= spider.vector(dim)[:, None]

@@ -14,6 +14,7 @@ from ..diagram.normal import Levels
 from ..tensor import jitter
 from ..tensor.arrays import shifted
 from ..tensor.estimates import Estimate
+from ..tensor.programs import levels_of
 from .verdict import Pair, Verdict, Witness
 
 # An estimated error is one sample, so a value is told from noise only at this many times the error.
@@ -63,7 +64,7 @@ def compare_estimates(left: Estimate, right: Estimate, pair: Pair, is_glimpse: b
 
     def unequal(where: NDArray[np.bool_], sizes: NDArray[np.float64]) -> Comparison:
         i = int(np.argmax(np.where(where, np.maximum(sizes, -1e300), -np.inf)))
-        levels = tuple(levels_at(given[0], np.array([i]), shape)[:, 0].tolist())
+        levels = tuple(levels_of(given[0].levels, np.array([i]), shape)[:, 0].tolist())
         return Comparison(Verdict(False, Witness(levels, *(entry(x, i, pair.scalar_dim) for x in given))))
 
     if pair.up_to_scalar and (both := is_real[0] & is_real[1]).any():
@@ -137,17 +138,11 @@ def entry(x: Estimate, i: int, dim: int) -> Scalar:
     return scalar
 
 
-def levels_at(x: Estimate, positions: IntArray, shape: Sequence[int]) -> IntArray:
-    if x.levels is not None:
-        return x.levels[:, positions]
-    return np.array(np.unravel_index(positions, shape) if shape else np.zeros((0, len(positions))), np.int64)
-
-
 def _aligned(a: Estimate, b: Estimate, shape: Sequence[int]) -> tuple[Estimate, Estimate]:
     """The same two, with the same entries listed."""
     if a.levels is None and b.levels is None:
         return a, b
-    both = np.concatenate([levels_at(x, np.arange(len(x.values)), shape) for x in (a, b)], axis=1)
+    both = np.concatenate([levels_of(x.levels, np.arange(len(x.values)), shape) for x in (a, b)], axis=1)
     order = np.lexsort(both[::-1]) if shape else np.arange(both.shape[1])
     is_first = np.r_[True, np.diff(both[:, order], axis=1).any(axis=0)][: len(order)]
     levels, places = both[:, order[is_first]], np.empty(len(order), np.int64)

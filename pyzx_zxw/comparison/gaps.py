@@ -1,7 +1,7 @@
 """Whether a diagram's numbers are exact, how far they are from another's, and how widely they range."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -9,23 +9,18 @@ import numpy as np
 from ..algebra import label_maps, numbers, tolerances
 from ..algebra.exact import Exact
 from ..algebra.label_maps import is_exact_label
-from ..algebra.labels import Box, Label, Phases
+from ..algebra.labels import Box, Phases
 from ..algebra.numbers import Number
 from ..algebra.scalar import Scalar, coefficient_pairs
 from ..algebra.symbolic import SymbolicAngles, SymbolicBox
 from ..diagram.generators import Generator, Labelled, is_mixed, label_of
 from ..diagram.matrix import Matrix, keeps_norms, stored_in
 from ..diagram.unfolding import matrices_in
+from ..diagram.variables import labels_of
 from ..diagram.wiring import Diagram
 
 # The gap between an exact number and the float that is nearest to it.
 _LAST_BIT = 2.0**-53
-
-
-def labels_of(diagram: Diagram) -> Iterator[tuple[Label, int]]:
-    """Each with its number of levels. A box with one level has no use for its label."""
-    vertices = (x for x in diagram.vertices.values() if x.dim > 1)
-    return ((label_of(x.generator), x.dim) for x in vertices if isinstance(x.generator, Labelled))
 
 
 def is_exact_generator(generator: Generator, dim: int) -> bool:

@@ -16,6 +16,7 @@ from ..diagram import composition
 from ..diagram.generators import PLAIN_GREEN, Hadamard, W, ZBox, ZSpider
 from ..diagram.greens import set_green
 from ..diagram.normal import Levels, entry_count
+from ..diagram.variables import labels_of
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from . import overlaps
@@ -28,7 +29,6 @@ from .evaluating import (
     float_difference,
     in_floats,
 )
-from .gaps import labels_of
 from .verdict import LostDigitsError, Method, Pair, Verdict
 
 # Larger tensors are sampled.

@@ -66,10 +66,6 @@ def as_position(value: Any, what: str = "A position") -> float:
     return value  # type: ignore[no-any-return]
 
 
-def _ports(wire: Wire) -> tuple[Port, Port]:
-    return (wire.source, wire.source_side), (wire.target, wire.target_side)
-
-
 class Backend(BaseGraph[int, Wire]):
     backend = "zxw"
     track_phases = False
@@ -243,8 +239,7 @@ class Backend(BaseGraph[int, Wire]):
             set_green(diagram, v, generator, dim)
         elif isinstance(diagram.generator(v), MixedBox):
             diagram.set_generator(v, generator, dim)
-            for wire in self.incident_edges(v):
-                diagram.reconnect(wire, *((u, direction(x) if u == v else x) for u, x in _ports(wire)))
+            diagram.rewire(v, lambda side: (v, direction(side)))
         else:
             diagram.set_generator(v, generator, dim)
         diagram.settle()
@@ -311,7 +306,7 @@ class Backend(BaseGraph[int, Wire]):
         diagram = self._diagram
         return [
             (v, direction(x) if v in diagram.vertices and green_at(diagram, v) else x)
-            for v, x in _ports(wire)
+            for v, x in ((wire.source, wire.source_side), (wire.target, wire.target_side))
         ]
 
     def _pair(self, edge_pair: Any) -> tuple[int, int]:

@@ -76,14 +76,6 @@ def copy(diagram: Diagram) -> Diagram:
     return result
 
 
-def check_same_dimension(first: Diagram, second: Diagram) -> None:
-    if first.dim != second.dim:
-        raise DimensionError(
-            f"Cannot combine a diagram with d = {first.dim} and one with d = {second.dim}. "
-            "Build both in the same dimension."
-        )
-
-
 def compose(first: Diagram, second: Diagram, numbers: Sequence[int] | None = None) -> None:
     """Plug `second` onto the outputs of `first`, in place. It costs the size of `second`.
 

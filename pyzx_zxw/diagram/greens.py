@@ -75,9 +75,7 @@ def link(diagram: Diagram, source: Port, target: Port, dim: int) -> Wire:
 def move_green_leg(diagram: Diagram, leg: Leg, old: int, new: int) -> None:
     """It keeps its dimension. `set_green` must then give each of the two vertices its own."""
     port = green_port(diagram, (new, direction(leg.side)), diagram.port_dim(old, leg.side))
-    wire = diagram.wires[leg.wire.key]
-    source, target = (wire.source, wire.source_side), (wire.target, wire.target_side)
-    diagram.reconnect(wire, *((port, target) if source == (old, leg.side) else (source, port)))
+    diagram.move_leg(leg, old, *port)
 
 
 def dimension_between(diagram: Diagram, source: Port, target: Port, given: int | None) -> int:

@@ -281,7 +281,7 @@ def wires_for(side: int, dim: int) -> int:
     if dim**wires != side or side > MAX_SIDE:
         raise DimensionError(
             f"The matrix has a side of length {side:,}, which is no power of d = {dim} up to 2^62. Pad it "
-            "with zeros, or give the dimension of one wire."
+            "with zeros, or give the dimension of one wire, or a list with that of each."
         )
     return wires
 

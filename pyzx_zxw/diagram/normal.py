@@ -40,7 +40,7 @@ def check_size(boxes: int, wires: int) -> None:
         )
 
 
-def entry_count(shape: Sequence[int]) -> int:
+def entry_count(shape: Iterable[int]) -> int:
     """How many a tensor has, or a huge number."""
     return math.prod([dim for dim in shape if dim > 1][:64])
 

@@ -41,10 +41,7 @@ def flagged(stored: Stored, dim: int) -> Stored:
 
 def replace(diagram: Diagram, v: int, ports: Mapping[str, Port]) -> None:
     """Hand each leg of the vertex to the port for its side, and remove it."""
-    for wire in dict.fromkeys(leg.wire for leg in diagram.legs(v)):
-        source = ports[wire.source_side] if wire.source == v else (wire.source, wire.source_side)
-        target = ports[wire.target_side] if wire.target == v else (wire.target, wire.target_side)
-        diagram.reconnect(wire, source, target)
+    diagram.rewire(v, ports.__getitem__)
     diagram.remove(v)
 
 

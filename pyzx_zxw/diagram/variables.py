@@ -1,4 +1,4 @@
-"""The variables in a diagram's labels and scalar."""
+"""A diagram's labels, and the variables in them and in its scalar."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -12,6 +12,13 @@ from ..algebra.numbers import Angle
 from ..algebra.polynomials import Polynomial, Values, Variable
 from .generators import Labelled, XSpider, ZBox, ZSpider, green
 from .wiring import Diagram
+
+
+def labels_of(diagram: Diagram) -> Iterator[tuple[Label, int]]:
+    """Those of all green vertices, each with its number of levels."""
+    return (
+        (x.generator._label, x.dim) for x in diagram.vertices.values() if isinstance(x.generator, Labelled)
+    )
 
 
 def symbolic_labels(diagram: Diagram) -> dict[int, Label]:

@@ -365,22 +365,24 @@ class Diagram:
     def move_legs(self, old: int, new: int, side: Side | None = None, flip: bool = False) -> None:
         """Move the legs of `old` to `new`: all to `side`, or each to its other side, or as they are."""
 
-        def moved(v: int, its_side: Side) -> Port:
-            return (new, side or (mirrored(its_side) if flip else its_side)) if v == old else (v, its_side)
+        self.rewire(old, lambda its: (new, side or (mirrored(its) if flip else its)))
 
-        for wires in list(self.vertices[old].links.values()):
-            for wire in list(wires.values()):
-                source, target = moved(wire.source, wire.source_side), moved(wire.target, wire.target_side)
-                self.reconnect(wire, source, target)
+    def rewire(self, v: int, port: Callable[[Side], Port]) -> None:
+        """Hand each leg of v to the port for its side."""
+        for wire in [wire for wires in self.vertices[v].links.values() for wire in wires.values()]:
+            a, b, a_side, b_side, _ = wire
+            self.reconnect(
+                wire, port(a_side) if a == v else (a, a_side), port(b_side) if b == v else (b, b_side)
+            )
 
-    def move_leg(self, leg: Leg, old: int, new: int) -> None:
-        """Move one leg of `old` to the same side of `new`."""
+    def move_leg(self, leg: Leg, old: int, new: int, side: Side | None = None) -> None:
+        """Move one leg of `old` to `new`, by default to the same side."""
         wire = self.wires[leg.wire.key]
         source, target = (wire.source, wire.source_side), (wire.target, wire.target_side)
         if source == (old, leg.side):
-            self.reconnect(wire, (new, leg.side), target)
+            self.reconnect(wire, (new, side or leg.side), target)
         else:
-            self.reconnect(wire, source, (new, leg.side))
+            self.reconnect(wire, source, (new, side or leg.side))
 
     def dissolve(self, v: int) -> None:
         """Replace a vertex with two legs by a plain wire. A closed loop is the scalar d."""

@@ -1,9 +1,7 @@
 """A derivation whose steps have been replaced by their proofs."""
 
-import gc
 import itertools
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 from .. import rules
@@ -19,26 +17,16 @@ from ..errors import DerivationError, TooLargeError
 from ..kernel.arithmetic import Refusal
 from ..kernel.checker import EQUATIONS, REDRAW, Move
 from ..progress import progress_bar
+from ..proofs.redrawing import images_of
 from ..proofs.steps import Chain, Step, advance, at_step, change_of, move_of
 from ..rewriting.scripts import MAX_STEPS, TooLong
+from ..rewriting.worklist import without_collector
 from ..rules import appendix
 from .planning import Plan, family_of, plan_step, plan_whole
 from .writing import Writer, length
 
 _NOTHING = Part({}, ())
 _STEPS_PER_MULTIPLIER = 7
-
-
-@contextmanager
-def without_collector() -> Iterator[None]:
-    """Its scans would grow with the steps. Unlike `long_run`, it lets Ctrl-C in: only copies change here."""
-    collects = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if collects:
-            gc.enable()
 
 
 def _least_length(step: Step) -> int:
@@ -80,9 +68,8 @@ def first_unused_id(chain: Chain) -> int:
 def is_renaming(step: Step) -> bool:
     """Whether it is a redraw of the whole diagram that changes only ids and positions."""
     whole = change_of(step).whole
-    if whole is None or step.rule is not rules.redraw or len(step.match) != len(whole[0].vertices):
+    if whole is None or step.rule is not rules.redraw or (images := images_of(whole[0], step.match)) is None:
         return False
-    images = dict(zip(sorted(whole[0].vertices), step.match, strict=True))
     return whole[0].scalar.is_close(whole[1].scalar) and is_isomorphism(*whole, images)
 
 

@@ -17,8 +17,9 @@ from ..progress import progress_bar
 from ..proofs import checking
 from ..proofs.steps import Chain, Step, advance, at_step, change_of, move_of
 from ..rewriting.scripts import MAX_STEPS
+from ..rewriting.worklist import without_collector
 from ..tensor.limits import memory_budget
-from .expanding import check_uniform, first_unused_id, without_collector
+from .expanding import check_uniform, first_unused_id
 from .planning import family_of, match_of, plan_step, rule_of
 from .writing import Writer
 

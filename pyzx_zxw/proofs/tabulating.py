@@ -14,16 +14,18 @@ from ..algebra import labels
 from ..algebra.modular import as_dimension, as_dimensions
 from ..algebra.numbers import Number, total
 from ..algebra.scalar import as_label
-from ..comparison.entries import MARGIN, as_scalar, entry, has_noisy_entry, is_accurate, levels_at
+from ..comparison.entries import MARGIN, as_scalar, entry, has_noisy_entry, is_accurate
 from ..comparison.evaluating import LONG_WORK, WIDE
 from ..comparison.gaps import range_of
 from ..diagram import normal
+from ..diagram.matrix import wires_for
 from ..diagram.normal import Entries, Levels
 from ..diagram.wiring import Diagram
 from ..errors import DiagramError, DimensionError, PrecisionWarning, TooLargeError
 from ..tensor.estimates import estimate, refined
 from ..tensor.exact import exact_entries, first_float
 from ..tensor.limits import memory_budget
+from ..tensor.programs import levels_of
 from .redrawing import check_dense_size, closed_dim, unique_form
 
 
@@ -56,7 +58,7 @@ def entries_of(diagram: Diagram) -> Entries:
     elif not is_accurate(found) and (len(kept) or range_of(diagram).spread > WIDE / 2):
         message = "Terms cancel, so the labels of this normal form have lost digits. Give exact labels."
         warnings.warn(message, PrecisionWarning, stacklevel=4)
-    strings = levels_at(found, kept, diagram.shape).T.tolist()
+    strings = levels_of(found.levels, kept, diagram.shape).T.tolist()
     return {tuple(xs): as_label(entry(found, i, dim)) for xs, i in zip(strings, kept.tolist(), strict=True)}
 
 
@@ -72,7 +74,7 @@ def form_of_array(given: Any, dim: Any, sparse: bool | None) -> Diagram:
     is_listed = isinstance(dim, list | tuple | range) or getattr(dim, "ndim", 0) > 0
     closed = 2 if is_listed else as_dimension(dim)
     outputs, inputs = (
-        _listed_wires(sides, dim) if is_listed else ((closed,) * _wires(x, closed) for x in sides)
+        _listed_wires(sides, dim) if is_listed else ((closed,) * wires_for(x, closed) for x in sides)
     )
     sparse = is_sparse if sparse is None else sparse
     count = (array.nnz if is_sparse else np.count_nonzero(array != 0)) if sparse else math.prod(array.shape)
@@ -120,13 +122,3 @@ def _listed_wires(sides: tuple[int, ...], given: Sequence[Any]) -> tuple[tuple[i
         f"The array has the shape {sides}, but outputs {outputs!r:.60} and inputs {inputs!r:.60} need "
         f"{math.prod(outputs), math.prod(inputs)}. If the two differ, give dim=(inputs, outputs)."
     )
-
-
-def _wires(length: int, dim: int) -> int:
-    wires = round(math.log(max(length, 1), dim))
-    if dim**wires != length:
-        raise DimensionError(
-            f"The array has a side of length {length:,}, which is no power of d = {dim}. Pad it with zeros, "
-            "or give the dimension of one wire, or a list with that of each."
-        )
-    return wires

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ..algebra.scalar import Scalar
 from ..diagram.translation import BOUNDARY_NODE
+from ..diagram.wires import OPPOSITE
 from ..errors import TooLargeError
 from ..kernel.arithmetic import Label, Refusal, demand, same
 from ..kernel.axioms import S2
@@ -33,7 +34,6 @@ Named: TypeAlias = SimpleNamespace
 # An open end is named by the vertex or the port that it leads to.
 End: TypeAlias = int | Port
 
-OTHER_SIDE = {"in": "out", "out": "in"}
 # Vertices on a sheet have numbers of their own, so that no two sheets share one by chance.
 new_handle = itertools.count().__next__
 
@@ -296,14 +296,14 @@ class Sheet(Graph):
         if self.label(x) == k and fits(have):
             return
         if -self.label(x) % self.dim == k and fits(
-            Counter({(OTHER_SIDE[s], u): n for (s, u), n in have.items()})
+            Counter({(OPPOSITE[s], u): n for (s, u), n in have.items()})
         ):
             self.turn(x)
         elif self.dim == 2:
             for side, neighbour in (have - wanted).elements():
-                if wanted[OTHER_SIDE[side], neighbour] > have[OTHER_SIDE[side], neighbour]:
+                if wanted[OPPOSITE[side], neighbour] > have[OPPOSITE[side], neighbour]:
                     self.move_qubit_leg(x, side, neighbour)
-                    have[OTHER_SIDE[side], neighbour] += 1
+                    have[OPPOSITE[side], neighbour] += 1
 
     def arity(self, x: int) -> tuple[int, int, int]:
         """Of a pink spider: its label, and its numbers of inputs and outputs."""
@@ -330,7 +330,7 @@ class Sheet(Graph):
             other.turn(x)
         sources = {u: v for v, u in images.items()}
         for x in other.all("X") if self.dim == 2 else ():
-            legs = ((side, sources[u]) for side in OTHER_SIDE for u in self.near(images[x], side))
+            legs = ((side, sources[u]) for side in ("in", "out") for u in self.near(images[x], side))
             other._orient(x, other.label(x), Counter(legs))
         return images if is_correspondence(self, other, images) else None
 

@@ -40,10 +40,22 @@ def places(diagram: Diagram) -> list[Place]:
 
 
 @contextmanager
+def without_collector() -> Iterator[None]:
+    """Rewriting makes no cycles, and the scans of the garbage collector grow with the diagram."""
+    collects = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collects:
+            gc.enable()
+
+
+@contextmanager
 def long_run() -> Iterator[Callable[[], None]]:
     """Yields a function to call between rewrites: only there does Ctrl-C stop the run, so no diagram is torn.
 
-    The garbage collector rests meanwhile. Rewriting makes no cycles, and its scans grow with the diagram.
+    The garbage collector rests meanwhile.
     """
     interrupts: list[int] = []
 
@@ -53,16 +65,13 @@ def long_run() -> Iterator[Callable[[], None]]:
 
     is_main = threading.current_thread() is threading.main_thread()
     defers = is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    collects = gc.isenabled()
     if defers:
         signal.signal(signal.SIGINT, lambda number, _: interrupts.append(number))
-    gc.disable()
     try:
-        yield pause
+        with without_collector():
+            yield pause
         pause()
     finally:
-        if collects:
-            gc.enable()
         if defers:
             signal.signal(signal.SIGINT, signal.default_int_handler)
 

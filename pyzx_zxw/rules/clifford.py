@@ -1,4 +1,7 @@
-"""Rules on graph-like diagrams. Each makes one move of the core in `forms/`, on a patch of the diagram."""
+"""Rules on graph-like diagrams.
+
+Each makes one move of the core in `quadratic/`, on a patch of the diagram.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction

@@ -73,9 +73,7 @@ def _hand_over(
     diagram: Diagram, old: Sequence[int], ends: Sequence[tuple[int, Leg]], ports: Sequence[Port]
 ) -> None:
     for (v, leg), port in zip(ends, ports, strict=False):
-        wire = diagram.wires[leg.wire.key]
-        source, target = (wire.source, wire.source_side), (wire.target, wire.target_side)
-        diagram.reconnect(wire, *((port, target) if source == (v, leg.side) else (source, port)))
+        diagram.move_leg(leg, v, *port)
     for v in old:
         diagram.remove(v)
 

@@ -13,7 +13,7 @@ from ..rewriting.rule import two_way
 from ..rewriting.site import Site, require
 from ..rewriting.terms import Sides, Terms
 
-_BOXES = (Hadamard, Dualiser, Multiplier)
+BOXES = (Hadamard, Dualiser, Multiplier)
 
 
 class _Merged(NamedTuple):
@@ -71,7 +71,7 @@ def _merged(diagram: Diagram, u: int, leg: Leg) -> _Merged | None:
 
 
 def _check_series(diagram: Diagram, u: int, v: int) -> str | None:
-    if not (isinstance(diagram.generator(u), _BOXES) and isinstance(diagram.generator(v), _BOXES)):
+    if not (isinstance(diagram.generator(u), BOXES) and isinstance(diagram.generator(v), BOXES)):
         return "the vertices are not both Hadamards, dualisers or multipliers"
     if not diagram.connected(u, v):
         return "no wire joins the vertices"
@@ -95,7 +95,7 @@ def _series(q: Terms, box: Generator | None = None, m: int = -1) -> Sides:
 
 def _split_box(site: Site, m: int = -1) -> Readings:
     box = site.diagram.generator(*site.expect(1))
-    require(isinstance(box, _BOXES), "the vertex is no Hadamard, dualiser or multiplier")
+    require(isinstance(box, BOXES), "the vertex is no Hadamard, dualiser or multiplier")
     yield {"box": box, "m": m}
 
 
@@ -115,6 +115,6 @@ def _merge_series(diagram: Diagram, u: int, v: int) -> None:
 box_merge = two_way(
     "box_merge",
     _series,
-    PairRule(_BOXES, _check_series, _merge_series),
-    undoing(_series, Way(path(_BOXES), _split_box)),
+    PairRule(BOXES, _check_series, _merge_series),
+    undoing(_series, Way(path(BOXES), _split_box)),
 )

@@ -13,7 +13,6 @@ from ..algebra.labels import PLAIN, Box, Label
 from ..algebra.modular import is_unit
 from ..diagram.generators import (
     PLAIN_GREEN,
-    Dualiser,
     Hadamard,
     MBox,
     Multiplier,
@@ -33,7 +32,7 @@ from ..rewriting.rule import Rule
 from ..rewriting.site import Match, Site, label_at, require
 from ..rewriting.terms import Sides, Terms
 from .bursting import Outcome, burst, everywhere
-from .series import factor_towards
+from .series import BOXES, factor_towards
 from .zw_axioms import w_above
 from .zx_axioms import read_states
 
@@ -255,13 +254,10 @@ def _pull_basis(site: Site, m: int = -1) -> Readings:
     return ({"k": k * _inverse(m, site.dim), "m": m} for k in site.pink_labels("out"))
 
 
-_BOXES = (Hadamard, Dualiser, Multiplier)
 basis_push = rule_for(
     "basis_push",
     _basis_push,
-    _pushing(
-        (XSpider, ZBox, W, *_BOXES, Triangle, VBox, MBox), basis_level, "a basis state", _through_others
-    ),
+    _pushing((XSpider, ZBox, W, *BOXES, Triangle, VBox, MBox), basis_level, "a basis state", _through_others),
     Way(states(XSpider, 1), _pull_basis),
 )
 
@@ -300,7 +296,7 @@ def _pull_fourier(site: Site) -> Readings:
 fourier_push = rule_for(
     "fourier_push",
     _fourier_push,
-    _pushing((ZBox, *_BOXES), _fourier_level, "a green K_r state", _fourier_through),
+    _pushing((ZBox, *BOXES), _fourier_level, "a green K_r state", _fourier_through),
     Way(states(XSpider, 1), _pull_fourier),
 )
 

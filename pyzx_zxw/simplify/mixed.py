@@ -10,9 +10,8 @@ from ..diagram.mixed import MixedBox
 from ..diagram.wires import Wire
 from ..diagram.wiring import Diagram
 from ..rewriting.regions import in_each_region
-from ..rewriting.rule import exhaust_rule, try_rule
-from ..rewriting.worklist import exhaust
-from .strategies import basic_rules
+from ..rewriting.rule import try_rule
+from .strategies import basic_pass
 
 
 def reduce_regions(diagram: Diagram, reduce: Callable[[Diagram], bool], is_full: bool) -> bool:
@@ -32,13 +31,10 @@ def _count(diagram: Diagram) -> int:
 
 def _remove_mixed_vertices(diagram: Diagram) -> bool:
     """`basic_simp` undoes the graph-like form, so it is first tried on a copy."""
-
-    def run(some: Diagram) -> bool:
-        return exhaust(some, basic_rules(some), False) | exhaust_rule(rules.closed_piece, some)
-
     if not (count := _count(diagram)):
         return False
-    return run(trial := composition.copy(diagram)) and _count(trial) < count and run(diagram)
+    basic_pass(trial := composition.copy(diagram), False)
+    return _count(trial) < count and basic_pass(diagram, False)
 
 
 def _give_labels_to_regions(diagram: Diagram) -> bool:

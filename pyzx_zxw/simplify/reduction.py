@@ -11,8 +11,9 @@ from ..algebra.stabilisers import stabiliser_parts
 from ..diagram import composition, normal
 from ..diagram.arranging import separate_if
 from ..diagram.backend import Backend, diagram_in
-from ..diagram.generators import Boundary, Hadamard, Labelled, ZBox, label_of
+from ..diagram.generators import Boundary, Hadamard, ZBox
 from ..diagram.unfolding import matrices_in
+from ..diagram.variables import labels_of
 from ..diagram.wiring import Diagram
 from ..errors import DiagramError, TooLargeError
 from ..progress import progress_bar
@@ -244,8 +245,7 @@ def tcount(g: Any) -> int:
 
 
 def count_non_stabilisers(diagram: Diagram) -> int:
-    found = ((x.generator, x.dim) for x in diagram.vertices.values() if x.dim > 1)
-    return sum(isinstance(x, Labelled) and stabiliser_parts(label_of(x), dim) is None for x, dim in found)
+    return sum(stabiliser_parts(label, dim) is None for label, dim in labels_of(diagram))
 
 
 def _others(diagram: Diagram) -> list[int]:

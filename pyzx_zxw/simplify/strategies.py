@@ -1,11 +1,11 @@
-"""The simplifiers, under PyZX's names. They work in place, on our graphs and on plain PyZX graphs."""
+"""The simplifiers that are lists of rules. They work in place, on our graphs and on plain PyZX graphs."""
 
 from .. import rules
 from ..diagram.arranging import separate_if
 from ..diagram.wiring import Diagram
 from ..rewriting.direct import either
 from ..rewriting.holding import VertexFilter
-from ..rewriting.rule import AnyGraph, Rule, exhaust_rule, rewrite_graph
+from ..rewriting.rule import AnyGraph, exhaust_rule, rewrite_graph
 from ..rewriting.worklist import exhaust
 
 _FUSION = (rules.green_fusion, rules.pink_fusion, rules.w_fusion)
@@ -76,11 +76,10 @@ def basic_simp(g: AnyGraph, matchf: VertexFilter | None = None, *, progress: boo
     return rewrite_graph(g, lambda diagram: simplify_basically(diagram, progress), matchf=matchf)
 
 
-def basic_rules(diagram: Diagram) -> tuple[Rule, ...]:
-    return (*BASIC, *_MIXED) if diagram.is_mixed else BASIC
+def basic_pass(diagram: Diagram, progress: bool | None) -> bool:
+    basic = (*BASIC, *_MIXED) if diagram.is_mixed else BASIC
+    return exhaust(diagram, basic, progress) | exhaust_rule(rules.closed_piece, diagram)
 
 
 def simplify_basically(diagram: Diagram, progress: bool | None) -> bool:
-    return separate_if(
-        exhaust(diagram, basic_rules(diagram), progress) | exhaust_rule(rules.closed_piece, diagram), diagram
-    )
+    return separate_if(basic_pass(diagram, progress), diagram)

@@ -6,8 +6,7 @@ from typing import NamedTuple
 from ..algebra import expressions, label_maps, symbolic, tolerances
 from ..algebra.labels import Phases
 from ..algebra.scalar import Scalar
-from ..diagram.generators import Labelled, label_of
-from ..diagram.variables import variables_of
+from ..diagram.variables import labels_of, variables_of
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from .exact import exact_entries, first_float
@@ -71,8 +70,7 @@ def _closed_formula(diagram: Diagram, is_asked_for: bool) -> Value | str:
 
 
 def _has_large_floats(diagram: Diagram) -> bool:
-    found = (
-        (label_of(x.generator), x.dim) for x in diagram.vertices.values() if isinstance(x.generator, Labelled)
+    sizes = (
+        label_maps.label_sizes(x, dim).max() for x, dim in labels_of(diagram) if not isinstance(x, Phases)
     )
-    sizes = (label_maps.label_sizes(x, dim).max() for x, dim in found if not isinstance(x, Phases))
     return any(size * tolerances.ROUNDING > tolerances.ACCURACY for size in sizes)

@@ -75,15 +75,13 @@ def of_listing(entries: NonZeroEntries) -> Estimate:
     return Estimate(entries.levels, weights.values, errors, weights.exponents).scaled(entries.scalar)
 
 
-def estimate(
-    diagram: Diagram, budget: int, reduces: bool = False, max_work: float = routes.MAX_TIME
-) -> Estimate:
+def estimate(diagram: Diagram, budget: int, reduces: bool = False) -> Estimate:
     """In floats. Listing comes first, since it keeps small entries beside large ones.
 
     Unless it `reduces`, it owes nothing to the simplifier or to the reader of normal forms.
     """
     route = routes.within(
-        model_of(diagram, reads_forms=reduces), max_work / 2, budget // 2, reduces, lists=True
+        model_of(diagram, reads_forms=reduces), routes.MAX_TIME / 2, budget // 2, reduces, lists=True
     )
     if isinstance(route, NonZeroEntries):
         return of_listing(route)
@@ -91,13 +89,13 @@ def estimate(
     size = route.plan.size(network.open)
     check_memory(_COPIES * size * ENTRY_BYTES, budget, "Listing the entries of this diagram")
     if network.error == math.inf:
-        return refined(diagram, max_work, budget, reduces)
+        return refined(diagram, routes.MAX_TIME, budget, reduces)
     if network.scalar.is_zero:
         return _of_numbers({}, len(network.open))
     try:
         twin, (array, exponent) = contract(network.shared(), steps, seed=0), contract(network, steps)
     except UnderflowError:
-        return refined(diagram, max_work, budget, reduces)
+        return refined(diagram, routes.MAX_TIME, budget, reduces)
     common = max(exponent if array.any() else twin.exponent, twin.exponent if twin.array.any() else exponent)
     values, twins = (shifted(x.ravel(), max(e - common, -3000)) for x, e in ((array, exponent), twin))
     errors = abs(twins - values) + (jitter.SIZE + network.error) * abs(values)
@@ -199,7 +197,9 @@ def _in_long_floats(
     bounds = program.run(Bounds(_log_sizes))[0] / math.log(2)
     kept = np.flatnonzero(bounds > -np.inf)
     for bits in _PRECISIONS:
-        found = _run(program, LongFloats(bits, meter), bounds[kept], kept, levels_of(program, kept, shape))
+        found = _run(
+            program, LongFloats(bits, meter), bounds[kept], kept, levels_of(program.levels, kept, shape)
+        )
         size, error = found.log_sizes()
         if error <= max(size + _SETTLED, enough) - depth:
             return found

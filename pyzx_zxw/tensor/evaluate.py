@@ -3,7 +3,7 @@
 import math
 import warnings
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..algebra.numbers import ComplexArray
 from ..algebra.scalar import check_float_range, in_float_range
@@ -16,19 +16,11 @@ from .decomposition import Decomposition
 from .limits import check_result, result_bytes, size_text
 from .listing import NonZeroEntries
 from .rounded import Job, Rounded, rounded
+from .running import Partial
 from .spreading import Workers
 
 # A larger binary exponent may take entries out of the range of floats.
 _SAFE_EXPONENT = 600
-
-
-class Scaled(NamedTuple):
-    """The tensor array · 2^exponent."""
-
-    array: ComplexArray
-    exponent: int
-    # Whether a pink spider was summed in the Fourier basis, which leaves noise where entries are 0.
-    is_noisy: bool = False
 
 
 @dataclass(frozen=True)
@@ -97,7 +89,7 @@ def _warn(error: float, is_inherent: bool) -> None:
     warnings.warn(warning, stacklevel=users_stack_level())
 
 
-def scaled(diagram: Diagram, budget: int, reduces: bool = False, is_careful: bool = False) -> Scaled:
+def scaled(diagram: Diagram, budget: int, reduces: bool = False) -> Partial:
     """The tensor of a well-formed diagram, however large or small its entries are. It is not sliced.
 
     Unless it `reduces`, it owes nothing to the simplifier, and so can check it.
@@ -105,7 +97,7 @@ def scaled(diagram: Diagram, budget: int, reduces: bool = False, is_careful: boo
     check_result(diagram, budget)
     job = Job(diagram, "auto", Workers(None, budget), False, reduces, may_slice=False)
     array, mantissa, exponent, *_ = rounded(job, ACCURACY / 4)
-    return Scaled(arrays.times(array, mantissa), exponent if array.any() else 0)
+    return Partial(arrays.times(array, mantissa), exponent if array.any() else 0)
 
 
 def cost(diagram: Diagram, optimize: Any, max_memory: Any) -> Cost:

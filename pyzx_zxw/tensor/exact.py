@@ -86,7 +86,7 @@ def exact_entries(
     numbers, places = _run(program, meter, budget, None, lambda done, total: None)
     kept = np.flatnonzero(np.array([*map(bool, numbers)], bool)[places])
     meter.spend(500 * len(kept))
-    strings = levels_of(program, kept, diagram.shape).T.tolist()
+    strings = levels_of(program.levels, kept, diagram.shape).T.tolist()
     return {tuple(levels): numbers[i] for levels, i in zip(strings, places[kept].tolist(), strict=True)}
 
 

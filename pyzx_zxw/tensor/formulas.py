@@ -15,7 +15,7 @@ from ..algebra.label_maps import is_exact_label
 from ..algebra.polynomials import Monomial, Polynomial, Variable
 from ..algebra.scalar import Scalar, number_part
 from ..diagram.normal import Levels
-from ..diagram.variables import symbolic_labels
+from ..diagram.variables import labels_of
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
 from . import routes
@@ -197,9 +197,9 @@ def formula_of(diagram: Diagram, max_work: float, budget: int, reduces: bool = F
     ring = Polynomials(program.uses, meter, budget)
     (found,) = program.run(ring)
     kept = np.flatnonzero(found.astype(bool))
-    strings = levels_of(program, kept, diagram.shape).T.tolist()
+    strings = levels_of(program.levels, kept, diagram.shape).T.tolist()
     is_exact = not first_float(diagram) and all(
-        is_exact_label(x, diagram.vertices[v].dim) for v, x in symbolic_labels(diagram).items()
+        is_exact_label(x, dim) for x, dim in labels_of(diagram) if x.variables
     )
     known: dict[frozenset[tuple[int, int]], Expression] = {}
     entries = {}

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from fractions import Fraction
-from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +12,8 @@ import numpy as np
 from ..algebra.numbers import ComplexArray
 from ..algebra.scalar import Scalar
 from ..diagram import composition
-from ..diagram.variables import polynomials_in, substitute, variables_of
+from ..diagram.normal import entry_count
+from ..diagram.variables import substitute, variables_in, variables_of
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError, UnboundError
 from . import arrays, routes
@@ -65,7 +65,7 @@ class Grouping:
         It may be one of SciPy's sparse arrays.
         """
         if piece not in self._matrices:
-            self._matrices[piece], side = None, _levels(piece.output_dims)
+            self._matrices[piece], side = None, entry_count(piece.output_dims)
             with suppress(TooLargeError, UnboundError):
                 if self._is_mixed and not self._is_exact and _MAX_DENSE_SIDE < side <= _MAX_MATRIX:
                     self._matrices[piece] = self._listed(piece, side)
@@ -144,11 +144,11 @@ class Grouping:
     # Choosing
 
     def _size(self, wires: Collection[int]) -> int:
-        return _levels(self._dims[wire] for wire in wires)
+        return entry_count(self._dims[wire] for wire in wires)
 
     def time(self, diagram: Diagram) -> float:
         if names := sorted(variables_of(diagram)):
-            diagram, bits = composition.copy(diagram), _bits(diagram)
+            diagram, bits = composition.copy(diagram), {x.name for x in variables_in(diagram) if x.is_bool}
             substitute(diagram, {name: 1 if name in bits else 0.3 + i / 97 for i, name in enumerate(names)})
         try:
             route = routes.whole(routes.model_for(diagram, "auto"), "auto", self._budget, reduces=True)
@@ -208,17 +208,6 @@ class Grouping:
             if applying < 2 * time and applying + self.time(self.peeled.within(whole.cone)) < 2 * time:
                 return [(whole, True)]
         return None if len(self.terms) > 1 and self.time(self.pruned()) < time else split
-
-
-def _levels(dims: Iterable[int]) -> int:
-    """Their product, or a lower bound that is beyond all memory."""
-    return math.prod(islice((dim for dim in dims if dim > 1), 80))
-
-
-def _bits(diagram: Diagram) -> set[str]:
-    return {
-        x.name for terms in polynomials_in(diagram) for monomial, _ in terms for x, _ in monomial if x.is_bool
-    }
 
 
 def sandwich(state: Diagram, operator: Diagram) -> Diagram:

@@ -110,8 +110,7 @@ class Model:
 
     @property
     def entries(self) -> int:
-        """Those of its tensor, or a lower bound that is beyond all memory."""
-        return math.prod(sorted(map(self.dim_of, self.open))[-64:])
+        return normal.entry_count(map(self.dim_of, self.open))
 
     @property
     def is_flat(self) -> bool:
@@ -200,7 +199,7 @@ class _Reader:
                 if isinstance(vertex.generator, Matrix):
                     self._matrix(vertex.generator, inputs, outputs)
                 else:
-                    self._splitter(vertex.generator, inputs, outputs)
+                    define(vertex.generator, self, inputs, outputs)
             elif isinstance(vertex.generator, MixedBox) and v not in inner:
                 sides = dict.fromkeys(leg.side for leg in diagram.legs(v))
                 self._mixed_box(vertex.generator, [x for side in sides for x in legs[v, side]])
@@ -293,12 +292,6 @@ class _Reader:
             stored, legs, self._flags = flagged(stored, levels), legs + flag, self._flags + count
         self._store(legs, stored, is_unitary)
 
-    def _splitter(self, splitter: Splitter, inputs: list[int], outputs: list[int]) -> None:
-        legs = [*outputs, *inputs] if splitter.merges else [*inputs, *outputs]
-        self._store(legs, Digits(splitter.m, splitter.n), True)
-        self._digits.append(table := self.model.tables[-1])
-        table.is_reshape = True
-
     def _mixed_box(self, box: MixedBox, legs: list[int]) -> None:
         """A box for each dimension, and a table that ties it to the least."""
         groups: dict[int, list[int]] = defaultdict(list)
@@ -346,7 +339,12 @@ class _Reader:
         self.model.characters.append(Character(self._place, (a, b), weight % self.dim))
 
     def table(self, legs: Legs, runs: Sequence[Run]) -> None:
-        self.model.tables.append(Table(self._place, tuple(legs), runs))
+        if isinstance(runs, Digits):
+            self._store(legs, runs, True)
+            self._digits.append(table := self.model.tables[-1])
+            table.is_reshape = True
+        else:
+            self.model.tables.append(Table(self._place, tuple(legs), runs))
 
     def split(self, source: int, targets: Legs) -> None:
         if not targets:

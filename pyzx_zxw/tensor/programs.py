@@ -209,8 +209,8 @@ def program_of(route: Route, budget: int) -> Program:
     return Replay(route, budget) if isinstance(route, NonZeroEntries) else Contraction(route, budget)
 
 
-def levels_of(program: Program, positions: IntArray, shape: Sequence[int]) -> IntArray:
-    """Where these of its entries stand in the tensor."""
-    if program.levels is not None:
-        return program.levels[:, positions]
+def levels_of(listed: IntArray | None, positions: IntArray, shape: Sequence[int]) -> IntArray:
+    """Where some entries stand in a tensor, of those `listed` or else of all in order."""
+    if listed is not None:
+        return listed[:, positions]
     return np.array(np.unravel_index(positions, shape) if shape else np.zeros((0, len(positions))), np.int64)

@@ -135,7 +135,7 @@ def fingerprints(
             inverses = [[math.prod(pow(x.denominator, -n, p) for x, n in uses) % p] for p in primes]
             entries = ring.multiply(program.run(ring), ring.multiply(ring.lift(scalar), np.array(inverses)))
         kept = np.flatnonzero(entries.any(axis=0))
-        strings = levels_of(program, kept, shape).T.tolist()
+        strings = levels_of(program.levels, kept, shape).T.tolist()
         found.append({tuple(xs): tuple(x) for xs, x in zip(strings, entries.T[kept].tolist(), strict=True)})
     return found
 
