@@ -22,7 +22,7 @@ from ..formats.values import located
 from ..guards import closed_to_pyzx
 from ..memory import within_limits
 from ..qubits.importing import import_graph
-from ..rewriting.rule import AnyGraph, as_graph
+from ..rewriting.graphs import AnyGraph, as_graph
 from .graph import Graph
 from .pyzx_gates import gates_of_pyzx, is_for_pyzx
 

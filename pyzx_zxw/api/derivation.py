@@ -17,7 +17,8 @@ from ..formats.values import located
 from ..memory import within_limits
 from ..proofs import custom
 from ..proofs.steps import Chain, Step, advance
-from ..rewriting.rule import Rule, checked_arguments, our_diagram
+from ..rewriting.graphs import our_diagram
+from ..rewriting.rule import Rule, checked_arguments
 from ..rewriting.scripts import MAX_STEPS
 from .graph import Graph
 

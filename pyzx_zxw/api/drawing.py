@@ -32,7 +32,8 @@ from ..layouts.places import arrange
 from ..layouts.skeleton import wants_edges
 from ..memory import within_limits
 from ..proofs.tabulating import entries_of
-from ..rewriting.rule import Rule, our_diagram
+from ..rewriting.graphs import our_diagram
+from ..rewriting.rule import Rule
 from ..tensor.exact import exact_entries, first_float
 from ..tensor.formulas import whole_formula
 from ..tensor.limits import check_result, memory_budget

@@ -16,7 +16,7 @@ from ..circuit.peephole import merge_gates
 from ..errors import CircuitError, ExtractionError
 from ..memory import within_limits
 from ..qubits.importing import QubitGraph
-from ..rewriting.rule import as_graph
+from ..rewriting.graphs import as_graph
 from .circuit import Circuit
 from .conversion import from_pyzx, to_pyzx, uniform_dim
 from .graph import Graph

@@ -11,7 +11,7 @@ from ..errors import TooLargeError
 from ..tensor.estimates import Estimate, estimate, refined
 from ..tensor.exact import exact_entries, small_program
 from ..tensor.limits import ENTRY_BYTES, check_memory
-from ..tensor.model import model_of
+from ..tensor.reading import model_of
 from ..tensor.residues import fingerprints
 from ..tensor.rings import Meter
 from . import overlaps

@@ -26,8 +26,9 @@ from .generators import BOUNDARY, PLAIN_GREEN, Generator, Hadamard, ZBox
 from .greens import dimension_between, green_at, link, set_green, unmix
 from .matrix import Matrix
 from .mixed import MixedBox, Splitter
+from .vertex import Vertex
 from .wires import Port, Side, Wire, direction, is_side
-from .wiring import Diagram, Vertex
+from .wiring import Diagram
 
 _OUR_TYPES = {
     VertexType.Z: "zxw.ZSpider(angles)",

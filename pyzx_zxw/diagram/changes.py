@@ -10,8 +10,9 @@ from ..algebra.scalar import Scalar, rebase
 from ..errors import DerivationError
 from . import composition
 from .generators import Boundary, same_generator
+from .vertex import VertexState
 from .wires import Wire
-from .wiring import Diagram, Journal, VertexState
+from .wiring import Diagram, Journal
 
 KeptWire: TypeAlias = tuple[Wire, dict[str, Any] | None]
 

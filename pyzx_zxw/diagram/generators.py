@@ -1,9 +1,9 @@
 """The vertex types. Each says here, once, which legs it takes, what it means and how it is drawn."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, ClassVar, NamedTuple, Protocol, overload
+from typing import Any, ClassVar, overload
 
 from pyzx.symbolic import Poly
 from pyzx.utils import VertexType
@@ -12,44 +12,10 @@ from ..algebra import expressions, label_maps, labels, symbolic
 from ..algebra.expressions import Value
 from ..algebra.labels import Box, Label, PhasePolynomial, Phases
 from ..algebra.modular import as_dimension, as_integer
-from ..algebra.numbers import Angle, ComplexArray, Number
+from ..algebra.numbers import Angle, ComplexArray
 from ..algebra.text import label_text, polynomial_text
 from ..errors import DiagramError
-
-Legs = Sequence[int]
-
-
-class Run(NamedTuple):
-    """Entries of a sparse tensor: a level for each leg, where None is one j that runs over 1 … d−1."""
-
-    levels: tuple[int | None, ...]
-    value: Number = 1
-
-    def places(self, dim: int) -> Iterator[tuple[int, ...]]:
-        """The levels of each entry."""
-        for j in range(1, dim if None in self.levels else 2):
-            yield tuple(j if x is None else x for x in self.levels)
-
-
-class Semantics(Protocol):
-    """The few kinds of factor that vertex types are defined by. Each leg is a variable in Z_d."""
-
-    dim: int
-
-    def copy(self, legs: Legs, label: Label) -> None:
-        """a_j where all the legs equal j."""
-
-    def linear(self, terms: Iterable[tuple[int, int]], constant: int) -> None:
-        """1 where Σ coefficient · leg + constant ≡ 0, for the (leg, coefficient) in `terms`."""
-
-    def hadamard(self, a: int, b: int, weight: int) -> None:
-        """ω^{weight·a·b} / √d."""
-
-    def split(self, source: int, targets: Legs) -> None:
-        """1 where at most one target is non-zero and the targets add up to the source."""
-
-    def table(self, legs: Legs, runs: Sequence[Run]) -> None:
-        """A sparse tensor."""
+from .semantics import Legs, Run, Semantics
 
 
 class Generator:

@@ -14,7 +14,8 @@ from ..algebra.modular import as_dimension, as_dimensions, as_integer
 from ..algebra.numbers import Number
 from ..algebra.tolerances import ROUNDING
 from ..errors import DiagramError, DimensionError, TooLargeError
-from .generators import Generator, Legs, Run, Semantics
+from .generators import Generator
+from .semantics import Legs, Run, Semantics
 from .stored import Stored, as_values
 
 MAX_SIDE, _MAX_NAME = 2**62, 100

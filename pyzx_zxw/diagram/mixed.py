@@ -13,7 +13,8 @@ from ..algebra.modular import MAX_DIM, as_wire_dimension
 from ..algebra.numbers import IntArray
 from ..errors import DiagramError, DimensionError, TooLargeError
 from ..memory import available_memory
-from .generators import Generator, Labelled, Legs, Semantics, ZBox, green
+from .generators import Generator, Labelled, ZBox, green
+from .semantics import Legs, Semantics
 from .stored import Stored
 
 # For each level of such a table: its places, its value, and what a contraction makes of them.

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..algebra import label_maps, numbers
 from ..algebra.numbers import IntArray, Number
 from ..algebra.tolerances import ROUNDING
-from .generators import Run
+from .semantics import Run
 
 
 class Stored(Sequence[Run]):

@@ -8,7 +8,8 @@ from ..algebra.scalar import Scalar
 from ..diagram.changes import Change, KeptWire
 from ..diagram.generators import Boundary, Hadamard, ZBox
 from ..diagram.translation import node_of, wire_of
-from ..diagram.wiring import Diagram, VertexState
+from ..diagram.vertex import VertexState
+from ..diagram.wiring import Diagram
 from ..kernel.arithmetic import box
 from ..kernel.matcher import Wire
 from ..kernel.notation import Node

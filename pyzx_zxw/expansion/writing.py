@@ -7,9 +7,9 @@ from typing import Any
 from ..algebra.scalar import Scalar
 from ..diagram.changes import Change, KeptWire, Part
 from ..diagram.translation import generator_of, node_of
+from ..diagram.vertex import VertexState
 from ..diagram.wires import OPPOSITE, direction
 from ..diagram.wires import Wire as SidedWire
-from ..diagram.wiring import VertexState
 from ..kernel.checker import REDRAW, Move
 from ..kernel.matcher import Wire, placed, same_node
 from ..kernel.notation import Port

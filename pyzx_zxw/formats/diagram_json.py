@@ -4,7 +4,8 @@ from typing import Any
 
 from ..algebra.scalar import NO_DIM
 from ..diagram.variables import variables_of
-from ..diagram.wiring import Diagram, VertexState
+from ..diagram.vertex import VertexState
+from ..diagram.wiring import Diagram
 from ..errors import FormatError
 from . import files, parts
 from .pyzx_json import read_pyzx

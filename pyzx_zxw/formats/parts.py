@@ -18,8 +18,8 @@ from ..diagram.generators import Generator, ZBox, ZSpider, is_mixed, is_ordered,
 from ..diagram.matrix import MAX_SIDE, Matrix, checked_matrix, compact, stored_in
 from ..diagram.mixed import MixedBox, Splitter
 from ..diagram.stored import Stored
+from ..diagram.vertex import VertexState, check_label
 from ..diagram.wires import Wire, is_side
-from ..diagram.wiring import VertexState, check_label
 from ..errors import FormatError
 from .values import (
     MAX_POWER,

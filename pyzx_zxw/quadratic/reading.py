@@ -11,13 +11,13 @@ from ..diagram.generators import (
     Dualiser,
     Hadamard,
     Multiplier,
-    Semantics,
     XSpider,
     ZBox,
     define,
     green,
     label_of,
 )
+from ..diagram.semantics import Semantics
 from ..diagram.wires import OPPOSITE, Port, Wire
 from ..diagram.wiring import Diagram
 from .form import ONE, QuadraticForm, is_tame

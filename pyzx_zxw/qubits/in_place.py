@@ -12,7 +12,8 @@ import pyzx
 from pyzx.symbolic import Poly
 from pyzx.utils import VertexType
 
-from ..diagram.generators import Generator, Legs, Semantics, ZSpider
+from ..diagram.generators import Generator, ZSpider
+from ..diagram.semantics import Legs, Semantics
 from ..diagram.wiring import Diagram
 from ..errors import DiagramError
 from .exporting import Exporter, multiply_scalar

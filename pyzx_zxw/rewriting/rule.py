@@ -10,20 +10,19 @@ from importlib import import_module
 from itertools import islice
 from typing import Any, Self, TypeAlias, TypeVar
 
-from pyzx.graph.base import BaseGraph
 from pyzx.rewrite import Rewrite
 
 from ..algebra.modular import as_dimension
 from ..diagram.arranging import separate
-from ..diagram.backend import Backend, diagram_in
+from ..diagram.backend import Backend
 from ..diagram.generators import Generator, ZBox, label_of
 from ..diagram.wires import Wire
 from ..diagram.wiring import Diagram
 from ..errors import DiagramError, TooLargeError, UnboundError
-from ..memory import within_limits
-from ..qubits.in_place import WriteBack, read_qubit_graph, rewrite_qubit_graph, would_shrink
+from ..qubits.in_place import WriteBack, would_shrink
+from .graphs import AnyGraph, as_graph, our_diagram, read_graph, rewrite_graph
 from .helptext import direction, help_text
-from .holding import VertexFilter, holding, rejected_by
+from .holding import VertexFilter, rejected_by
 from .obstacles import obstacle
 from .options import Options, checked, option_names
 from .pattern import describe
@@ -31,7 +30,6 @@ from .site import Match, Mismatch, Site
 from .terms import Equation, Terms
 from .worklist import exhaust, long_run
 
-AnyGraph: TypeAlias = BaseGraph[Any, Any]
 Rewriting: TypeAlias = Callable[[], None]
 Plan: TypeAlias = Callable[..., Rewriting]
 # The matches worth checking that are anchored at these vertices. Each comes in one order only.
@@ -42,38 +40,6 @@ T = TypeVar("T")
 
 MAX_CANDIDATES = 2_000_000
 UNKNOWN = "it depends on the value of a variable"
-
-
-@within_limits
-def rewrite_graph(
-    graph: AnyGraph,
-    rewrite: Callable[[Diagram], bool],
-    write_back: WriteBack = "if smaller",
-    matchf: VertexFilter | None = None,
-) -> bool:
-    """Run `rewrite` in place, on our graph or a plain PyZX graph, but for what `matchf` rejects."""
-    held = rejected_by(matchf, as_graph(graph))
-    if not isinstance(graph, Backend):
-        return rewrite_qubit_graph(graph, rewrite, write_back, held)
-    with holding(diagram_in(graph), held):
-        return rewrite(diagram_in(graph))
-
-
-def read_graph(graph: AnyGraph) -> Diagram:
-    return diagram_in(graph) if isinstance(graph, Backend) else read_qubit_graph(as_graph(graph))
-
-
-def our_diagram(graph: AnyGraph, user: str) -> Diagram:
-    if not isinstance(as_graph(graph), Backend):
-        raise DiagramError(f"{user} needs a zxw.Graph. Convert PyZX's graph with zxw.from_pyzx(g).")
-    assert isinstance(graph, Backend)
-    return diagram_in(graph)
-
-
-def as_graph(graph: object) -> AnyGraph:
-    if not isinstance(graph, BaseGraph):
-        raise DiagramError(f"Expected a graph, not {graph!r:.60}. For a circuit c, pass c.to_graph().")
-    return graph
 
 
 def always(diagram: Diagram, match: Match) -> bool:

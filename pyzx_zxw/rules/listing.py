@@ -13,14 +13,10 @@ from ..algebra.numbers import Number, total
 from ..algebra.scalar import Scalar
 from ..algebra.symbolic import SymbolicBox
 from ..diagram import normal
-from ..diagram.generators import (
-    Generator,
-    Legs,
-    Run,
-    define,
-)
+from ..diagram.generators import Generator, define
 from ..diagram.mixed import Splitter
 from ..diagram.normal import Entries, Levels
+from ..diagram.semantics import Legs, Run
 from ..diagram.wires import direction, number_of
 from ..errors import TooLargeError
 from ..rewriting.site import Mismatch, require

@@ -20,17 +20,10 @@ from ..progress import progress_bar
 from ..quadratic.elimination import Fusion, reduce, sum_out
 from ..quadratic.form import ONE, QuadraticForm
 from ..quadratic.reading import LINEAR, Reading
+from ..rewriting.graphs import AnyGraph, as_graph, read_graph, rewrite_graph
 from ..rewriting.holding import VertexFilter
 from ..rewriting.regions import in_each_region, regions
-from ..rewriting.rule import (
-    AnyGraph,
-    as_graph,
-    exhaust_rule,
-    read_graph,
-    rewrite_graph,
-    taking_qubit_graphs,
-    try_rule,
-)
+from ..rewriting.rule import exhaust_rule, taking_qubit_graphs, try_rule
 from ..rewriting.worklist import exhaust, long_run
 from . import graph_like
 from .mixed import reduce_regions

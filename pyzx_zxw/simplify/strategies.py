@@ -4,8 +4,9 @@ from .. import rules
 from ..diagram.arranging import separate_if
 from ..diagram.wiring import Diagram
 from ..rewriting.direct import either
+from ..rewriting.graphs import AnyGraph, rewrite_graph
 from ..rewriting.holding import VertexFilter
-from ..rewriting.rule import AnyGraph, exhaust_rule, rewrite_graph
+from ..rewriting.rule import exhaust_rule
 from ..rewriting.worklist import exhaust
 
 _FUSION = (rules.green_fusion, rules.pink_fusion, rules.w_fusion)

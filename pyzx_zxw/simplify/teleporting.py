@@ -16,9 +16,9 @@ from ..quadratic.elimination import reduce
 from ..quadratic.reading import Reading
 from ..qubits.exporting import multiply_scalar
 from ..qubits.in_place import read_qubit_graph
+from ..rewriting.graphs import AnyGraph, as_graph
 from ..rewriting.holding import holding
 from ..rewriting.regions import regions
-from ..rewriting.rule import AnyGraph, as_graph
 
 G = TypeVar("G", bound=AnyGraph)
 

@@ -8,7 +8,8 @@ from ..diagram.mixed import Splitter
 from ..diagram.unfolding import form_size
 from ..diagram.wiring import Diagram
 from ..errors import TooLargeError
-from ..rewriting.rule import AnyGraph, our_diagram, try_rule
+from ..rewriting.graphs import AnyGraph, our_diagram
+from ..rewriting.rule import try_rule
 from ..rewriting.terms import MAX_WIRES
 from ..rewriting.worklist import exhaust
 

@@ -17,9 +17,9 @@ from .bonds import ordinary, spanning_path
 from .evaluate import finished
 from .exporting import plain_network
 from .limits import ENTRY_BYTES, check_result, memory_budget, size_text
-from .model import model_of
 from .network import Network
 from .quimb_steps import converter
+from .reading import model_of
 from .rounded import Rounded
 from .running import Partial
 

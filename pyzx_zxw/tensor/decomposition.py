@@ -25,9 +25,9 @@ from ..quadratic.summands import Summand, reduced_summand
 from . import halves
 from .balls import Ball
 from .model import Model
-from .splitting import Branch, Splitter, Value, term_cost
 from .spreading import Workers
 from .stabiliser import form_of
+from .tree import Branch, Tree, Value, term_cost
 
 # Where the value of a task is added, as a list and a place in it; and its share of all the work.
 _Slot: TypeAlias = tuple[list[Value], int, float]
@@ -56,7 +56,7 @@ class Decomposition:
     scalar: Scalar
     root: Summand
     open: tuple[int, ...]
-    splitter: Splitter
+    tree: Tree
     # In passes over one entry: a bound, or an estimate once it is `probed`.
     time: int = 0
 
@@ -71,7 +71,7 @@ class Decomposition:
         root = self.root
         count = len({v for v, _ in root.labels()})
         others = count - len(splits.t_powers(root))
-        leaves = (n for n in range(count + 1) if self.splitter.is_leaf(n, max(n - others, 0)))
+        leaves = (n for n in range(count + 1) if self.tree.is_leaf(n, max(n - others, 0)))
         leaf = halves.BYTES * halves.entries(root.dim, max(leaves, default=0))
         return _memory_beside_leaves(self.root, self.open) + leaf
 
@@ -87,7 +87,7 @@ class Decomposition:
         for _ in range(_PROBES):
             term = self.entry(tuple(rng.randrange(dim) for _ in range(count)))
             # An entry that is 0 says nothing about the others.
-            each = math.inf if term.scalar.is_zero else self.splitter.probe(term, rng, 2 * stake, work)
+            each = math.inf if term.scalar.is_zero else self.tree.probe(term, rng, 2 * stake, work)
             total += dim**count * (term_cost(self.root.size) + each) / _PROBES
             if total > self.time:
                 return self
@@ -98,9 +98,9 @@ class Decomposition:
         root, dim = self.root, self.root.dim
         if any(first_float_level(label, dim) for _, label in root.labels()):
             return None
-        splitter = replace(self.splitter, order=_order(root))
-        ratio = _bound(replace(self, splitter=splitter)) / _bound(self)
-        return replace(self, splitter=splitter, time=int(self.time * ratio))
+        tree = replace(self.tree, order=_order(root))
+        ratio = _bound(replace(self, tree=tree)) / _bound(self)
+        return replace(self, tree=tree, time=int(self.time * ratio))
 
     def floats(self, workers: Workers, progress: bool | None) -> tuple[ComplexArray, complex, int, float]:
         """The tensor as array · mantissa · 2^exponent, and its error as a share of its largest entry."""
@@ -130,7 +130,7 @@ class Decomposition:
         """The tasks are added in a fixed order, so the result does not depend on who finishes first."""
         factors: dict[tuple[int, ...], list[Value]] = {}
         variables, done = sorted({*self.open}), 0.0
-        title = "Decomposing exactly" if self.splitter.order else "Decomposing"
+        title = "Decomposing exactly" if self.tree.order else "Decomposing"
         with (
             progress_bar(title, progress) as report,
             closing(self._run(self._tasks(factors), workers)) as runs,
@@ -148,7 +148,7 @@ class Decomposition:
         self, tasks: Iterator[tuple[_Slot, Branch]], workers: Workers
     ) -> Generator[tuple[_Slot, Value], None, None]:
         if workers.executor is None:
-            yield from ((slot, self.splitter.value(branch)) for slot, branch in tasks)
+            yield from ((slot, self.tree.value(branch)) for slot, branch in tasks)
             return
         flying: deque[tuple[_Slot, Future[Value]]] = deque()
         try:
@@ -156,7 +156,7 @@ class Decomposition:
                 if len(flying) == _IN_FLIGHT * workers.count:
                     yield flying[0][0], flying[0][1].result()
                     flying.popleft()
-                flying.append((slot, workers.executor.submit(self.splitter.value, branch)))
+                flying.append((slot, workers.executor.submit(self.tree.value, branch)))
             for slot, future in flying:
                 yield slot, future.result()
         finally:
@@ -165,17 +165,17 @@ class Decomposition:
 
     def _tasks(self, factors: dict[tuple[int, ...], list[Value]]) -> Iterator[tuple[_Slot, Branch]]:
         """Each entry gets a list in `factors`: its scalar, and a sum for each of its pieces."""
-        dim, count, splitter = self.root.dim, len({*self.open}), self.splitter
+        dim, count, tree = self.root.dim, len({*self.open}), self.tree
         grain = min(max(self.time / _TASKS, _MIN_TASK), _MAX_TASK) / max(self.time, 1)
         for levels in () if self.scalar.is_zero else product(range(dim), repeat=count):
             if (term := self.entry(levels)).scalar.is_zero:
                 continue
             pieces = term.pieces()
-            sums = factors[levels] = [splitter.number(term.scalar), *(splitter.zero for _ in pieces)]
-            bounds = [splitter.bound(piece) for piece in pieces]
+            sums = factors[levels] = [tree.number(term.scalar), *(tree.zero for _ in pieces)]
+            bounds = [tree.bound(piece) for piece in pieces]
             for i, (piece, bound) in enumerate(zip(pieces, bounds, strict=True), 1):
                 weight = bound / sum(bounds) / dim**count
-                for branch in splitter.branches(piece, grain / weight):
+                for branch in tree.branches(piece, grain / weight):
                     yield (sums, i, branch.share * weight), branch
 
 
@@ -210,8 +210,8 @@ def decomposition_of(model: Model, budget: int) -> Decomposition | None:
     ends = tuple(places[ids[v]] for v in model.open)
     if (room := budget - _memory_beside_leaves(root, ends)) < halves.BYTES:
         return None
-    splitter = Splitter(dim, min(room // halves.BYTES, _MAX_HALF), _order(root) if model.is_exact else None)
-    route = Decomposition(root.scalar, root._replace(scalar=Scalar(dim)), ends, splitter)
+    tree = Tree(dim, min(room // halves.BYTES, _MAX_HALF), _order(root) if model.is_exact else None)
+    route = Decomposition(root.scalar, root._replace(scalar=Scalar(dim)), ends, tree)
     return route if root.scalar.is_zero else replace(route, time=int(_bound(route)))
 
 
@@ -242,5 +242,5 @@ def _bound(route: Decomposition) -> float:
     root, ends = route.root, {*route.open}
     phases = {v: label for v, label in root.phases.items() if v not in ends}
     inner = root._replace(phases=phases, boxes={v: x for v, x in root.boxes.items() if v not in ends})
-    each = term_cost(root.size) + sum(map(route.splitter.bound, inner.pieces()))
+    each = term_cost(root.size) + sum(map(route.tree.bound, inner.pieces()))
     return float(root.dim ** len(ends) * each)

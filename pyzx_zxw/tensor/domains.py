@@ -18,7 +18,7 @@ from ..algebra.labels import Box, Label, VectorLabel
 from ..algebra.modular import is_unit
 from ..algebra.numbers import IntArray
 from ..algebra.symbolic import SymbolicBox, SymbolicEntries
-from ..diagram.generators import Run
+from ..diagram.semantics import Run
 from ..diagram.stored import Stored
 from .limits import Allowance, check_dimension
 from .model import Linear, Model, Table

@@ -25,8 +25,8 @@ from .arrays import shifted
 from .exact import exact_entries, small_program
 from .limits import ENTRY_BYTES, check_memory
 from .listing import NonZeroEntries
-from .model import model_of
 from .programs import Program, levels_of
+from .reading import model_of
 from .rings import Bounds, LongFloats, Meter, Values
 from .running import UnderflowError, contract
 from .weights import FloatWeights

@@ -21,8 +21,8 @@ from ..progress import progress_bar
 from . import residues, routes
 from .decomposition import Decomposition
 from .limits import check_result
-from .model import model_of
 from .programs import Program, levels_of, program_of
+from .reading import model_of
 from .rings import Meter, Symbols
 from .spreading import Workers
 

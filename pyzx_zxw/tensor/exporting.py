@@ -12,8 +12,9 @@ from .arrays import shifted
 from .domains import Domains
 from .factors import Dense, Fourier, Sparse
 from .limits import ENTRY_BYTES, check_memory, memory_budget
-from .model import Model, model_of
+from .model import Model
 from .network import Network, network_of
+from .reading import model_of
 
 
 def plain_network(model: Model, budget: int) -> Network:

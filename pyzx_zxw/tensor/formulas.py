@@ -21,8 +21,8 @@ from ..errors import TooLargeError
 from . import routes
 from .exact import first_float
 from .limits import check_memory
-from .model import model_of
 from .programs import COPIES, levels_of, program_of
+from .reading import model_of
 from .rings import Array, Meter, Symbols, Values
 
 # For a product of two terms, and for a term of the result.

@@ -23,7 +23,7 @@ from .estimates import of_listing
 from .exact import exact_tensor
 from .limits import ENTRY_BYTES
 from .listing import NonZeroEntries, listed_entries
-from .model import model_of
+from .reading import model_of
 from .rounded import Job, Rounded, rounded
 from .spreading import Workers
 from .terms import Term, as_product, as_sum

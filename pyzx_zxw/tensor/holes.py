@@ -15,9 +15,10 @@ from ..diagram.variables import symbolic_labels, unpack_scalar
 from ..diagram.wiring import Diagram
 from .domains import Domains
 from .factors import Dense, Factor
-from .model import Model, model_of
+from .model import Model
 from .network import Network, Sums, _Builder
 from .plan import Plan
+from .reading import model_of
 from .search import Search
 from .unitarity import Scale, circuit_scale
 

@@ -10,12 +10,13 @@ from .decomposition import Decomposition
 from .exporting import plain_network
 from .limits import check_memory, size_text, too_large
 from .listing import NonZeroEntries
-from .model import Model, model_of
+from .model import Model
 from .plan import Plan
+from .reading import model_of
 from .search import Search
 from .slicing import Slices, sliced
-from .splitting import NEVER
 from .spreading import TASKS_PER_WORKER, Workers
+from .tree import NEVER
 
 Route: TypeAlias = NonZeroEntries | Slices
 

@@ -113,7 +113,7 @@ def test_rewriting_and_contraction_reach_one_form(d, rng):
 
 
 def test_normalising_uses_the_lemmas_and_no_contraction(monkeypatch):
-    monkeypatch.setattr("pyzx_zxw.tensor.model._Reader", None)
+    monkeypatch.setattr("pyzx_zxw.tensor.reading._Reader", None)
     q = zxw.Calculus(3)
     proof = zxw.normalise(q.z_box(0, 1, [2, 3]) >> q.w_node() >> (q.hadamard() @ q.multiplier(2)))
     assert {step.rule for step in proof.steps} == {*zxw.rules.LEMMAS.values()}

@@ -20,7 +20,7 @@ from pyzx_zxw.tensor import decomposition, halves
 from pyzx_zxw.tensor.balls import Ball
 from pyzx_zxw.tensor.decomposition import decomposition_of
 from pyzx_zxw.tensor.exact import exact_entries
-from pyzx_zxw.tensor.model import model_of
+from pyzx_zxw.tensor.reading import model_of
 from pyzx_zxw.tensor.spreading import Workers
 from pyzx_zxw.tensor.stabiliser import summed_out
 from tests import oracle
@@ -31,7 +31,7 @@ PRIMES = 2, 3, 5, 7
 def route_of(g, exact=False, budget=10**9, max_entries=None):
     """With few `max_entries`, even a small diagram is split."""
     route = decomposition_of(summed_out(model_of(diagram_of(g), is_exact=exact), math.inf, 10**9), budget)
-    return replace(route, splitter=replace(route.splitter, max_entries=max_entries)) if max_entries else route
+    return replace(route, tree=replace(route.tree, max_entries=max_entries)) if max_entries else route
 
 
 def floats(route, executor=None):

@@ -9,7 +9,7 @@ import pytest
 import pyzx_zxw as zxw
 from pyzx_zxw.diagram.backend import diagram_in
 from pyzx_zxw.tensor.cones import FULL, PeeledState
-from pyzx_zxw.tensor.model import model_of
+from pyzx_zxw.tensor.reading import model_of
 from pyzx_zxw.tensor.unitarity import circuit_scale
 from tests import oracle
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import pyzx_zxw as zxw
 from pyzx_zxw import mixed
 from pyzx_zxw.diagram.backend import diagram_in
-from pyzx_zxw.tensor.model import model_of
+from pyzx_zxw.tensor.reading import model_of
 from pyzx_zxw.tensor.unitarity import circuit_scale
 from tests import oracle, randoms
 

@@ -8,7 +8,7 @@ from hypothesis import given
 
 import pyzx_zxw as zxw
 from pyzx_zxw.tensor import arrays, loops, network, plan, routes, search, slicing
-from pyzx_zxw.tensor.model import model_of
+from pyzx_zxw.tensor.reading import model_of
 from pyzx_zxw.tensor.slicing import Slices
 from tests import oracle, randoms
 from tests.oracle import assert_close

@@ -11,8 +11,8 @@ from hypothesis import given, settings
 import pyzx_zxw as zxw
 from pyzx_zxw import progress
 from pyzx_zxw.tensor import plan, routes, search
-from pyzx_zxw.tensor.model import model_of
 from pyzx_zxw.tensor.ordering import least_width
+from pyzx_zxw.tensor.reading import model_of
 from tests import oracle, randoms
 from tests.oracle import assert_close
 from tests.randoms import rngs

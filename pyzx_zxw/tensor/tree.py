@@ -40,7 +40,7 @@ def term_cost(size: int) -> int:
 
 
 @dataclass(frozen=True)
-class Splitter:
+class Tree:
     dim: int
     # The most entries that a half of a leaf may have.
     max_entries: int
@@ -162,12 +162,12 @@ def _children(branch: Branch, split: Split | None) -> Iterator[Branch]:
 
 
 @lru_cache(maxsize=4096)
-def _bound(splitter: Splitter, count: int, t_count: int) -> float:
+def _bound(tree: Tree, count: int, t_count: int) -> float:
     """For so many labels, of which `t_count` are T labels, with the best depth to stop at."""
     best, spent, terms = NEVER, 0.0, 1.0
     while count > 0 and spent < best:
-        best = min(best, spent + terms * splitter.leaf_cost(count))
-        branches, gain = splits.plain_split(splitter.dim, t_count)
+        best = min(best, spent + terms * tree.leaf_cost(count))
+        branches, gain = splits.plain_split(tree.dim, t_count)
         terms *= branches
         spent += terms * term_cost(count)
         count, t_count = count - gain, t_count - gain
