@@ -14,13 +14,13 @@ from ..comparison.entries import as_scalar
 from ..comparison.evaluating import LONG_WORK, SHORT_WORK
 from ..comparison.gaps import is_exact, scalar_gap
 from ..comparison.judge import FOR_EQUAL, FOR_RULES, judge
-from ..comparison.verdict import Pair, Verdict
+from ..comparison.verdict import Method, Pair, Verdict
 from ..diagram import composition
 from ..diagram.generators import PLAIN_GREEN, ZSpider, label_of
 from ..diagram.sheet import collapsed
 from ..diagram.variables import variables_of
 from ..diagram.wiring import Diagram
-from ..errors import TooLargeError
+from ..errors import TooLargeError, UnboundError
 from ..simplify.reduction import simplify
 from ..tensor.evaluate import scaled
 from ..tensor.exact import exact_entries
@@ -58,7 +58,7 @@ def are_equal(
     if not sides.is_exact:  # Then the tolerance holds, even if the floats have cancelled.
         both.scalar.add_scaled(1, 0)
     is_stabiliser = not has_variables and all(is_clifford(gate, dim) for gate in gates)
-    verdict = judge(
+    verdict = _is_identity(
         sides.about(both, draw([], qudits, dim)[0]), [partial(_as_unitary, is_stabiliser=is_stabiliser)]
     )
     # A state measures a difference on another scale than the entries do, so they settle a close call.
@@ -71,7 +71,7 @@ def are_equal_mixed(
     first: Sequence[Gate], second: Sequence[Gate], dims: tuple[int, ...], up_to_phase: bool
 ) -> bool:
     """Only the wires on which the gates do not cancel are compared."""
-    if all(map(_is_unitary, (*first, *second))):
+    if are_unitary := all(map(_is_unitary, (*first, *second))):
         first, second = merge_gates([*(gate.to_adjoint() for gate in reversed(first)), *second], dims), []
     used = sorted({wire for gate in (*first, *second) for wire in gate._all_wires})
     places, dim = {wire: i for i, wire in enumerate(used)}, collapsed([dims[wire] for wire in used])
@@ -79,7 +79,23 @@ def are_equal_mixed(
     if isinstance(dim, int):
         return are_equal(first, second, len(used), dim, False, up_to_phase)
     left, right = (draw(gates, len(used), dim)[0] for gates in (first, second))
-    return judge(Pair(left, right, memory_budget(None), up_to_phase), FOR_EQUAL).is_equal
+    pair = Pair(left, right, memory_budget(None), up_to_phase)
+    return (_is_identity if are_unitary else judge)(pair, FOR_EQUAL).is_equal
+
+
+def _is_identity(pair: Pair, methods: Sequence[Method]) -> Verdict:
+    """For a unitary against bare wires.
+
+    The judge refuses a factor with variables, lest it be 0. Here it is a phase, which the conjugate of the
+    first entry cancels.
+    """
+    try:
+        return judge(pair, methods)
+    except UnboundError:
+        entry = composition.conjugate(pair.left)
+        composition.plug(entry, [0] * len(entry.inputs), "in")
+        composition.plug(entry, [0] * len(entry.outputs), "out")
+        return judge(Pair(composition.tensor(pair.left, entry), pair.right, pair.budget), methods)
 
 
 def _is_unitary(gate: Gate) -> bool:
