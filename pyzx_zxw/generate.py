@@ -14,6 +14,7 @@ from .api.calculus import Calculus
 from .api.circuit import Circuit
 from .api.conversion import from_pyzx
 from .api.graph import Graph
+from .circuit.gate_list import one_dim
 from .circuit.gates import Gate
 from .diagram.backend import as_position
 from .errors import CircuitError, DiagramError
@@ -41,6 +42,7 @@ _SPIDERS = {
 
 
 def _checked_depth(circuit: Circuit, depth: int, **probabilities: float) -> int:
+    one_dim(circuit, "zxw.generate", "Join a random circuit of each dimension with @.")
     depth = as_count(depth, "The number of gates", _MAX_GATES)
     if depth and not circuit.qudits:
         raise CircuitError("There are no wires to put gates on. Ask for at least one qudit.")

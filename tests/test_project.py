@@ -172,6 +172,11 @@ def test_the_command_takes_files(tmp_path, capsys):
     circuit.write_text("DITQASM 2.0; qreg q[2][2,3]; x q[1];")
     assert main([str(circuit), "--pad", "-o", picture]) == 0
     assert "<2,0|g|2,2> = 1+0i" in capsys.readouterr().out
+    circuit.write_text("DITQASM 2.0; qreg q[2][2,3]; x q[1]; csum q[1], q[0];")
+    assert main([str(circuit), "-o", picture]) == 0
+    printed = capsys.readouterr().out
+    assert "Matrix: 6 x 6" in printed and "<1,1|g|0,0> = 1+0i" in printed and "<1,0|g|1,2> = 1+0i" in printed
+    assert "<svg" in Path(picture).read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("name", ["bad.json", "bad.qasm", "missing.json"])

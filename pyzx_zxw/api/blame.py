@@ -6,8 +6,10 @@ from contextlib import contextmanager
 
 import pyzx
 
+from ..circuit.gate_list import dims_of
 from ..circuit.gates import Gate, all_wires, moved
 from ..circuit.operations import Conditional, Noise, Operation
+from ..diagram.sheet import dim_at
 from ..diagram.wiring import Diagram
 from ..errors import DiagramError, ZXWError
 from ..formats.circuits.pyzx_gates import import_gates
@@ -49,13 +51,14 @@ def naming_gates(source: object, check: Callable[[Diagram], object], whose: str 
 
 def _gate_diagrams(source: object, whose: str) -> Iterator[tuple[str, Diagram]]:
     """The name and the diagram of each gate that is not like an earlier one."""
-    seen, dim = set(), source.dim if isinstance(source, Circuit) else 2
+    seen, dims = set(), dims_of(source) if isinstance(source, Circuit) else 2
     for number, given in enumerate(source.gates if isinstance(source, Circuit | pyzx.Circuit) else ()):
         for part in _parts(given, source):
             wires = {wire: i for i, wire in enumerate(all_wires(part))}
-            if (gate := moved(part, wires)) not in seen:
-                seen.add(gate)
-                alone = Circuit(len(wires), dim)
+            gate, own = moved(part, wires), tuple(dim_at(dims, wire) for wire in wires)
+            if (gate, own) not in seen:
+                seen.add((gate, own))
+                alone = Circuit(len(wires), own or dim_at(dims, 0))
                 alone.gates = [gate]
                 drawn = alone.to_graph(doubled=isinstance(gate, Noise))
                 yield f"Gate {number}{whose}, {given!r:.120},", diagram_of(drawn)

@@ -101,3 +101,45 @@ def test_refusals_name_the_call(name):
         getattr(zxw, name)(
             c.to_graph() if name == "extract_circuit" else c, *[3] * (name[0] in "g" or name == "embed")
         )
+
+
+@pytest.mark.parametrize("name", ["clifford_circuit", "cliffordT", "CNOT_HAD_PHASE_circuit"])
+def test_random_circuits_need_one_dimension(name):
+    with pytest.raises(zxw.DimensionError, match=r"zxw\.generate needs wires of one dimension"):
+        getattr(zxw.generate, name)(2, 5, dim=[2, 3])
+
+
+def test_errors_name_the_gate():
+    c = zxw.Circuit(2, [2, 3])
+    c.add_gate("H", 0)
+    c.add_gate("SUM", 0, 1)
+    c.add_gate("PHASE", 1, angles=[0.123, 0], controls={0: 1})
+    c.add_gate("H", 1)
+    for call in zxw.tensorfy, zxw.probabilities:
+        with pytest.raises(zxw.DiagramError, match=r"Gate 2, Gate\('PHASE'"):
+            call(c, exact=True)
+    c.add_gate("PHASE", 0, angles=[zxw.new_var("t") * zxw.new_var("t")])
+    with pytest.raises(zxw.DiagramError, match=r"Gate 4, .* not periodic"):
+        zxw.average(c, "t")
+
+
+@pytest.mark.parametrize("dims", [(2, 3), (3, 3)])
+def test_circuits_with_variables_are_compared_up_to_a_phase(dims):
+    t, b = zxw.new_var("t"), zxw.new_var("b", is_bool=True)
+
+    def turned(angle, other):
+        """A rotation of wire 1 for each level of wire 0, and then a global phase."""
+        c = zxw.Circuit(2, dims)
+        for level in range(dims[0]):
+            c.add_gate("ROT", 1, levels=(0, 1), theta=other if level else angle, phi=0.3, controls={0: level})
+        for _ in range(3):
+            c.add_gate("PHASE", 1, angles=[t, 0])
+            c.add_gate("X", 1)
+        return c
+
+    plain = zxw.Circuit(2, dims)
+    plain.add_gate("ROT", 1, levels=(0, 1), theta=t, phi=0.3)
+    assert turned(t, t).verify_equality(plain)
+    assert not turned(t, t).verify_equality(plain, up_to_global_phase=False)
+    for angle in 2 * t, t + b, t + 1 - b:
+        assert not turned(angle, t).verify_equality(plain)
