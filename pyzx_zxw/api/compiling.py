@@ -30,13 +30,13 @@ def compile(g: Evaluable, operator: Evaluable | None = None, *, max_memory: floa
     (17.0, array([32.]))
     """
     if operator is not None:
-        ket, middle, mixed = state_and_operator(g, operator)
-        if mixed is None:
+        ket, middle, experiment = state_and_operator(g, operator)
+        if experiment is None:
             return Compiled(ket, middle, max_memory)
         chances = [
-            polynomials.from_pyzx(x.p) for x in mixed.gates if isinstance(x, Noise) and x.p is not None
+            polynomials.from_pyzx(x.p) for x in experiment.gates if isinstance(x, Noise) and x.p is not None
         ]
-        return Compiled(traced_with(mixed, middle), None, max_memory, chances)
+        return Compiled(traced_with(experiment, middle), None, max_memory, chances)
     diagram = diagram_of(g)
     diagram.check()
     return Compiled(diagram, None, max_memory)

@@ -6,16 +6,16 @@ from typing import Any, TypeAlias
 from pyzx.symbolic import Poly
 
 from ..algebra import expressions
-from ..algebra.modular import as_count, as_dimension, as_dimensions, as_integer
+from ..algebra.modular import as_count, as_integer
 from ..algebra.polynomials import Variable, name_of, to_exact_poly
-from ..circuit.gate_list import MAX_WIRES
+from ..circuit.gate_list import MAX_WIRES, as_dims
 from ..constructions import calculus, hamiltonians, sums
 from ..constructions import evolution as evolving
 from ..constructions.operators import read_terms
 from ..diagram.arranging import separate
-from ..diagram.sheet import Dims, collapsed
+from ..diagram.sheet import Dims
 from ..diagram.wiring import Diagram
-from ..errors import CircuitError, DiagramError, DimensionError
+from ..errors import CircuitError, DiagramError
 from ..memory import within_limits
 from .blame import naming_gates
 from .conversion import Evaluable, diagram_of
@@ -31,11 +31,7 @@ def _finished(diagram: Diagram) -> Graph:
 
 def _as_wires(qudits: Any, dim: Any) -> tuple[int, Dims]:
     qudits = as_count(qudits, "The number of qudits", MAX_WIRES)
-    if not isinstance(dim, Iterable) or isinstance(dim, str) or getattr(dim, "ndim", 1) == 0:
-        return qudits, as_dimension(dim)
-    if len(dims := tuple(map(as_dimension, as_dimensions(dim)))) != qudits:
-        raise DimensionError(f"There are {qudits} qudits but {len(dims)} dimensions. Give one for each wire.")
-    return qudits, collapsed(dims)
+    return qudits, as_dims(dim, qudits)
 
 
 @within_limits

@@ -7,13 +7,14 @@ import pyzx
 from numpy.typing import NDArray
 
 from ..algebra.exact import Exact
+from ..circuit.gate_list import dims_of
 from ..circuit.operations import Operation
 from ..diagram import composition
 from ..diagram.wiring import Diagram
 from ..errors import DimensionError
 from ..experiments.channels import check_not_doubled
 from ..experiments.experiment import Experiment
-from ..experiments.marginals import mixed_expectation, traced_with
+from ..experiments.marginals import traced_expectation, traced_with
 from ..memory import within_limits
 from ..tensor.evaluate import Cost, cost
 from ..tensor.exact import check_exact
@@ -156,7 +157,7 @@ def expectation(
     >>> zxw.expectation(q.basis_state([2]), q.z_box(1, 1, [1, 5]))
     (5+0j)
     """
-    ket, middle, mixed = state_and_operator(state, operator)
+    ket, middle, experiment = state_and_operator(state, operator)
     if exact:
         for source, diagram, whose in (state, ket, " of the state"), (operator, middle, " of the operator"):
             with naming_gates(source, check_exact, whose):
@@ -164,11 +165,11 @@ def expectation(
     options = Options(optimize, max_memory, executor, progress)
     method = Method(strategy, backend, max_bond, exact)
     if max_bond is not None:
-        closed = sandwich(ket, middle) if mixed is None else traced_with(mixed, middle)
+        closed = sandwich(ket, middle) if experiment is None else traced_with(experiment, middle)
         return complex(tensor_by(closed, method, options))
-    if mixed is not None:
+    if experiment is not None:
         with naming_gates(state, check_exact):
-            return mixed_expectation(mixed, ket, middle, exact, method.applied_to(options))
+            return traced_expectation(experiment, ket, middle, exact, method.applied_to(options))
     return (expected_exactly if exact else expected)(ket, middle, method.applied_to(options))
 
 
@@ -177,11 +178,11 @@ def state_and_operator(state: Evaluable, operator: Evaluable) -> tuple[Diagram, 
 
     A circuit that is not unitary comes third, and the state is then the |0…0⟩ that it starts from.
     """
-    mixed = None
+    experiment = None
     if isinstance(state, Circuit | pyzx.Circuit):
         state = from_pyzx(state, measurements=True)
         if any(isinstance(gate, Operation) for gate in state):
-            mixed, state = Experiment.of(state), Circuit(state.qudits, state.dims or state.dim)
+            experiment, state = Experiment.of(state), Circuit(state.qudits, dims_of(state))
     ket, middle = state_of(state), diagram_of(operator)
     middle.check()
     check_not_doubled(ket)
@@ -196,7 +197,7 @@ def state_and_operator(state: Evaluable, operator: Evaluable) -> tuple[Diagram, 
                 f"Wire {wire} of the state has d = {dims[0]}, but there the operator takes d = {dims[1]} and "
                 f"gives d = {dims[2]}. Build both in the same dimension."
             )
-    return ket, middle, mixed
+    return ket, middle, experiment
 
 
 @within_limits

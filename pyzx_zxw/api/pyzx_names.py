@@ -25,7 +25,7 @@ def compare_tensors(t1: Any, t2: Any, preserve_scalar: bool = False, strategy: s
 
     Graphs and circuits go to `equal`. An array agrees if it does so to 1e-10 of the largest entry, however
     small that is. A tensor is the same as its matrix; otherwise arrays of different shapes differ.
-    An array with two unequal sides counts as a matrix, so pass a mixed state on two wires as its graph.
+    An array with two unequal sides counts as a matrix, so pass a state on two unequal wires as its graph.
 
     Args:
         t1: A graph or circuit, ours or PyZX's, or an array.

@@ -2,7 +2,6 @@
 
 import functools
 import math
-import sys
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -14,10 +13,10 @@ import numpy as np
 from ..algebra.modular import as_dimension
 from ..algebra.numbers import Angle, ComplexArray, reduced, unit
 from ..diagram.sheet import Dims, collapsed, dim_at
-from ..errors import CircuitError, DimensionError, FormatError
+from ..errors import CircuitError, DimensionError, FormatError, users_stack_level
 from ..tensor.evaluate import evaluate
 from .diagrams import draw
-from .gates import MAX_MATRIX_SIDE, Gate, check_gate
+from .gates import MAX_MATRIX_SIDE, Gate, check_gate, controlled_by
 from .operations import Conditional, Measurement, Noise, Operation, check_operation
 from .recognising import named_across, named_gate, snapped
 
@@ -59,11 +58,6 @@ def phase_sum(a: Angle, b: Angle) -> Angle:
     return float(total) if isinstance(total, Fraction) and total.denominator.bit_length() > 4000 else total
 
 
-def controlled_by(gate: Gate, controls: Iterable[tuple[int, int]]) -> Gate:
-    """With more wires as controls, each with its level. They are not checked."""
-    return gate._with(_controls=tuple(sorted((*gate._controls, *controls))))
-
-
 def check_side(dims: Iterable[int]) -> int:
     if (side := math.prod(dims)) > MAX_MATRIX_SIDE:
         raise FormatError(
@@ -91,14 +85,6 @@ def _is_recognised(phase: Fraction) -> bool:
     return isinstance(found := snapped(float(phase)), Fraction) and found == phase
 
 
-def _callers_level() -> int:
-    """The `stacklevel` of the first frame outside this package."""
-    frame, level = sys._getframe(1), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("pyzx_zxw."):
-        frame, level = frame.f_back, level + 1
-    return level
-
-
 class Assembly:
     """With `pad`, every wire gets the largest dimension, and each gate leaves the extra levels alone.
 
@@ -123,9 +109,9 @@ class Assembly:
         self._warnings: dict[str, None] = {}
         self._measured: dict[int, str] = {}
         self._left_out: dict[str, int] = defaultdict(int)
-        dims = [*map(as_dimension, dims)]
-        # The dimensions of the circuit's wires.
-        self.held: Dims = self.dim if pad else collapsed(dims)
+        checked = [*map(as_dimension, dims)]
+        # The dimensions of the circuit's wires, where `dims` are those of the source.
+        self.held: Dims = self.dim if pad else collapsed(checked)
 
     def sizes(self, wires: Iterable[int]) -> list[int]:
         """The dimensions that these wires will have in the circuit."""
@@ -220,7 +206,7 @@ class Assembly:
             sentences.insert(0, f"Left out {counts}: {reason}.")
             sentences += ["measurements=True keeps measurements."] * bool(self._measured)
         if sentences:
-            warnings.warn(" ".join(sentences), stacklevel=_callers_level())
+            warnings.warn(" ".join(sentences), stacklevel=users_stack_level())
         return self.gates + self._global_phase()
 
     def _global_phase(self) -> list[Gate]:

@@ -14,6 +14,7 @@ from ..diagram.sheet import Sheet
 from ..diagram.stored import Stored
 from ..diagram.wires import Port
 from .gates import Gate
+from .synthesis.steps import adjoint
 
 _AND = matrix_of(Stored.of_entries((2, 2, 2), {(a * b, a, b): 1 for a, b in np.ndindex(2, 2)}), 1, "AND")
 
@@ -78,7 +79,7 @@ def controlled_fourier(gate: Gate, dim: int) -> list[Gate]:
     phase = unit(Fraction(dim - 1 if dim % 2 else -1, 4) % 2)
     once = [turn, fourier.to_adjoint(), turn, fourier, turn]
     once.append(Gate("UNITARY", matrix=[[phase]], controls=gate.controls))
-    return [x.to_adjoint() for x in reversed(once)] if gate.power % 4 == 3 else once * (gate.power % 4)
+    return adjoint(once) if gate.power % 4 == 3 else once * (gate.power % 4)
 
 
 def matching_bit(sheet: Sheet, controls: Mapping[int, int]) -> Port:

@@ -29,6 +29,7 @@ from .diagrams import draw
 from .gates import Gate
 from .lowering import is_clifford
 from .peephole import merge_gates
+from .synthesis.steps import adjoint
 
 # A state of this many entries is cheaper to compute than to avoid.
 _SMALL_STATE = 2**20
@@ -39,7 +40,7 @@ def are_equal(
     first: Sequence[Gate], second: Sequence[Gate], qudits: int, dim: int, up_to_swaps: bool, up_to_phase: bool
 ) -> bool:
     """With `up_to_swaps`, the second may end with a permutation."""
-    undoing = [gate.to_adjoint() for gate in reversed(first)]
+    undoing = adjoint(first)
     if up_to_swaps:
         both = draw(merge_gates([*undoing, *second], dim), qudits, dim)[0]
         if (targets := _permutation(_reduced(both))) is None:
@@ -72,7 +73,7 @@ def are_equal_mixed(
 ) -> bool:
     """Only the wires on which the gates do not cancel are compared."""
     if are_unitary := all(map(_is_unitary, (*first, *second))):
-        first, second = merge_gates([*(gate.to_adjoint() for gate in reversed(first)), *second], dims), []
+        first, second = merge_gates([*adjoint(first), *second], dims), []
     used = sorted({wire for gate in (*first, *second) for wire in gate._all_wires})
     places, dim = {wire: i for i, wire in enumerate(used)}, collapsed([dims[wire] for wire in used])
     first, second = ([gate._moved(places) for gate in gates] for gates in (first, second))

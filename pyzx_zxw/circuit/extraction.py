@@ -10,7 +10,7 @@ from ..algebra.stabilisers import as_phases
 from ..diagram import composition
 from ..diagram.generators import Boundary, ZBox, is_open, label_of
 from ..diagram.wiring import Diagram
-from ..errors import ExtractionError
+from ..errors import ExtractionError, users_stack_level
 from ..quadratic.reading import is_spider
 from ..simplify.reduction import simplify
 from .diagrams import draw
@@ -66,12 +66,15 @@ def _ratio(diagram: Diagram, gates: list[Gate]) -> Scalar:
 
 
 def check_is_phase(scalar: Scalar) -> None:
-    """For the factor between a diagram and its circuit. The warning points at the user's call."""
+    """For the factor between a diagram and its circuit."""
     if scalar.is_zero:
         raise ExtractionError("The diagram is 0, which no circuit is.")
     mantissa, exponent = number_part(scalar).frexp()
     if may_vanish(scalar) or abs(math.log2(abs(mantissa)) + exponent) > tolerances.TYPED:
-        warnings.warn(f"The diagram is {scalar} times the circuit, and that is no phase.", stacklevel=4)
+        warnings.warn(
+            f"The diagram is {scalar} times the circuit, and that is no phase.",
+            stacklevel=users_stack_level(),
+        )
 
 
 def _check_vertices(diagram: Diagram) -> None:

@@ -1,6 +1,5 @@
 """A circuit as a list of gates."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NoReturn, Self
 
@@ -12,6 +11,7 @@ from ..diagram.sheet import Dims, collapsed, dim_at, each_dim
 from ..diagram.wiring import Diagram
 from ..errors import CircuitError, DimensionError
 from ..guards import missing_attribute
+from . import counting
 from .diagrams import draw
 from .equality import are_equal, are_equal_mixed
 from .gates import OPTIONS, Gate, check_gate
@@ -25,10 +25,9 @@ from .operations import (
     outcome_count,
     renumbered,
 )
-from .synthesis.breaking import exact_tcount, tcount_of
+from .synthesis.breaking import tcount_of
 
 MAX_WIRES = 10**7
-_COUNTED = {Measurement: "measurements", Reset: "resets", Noise: "noise", Conditional: "conditions"}
 
 
 def _check_circuit(value: object) -> None:
@@ -39,11 +38,14 @@ def _check_circuit(value: object) -> None:
         )
 
 
-def _as_dims(given: Any, qudits: int) -> Dims:
+def as_dims(given: Any, qudits: int) -> Dims:
+    """What a user gives as `dim`: one dimension, or a list with that of each wire."""
     if not isinstance(given, Iterable) or isinstance(given, str) or getattr(given, "ndim", 1) == 0:
         return as_dimension(given)
     if len(dims := as_dimensions(given)) != qudits:
-        raise DimensionError(f"Expected a dimension for each of the {qudits:,} wires, not {len(dims):,}.")
+        raise DimensionError(
+            f"There are {qudits:,} qudits but {len(dims):,} dimensions. Give one for each wire."
+        )
     as_dimension(min(dims, default=2))
     return collapsed(dims)
 
@@ -60,7 +62,7 @@ class _NamesCounterparts(type):
 class GateList(metaclass=_NamesCounterparts):
     def __init__(self, qudits: int, dim: int | Sequence[int] = 2, name: str = "") -> None:
         self._qudits = as_count(qudits, "The number of qudits", MAX_WIRES)
-        self._dim = _as_dims(dim, self._qudits)
+        self._dim = as_dims(dim, self._qudits)
         self.name = name
         self.gates: list[Gate] = []
 
@@ -109,9 +111,8 @@ class GateList(metaclass=_NamesCounterparts):
             gate: A `Gate`, or the name of one. `help(zxw.Gate)` lists the names.
             *wires: With a name, the wires that the gate acts on.
             **options: With a name, the keywords of `Gate`, such as `power=` and `controls=`. Besides those,
-                `adjoint=True` inverts the gate. With `when={m: 2}` it acts only if the outcome m was 2, and
-                    with
-                `per=m` as often as that outcome says.
+                `adjoint=True` inverts the gate. With `when={m: 2}` it acts only if the outcome m was 2,
+                and with `per=m` as often as that outcome says.
 
         >>> import pyzx_zxw as zxw
         >>> c = zxw.Circuit(2, 3)
@@ -309,66 +310,24 @@ class GateList(metaclass=_NamesCounterparts):
 
         A gate with no exact form in basic gates, such as a qutrit ROT, counts 1. `stats` lists those.
         """
-        return tcount_of(self._unitaries(), self._dim)
-
-    def _unitaries(self) -> list[Gate]:
-        """What the counts are about: the gates, whether or not they depend on outcomes."""
-        gates = (gate.gate if isinstance(gate, Conditional) else gate for gate in self.gates)
-        return [gate for gate in gates if not isinstance(gate, Operation)]
+        return tcount_of(counting.unitaries(self.gates), self._dim)
 
     def twoqubitcount(self) -> int:
         """The number of gates on two qudits, controls included."""
-        return sum(len(gate._all_wires) == 2 for gate in self._unitaries())
+        return counting.two_qudit_count(counting.unitaries(self.gates))
 
     def depth(self) -> int:
         """Return the number of layers, when each gate goes as early as the gates on its wires allow."""
-        depths: dict[int, int] = {}
-        for wires in (gate._all_wires for gate in self.gates):
-            depths |= dict.fromkeys(wires, 1 + max((depths.get(wire, 0) for wire in wires), default=0))
-        return max(depths.values(), default=0)
+        return counting.depth(self.gates)
 
     def stats_dict(self, depth: bool = False) -> dict[str, Any]:
         """Return the counts that `stats` shows, as a dictionary. `depth=True` adds the depth."""
-        gates = self._unitaries()
-        counts = [exact_tcount(gate, self._dim) for gate in gates]
-        inexact = Counter(x.name for x, count in zip(gates, counts, strict=True) if count is None)
-        return (
-            {
-                "name": self.name,
-                "qudits": self.qudits,
-                "dim": self._dim,
-                "gates": len(self.gates),
-                "tcount": sum(filter(None, counts)) + inexact.total(),
-                "clifford": counts.count(0),
-                "no_exact_form": dict(inexact),
-                "twoqudit": self.twoqubitcount(),
-                "had": sum(gate.name == "H" for gate in gates),
-            }
-            | self._operation_counts()
-            | ({"depth": self.depth()} if depth else {})
-        )
-
-    def _operation_counts(self) -> dict[str, int]:
-        """Only those that occur."""
-        return Counter(_COUNTED[type(gate)] for gate in self.gates if isinstance(gate, Operation))
+        header = {"name": self.name, "qudits": self.qudits, "dim": self._dim}
+        return header | counting.counts(self.gates, self._dim) | ({"depth": self.depth()} if depth else {})
 
     def stats(self, depth: bool = False) -> str:
         """Return a summary of the gate counts to print, as in PyZX. `depth=True` adds the depth."""
-        text = (
-            " on {qudits} qudits of dimension {dim} with {gates} gates.\n"
-            "  {tcount} non-Clifford gates\n"
-            "  {clifford} Cliffords, among which\n"
-            "  {twoqudit} two-qudit gates and\n"
-            "  {had} Hadamard gates."
-        ) + "\nThe circuit depth is {depth}." * depth
-        counts = self.stats_dict(depth)
-        if inexact := ", ".join(f"{count} {name}" for name, count in counts["no_exact_form"].items()):
-            text += (
-                f"\nWith no exact form in basic gates, and counted as one non-Clifford gate each: {inexact}."
-            )
-        if others := ", ".join(f"{name}: {count}" for name, count in self._operation_counts().items()):
-            text += f"\nIt is not unitary. It has {others}."
-        return f"Circuit {self.name}".rstrip() + text.format(**counts)
+        return counting.summary(self.stats_dict(depth))
 
     def _checked_operations(self) -> list[Gate]:
         check_operations(self.gates, self.qudits, self._dim)

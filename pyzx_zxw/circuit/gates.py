@@ -19,6 +19,7 @@ from ..algebra.numbers import Angle, ComplexArray
 from ..algebra.polynomials import Values
 from ..algebra.symbolic import substituted
 from ..diagram.generators import ZSpider, label_of
+from ..diagram.naming import gate_phases
 from ..diagram.sheet import Dims, dim_at
 from ..errors import CircuitError, DiagramError, DimensionError
 
@@ -44,6 +45,7 @@ KINDS |= {
     "ROT": Kind(1, ("levels", "theta", "phi")),
     "UNITARY": Kind(None, ("matrix",)),
 }
+DIAGONAL_GATES = frozenset(("Z", "S", "T", "PHASE", "CZ", "CCZ"))
 OPTIONS = tuple(option for kind in KINDS.values() for option in kind.options)
 ALIASES = {"CX": "SUM", "CNOT": "SUM", "HAD": "H", "NOT": "X", "CCX": "TOF", "TOFFOLI": "TOF"}
 
@@ -236,6 +238,15 @@ def uncontrolled(gate: Gate) -> Gate:
     return gate._with(_controls=())
 
 
+def controlled_by(gate: Gate, controls: Iterable[tuple[int, int]]) -> Gate:
+    """With more wires as controls, each with its level. They are not checked."""
+    return gate._with(_controls=tuple(sorted((*gate._controls, *controls))))
+
+
+def repeated(gate: Gate, times: int) -> Gate:
+    return gate._with(power=gate.power * times)
+
+
 def _integers(values: Any, what: str) -> tuple[int, ...]:
     if not isinstance(values, Iterable) or isinstance(values, str | set | dict):
         raise CircuitError(f"{what} must be a list of integers, not {values!r:.60}.")
@@ -401,5 +412,4 @@ def diagonal(gate: Gate, dim: int) -> Phases | None:
 def _named_diagonal(name: str, power: int, dim: int) -> Phases:
     if name != "T":
         return labels.stabiliser(dim, power * (name == "Z"), power * (name == "S"))
-    step = {2: Fraction(1, 4), 3: Fraction(2, 9)}.get(dim, Fraction(2, dim))
-    return labels.from_function(dim, lambda k: step * power * k**3)
+    return gate_phases(dim, 0, 0, power)

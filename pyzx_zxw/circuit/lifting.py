@@ -10,9 +10,7 @@ from ..errors import CircuitError
 from .assembling import Assembly, gate_matrix
 from .gates import Gate, check_gate, diagonal, uncontrolled
 from .lowering import lowered
-
-# The powers of T, S and Z in a phase of so many eighths of a turn.
-_EIGHTHS = (0, 0, 0), (1, 0, 0), (0, 1, 0), (1, 1, 0), (0, 0, 1), (1, 0, 1), (0, -1, 0), (-1, 0, 0)
+from .phases import phase_gates
 
 
 def embedded(gates: Sequence[Gate], qudits: int, dim: int) -> list[Gate]:
@@ -52,10 +50,9 @@ def _analogues(gate: Gate, dim: int) -> Iterator[Gate]:
         yield gate
     elif gate.name == "PHASE" and gate._is_basic:
         label = diagonal(gate, 2)
-        if not isinstance(label, PhasePolynomial) or (eighths := 4 * label.angle(1)).denominator > 1:
+        if not isinstance(label, PhasePolynomial) or (4 * label.angle(1)).denominator > 1:
             raise CircuitError("Only phases that are multiples of π/4 have one.")
-        powers = zip("TSZ", _EIGHTHS[int(eighths)], strict=True)
-        yield from (Gate(name, *gate.wires, power=power) for name, power in powers if power)
+        yield from phase_gates(label, gate.wires[0], 2)
     elif gate.name in ("X", "Z") and [level for _, level in gate._controls] == [1, 1]:
         yield Gate("TOF" if gate.name == "X" else "CCZ", *gate._all_wires, power=gate.power)
     elif gate.name in ("TOF", "CCZ") and not gate._controls:

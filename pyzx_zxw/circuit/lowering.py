@@ -8,10 +8,9 @@ import numpy as np
 from ..algebra import labels, numbers
 from ..algebra.numbers import Number, Polar
 from ..algebra.stabilisers import stabiliser_parts
-from ..diagram import normal
 from .gates import Gate, diagonal, fixed_angles, has_variable_rotation, uncontrolled
 from .phases import phase_gates, signed
-from .recognising import ROUNDING, Lowered, affine_gates, basic_gates
+from .recognising import Lowered, affine_gates, basic_gates
 from .rotations import in_eigenbasis
 
 
@@ -26,7 +25,7 @@ def lowered(gate: Gate, dim: int) -> Lowered | None:
         gates = affine_gates(images_of(gate), *gate.wires)
         return None if gates is None else Lowered(gates)
     if gate.name == "UNITARY":
-        return basic_gates(matrix_of(gate), gate.wires, dim)
+        return basic_gates(unitary_of(gate), gate.wires, dim)
     return _rotation(gate, dim)
 
 
@@ -98,7 +97,8 @@ def images_of(gate: Gate) -> list[int]:
     return list(result.tolist())
 
 
-def matrix_of(gate: Gate) -> numbers.ComplexArray:
+def unitary_of(gate: Gate) -> numbers.ComplexArray:
+    """Of a UNITARY, with its power taken and without its controls."""
     matrix = gate.matrix
     assert matrix is not None
     if gate.power == 1:
@@ -106,23 +106,17 @@ def matrix_of(gate: Gate) -> numbers.ComplexArray:
     return np.linalg.matrix_power(matrix if gate.power > 0 else matrix.conj().T, abs(gate.power))
 
 
-def entries_of(gate: Gate, dim: int, is_exact: bool = False) -> dict[normal.Levels, Number]:
-    """Those that are not 0, of a PERM, ROT or UNITARY without its controls: by outputs and then inputs.
+def entries_of(gate: Gate, dim: int, is_exact: bool = False) -> dict[tuple[int, ...], Number]:
+    """Those that are not 0, of a PERM or ROT without its controls: by output and then input.
 
     A ROT whose angles are fractions can be asked for exactly.
     """
     if gate.images is not None:
         return {(image, level): 1 for level, image in enumerate(images_of(gate))}
-    if gate.matrix is not None:
-        matrix, count = matrix_of(gate), len(gate.wires)
-        rows, columns = np.nonzero(abs(matrix) > ROUNDING / 100)
-        normal.check_size(len(rows), 2 * count)
-        places = (rows * len(matrix) + columns).tolist()
-        return {normal.digits(place, 2 * count, dim): complex(matrix.flat[place]) for place in places}
     assert gate.levels is not None and gate.phi is not None
     (a, b), half, phi = gate.levels, half_angle(gate), numbers.reduced(fixed_angles(gate)[1])
     turn = Polar(1, Fraction(half)) if is_exact else numbers.unit(half)
-    entries: dict[normal.Levels, Number] = {(level, level): 1 for level in (0, *labels.levels(dim))}
+    entries: dict[tuple[int, ...], Number] = {(level, level): 1 for level in (0, *labels.levels(dim))}
     entries[a, a] = entries[b, b] = turn.real
     for place, angle in ((a, b), -phi), ((b, a), phi):
         entries[place] = numbers.multiply(

@@ -12,6 +12,7 @@ import numpy as np
 from ..algebra import label_maps, numbers
 from ..algebra.exact import whole_root
 from ..algebra.numbers import Number
+from ..constructions.operators import omega
 from ..diagram import pieces
 from ..diagram.matrix import Matrix, compact, matrix_of, with_controls
 from ..diagram.recognising import ROUNDING, basic_pieces
@@ -60,7 +61,7 @@ def mixed_vertex(gate: Gate, dims: Sequence[int]) -> Matrix | None:
 
 
 def _array(gate: Gate, dims: tuple[int, ...]) -> Stored:
-    matrix = lowering.matrix_of(gate)
+    matrix = lowering.unitary_of(gate)
     if (sizes := abs(matrix)).min() <= ROUNDING / 100:
         matrix = np.where(sizes > ROUNDING / 100, matrix, 0)
     return compact(Stored(matrix.reshape(dims * 2)))
@@ -99,16 +100,13 @@ def _basic(gate: Gate, dim: int) -> Stored | None:
     if label is not None and label.variables:
         return None
 
-    def omega(exponent: int) -> Number:
-        return numbers.phase_number(Fraction(2 * (exponent % dim), dim))
-
     def column(xs: tuple[int, ...]) -> list[tuple[tuple[int, ...], Number]]:
         *firsts, x = xs
         match gate.name:
             case "X" | "SUM" | "TOF":
                 return [((*firsts, x + power * math.prod(firsts)), 1)]
             case "CZ" | "CCZ":
-                return [(xs, omega(power * math.prod(xs)))]
+                return [(xs, omega(power * math.prod(xs), dim))]
             case "SWAP":
                 return [(xs[::-1] if power % 2 else xs, 1)]
             case "MUL":
@@ -120,7 +118,7 @@ def _basic(gate: Gate, dim: int) -> Stored | None:
         assert label is not None
         return [(xs, label_maps.entry(label, x, dim))]
 
-    fourier = [numbers.divide(omega(j), whole_root(dim)) for j in range(dim if gate.name == "H" else 0)]
+    fourier = [numbers.divide(omega(j, dim), whole_root(dim)) for j in range(dim if gate.name == "H" else 0)]
     entries = {
         (*(y % dim for y in ys), *xs): value
         for xs in itertools.product(range(dim), repeat=count)

@@ -167,10 +167,6 @@ def noise_with_strength(kind: str, wires: Sequence[int], strength: Polynomial) -
     return noise
 
 
-def repeated(gate: Gate, times: int) -> Gate:
-    return gate._with(power=gate.power * times)
-
-
 def renumbered(gate: Gate, number: Callable[[int], int]) -> Gate:
     """With each outcome m as number(m)."""
     if isinstance(gate, Measurement):

@@ -8,6 +8,7 @@ from ..algebra.modular import is_prime
 from ..diagram.sheet import Dims
 from ..errors import TooLargeError
 from ..simplify.teleporting import teleported_phases
+from .counting import two_qudit_count
 from .diagrams import draw
 from .extraction import extract
 from .gates import Gate, crosses, target_dim
@@ -52,7 +53,7 @@ def _by_dimensions(gates: list[Gate], dims: tuple[int, ...], progress: bool | No
 
 
 def cost(dim: Dims, gates: Sequence[Gate]) -> tuple[int, int, int]:
-    return tcount_of(gates, dim), sum(len(x._all_wires) == 2 for x in gates), len(gates)
+    return tcount_of(gates, dim), two_qudit_count(gates), len(gates)
 
 
 def _best(gates: list[Gate], qudits: int, dim: int, progress: bool | None) -> list[Gate]:

@@ -8,7 +8,7 @@ from itertools import islice
 from ..algebra import labels
 from ..algebra.labels import Phases
 from ..diagram.sheet import Dims
-from .gates import Gate, diagonal, fixed_angles, has_variable_rotation, target_dim
+from .gates import DIAGONAL_GATES, Gate, diagonal, fixed_angles, has_variable_rotation, target_dim
 from .lowering import images_of
 from .phases import phase_gates, signed
 
@@ -37,7 +37,7 @@ def merge_gates(gates: Iterable[Gate], dims: Dims) -> list[Gate]:
 
 def _basis(gate: Gate, wire: int) -> str | None:
     """Two gates commute if, on each wire that they share, they are diagonal in the same basis."""
-    if wire not in gate.wires or gate.name in ("Z", "S", "T", "PHASE", "CZ", "CCZ"):
+    if wire not in gate.wires or gate.name in DIAGONAL_GATES:
         return "Z"
     if gate.name in ("X", "SUM", "TOF"):
         return "X" if wire == gate.wires[-1] else "Z"

@@ -6,7 +6,8 @@ from ..algebra import labels
 from ..algebra.labels import PhasePolynomial, Phases
 from ..algebra.modular import is_prime
 from ..algebra.stabilisers import stabiliser_parts
-from .gates import Gate, diagonal
+from ..diagram.naming import gate_phases
+from .gates import Gate
 
 
 def signed(power: int, order: int) -> int:
@@ -26,8 +27,7 @@ def phase_gates(label: Phases, wire: int, dim: int) -> list[Gate]:
 def _named_powers(label: Phases, dim: int) -> list[tuple[str, int]] | None:
     options = []
     for power in _t_powers(label, dim):
-        inverse = diagonal(Gate("T", 0, power=-power), dim) if power else labels.PLAIN
-        rest = inverse and labels.product(label, inverse, dim)
+        rest = labels.product(label, gate_phases(dim, 0, 0, -power) if power else labels.PLAIN, dim)
         if rest and (parts := stabiliser_parts(rest, dim)) is not None:
             linear, quadratic = parts
             if quadratic and 2 * linear == dim:  # At even d, S^d is Z^{d/2}.

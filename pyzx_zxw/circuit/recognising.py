@@ -9,7 +9,7 @@ import numpy as np
 from ..algebra.numbers import Angle, ComplexArray, IntArray
 from ..diagram.pieces import Piece
 from ..diagram.recognising import ROUNDING, affine_pieces, angle_of, basic_pieces, is_close, snapped
-from .gates import Gate
+from .gates import Gate, controlled_by
 from .phases import phase_gates, signed
 
 __all__ = ["ROUNDING", "Lowered", "affine_gates", "basic_gates", "named_across", "named_gate", "snapped"]
@@ -60,7 +60,7 @@ def named_gate(matrix: ComplexArray, wires: Sequence[int], dim: int) -> Gate:
             break
         axis, controls[wires[control[0]]], matrix = control
         del wires[axis]
-    return gate._with(_controls=tuple(sorted(controls.items())))
+    return controlled_by(gate, controls.items())
 
 
 def named_across(gate: Gate, dims: Sequence[int]) -> Gate:
@@ -76,7 +76,7 @@ def named_across(gate: Gate, dims: Sequence[int]) -> Gate:
         rows, columns = np.nonzero(abs(flat - np.eye(m * n)) > ROUNDING)
         if len(levels := np.unique(xs[np.r_[rows, columns]])) == 1:
             level = int(levels[0])
-            return named_gate(turned[level, :, level], [b], n)._with(_controls=((a, level),))
+            return controlled_by(named_gate(turned[level, :, level], [b], n), [(a, level)])
     return gate
 
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 from ..algebra import labels, polynomials, symbolic
 from ..algebra.polynomials import Polynomial
 from .gates import Gate, has_variable_rotation
+from .synthesis.steps import adjoint, between
 
 _HALF = Fraction(1, 2)
 
@@ -25,7 +26,7 @@ def in_eigenbasis(gate: Gate, dim: int) -> list[Gate]:
         mixing = Gate("ROT", wire, levels=(a, b), theta=_HALF, phi=_HALF)
         middle = phases_at(wire, {a: minus_half, b: half}, dim, gate.controls)
     after = [mixing, *phases_at(wire, {b: phi} if b else {a: polynomials.combined((-1, phi))}, dim)]
-    return [*(x.to_adjoint() for x in reversed(after)), *middle, *after]
+    return [*adjoint(after), *middle, *after]
 
 
 def phases_at(
@@ -40,4 +41,4 @@ def phases_at(
     if label.is_plain:
         return []
     shift = [Gate("X", wire, power=-idle)] * bool(idle)
-    return [*shift, Gate("PHASE", wire, angles=label, controls=controls), *(x.to_adjoint() for x in shift)]
+    return between(shift, [Gate("PHASE", wire, angles=label, controls=controls)])

@@ -24,7 +24,7 @@ from .tapes import Tape
 
 Points = NDArray[np.float64]
 # Some wires, from the most significant on, and the dimension of each.
-Dims = dict[int, int]
+_WireDims = dict[int, int]
 
 
 class Summand(Protocol):
@@ -174,7 +174,9 @@ class Compiler:
 
         return [energy]
 
-    def _matrix(self, grouping: Grouping, terms: Sequence[Term], dims: Dims, jitter: Jitter | None) -> Any:
+    def _matrix(
+        self, grouping: Grouping, terms: Sequence[Term], dims: _WireDims, jitter: Jitter | None
+    ) -> Any:
         """The terms, without the variables in their coefficients, as one sparse matrix on these wires."""
         by_wires: dict[tuple[int, ...], Any] = defaultdict(int)
         for term in terms:
@@ -196,7 +198,7 @@ class Compiler:
         return matrix_of(entries, rows, columns, (size, size))
 
 
-def _offsets(wires: Sequence[int], dims: Dims) -> NDArray[np.int64]:
+def _offsets(wires: Sequence[int], dims: _WireDims) -> NDArray[np.int64]:
     """Where each string of levels on these wires lies among all, while the other wires are at 0."""
     offsets = np.zeros(1, np.int64)
     for wire in wires:
@@ -205,7 +207,7 @@ def _offsets(wires: Sequence[int], dims: Dims) -> NDArray[np.int64]:
     return offsets
 
 
-def _entries(matrix: Any, on: Sequence[int], dims: Dims) -> tuple[Any, Any, Any]:
+def _entries(matrix: Any, on: Sequence[int], dims: _WireDims) -> tuple[Any, Any, Any]:
     """The entries, rows and columns of a matrix on some wires, beside the identity on the others."""
     rows, columns = matrix.nonzero()
     inner, outer = _offsets(on, dims), _offsets([wire for wire in dims if wire not in on], dims)
@@ -214,6 +216,6 @@ def _entries(matrix: Any, on: Sequence[int], dims: Dims) -> tuple[Any, Any, Any]
     return entries, rows, columns
 
 
-def _embedded(matrix: Any, on: Sequence[int], dims: Dims) -> Any:
+def _embedded(matrix: Any, on: Sequence[int], dims: _WireDims) -> Any:
     size = math.prod(dims.values())
     return matrix_of(*_entries(matrix, on, dims), (size, size))

@@ -13,12 +13,7 @@ from .switches import Switch
 def matching(sheet: Sheet, controls: Mapping[int, int]) -> Switch:
     """A switch that is on just where each of these wires is at its level."""
     diagram = sheet.diagram
-    tests = [_at_level(sheet, wire, level) for wire, level in controls.items()]
-    if not tests:
-        always = Switch(diagram, -1, sheet.column(0))
-        diagram.chain(diagram.add(XSpider(1), -1.5, diagram.vertices[always.vertex].row), always.vertex)
-        return always
-    result, *others = tests
+    result, *others = [_at_level(sheet, wire, level) for wire, level in controls.items()]
     for test in others:
         # While the others match, a W picks one of two switches: this one matches too, or it does not.
         qubit, row = diagram.vertices[test.vertex].qubit, diagram.vertices[test.vertex].row + 0.5

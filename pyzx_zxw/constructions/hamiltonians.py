@@ -26,7 +26,7 @@ def hamiltonian(qudits: int, dim: Dims, terms: Sequence[Term]) -> Diagram:
             if sheet.diagram.is_mixed and sheet.dims[wire] > _MAX_DRAWN and not isinstance(operator, Weyl):
                 matrices[wire,] = as_stored(operator, sheet.dims[wire])
             else:
-                apply_operator(sheet, switch, wire, operator)
+                _apply(sheet, switch, wire, operator)
         for some, stored in matrices.items():
             matrix = with_controls(
                 matrix_of(stored, len(some), f"H{term.number}"), (switch.dim - 1,), switch.dim
@@ -36,7 +36,7 @@ def hamiltonian(qudits: int, dim: Dims, terms: Sequence[Term]) -> Diagram:
     return sheet.finish()
 
 
-def apply_operator(sheet: Sheet, switch: Switch, wire: int, operator: Operator) -> None:
+def _apply(sheet: Sheet, switch: Switch, wire: int, operator: Operator) -> None:
     diagram = sheet.diagram
     if (dim := sheet.dims[wire]) != switch.dim:
         # Each wire has a follower of its own, so that an expectation can take the wires one by one.

@@ -9,10 +9,9 @@ from numpy.typing import NDArray
 
 from ..algebra.numbers import ComplexArray
 from ..circuit.assembling import gate_matrix
-from ..circuit.gates import Gate, diagonal, moved, uncontrolled
-from ..circuit.lowering import entries_of
-from ..circuit.operations import Conditional, repeated
-from .experiment import DIAGONAL_GATES
+from ..circuit.gates import DIAGONAL_GATES, Gate, diagonal, moved, repeated, uncontrolled
+from ..circuit.lowering import entries_of, images_of, unitary_of
+from ..circuit.operations import Conditional
 from .frames import Levels, multiples
 
 PERMUTATIONS = frozenset(("X", "MUL", "PERM", "SUM", "SWAP", "TOF"))
@@ -28,7 +27,7 @@ def permuted(gate: Gate, levels: Sequence[NDArray[Any]], dim: int) -> list[NDArr
     if gate.factor is not None:
         return [multiples(last, pow(gate.factor, gate.power, dim), dim)]
     if gate.images is not None:
-        return [np.array([image for image, _ in entries_of(gate, dim)])[last]]
+        return [np.array(images_of(gate))[last]]
     product = np.array(gate.power % dim, np.int64 if dim < 2**31 else object)
     for factor in others:
         product = product * factor.astype(product.dtype) % dim
@@ -110,8 +109,7 @@ class Applier:
             states[rows[0]], states[rows[1]] = (a * states[rows[0]] + b * states[rows[1]] for a, b in block)
             return states
         if gate.matrix is not None:
-            matrix = gate.matrix if gate.power > 0 else gate.matrix.conj().T
-            return with_matrix(states, np.linalg.matrix_power(matrix, abs(gate.power)), gate.wires)
+            return with_matrix(states, unitary_of(gate), gate.wires)
         if (key := (moved(gate, {wire: i for i, wire in enumerate(gate.wires)}), dim)) not in self._matrices:
             self._matrices[key] = gate_matrix(*key)
         return with_matrix(states, self._matrices[key], gate.wires)

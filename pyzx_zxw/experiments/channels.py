@@ -9,10 +9,9 @@ import numpy as np
 
 from ..algebra import expressions, polynomials, symbolic
 from ..algebra.scalar import multiply_by_root
-from ..circuit.assembling import controlled_by
 from ..circuit.diagrams import draw_gate
-from ..circuit.gates import Gate
-from ..circuit.operations import Conditional, Measurement, Noise, Reset, repeated, strength_of
+from ..circuit.gates import Gate, controlled_by, repeated
+from ..circuit.operations import Conditional, Measurement, Noise, Reset, strength_of
 from ..diagram import composition
 from ..diagram.doubling import Half
 from ..diagram.generators import (

@@ -5,13 +5,12 @@ from typing import Any, NamedTuple
 
 from ..algebra.modular import as_integer
 from ..circuit.gate_list import GateList, checked_operations, dims_of
-from ..circuit.gates import Gate, all_wires, moved
+from ..circuit.gates import DIAGONAL_GATES, Gate, all_wires, moved
 from ..circuit.operations import Conditional, Measurement, Noise, Operation, Reset, renumbered
 from ..diagram.sheet import dim_at
 from ..errors import DimensionError
 from ..tensor.cones import DIAGONAL, FULL
 
-DIAGONAL_GATES = frozenset(("Z", "S", "T", "PHASE", "CZ", "CCZ"))
 # How many of a gate's first wires it only reads.
 _READS = {"SUM": 1, "TOF": 2}
 
@@ -28,7 +27,7 @@ class Experiment(NamedTuple):
 
     @classmethod
     def of(cls, circuit: GateList) -> "Experiment":
-        """It asks for everything. This is the one place where a wire is asked for its dimension."""
+        """It asks for everything."""
         gates = checked_operations(circuit)
         outcomes = range(sum(isinstance(gate, Measurement) for gate in gates))
         return cls(circuit.dims, gates, range(circuit.qudits), outcomes, dim_at(dims_of(circuit), 0))

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..algebra.numbers import ComplexArray
 from ..circuit.diagrams import draw_gate
-from ..circuit.gates import Gate, all_wires, moved
+from ..circuit.gates import DIAGONAL_GATES, Gate, all_wires, moved
 from ..circuit.operations import Conditional, Measurement, Noise, Reset
 from ..diagram import composition
 from ..diagram.generators import XSpider
@@ -23,7 +23,7 @@ from ..diagram.sheet import Sheet, collapsed
 from ..diagram.wiring import Diagram
 from ..tensor.evaluate import evaluate
 from .actions import PERMUTATIONS, cases, chosen, permuted, with_matrix
-from .experiment import DIAGONAL_GATES, Experiment
+from .experiment import Experiment
 from .frames import Levels
 from .vectors import drawn_errors, final_measurements
 

@@ -141,10 +141,10 @@ def _apply(diagram: Diagram, term: Term, wires: Sequence[int]) -> None:
         composition.compose_on(diagram, piece, [wires.index(wire) for wire in places])
 
 
-def mixed_expectation(
+def traced_expectation(
     experiment: Experiment, start: Diagram, operator: Diagram, exact: bool, options: Options
 ) -> complex | Exact:
-    """Term by term, each within its light cone. `start` is |0…0⟩."""
+    """Tr(ρ · operator), term by term, each within its light cone. `start` is |0…0⟩."""
     budget, run = Workers(None, options.max_memory).budget, exact_tensor if exact else evaluate
     terms = Grouping(start, operator, budget, exact).terms
     wires = sorted({wire for term in terms for wire in term.wires})

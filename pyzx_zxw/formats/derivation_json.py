@@ -21,7 +21,7 @@ from . import diagram_json, parts
 from .values import brief, decode_number, encode_number, expect, has_sums, located, record
 
 # The second adds exact sums and roots, the lemmas, and the steps that `expand` writes. The third adds
-# mixed dimensions.# A file has the first that can hold it.
+# mixed dimensions. A file has the first that can hold it.
 VERSIONS = ("zxw-derivation-1", "zxw-derivation-2", "zxw-derivation-3")
 
 _PART_KEYS = ("vertices", "wires")

@@ -13,8 +13,16 @@ from ...diagram.sheet import Dims
 from ...errors import DimensionError, TooLargeError
 from ...tensor.evaluate import evaluate
 from ..diagrams import draw
-from ..gates import Gate, crosses, fixed_angles, has_variable_rotation, target_dim, uncontrolled
-from ..lowering import half_angle, images_of, is_clifford, lowered, matrix_of
+from ..gates import (
+    Gate,
+    controlled_by,
+    crosses,
+    fixed_angles,
+    has_variable_rotation,
+    target_dim,
+    uncontrolled,
+)
+from ..lowering import half_angle, images_of, is_clifford, lowered, unitary_of
 from ..peephole import merge_gates
 from ..recognising import ROUNDING, Lowered, basic_gates, named_gate, snapped
 from ..rotations import in_eigenbasis
@@ -119,7 +127,7 @@ def steps_of(gate: Gate, dim: int) -> list[Step]:
     if gate.theta is not None and gate.theta < 0:
         return adjoint(steps_of(gate._with(theta=-gate.theta), dim))
     if gate.matrix is not None and gate.power:
-        steps = matrix_steps(_nearest_unitary(matrix_of(gate)), gate.wires, gate.controls, dim)
+        steps = matrix_steps(_nearest_unitary(unitary_of(gate)), gate.wires, gate.controls, dim)
     elif (whole := lowered(gate, dim)) is not None:
         return [*whole.gates]
     elif gate.images is not None:
@@ -229,9 +237,7 @@ def matrix_steps(matrix: ComplexArray, wires: tuple[int, ...], controls: Control
     steps: list[Step] = [*phase_where(controls, snapped(float(np.angle(turn)) / np.pi, dim), dim)]
     named = named_gate(matrix, wires, dim)
     if named.name != "UNITARY" or named._controls:
-        return steps + steps_of(
-            named._with(_controls=tuple(sorted([*named._controls, *controls.items()]))), dim
-        )
+        return steps + steps_of(controlled_by(named, controls.items()), dim)
     is_monomial = np.count_nonzero(abs(matrix) > ROUNDING) == len(matrix)
     found = _monomial(matrix, wires, controls, dim) if is_monomial else None
     return steps + (_spectral(matrix, wires, controls, dim) if found is None else found)

@@ -36,26 +36,23 @@ from ..values import (
 from .reading import Contents
 
 VERSIONS = "zxw-circuit-1", "zxw-circuit-2", "zxw-circuit-3", "zxw-circuit-4"
-# A file has the first version that holds it, so that older releases open it. The third has what is not
-# unitary.
-# The second also has ROT with variables. The fourth is the third with a list for "dim".
+# The second adds these gates and ROT with variables, the third what is not unitary, and the fourth a list for
+# "dim". A file has the first version that holds it, so that older releases open it.
 _SECOND_GATES = "TOF", "CCZ"
 
 
 def to_text(circuit: GateList) -> str:
     gates = [_encode(gate) for gate in checked_operations(circuit)]
-    version = VERSIONS[
-        max(
-            (
-                2 if isinstance(x, Operation) else x.name in _SECOND_GATES or has_variable_rotation(x)
-                for x in circuit
-            ),
-            default=0,
-        )
-    ]
-    version = version if isinstance(dim := dims_of(circuit), int) else VERSIONS[3]
+    dim = dims_of(circuit)
+    version = VERSIONS[max(map(_first_version, circuit), default=0) if isinstance(dim, int) else 3]
     content = {"version": version, "name": str(circuit.name), "qudits": circuit.qudits, "dim": dim}
     return files.json_lines(content | {"gates": gates}, ("gates",))
+
+
+def _first_version(gate: Gate) -> int:
+    return (
+        2 if isinstance(gate, Operation) else int(gate.name in _SECOND_GATES or has_variable_rotation(gate))
+    )
 
 
 def _encode(gate: Gate) -> dict[str, Any]:

@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ...circuit.assembling import Assembly, Cases, all_of, check_side, controlled_by, gate_matrix, not_unitary
+from ...circuit.assembling import Assembly, Cases, all_of, check_side, gate_matrix, not_unitary
 from ...circuit.gate_list import GateList, checked_gates, dims_of
-from ...circuit.gates import Gate, all_wires, target_dim, uncontrolled
+from ...circuit.gates import Gate, all_wires, controlled_by, target_dim, uncontrolled
 from ...circuit.lowering import lowered
 from ...circuit.operations import Noise, Reset
 from ...circuit.recognising import ROUNDING

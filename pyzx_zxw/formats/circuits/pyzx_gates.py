@@ -17,6 +17,7 @@ from ...circuit.gates import Gate, all_wires, check_gate, check_wires, diagonal,
 from ...circuit.lifting import analogues
 from ...circuit.lowering import lowered
 from ...circuit.operations import Reset
+from ...circuit.synthesis.steps import between
 from ...errors import CircuitError, ZXWError
 from ...qubits.exporting import check_qubits
 from ...qubits.importing import as_angle
@@ -195,11 +196,7 @@ def basic_qubit_gates(gate: Gate) -> Iterator[Gate]:
                 part.name, [Gate("H", 1)]
             )
             before = [moved(x, [part.wires[0], target]) for x in before]
-            yield from [
-                *before,
-                *_phase_where(controls, Fraction(1)),
-                *(x.to_adjoint() for x in reversed(before)),
-            ]
+            yield from between(before, [*_phase_where(controls, Fraction(1))])
 
 
 def _phase_where(levels: dict[int, int], angle: Angle) -> Iterator[Gate]:

@@ -9,9 +9,9 @@ from pyzx.circuit import gates as qubit
 
 from ...algebra import polynomials, tolerances
 from ...algebra.numbers import HALF, reduced
-from ...circuit.assembling import Assembly, check_gate_count, controlled_by, phase_sum
+from ...circuit.assembling import Assembly, check_gate_count, phase_sum
 from ...circuit.diagrams import draw
-from ...circuit.gates import Gate, all_wires, moved
+from ...circuit.gates import Gate, all_wires, controlled_by, moved
 from ...circuit.recognising import Lowered
 from ...errors import FormatError
 from ...tensor.evaluate import evaluate
