@@ -14,6 +14,7 @@ from ..rewriting.rule import Finder, across_dimensions, always
 from ..rewriting.site import Match, Site, label_at, require
 from ..rewriting.terms import Sides, Term, Terms
 from .states import basis_level
+from .zw_axioms import greens_below
 
 
 def dim_at(site: Site, v: int) -> int:
@@ -94,14 +95,9 @@ def _bzw(q: Terms, dims: Sequence[int] = (), k: int = 2, a: Label | None = None)
     return q.cross([Terms(first).w(k), Terms(second).w(k)], box), box >> Terms(last).w(k)
 
 
-def _greens_below(diagram: Diagram, w: int) -> Sequence[int]:
-    greens = [v for v in around(diagram, w, Labelled, "out") if diagram.degree(v) == 3]
-    return greens if len(greens) == diagram.vertices[w].outputs else ()
-
-
 @at_each(W)
 def _find_bzw(diagram: Diagram, w: int) -> Iterator[Match]:
-    if greens := _greens_below(diagram, w):
+    if greens := greens_below(diagram, w, Labelled):
         yield from ((w, other, *greens) for other in around(diagram, greens[0], W) if other > w)
 
 
@@ -140,7 +136,7 @@ def _ta(q: Terms, dims: Sequence[int] = (), weights: Sequence[int | None] = (1, 
 
 def _find_ladder(kind: Kind) -> Finder:
     def find(diagram: Diagram, w: int) -> Iterator[Match]:
-        greens = _greens_below(diagram, w)
+        greens = greens_below(diagram, w, Labelled)
         near = {v: around(diagram, v, Multiplier) for v in greens}
         for start in (greens[0], *near[greens[0]]) if greens else ():
             for hub in around(diagram, start, kind):

@@ -10,7 +10,7 @@ from ..algebra.labels import Label
 from ..diagram.generators import PLAIN_GREEN, W, ZBox, green, label_of
 from ..diagram.wiring import Diagram
 from ..rewriting.equations import Readings, Way, rule_for
-from ..rewriting.finders import around, at_each, bipartite, path, star, states
+from ..rewriting.finders import Kind, around, at_each, bipartite, path, star, states
 from ..rewriting.rule import Rewriting, Rule
 from ..rewriting.site import Match, Site, label_at, require
 from ..rewriting.terms import Sides, Terms
@@ -191,9 +191,9 @@ def _ww(q: Terms, n: int = 2, m: int = 2) -> Sides:
     return q.cross([q.w(m), q.w(n).T >> q.w(m)], q.z(2, 1)), q.cross([q.w(m), square], q.z(2, 1))
 
 
-def greens_below(diagram: Diagram, w: int) -> Sequence[int]:
+def greens_below(diagram: Diagram, w: int, kind: Kind = ZBox) -> Sequence[int]:
     """The green vertices on the outputs of a W, if each output has its own, with three legs."""
-    greens = [v for v in around(diagram, w, ZBox, "out") if diagram.degree(v) == 3]
+    greens = [v for v in around(diagram, w, kind, "out") if diagram.degree(v) == 3]
     return greens if len(greens) == diagram.vertices[w].outputs else ()
 
 
