@@ -67,7 +67,7 @@ def test_a_rule_knows_its_dimension():
     ("right", "name", "reason"),
     [
         (q.identity(2), "mine", "same \\(inputs, outputs\\)"),
-        (zxw.Calculus(3).identity(), "mine", "d = 3"),
+        (zxw.Calculus(3).identity(), "mine", "4 and 3, at input 0"),
         (q.identity(), "S1", "built-in"),
         (q.identity(), "", "printable"),
         (None, "mine", "Expected a graph"),
