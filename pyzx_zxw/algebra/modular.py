@@ -34,6 +34,11 @@ def as_count(value: Any, what: str, limit: int) -> int:
 
 
 def as_dimension(value: Any) -> int:
+    if isinstance(value, list | tuple):
+        raise DimensionError(
+            f"The dimension must be an integer here, not {value!r:.60}. For wires of different dimensions, see "
+            "zxw.mixed and zxw.Circuit(n, dim=[...])."
+        )
     dim = as_integer(value, "The dimension", DimensionError)
     if not 2 <= dim <= MAX_DIM:
         raise DimensionError(f"The dimension must be at least 2 (a qubit) and below 2**63, not {dim}.")

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Self
 
-from ..algebra.numbers import ComplexArray
+from numpy.typing import NDArray
+
 from ..circuit.extraction import extract
 from ..circuit.gate_list import GateList, checked_gates, dims_of
 from ..circuit.gates import Gate, diagonal
@@ -81,23 +82,29 @@ class Circuit(GateList):
         return Graph._of(self._to_diagram())
 
     @closed_to_pyzx()
-    def to_tensor(self, preserve_scalar: bool = True, strategy: str = "auto") -> ComplexArray:
+    def to_tensor(
+        self, preserve_scalar: bool = True, strategy: str = "auto", *, exact: bool = False
+    ) -> NDArray[Any]:
         """Evaluate the circuit to an array, with an axis for each output and then for each input.
 
         Args:
             preserve_scalar: If it is False, the result is right only up to a non-zero factor.
             strategy: The method of evaluation, as for `zxw.tensorfy`.
+            exact: Whether to give `zxw.Exact` numbers, without rounding.
         """
-        return self.to_graph().to_tensor(preserve_scalar, strategy)
+        return self.to_graph().to_tensor(preserve_scalar, strategy, exact=exact)
 
-    def to_matrix(self, preserve_scalar: bool = True, strategy: str = "auto") -> ComplexArray:
+    def to_matrix(
+        self, preserve_scalar: bool = True, strategy: str = "auto", *, exact: bool = False
+    ) -> NDArray[Any]:
         """Evaluate the circuit to its unitary matrix, with the first wire most significant.
 
         Args:
             preserve_scalar: If it is False, the result is right only up to a non-zero factor.
             strategy: The method of evaluation, as for `zxw.tensorfy`.
+            exact: Whether to give `zxw.Exact` numbers, without rounding.
         """
-        return self.to_graph().to_matrix(preserve_scalar, strategy)
+        return self.to_graph().to_matrix(preserve_scalar, strategy, exact=exact)
 
     @classmethod
     @within_limits

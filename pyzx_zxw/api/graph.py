@@ -7,10 +7,10 @@ from itertools import islice
 from numbers import Number
 from typing import Any, NoReturn, Self
 
+from numpy.typing import NDArray
 from pyzx.symbolic import Poly
 
 from ..algebra.expressions import Expression
-from ..algebra.numbers import ComplexArray
 from ..algebra.scalar import Scalar
 from ..circuit.diagrams import draw
 from ..circuit.gate_list import GateList, checked_gates, dims_of
@@ -298,24 +298,32 @@ class Graph(Backend):
 
     @ours
     @within_limits
-    def to_tensor(self, preserve_scalar: bool = True, strategy: str = "auto") -> ComplexArray:
+    def to_tensor(
+        self, preserve_scalar: bool = True, strategy: str = "auto", *, exact: bool = False
+    ) -> NDArray[Any]:
         """Evaluate the diagram to an array, with an axis for each output and then for each input.
 
         Args:
             preserve_scalar: If it is False, the result is right only up to a non-zero factor.
             strategy: The method of evaluation, as for `zxw.tensorfy`.
+            exact: Whether to give `zxw.Exact` numbers, without rounding.
         """
-        return tensor_by(self._diagram, Method(strategy), Options("auto", None, None, None), preserve_scalar)
+        return tensor_by(
+            self._diagram, Method(strategy, exact=exact), Options("auto", None, None, None), preserve_scalar
+        )
 
     @readable
-    def to_matrix(self, preserve_scalar: bool = True, strategy: str = "auto") -> ComplexArray:
+    def to_matrix(
+        self, preserve_scalar: bool = True, strategy: str = "auto", *, exact: bool = False
+    ) -> NDArray[Any]:
         """Evaluate the diagram to a matrix, outputs × inputs, with the first wire most significant.
 
         Args:
             preserve_scalar: If it is False, the result is right only up to a non-zero factor.
             strategy: The method of evaluation, as for `zxw.tensorfy`.
+            exact: Whether to give `zxw.Exact` numbers, without rounding.
         """
-        return self.to_tensor(preserve_scalar, strategy).reshape(math.prod(self.output_dims), -1)
+        return self.to_tensor(preserve_scalar, strategy, exact=exact).reshape(math.prod(self.output_dims), -1)
 
     # Pictures
 

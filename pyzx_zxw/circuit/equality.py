@@ -142,7 +142,11 @@ def _as_unitary(pair: Pair, is_stabiliser: bool) -> Verdict | None:
     with suppress(TooLargeError):
         if (verdict := _in_floats(circuit, reduced, pieces, pair)) and not verdict.is_equal:
             return verdict
-    return _by_trace(_exact_value(_trace(reduced), LONG_WORK, pair), pair)
+    with suppress(TooLargeError):
+        return _by_trace(_exact_value(_trace(reduced), LONG_WORK, pair), pair)
+    # Reduction can tangle a narrow circuit, which is still cheap to run gate by gate.
+    mean = exact_entries(_trace(circuit), LONG_WORK, pair.budget).get((), ZERO)
+    return _by_trace(as_scalar(mean, circuit.dim), pair)
 
 
 def _in_floats(circuit: Diagram, reduced: Diagram, pieces: list[Diagram], pair: Pair) -> Verdict | None:

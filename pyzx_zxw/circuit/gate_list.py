@@ -61,6 +61,10 @@ class _NamesCounterparts(type):
 
 class GateList(metaclass=_NamesCounterparts):
     def __init__(self, qudits: int, dim: int | Sequence[int] = 2, name: str = "") -> None:
+        if isinstance(qudits, list | tuple):
+            raise DimensionError(
+                f"Give the number of wires first, as in Circuit({len(qudits)}, dim={qudits!r:.60})."
+            )
         self._qudits = as_count(qudits, "The number of qudits", MAX_WIRES)
         self._dim = as_dims(dim, self._qudits)
         self.name = name

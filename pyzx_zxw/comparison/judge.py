@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
+from ..diagram.composition import remedy_for
 from ..diagram.wiring import Diagram
 from ..errors import DimensionError, TooLargeError
 from .evaluating import LONG_WORK, SHORT_WORK, contraction, exact_overlap, exact_sum
@@ -96,8 +97,8 @@ def check_comparable(a: Diagram, b: Diagram) -> None:
         for i, (m, n) in enumerate(zip(ours, theirs, strict=True)):
             if m != n:
                 raise DimensionError(
-                    f"The diagrams have different dimensions, {m} and {n}, at {kind} {i}. Build both in the "
-                    f"same dimension, or change that of one wire with zxw.mixed.z_box([{m}], [{n}])."
+                    f"The diagrams have different dimensions, {m} and {n}, at {kind} {i}. "
+                    + remedy_for(ours, theirs)
                 )
     a.check()
     b.check()

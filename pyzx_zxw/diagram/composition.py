@@ -76,6 +76,17 @@ def copy(diagram: Diagram) -> Diagram:
     return result
 
 
+def remedy_for(ours: Sequence[int], theirs: Sequence[int]) -> str:
+    """For two lists of dimensions that should have agreed."""
+    if sorted(ours) == sorted(theirs):
+        return "The wires are in another order, which zxw.mixed.swap or zxw.mixed.permutation changes."
+    m, n = next(pair for pair in zip(ours, theirs, strict=True) if pair[0] != pair[1])
+    return (
+        f"Build both in the same dimension, or use zxw.mixed.z_box([{m}], [{n}]), which keeps only the "
+        f"lowest {min(m, n)} levels."
+    )
+
+
 def compose(first: Diagram, second: Diagram, numbers: Sequence[int] | None = None) -> None:
     """Plug `second` onto the outputs of `first`, in place. It costs the size of `second`.
 
@@ -90,7 +101,7 @@ def compose(first: Diagram, second: Diagram, numbers: Sequence[int] | None = Non
         if (m := first.vertices[end].dim) != (n := second.vertices[start].dim):
             raise DimensionError(
                 f"Cannot plug output {numbers[i] if numbers else i}, with d = {m}, into input {i}, with "
-                f"d = {n}. Build both in the same dimension, or put zxw.mixed.z_box([{m}], [{n}]) between."
+                f"d = {n}. {remedy_for(first.output_dims, second.input_dims)}"
             )
     first.check_boundaries(first.outputs)
     second.check_boundaries(second.inputs)

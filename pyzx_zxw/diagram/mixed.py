@@ -132,17 +132,17 @@ class Digits(Stored):
     @cached_property
     def listed(self) -> tuple[IntArray, NDArray[Any]]:
         count, m, n = self.shape
-        whole = _levels(count, f"A splitter of {m:,} × {n:,} levels")
+        whole = levels_for(count, f"A splitter of {m:,} × {n:,} levels")
         return np.array([whole, whole // n, whole % n]), np.ones(count, complex)
 
 
 def same_levels(m: int, n: int) -> Stored:
     """1 at (j, j), for m ≤ n."""
-    levels = _levels(m, f"A Z box of {m:,} levels with mixed legs")
+    levels = levels_for(m, f"A Z box of {m:,} levels with mixed legs")
     return Stored.of_list((m, n), np.array([levels, levels]), np.ones(m, complex))
 
 
-def _levels(count: int, what: str) -> IntArray:
+def levels_for(count: int, what: str) -> IntArray:
     if count > 2**16 and _ENTRY_BYTES * count > available_memory():
         raise TooLargeError(f"{what} does not fit in memory. zxw.basic_simp may remove it.")
     return np.arange(count)

@@ -40,7 +40,10 @@ class Site:
 
     def expect(self, count: int) -> Match:
         given = len(self.vertices)
-        require(given == count, f"the rule takes {count} vertices here, not {given}")
+        require(
+            given == count,
+            f"the rule takes {count} {'vertex' if count == 1 else 'vertices'} here, not {given}",
+        )
         return self.vertices
 
     def all(self, kind: type[Generator]) -> list[int]:

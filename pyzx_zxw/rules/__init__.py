@@ -29,7 +29,7 @@ from .mixed_fusion import mixed_loop, mixed_S1
 from .parallel import Hopf, hadamard_sum, multiplier_sum
 from .removal import hadamard_loop, identity_removal, legless_removal, loop_removal
 from .series import box_merge
-from .splitters import mixed_cancel, mixed_push
+from .splitters import mixed_cancel, mixed_discard, mixed_push, mixed_share
 from .states import basis_copy, basis_push, empty_w, fourier_push, w_unit
 from .zw_axioms import AD, BZW, WW, Aso, Pcy, Sym
 from .zx_axioms import B2, D1, H1, K0, K1, K2, P1, S1, S2, Ept, Zer
@@ -70,7 +70,7 @@ MIXED = {
     rule.name.removeprefix("mixed_"): rule
     for rule in (mixed_S1, mixed_K0, mixed_BZW, mixed_TA, mixed_DZX, mixed_DD, mixed_E)
 }
-MIXED_SHORTCUTS = _by_name((mixed_loop, mixed_cancel, mixed_push))
+MIXED_SHORTCUTS = _by_name((mixed_loop, mixed_cancel, mixed_push, mixed_share, mixed_discard))
 
 BUILT_IN = {
     name + suffix: way
@@ -206,8 +206,10 @@ __all__ = [
     "mixed_S1",
     "mixed_TA",
     "mixed_cancel",
+    "mixed_discard",
     "mixed_loop",
     "mixed_push",
+    "mixed_share",
     "multiplier_product",
     "multiplier_sum",
     "multiplier_through_green",

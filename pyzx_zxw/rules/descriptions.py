@@ -196,6 +196,14 @@ _PURPOSES = {
     ),
     "mixed_loop": ("Remove the loops of any dimension from a green vertex.", "Add a loop to a green vertex."),
     "mixed_cancel": ("Cancel a splitter against its merger.", "Split a wire and merge it again."),
+    "mixed_share": (
+        "Let two equal splitters on one green vertex share their digits.",
+        "Push the green spiders on a splitter's digits through it.",
+    ),
+    "mixed_discard": (
+        "Remove a splitter whose digits are both summed away.",
+        "Sum a wire away digit by digit.",
+    ),
     "mixed_push": (
         "Move basis states through a splitter or a merger.",
         "Write two basis states as one that is split, or one as two that are merged.",
@@ -242,6 +250,7 @@ _KEYWORDS = {
     "mixed_E.reverse": {"dim": "The dimension n, which is 3 by default.", "m": "The factor e, by default 1."},
     "mixed_loop.reverse": {"dim": "The dimension of the loop. By default it is that of the least leg."},
     "mixed_cancel.reverse": {"m": _DIGIT},
+    "mixed_discard.reverse": {"m": _DIGIT},
     "mixed_push.reverse": {"m": _DIGIT},
     "lcomp.reverse": {"label": "The label of the new spider. By default it is that of the gate S."},
     "nf_tensor.reverse": {"legs": "The wires of the first factor, given as edges or as neighbours."},

@@ -149,7 +149,7 @@ def _find_ladder(kind: Kind) -> Finder:
 
 def _read_ta(site: Site) -> Readings:
     hubs, boxes = site.all(W) + site.all(XSpider), site.all(Labelled)
-    require(len(hubs) == 2, f"the rule takes a W node and one more W or pink spider, not {len(hubs)} such")
+    require(len(hubs) == 2, "the rule takes exactly two hubs: a W node, and a pink spider or second W node")
     dims = [dim_at(site, v) for v in hubs]
     weights: list[int | None] = [x.m for x in site.generators(Multiplier)]
     weights += [None] * (len(boxes) - len(weights))

@@ -1,14 +1,18 @@
 """Shortcuts that remove a splitter."""
 
 from collections.abc import Iterator
+from functools import partial
 
-from ..diagram.generators import XSpider
+from ..algebra.labels import PLAIN
+from ..diagram import composition
+from ..diagram.generators import PLAIN_GREEN, Labelled, XSpider
+from ..diagram.greens import add_green, link, move_green_leg
 from ..diagram.mixed import Splitter
 from ..diagram.wires import Side
 from ..diagram.wiring import Diagram
 from ..rewriting.equations import Readings, Way, rule_for
 from ..rewriting.finders import any_of, around, at_each, path, states, wires
-from ..rewriting.rule import across_dimensions, always
+from ..rewriting.rule import Rewriting, Rule, across_dimensions, always
 from ..rewriting.site import Match, Site, require
 from ..rewriting.terms import Sides, Term, Terms
 from .mixed_axioms import dim_at, level_at
@@ -138,5 +142,105 @@ mixed_push = across_dimensions(
         _push,
         Way(_find_push, _read_push, always, kinds=(Splitter, XSpider)),
         Way(any_of(states(XSpider, 1), states(XSpider, 2)), _choose_push),
+    )
+)
+
+
+def _share(q: Terms, m: int | None = None, n: int | None = None, merges: bool = False) -> Sides:
+    """Two splitters S(m,n) on one green vertex = one of them, with a green spider that copies each digit."""
+    m, n = m or q.dim, n or q.dim + 1
+    splitter = _turned(q, m, n, merges, False)
+    shuffle = Term(composition.permutation([m, m, n, n], [0, 2, 1, 3]))
+    copies = q.box([m], [m, m], PLAIN) @ q.box([n], [n, n], PLAIN) >> shuffle
+    return q.box([m * n], [m * n] * 2, PLAIN) >> splitter**2, q.box(
+        [m * n], [m * n], PLAIN
+    ) >> splitter >> copies
+
+
+def _splitters_on(diagram: Diagram, v: int) -> dict[int, tuple[int, int]]:
+    """Those whose whole wire ends at this vertex, each with the dimensions of its digits."""
+    found = ((leg, diagram.generator(leg.neighbour)) for leg in diagram.legs(v))
+    return {
+        leg.neighbour: (x.m, x.n)
+        for leg, x in found
+        if isinstance(x, Splitter) and leg.far_side == _sides(x)[0]
+    }
+
+
+@at_each(Splitter)
+def _find_share(diagram: Diagram, v: int) -> Iterator[Match]:
+    for green in around(diagram, v, Labelled):
+        if v in (found := _splitters_on(diagram, green)):
+            yield from ((green, *sorted((u, v))) for u in sorted(found) if u != v and found[u] == found[v])
+
+
+def _plan_share(site: Site) -> Rewriting:
+    site.expect(3)
+    green, diagram = site.first(Labelled), site.diagram
+    found = _splitters_on(diagram, green)
+    first, second = (v for v in site.vertices if v != green)
+    for v in first, second:
+        require(v in found, f"vertex {v} is no splitter whose whole wire ends at vertex {green}")
+    require(found[first] == found[second], f"vertex {first} and vertex {second} split into different digits")
+    return partial(_merge_splitters, diagram, site.generators(Splitter), first, second)
+
+
+def _merge_splitters(diagram: Diagram, types: list[Splitter], first: int, second: int) -> None:
+    place = diagram.vertices[second]
+    for digit, dim in (1, types[0].m), (2, types[0].n):
+        copy = add_green(diagram, PLAIN_GREEN, place.qubit + (digit - 1.5) / 2, place.row, dim)
+        for v, splitter in zip((first, second), types, strict=True):
+            (leg,) = (leg for leg in diagram.legs(v) if leg.side == _sides(splitter)[digit])
+            move_green_leg(diagram, leg, v, copy)
+        link(diagram, (first, _sides(types[0])[digit]), (copy, "out" if types[0].merges else "in"), dim)
+    diagram.remove(second)
+
+
+@at_each(Splitter)
+def _find_surrounded(diagram: Diagram, v: int) -> Iterator[Match]:
+    if len(greens := around(diagram, v, Labelled)) == 3:
+        yield v, *greens
+
+
+def _read_splitter(site: Site) -> Readings:
+    yield dict(vars(site.generator(Splitter)))
+
+
+mixed_share = across_dimensions(
+    rule_for(
+        "mixed_share",
+        _share,
+        Rule(_find_share, _plan_share, always, (Splitter,)),
+        Way(_find_surrounded, _read_splitter),
+    )
+)
+
+
+def _discard(q: Terms, m: int | None = None, n: int | None = None, merges: bool = False) -> Sides:
+    """S(m,n) ; Z(1→0) on both digits = Z(1→0)."""
+    m, n = m or q.dim, n or q.dim + 1
+    effects = q.box([m], [], PLAIN) @ q.box([n], [], PLAIN)
+    return _turned(q, m, n, merges, False) >> effects, q.box([m * n], [], PLAIN)
+
+
+@at_each((Splitter, Labelled))
+def _find_discard(diagram: Diagram, anchor: int) -> Iterator[Match]:
+    for v in [anchor, *(diagram.vertices[anchor].links if diagram.degree(anchor) == 1 else ())]:
+        if isinstance(splitter := diagram.generator(v), Splitter):
+            ends = [u for side in _sides(splitter)[1:] for u in around(diagram, v, Labelled, side)]
+            if len(ends) == 2 and all(diagram.degree(u) == 1 for u in ends):
+                yield v, *ends
+
+
+def _choose_discard(site: Site, m: int | None = None) -> Readings:
+    yield _digits(dim_at(site, site.only(Labelled)), m)
+
+
+mixed_discard = across_dimensions(
+    rule_for(
+        "mixed_discard",
+        _discard,
+        Way(_find_discard, _read_splitter, always, kinds=(Splitter, Labelled)),
+        Way(states(Labelled, 1), _choose_discard),
     )
 )

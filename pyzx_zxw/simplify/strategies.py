@@ -8,6 +8,7 @@ from ..rewriting.graphs import AnyGraph, rewrite_graph
 from ..rewriting.holding import VertexFilter
 from ..rewriting.rule import exhaust_rule
 from ..rewriting.worklist import exhaust
+from .untangling import Untangling
 
 _FUSION = (rules.green_fusion, rules.pink_fusion, rules.w_fusion)
 _LOOPS = (rules.loop_removal, rules.hadamard_loop)
@@ -25,9 +26,16 @@ _STATES = (
 # Why these end. Call a spider with at most one leg a state. No rule adds a wire, and each lowers the first of
 # these counts that it changes: the vertices that are not states; all vertices plus wires; the green vertices.
 BASIC = (*_FUSION, *_LOOPS, *_REMOVALS, *_PARALLEL, *_STATES, rules.matrix_product)
-# Each removes a loop or a vertex that is no state.
+# Each removes a splitter, which no rule here adds, or else a loop or a vertex that is no state.
 _MIXED_FUSION = (rules.mixed_S1, rules.mixed_loop)
-_MIXED = (*_MIXED_FUSION, rules.mixed_K0, rules.mixed_cancel, rules.mixed_push)
+_MIXED = (
+    *_MIXED_FUSION,
+    rules.mixed_K0,
+    rules.mixed_cancel,
+    rules.mixed_push,
+    rules.mixed_share,
+    rules.mixed_discard,
+)
 
 fuse_simp = either("fuse_simp", *_FUSION)
 hopf_simp = either("hopf_simp", *_PARALLEL)
@@ -78,7 +86,7 @@ def basic_simp(g: AnyGraph, matchf: VertexFilter | None = None, *, progress: boo
 
 
 def basic_pass(diagram: Diagram, progress: bool | None) -> bool:
-    basic = (*BASIC, *_MIXED) if diagram.is_mixed else BASIC
+    basic = (*BASIC, *_MIXED, Untangling(_PARALLEL)) if diagram.is_mixed else BASIC
     return exhaust(diagram, basic, progress) | exhaust_rule(rules.closed_piece, diagram)
 
 

@@ -43,7 +43,7 @@ class Table:
     runs: Sequence[Run]
     # Whether it is part of a unitary, whose small entries cannot come to matter.
     is_gate: bool = False
-    # Whether it only renames levels, as a splitter does, so that it is best applied as a whole.
+    # Whether it only gives digits or remainders of its first variable, so that it is best applied as a whole.
     is_reshape: bool = False
 
 

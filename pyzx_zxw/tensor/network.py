@@ -14,6 +14,7 @@ from ..algebra.labels import Label, Phases
 from ..algebra.modular import is_unit
 from ..algebra.numbers import ComplexArray, IntArray
 from ..algebra.scalar import Scalar, in_float_range, multiply_by_root
+from ..diagram.mixed import Digits
 from ..diagram.stored import Stored
 from . import jitter
 from .arrays import shifted, split_exponents
@@ -213,7 +214,7 @@ class _Builder:
                 table = replace(table, runs=stored)
         full = stored.full if isinstance(stored, Stored) else None
         indices = tuple(v for v in variables if self._sizes[v] > 1)
-        if table.is_reshape and isinstance(stored, Stored) and len(indices) == 3 and domains.is_free(indices):
+        if isinstance(stored, Digits) and len(indices) == 3 and domains.is_free(indices):
             self._matrices.append((table.place, reshape(indices, stored)))
             return
         if full is None or len(indices) < 2 or len({*variables}) < len(variables):

@@ -22,6 +22,7 @@ from ..diagram.variables import variables_of
 from ..diagram.wires import numbered
 from ..diagram.wiring import Diagram
 from .model import SMALLEST, Character, Linear, Model, Table
+from .remainders import drop_high_digits
 from .unitarity import Flow, Link, Move, only_reading
 from .w_nodes import Split, without_shared_legs
 
@@ -108,6 +109,8 @@ class _Reader:
             model.flow = self._flow(diagram, legs)
         self._inline_multipliers()
         self._add_chains()
+        if self._digits:
+            drop_high_digits(model)
 
     def _flow(self, diagram: Diagram, legs: Mapping[tuple[int, str], list[int]]) -> Flow | None:
         model, root, outputs = self.model, self._root, len(diagram.outputs)

@@ -64,6 +64,8 @@ def test_a_mismatch_names_the_wire_and_both_dimensions():
         g.compose(mixed.identity([2, 3, 4]))
     with pytest.raises(zxw.DimensionError, match="output 1, with d = 3, into input 0, with d = 2"):
         g.compose(two.hadamard(), wires=[1])
+    with pytest.raises(zxw.DimensionError, match="another order"):
+        g.compose(mixed.identity([3, 2, 5]))
     assert randoms.snapshot(g) == before
 
 
@@ -110,6 +112,8 @@ def test_vertex_by_vertex():
     [
         (lambda: mixed.z_box([2], [3], [1, 2]), "list of 1 numbers"),
         (lambda: mixed.z_box([3], [4], 5), "list of 2 numbers"),
+        (lambda: zxw.Calculus([2, 3]), "zxw.mixed"),
+        (lambda: zxw.Circuit([2, 3]), r"Circuit\(2, dim="),
         (lambda: mixed.z_box([], []), "without legs"),
         (lambda: mixed.z_box(2, 3), "a list with the dimension"),
         (lambda: mixed.identity([2, 0]), "at least 1"),

@@ -133,7 +133,7 @@ BOTH_WAYS = {"mixed_S1": "BBZW", "mixed_loop": "BZ", "mixed_K0": "xxxBZ", "mixed
 BOTH_WAYS |= {"mixed_push": "xxxxS", "matrix_product": "U"}
 SURROUNDINGS = {name + way: kinds for name, kinds in BOTH_WAYS.items() for way in ("", ".reverse")}
 SURROUNDINGS |= {"mixed_DD": "SB", "mixed_DZX.reverse": "XB", "mixed_E.reverse": "xB"}
-SURROUNDINGS |= {"mixed_BZW.reverse": "BW", "closed_piece": "BSUXH"}
+SURROUNDINGS |= {"mixed_BZW.reverse": "BW", "mixed_discard.reverse": "zzB", "closed_piece": "BSUXH"}
 
 
 @pytest.mark.parametrize(("name", "kinds"), SURROUNDINGS.items())
@@ -249,3 +249,34 @@ def test_a_lemma_guesses_its_labels_within_one_dimension():
     left, _ = lemma.example(3)
     g = left @ zxw.Calculus(2).z_box(1, 1, [5])
     assert lemma.matches(g) == lemma.matches(left) != []
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_splitters_on_one_box_share_their_digits_however_those_are_wired(seed):
+    rng = random.Random(seed)
+    m, n = rng.choice([(2, 3), (2, 2), (1, 3), (3, 2)])
+    bent = mixed.merger(m, n)
+    ends = bent.inputs(), bent.outputs()
+    bent.set_inputs(ends[1])
+    bent.set_outputs(ends[0])
+    splitters = beside(rng.choices([mixed.splitter(m, n), bent], k=2))
+    g = (
+        mixed.z_box([5], [m * n] * 2, randoms.green(rng, min(5, m * n)).vector(min(5, m * n))[1:])
+        >> splitters
+    )
+    g >>= randoms.mixed_diagram(rng, (m, n), "ZXH", size=2, inputs=g.output_dims)
+    expected = oracle.tensor(g)
+    assert rules.mixed_share.simp(g)
+    assert_close(oracle.tensor(g), expected)
+
+
+@pytest.mark.parametrize("dims", [(3, 2), (2, 2, 3, 3), (2, 4, 2, 4), (6, 3, 2, 2), (5, 3, 7)])
+@pytest.mark.parametrize("strategy", [zxw.basic_simp, zxw.full_reduce])
+def test_a_circuit_cancels_against_its_adjoint(dims, strategy):
+    rng, c = random.Random(sum(dims)), zxw.Circuit(len(dims), dims)
+    for name in rng.choices(["H", "S", "Z", "X", "SUM", "SUM"], k=40):
+        c.add_gate(name, *rng.sample(range(len(dims)), 1 + (name == "SUM")))
+    g = (c + c.adjoint()).to_graph()
+    strategy(g)
+    assert g.num_vertices() == 2 * len(dims) and g.scalar.to_exact() == 1
+    assert all(g.connected(u, v) for u, v in zip(g.inputs(), g.outputs(), strict=True))

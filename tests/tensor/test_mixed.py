@@ -137,7 +137,7 @@ def test_the_bosonic_w(n, outputs):
         )
     g = mixed.bosonic_w(n, outputs)
     oracle.assert_close(oracle.tensor(g), expected)
-    oracle.assert_close(zxw.tensorfy(g, exact=True).astype(complex), expected)
+    oracle.assert_close(g.to_tensor(exact=True).astype(complex), expected)
 
 
 def test_many_bosons_and_a_large_spin():
@@ -156,3 +156,12 @@ def test_the_symmetriser_averages_over_permutations(n):
     v, wires = mixed.symmetriser(n), np.eye(2**n).reshape([2] * n + [-1])
     orders = [wires.transpose(*order, n).reshape(2**n, -1) for order in itertools.permutations(range(n))]
     oracle.assert_close((v.transpose() >> v).to_matrix(), np.mean(orders, axis=0))
+
+
+def test_remainders_that_replace_a_wire_are_one_permutation():
+    m, n = 256, 81
+    levels, state = np.arange(m * n), np.r_[1, np.random.default_rng(0).normal(size=m * n - 1)]
+    parts = [mixed.splitter(b, a) >> mixed.z_box([b], []) @ mixed.identity([a]) for a, b in [(m, n), (n, m)]]
+    g = zxw.Calculus(m * n).z_box(0, 2, state[1:]) >> parts[0] @ parts[1]
+    assert zxw.contraction_cost(g).memory < 50 * m * n * 16
+    oracle.assert_close(g.to_tensor()[levels % m, levels % n], state)
