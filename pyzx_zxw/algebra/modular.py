@@ -36,7 +36,7 @@ def as_count(value: Any, what: str, limit: int) -> int:
 def as_dimension(value: Any) -> int:
     if isinstance(value, list | tuple):
         raise DimensionError(
-            f"The dimension must be an integer here, not {value!r:.60}. For wires of different dimensions, see "
+            f"The dimension must be an integer here, not {value!r:.60}. For wires that differ, see "
             "zxw.mixed and zxw.Circuit(n, dim=[...])."
         )
     dim = as_integer(value, "The dimension", DimensionError)
