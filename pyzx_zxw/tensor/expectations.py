@@ -9,8 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..algebra.exact import Exact, add_up
+from ..algebra.labels import Phases
 from ..algebra.numbers import ComplexArray
 from ..algebra.tolerances import ACCURACY
+from ..diagram.generators import Labelled, label_of
+from ..diagram.matrix import Matrix, is_gate, stored_in
 from ..diagram.wiring import Diagram
 from ..progress import progress_bar
 from . import arrays, routes
@@ -72,7 +75,7 @@ def expected(state: Diagram, operator: Diagram, options: Options) -> complex:
     share = error / abs(value) if value else math.inf if error else 0
     is_circuit = grouping.peeled.is_circuit
     is_zero = abs(value) < 8 * error and is_rounding_of_zero(math.log2(error) + exponent)
-    if is_circuit and is_zero:
+    if is_zero and (is_circuit or _is_undamped(state)):
         share = 0
     if share > ACCURACY / 4:
         closed = grouping.pruned()
@@ -83,6 +86,14 @@ def expected(state: Diagram, operator: Diagram, options: Options) -> complex:
             is_lost = is_zero and found.is_inherent and found.error > 1 / 8
             return complex(finished(found._replace(error=0) if is_lost else found))
     return complex(finished(Rounded(np.array(value, complex), 1, exponent, share)))
+
+
+def _is_undamped(state: Diagram) -> bool:
+    """Whether it has only phases, gates and tables of ones, as an evolution has once its time has a value."""
+    found = [vertex.generator for vertex in state.vertices.values()]
+    return all(isinstance(label_of(x), Phases) for x in found if isinstance(x, Labelled)) and all(
+        is_gate(x) or stored_in(x).size_range == (0.5, 0.5) for x in found if isinstance(x, Matrix)
+    )
 
 
 def _total(parts: Sequence[_Part]) -> _Part:

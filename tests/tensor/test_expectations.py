@@ -179,3 +179,12 @@ def test_an_expectation_that_interference_makes_zero_does_not_warn():
     terms = [(1, {a: x, b: y}) for a, b in [(0, 1), (2, 3)] for x, y in hops]
     counter = zxw.hamiltonian(4, 3, [(1, {a: "n", b: "n"}) for a in (0, 2) for b in (1, 3)])
     assert abs(zxw.expectation(photons >> zxw.evolution(4, 3, terms, np.pi / 4), counter)) < 1e-28
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("dims", [[3, 3, 3], [3, 4, 2]])
+def test_a_sweep_may_start_where_its_value_is_zero(dims):
+    terms = [(0.5, {i: x, 1: y}) for i in (0, 2) for x, y in [("a", "adag"), ("adag", "a")]]
+    state = zxw.mixed.basis_state(dims, [1, 0, 1]) >> zxw.evolution(3, dims, terms, zxw.new_var("t"), steps=4)
+    photons = zxw.compile(state, zxw.hamiltonian(3, dims, [(1, {1: "n"})]))({"t": [0, 1e-3]})
+    assert abs(photons[0]) < 1e-28 and photons[1] == pytest.approx(0.5e-6, rel=1e-5)
