@@ -184,7 +184,7 @@ class Backend(BaseGraph[int, Wire]):
         if place != (-1, -1) and diagram.spots.placed_by is None:
             diagram.spots.placed_by = "user"
         if dim is None and not (diagram.is_mixed or generator._is_mixed or self._default_dim):
-            return diagram.add(generator, *place, index)
+            return diagram.add(generator, place[0], place[1], index)
         default = self._default_dim or (None if diagram.is_mixed else diagram.dim)
         dim = default if dim is None else as_wire_dimension(dim)
         if dim is None and not generator._is_mixed:

@@ -55,7 +55,8 @@ class Vertex:
 def check_label(v: int, generator: Generator, dim: int) -> None:
     """Raise unless a vertex of this type can have this dimension."""
     if isinstance(generator, Labelled):
-        check_fits(generator._label, dim, f"Vertex {v}")
+        if generator._label.dim not in (None, dim):  # Most labels fit, and need no message made.
+            check_fits(generator._label, dim, f"Vertex {v}")
         if dim == 1 and not generator._label.is_plain:
             raise DimensionError(f"Vertex {v}, {generator!r}, has only level 0, so it takes no label.")
     elif isinstance(generator, Matrix) and not generator._is_mixed and generator._dims - {dim}:

@@ -21,7 +21,7 @@ OPPOSITE = _Facing({"in": "out", "out": "in"})
 
 
 def is_side(value: object) -> bool:
-    return isinstance(value, str) and _SIDE.fullmatch(value) is not None
+    return isinstance(value, str) and (value in ("in", "out") or _SIDE.fullmatch(value) is not None)
 
 
 def direction(side: Side) -> Side:

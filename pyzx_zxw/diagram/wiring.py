@@ -199,11 +199,13 @@ class Diagram:
         v = self.next_vertex if index is None else index
         dim = 1 if generator._is_mixed and generator._is_ordered else dim or self.dim
         check_label(v, generator, dim)
-        self._changing(v)
-        if self._census is not None or dim != self.dim or generator._is_mixed:
+        if self.journal is not None:
+            self._changing(v)
+        if self._census is not None or dim != self.some_dim or generator._is_mixed:
             self._enrol(generator, dim, 1)
         self.vertices[v] = Vertex(generator, qubit, row, self.spots.occupy(v, qubit, row), dim)
-        self.next_vertex = max(self.next_vertex, v + 1)
+        if v >= self.next_vertex:
+            self.next_vertex = v + 1
         self._placed(v)
         return v
 
@@ -273,7 +275,8 @@ class Diagram:
     def connect(self, source: Port, target: Port, key: int | None = None) -> Wire:
         (u, u_side), (v, v_side) = source, target
         wire = Wire(u, v, u_side, v_side, self.next_wire if key is None else key)
-        self.next_wire = max(self.next_wire, wire.key + 1)
+        if wire.key >= self.next_wire:
+            self.next_wire = wire.key + 1
         if self.journal is not None:
             self.journal.wires.setdefault(wire.key, None)
         links = self.vertices[u].links
