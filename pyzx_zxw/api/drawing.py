@@ -25,7 +25,7 @@ from ..diagram.wiring import Diagram
 from ..drawing.circuits import circuit_card
 from ..drawing.diagrams import MAX_VERTICES, Style, diagram_card, fits, marking, too_large
 from ..drawing.matrices import PrettyKets, PrettyMatrix
-from ..drawing.picture import Picture, derivation_picture, picture_of, resize, rule_picture, show
+from ..drawing.picture import Picture, derivation_picture, picture_of, resize, rule_picture, show, without_frame
 from ..drawing.scene import AMBER, card
 from ..errors import DerivationError, DiagramError, DimensionError, TooLargeError
 from ..layouts.places import arrange
@@ -61,6 +61,7 @@ def draw(
     auto_layout: bool = False,
     h_edge_draw: Literal["blue", "box"] | None = None,
     wrap: bool = True,
+    frame: bool = True,
     **others: Any,
 ) -> Picture:
     """Draw a graph, circuit, rule or derivation. A notebook shows the picture at once.
@@ -79,6 +80,7 @@ def draw(
         h_edge_draw: How to draw a Hadamard between two green spiders: "blue" for a dashed edge, or "box".
             By default, graphs and derivations with many of them have edges, and the rest have boxes.
         wrap: Whether a long diagram goes on over several lines.
+        frame: Whether to draw the frame and the caption, which has d and a graph's scalar.
         others: PyZX's `auto_hbox`, which changes nothing.
 
     Returns:
@@ -123,6 +125,7 @@ def draw(
         )
     else:
         picture = picture_of(circuit_card(x if isinstance(x, Circuit) else from_pyzx(x)))
+    picture = picture if frame else without_frame(picture)
     resize(picture, scale, figsize)
     show(picture)
     return picture

@@ -154,7 +154,7 @@ def basic_optimization(circuit: C, do_swaps: bool = True, quiet: bool = True) ->
 
     Args:
         circuit: A circuit, ours or PyZX's. It is not changed.
-        do_swaps: It allows SWAPs to be brought in. None are, so either value is met.
+        do_swaps: PyZX's option to allow new SWAP gates. It changes nothing, since none are ever added.
         quiet: There is no progress to show.
 
     >>> c = Circuit(1, 5)

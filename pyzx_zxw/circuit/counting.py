@@ -34,15 +34,21 @@ def counts(steps: Sequence[Gate], dims: Dims) -> dict[str, Any]:
     gates = unitaries(steps)
     tcounts = [exact_tcount(gate, dims) for gate in gates]
     inexact = Counter(x.name for x, count in zip(gates, tcounts, strict=True) if count is None)
+    several = Counter(x.name for x, count in zip(gates, tcounts, strict=True) if (count or 0) > 1)
     return {
         "gates": len(steps),
         "tcount": sum(filter(None, tcounts)) + inexact.total(),
         "clifford": tcounts.count(0),
         "no_exact_form": dict(inexact),
+        **({"counted_by_exact_form": dict(several)} if several else {}),
         "twoqudit": two_qudit_count(gates),
         "had": sum(gate.name == "H" for gate in gates),
         **Counter(_COUNTED[type(step)] for step in steps if isinstance(step, Operation)),
     }
+
+
+def _listed(names: Mapping[str, int]) -> str:
+    return ", ".join(f"{count} {name}" for name, count in names.items())
 
 
 def summary(stats: Mapping[str, Any]) -> str:
@@ -50,11 +56,13 @@ def summary(stats: Mapping[str, Any]) -> str:
     text = (
         " on {qudits} qudits of dimension {dim} with {gates} gates.\n"
         "  {tcount} non-Clifford gates\n"
-        "  {clifford} Cliffords, among which\n"
-        "  {twoqudit} two-qudit gates and\n"
-        "  {had} Hadamard gates."
+        "  {clifford} Cliffords\n"
+        "  {twoqudit} two-qudit gates\n"
+        "  {had} Hadamard gates"
     ) + "\nThe circuit depth is {depth}." * ("depth" in stats)
-    if inexact := ", ".join(f"{count} {name}" for name, count in stats["no_exact_form"].items()):
+    if several := _listed(stats.get("counted_by_exact_form", {})):
+        text += f"\nCounted as the several non-Clifford gates of their exact forms: {several}."
+    if inexact := _listed(stats["no_exact_form"]):
         text += f"\nWith no exact form in basic gates, and counted as one non-Clifford gate each: {inexact}."
     if others := ", ".join(f"{name}: {count}" for name, count in stats.items() if name in _COUNTED.values()):
         text += f"\nIt is not unitary. It has {others}."

@@ -122,8 +122,9 @@ def by_matrix(group: list[Term], dim: Dims) -> Exponential | None:
 
     @cache
     def bases(legs: tuple[int, ...]) -> tuple[Matrix, Matrix]:
-        columns = [x.bases for x in spectrum]
-        return vertex([x.conj().swapaxes(1, 2) for x in columns], "V†", legs), vertex(columns, "V", legs)
+        columns, name = [x.bases for x in spectrum], f"Q{group[0].number}"
+        rows = [x.conj().swapaxes(1, 2) for x in columns]
+        return vertex(rows, f"{name}†", legs), vertex(columns, name, legs)
 
     def draw(sheet: Sheet, time: Polynomial) -> None:
         if is_diagonal:
@@ -149,7 +150,7 @@ def by_matrix(group: list[Term], dim: Dims) -> Exponential | None:
 def _draw_merged(
     sheet: Sheet, wires: Sequence[int], bases: tuple[Matrix, Matrix], energies: Any, time: Polynomial
 ) -> None:
-    """V†, the phases and V, on one wire that has all the levels of these."""
+    """Q†, the phases and Q, on one wire that has all the levels of these."""
     diagram, side, middle = sheet.diagram, len(energies), (wires[0] + wires[-1]) / 2
     port, levels, mergers = (sheet.ends[wires[0]], sheet.sides[wires[0]]), sheet.dims[wires[0]], []
     for wire in wires[1:]:

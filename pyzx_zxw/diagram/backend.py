@@ -69,6 +69,7 @@ def as_position(value: Any, what: str = "A position") -> float:
 
 class Backend(BaseGraph[int, Wire]):
     backend = "zxw"
+    """The name by which PyZX tells kinds of graph apart."""
     track_phases = False
     # That of new vertices, once some were given another.
     _default_dim: int | None = None

@@ -17,6 +17,7 @@ from .generators import (
     Generator,
     Hadamard,
     W,
+    XSpider,
     ZBox,
     ZSpider,
     is_mixed,
@@ -75,6 +76,8 @@ def weight_text(generator: Generator, dim: int) -> str:
 def label_shown(diagram: Diagram, v: int) -> str:
     green, dim = green_at(diagram, v), diagram.vertices[v].dim
     name = gate_name(label_of(green), dim) if isinstance(green, ZSpider) and dim > 1 else ""
+    if isinstance(pink := diagram.generator(v), XSpider) and pink.k % dim:
+        name = f"K{short_residue(pink.k, dim)}"
     return harmless(shorten(name or diagram.generator(v)._text(dim)))
 
 

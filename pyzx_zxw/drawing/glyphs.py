@@ -9,7 +9,7 @@ from ..diagram import generators
 from ..diagram.generators import Generator, is_mixed, label_of, text_of
 from ..diagram.matrix import Matrix
 from ..diagram.mixed import MixedBox, Splitter
-from ..diagram.naming import gate_name
+from ..diagram.naming import gate_name, short_residue
 from ..layouts.shapes import Outline
 from .notation import MAX_LABEL, label_text, lowered, vector_text
 from .scene import DEEP_GREEN, GREEN, GREY, INK, PAPER, PINK, YELLOW, Box, Polygon, Shape, Text, text_width
@@ -73,7 +73,7 @@ def glyph(generator: Generator, dim: int) -> Glyph:
             title = f"{generator!r}: level {n}i + j is i at the dot and j at the other leg"
             return _Trapezium("box", 16, 32, PAPER, "", title, merges=merges)
         case generators.XSpider(k):
-            return _holding("round", PINK, shorten(f"K{lowered(k % dim)}", 12) if k % dim else "")
+            return _holding("round", PINK, shorten(f"K{lowered(short_residue(k, dim))}", 12) if k % dim else "")
         case generators.W():
             return Glyph("triangle", 15, 18, INK)
         case generators.Triangle(inverse):

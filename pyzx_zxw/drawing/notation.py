@@ -24,7 +24,7 @@ MAX_LABEL = 22
 # The entries that hovering shows.
 MAX_LISTED = 128
 _MAX_GUESSED = 10**7
-_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_LOWERED = str.maketrans("-0123456789", "₋₀₁₂₃₄₅₆₇₈₉")
 
 
 def lowered(index: int) -> str:
@@ -48,6 +48,8 @@ class Printed(Notation):
         return f"e^({self.angle(angle - 2 * (angle > 1)).replace('π', 'iπ')})"
 
     def variable_phase(self, angle: Polynomial) -> str:
+        if any(monomial and _needs_radians(c) for monomial, c in angle):
+            return f"e^(i({self.polynomial(angle, True)}))"
         text = self.polynomial(angle, False)
         return f"e^(iπ{text})" if text.isalpha() else f"e^(iπ({text}))"
 
@@ -139,13 +141,23 @@ class Printed(Notation):
         return self.before(rest, self.dot) + self.power(self.root(scalar.dim), scalar.dim_power)
 
     def monomial(self, monomial: Monomial, coefficient: Number, is_angle: bool) -> str:
-        """An angle's variables are in units of π, so it reads πt + π/2."""
+        """An angle's variables are in units of π, so it reads πt + π/2. A factor (1/π)·π is cancelled."""
+        if is_angle and monomial and _needs_radians(coefficient):
+            return self.before(self.real(complex(coefficient).real * math.pi), "") + self.names(monomial)
         if isinstance(coefficient, complex | Exact):
             text = super().monomial(monomial, coefficient, is_angle)
             return text + self.pi * is_angle if monomial else text
         angle = coefficient if isinstance(coefficient, float) else Fraction(coefficient)
         top, slash, bottom = (self.angle(angle) if is_angle else self.number(coefficient)).partition("/")
         return (self.before(top, "") if monomial else top) + self.names(monomial) + slash + bottom
+
+
+def _needs_radians(angle: Number) -> bool:
+    """Whether it is a float that is no short multiple of π, as an energy in an evolution gives."""
+    if not isinstance(angle, float) or not math.isfinite(angle * math.pi):
+        return False
+    within = ROUNDING * abs(angle)
+    return abs(float(f"{angle:.6g}") - angle) > within and _ratio(angle, 100, within) is None
 
 
 def _is_guessable(x: Fraction) -> bool:

@@ -19,7 +19,7 @@ from . import plotting
 from .circuits import circuit_card
 from .diagrams import Style, dimension_caption
 from .equations import chain_card, links_of, rule_card
-from .scene import LINE_WIDTH, Scene
+from .scene import LINE_WIDTH, Scene, unframed
 from .stepper import stepper
 from .svg import to_html, to_svg
 
@@ -96,6 +96,11 @@ def _shell() -> Any:
 
 def picture_of(scene: Scene) -> Picture:
     return Picture(lambda: scene)
+
+
+def without_frame(picture: Picture) -> Picture:
+    """A derivation is then always a chain."""
+    return Picture(lambda: unframed(picture._make_scene()))
 
 
 def resize(picture: Picture, scale: float | None, inches: tuple[float, float] | None) -> None:

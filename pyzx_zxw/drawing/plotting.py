@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 from .scene import DASHES, INK, Box, Curve, Group, Polygon, Scene, Shape, Text, printable
 
 _MAX_PIXELS, _MAX_SIDE = 4e7, 30_000
+# Publishers refuse the Type 3 fonts that matplotlib embeds by default.
+_SETTINGS = {"pdf.fonttype": 42}
 
 
 def _flattened(shapes: Iterable[Shape], offset: complex) -> Iterator[tuple[Shape, complex]]:
@@ -31,7 +33,7 @@ def render(scene: Scene, fmt: str) -> bytes:
     from matplotlib.transforms import Affine2D
 
     width, height = scene.width * scene.zoom, scene.height * scene.zoom
-    with style.context("default"):
+    with style.context(["default", _SETTINGS]):
         # One pixel of the scene is one point.
         figure = Figure((width / 72, height / 72))
         to_figure = Affine2D().scale(1 / scene.width, -1 / scene.height).translate(0, 1) + figure.transFigure

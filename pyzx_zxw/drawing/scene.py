@@ -73,6 +73,8 @@ class Scene:
     is_abridged: bool = False
     # How much larger a whole picture is shown than it is drawn.
     zoom: float = 1
+    # What a card shows, without its frame and caption.
+    subject: "Scene | None" = None
 
     def place(self, part: "Scene", corner: complex) -> None:
         self.shapes.append(Group(part.shapes, corner))
@@ -156,6 +158,16 @@ def card(scene: Scene, caption: str = "") -> Scene:
     width, height = content.width // 1 + 2 * MARGIN + 1, content.height // 1 + 2 * MARGIN + 1
     whole = Scene([Box(complex(width, height) / 2, width - 1, height - 1, PAPER, 6, EDGE)], width, height)
     whole.place(content, complex(MARGIN, MARGIN))
+    whole.subject = scene
+    return whole
+
+
+def unframed(framed: Scene) -> Scene:
+    """A card's subject on a white ground, with just the room that its strokes need."""
+    assert framed.subject is not None
+    width, height = framed.subject.width // 1 + 5, framed.subject.height // 1 + 5
+    whole = Scene([Box(complex(width, height) / 2, width, height, PAPER, 0, "")], width, height)
+    whole.place(framed.subject, 2 + 2j)
     return whole
 
 

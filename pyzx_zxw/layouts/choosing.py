@@ -82,6 +82,11 @@ def _is_readable(diagram: Diagram, outlines: Mapping[int, Outline], is_term: boo
         return False
     if needs_order and any((own[v] - own[u]).imag <= 0 for side in ends for u, v in pairwise(side)):
         return False
+    # A rule that grows the diagram may leave an output behind, in the middle of it.
+    if diagram.spots.placed_by != "user" and any(
+        own[v].real < own[u].real for v in diagram.outputs for u in diagram.vertices[v].links
+    ):
+        return False
     for u, v, *_ in diagram.wires.values():
         gap = own[v] - own[u]
         # An arrow right above its neighbour leaves their wire no room to turn.

@@ -111,7 +111,7 @@ triangle_inverse = rule_for(
 )
 
 
-def _multiplier_product(q: Terms, a: int = 2, b: int = 3) -> Sides:
+def _multiplier_product(q: Terms, a: int = 2, b: int = -1) -> Sides:
     """μ_a ; μ_b = μ_{ab}."""
     return q.mu(a) >> q.mu(b), q.mu(a * b)
 

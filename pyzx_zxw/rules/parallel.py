@@ -115,7 +115,7 @@ def _multiplier_sum(q: Terms) -> Sides:
 
     A wire is μ_1, D is μ_{−1}, and μ_0 is no wire.
     """
-    return q.z(1, 2) >> q.mu(2) @ q.mu(-3) >> q.x(2, 1), q.z(1, 1) >> q.mu(-1) >> q.x(1, 1)
+    return q.z(1, 2) >> q.mu(1) @ q.mu(-2) >> q.x(2, 1), q.z(1, 1) >> q.mu(-1) >> q.x(1, 1)
 
 
 def _double(site: Site, box: int, kept: Generator, added: Generator, dim_power: int) -> Rewriting:
