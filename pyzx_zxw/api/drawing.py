@@ -25,7 +25,15 @@ from ..diagram.wiring import Diagram
 from ..drawing.circuits import circuit_card
 from ..drawing.diagrams import MAX_VERTICES, Style, diagram_card, fits, marking, too_large
 from ..drawing.matrices import PrettyKets, PrettyMatrix
-from ..drawing.picture import Picture, derivation_picture, picture_of, resize, rule_picture, show, without_frame
+from ..drawing.picture import (
+    Picture,
+    derivation_picture,
+    picture_of,
+    resize,
+    rule_picture,
+    show,
+    without_frame,
+)
 from ..drawing.scene import AMBER, card
 from ..errors import DerivationError, DiagramError, DimensionError, TooLargeError
 from ..layouts.places import arrange

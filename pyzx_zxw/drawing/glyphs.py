@@ -73,7 +73,9 @@ def glyph(generator: Generator, dim: int) -> Glyph:
             title = f"{generator!r}: level {n}i + j is i at the dot and j at the other leg"
             return _Trapezium("box", 16, 32, PAPER, "", title, merges=merges)
         case generators.XSpider(k):
-            return _holding("round", PINK, shorten(f"K{lowered(short_residue(k, dim))}", 12) if k % dim else "")
+            return _holding(
+                "round", PINK, shorten(f"K{lowered(short_residue(k, dim))}", 12) if k % dim else ""
+            )
         case generators.W():
             return Glyph("triangle", 15, 18, INK)
         case generators.Triangle(inverse):

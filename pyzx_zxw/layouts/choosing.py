@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
 
+from ..diagram.generators import W
 from ..diagram.wiring import Diagram
 from .layers import Layout, layered
 from .places import is_left_behind, is_small, own_places, places
@@ -14,6 +15,10 @@ from .shapes import Outline
 from .skeleton import Skeleton
 from .spacing import Spacing, is_crowded, spaced
 from .spiders import by_spiders
+
+_MAGNIFICATION = 3
+# With more vertices, a magnified sum would run over many pages.
+_MAX_MAGNIFIED = 200
 
 
 def route(
@@ -31,7 +36,7 @@ def route(
     """
     diagram, kept = bare.diagram, None
     own, rooms = own_places(diagram), {v: _room(diagram, v, outline) for v, outline in outlines.items()}
-    is_readable = _is_readable(diagram, outlines, is_term, needs_order) and not is_left_behind(bare)
+    is_readable = _is_readable(diagram, own, outlines, is_term, needs_order) and not is_left_behind(bare)
     if not is_small(whole):
         layout = Layout(own if is_readable else layered(diagram).places, {})
         routing = Routing(diagram, outlines, spaced(diagram, rooms, layout, False), False, is_steered=False)
@@ -46,6 +51,14 @@ def route(
             kept = None
         elif is_term or is_placed or not _faults(kept):
             return kept
+    elif (
+        not is_term
+        and (roomy := _magnified_sum(diagram, own))
+        and _is_readable(diagram, roomy, outlines, is_term, needs_order)
+    ):
+        routing = Routing(diagram, outlines, spaced(diagram, rooms, Layout(roomy, {}), False), False)
+        if routing.connect(len(diagram.wires) // 2):
+            return routing
     if bare.is_graph_like:
         routing = Routing(diagram, outlines, Spacing(by_spiders(bare, rooms), {}, {}), False)
     else:
@@ -55,6 +68,14 @@ def route(
         routing = Routing(diagram, outlines, spaced(diagram, rooms, layered(diagram, upright), True), True)
     routing.connect()
     return kept if kept and _faults(kept) <= _faults(routing) else routing
+
+
+def _magnified_sum(diagram: Diagram, own: Mapping[int, complex]) -> dict[int, complex] | None:
+    """A sum is built term by term, but too tightly to draw. Layers would mingle its terms."""
+    if diagram.spots.placed_by or len(own) > _MAX_MAGNIFIED:
+        return None
+    is_sum = any(isinstance(diagram.generator(v), W) for v in own)
+    return {v: _MAGNIFICATION * z for v, z in own.items()} if is_sum and is_crowded(own.values()) else None
 
 
 def _faults(routing: Routing) -> int:
@@ -72,8 +93,14 @@ def _room(diagram: Diagram, v: int, outline: Outline) -> Outline:
     )
 
 
-def _is_readable(diagram: Diagram, outlines: Mapping[int, Outline], is_term: bool, needs_order: bool) -> bool:
-    own, ends = own_places(diagram), (diagram.inputs, diagram.outputs)
+def _is_readable(
+    diagram: Diagram,
+    own: Mapping[int, complex],
+    outlines: Mapping[int, Outline],
+    is_term: bool,
+    needs_order: bool,
+) -> bool:
+    ends = diagram.inputs, diagram.outputs
     rows = {z.real for z in own.values()}
     edges = min(rows, default=0), max(rows, default=0)
     if (is_term or needs_order) and any(
