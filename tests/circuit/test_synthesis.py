@@ -150,7 +150,7 @@ def test_limits(n, d, name, options):
 
 def test_stats_lists_what_has_no_exact_form():
     c = randoms.circuit(3, 3, [("TOF", [0, 1, 2], {}), ("H", [0], {})])
-    assert "exact form" not in c.stats()
+    assert "no exact form" not in c.stats() and c.stats().endswith("exact forms: 1 TOF.")
     c.add_gate("ROT", 0, levels=(0, 1), theta=0.3)
     assert c.tcount() == 5 and c.stats_dict()["clifford"] == 1 and c.stats().endswith(": 1 ROT.")
 
