@@ -3,6 +3,7 @@
 import math
 import random
 from fractions import Fraction
+from functools import partial
 
 import mpmath
 import numpy as np
@@ -142,11 +143,13 @@ def test_orthogonal_states_do_not_warn():
 
 
 @pytest.mark.parametrize("d", randoms.DIMS)
-@pytest.mark.parametrize("method", [estimates.estimate, estimates.refined], ids=["floats", "long floats"])
+@pytest.mark.parametrize(
+    "method", [estimates.estimate, partial(estimates.refined, max_work=1e10)], ids=["floats", "long floats"]
+)
 def test_entries_with_their_errors_match_the_oracle(d, method):
     for seed in range(25):
         g = randoms.diagram(random.Random(seed), d)
-        found, expected = method(g._diagram, max_work=1e10, budget=2**30, reduces=seed % 2), oracle.tensor(g)
+        found, expected = method(g._diagram, budget=2**30, reduces=seed % 2), oracle.tensor(g)
         tensor, values = np.zeros_like(expected), found.values * 2.0**found.exponents
         if found.levels is None or not expected.shape:
             tensor.reshape(-1)[: len(values)] = values
