@@ -36,7 +36,7 @@ from ..errors import TooLargeError
 
 def switch_dim(diagram: Diagram) -> int:
     """A qubit, unless the diagram has one dimension or is seen in one."""
-    return int(vars(diagram).get("dim", 2))
+    return diagram.dim if diagram.has_dim else 2
 
 
 class Switch:

@@ -51,7 +51,7 @@ class Sheet:
 
     def seen_in(self, dim: int) -> AbstractContextManager[None]:
         """For drawing on wires of this dimension, as if there were no others."""
-        is_needed = self.diagram.is_mixed and "dim" not in vars(self.diagram)
+        is_needed = not self.diagram.has_dim
         return self.diagram.seen_in(dim) if is_needed else nullcontext()
 
     def column(self, *wires: int) -> int:

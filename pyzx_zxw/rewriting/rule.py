@@ -28,15 +28,13 @@ from .options import Options, checked, option_names
 from .pattern import describe
 from .site import Match, Mismatch, Site
 from .terms import Equation, Terms
-from .worklist import exhaust, long_run
+from .worklist import exhaust, in_region, long_run
 
 Rewriting: TypeAlias = Callable[[], None]
 Plan: TypeAlias = Callable[..., Rewriting]
 # The matches worth checking that are anchored at these vertices. Each comes in one order only.
 Finder: TypeAlias = Callable[[Diagram, Collection[int]], Iterable[Match]]
 Progress: TypeAlias = Callable[[Diagram, Match], bool]
-
-T = TypeVar("T")
 
 MAX_CANDIDATES = 2_000_000
 UNKNOWN = "it depends on the value of a variable"
@@ -53,13 +51,6 @@ def _rewrite_apart(diagram: Diagram, rewrite: Rewriting) -> None:
     diagram.settle()
     if len(diagram.spots.latecomers) > known:
         separate(diagram, known)
-
-
-def _in_region(diagram: Diagram, dim: int, work: Callable[[], T]) -> T:
-    with diagram.seen_in(dim):
-        result = work()
-    diagram.settle()
-    return result
 
 
 def _public_face() -> Any:
@@ -228,7 +219,7 @@ class Rule(Rewrite[int, Wire]):
         if self._spans_dimensions or diagram.has_dim:
             return self._simp_if(diagram, match) and self._try(diagram, match, {})
         dim = self._region(diagram, match, {})
-        return isinstance(dim, int) and _in_region(diagram, dim, partial(self._try_for_simp, diagram, match))
+        return isinstance(dim, int) and in_region(diagram, dim, partial(self._try_for_simp, diagram, match))
 
     def _exhaust(self, diagram: Diagram) -> bool:
         # A rewrite can complete a match whose anchor is further off than the work list looks.
@@ -280,7 +271,7 @@ class Rule(Rewrite[int, Wire]):
             if not diagram.has_dim:
                 with diagram.seen_in(dim):
                     outcome = self._attempt(diagram, match, options)
-                return partial(_in_region, diagram, dim, outcome) if callable(outcome) else outcome
+                return partial(in_region, diagram, dim, outcome) if callable(outcome) else outcome
         try:
             return self._plan(Site(diagram, match), **options)
         except Mismatch as reason:

@@ -6,13 +6,15 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Protocol
+from functools import partial
+from typing import Protocol, TypeVar
 
 from ..diagram.arranging import separate_if
 from ..diagram.wiring import Diagram
 from ..progress import progress_bar
 
 Place = tuple[int, int]
+T = TypeVar("T")
 
 _REPORT_EVERY = 256
 _notes: dict[Diagram, dict[str, dict[int, int]]] = {}
@@ -131,11 +133,15 @@ def _across(rule: LocalRule, diagram: Diagram, u: int, v: int) -> bool:
         return rule._rewrite_near(diagram, u, v)
     if not (dim := diagram.region_of(u)) or not diagram.region_of(v):
         return False
+    return in_region(diagram, dim, partial(rule._rewrite_near, diagram, u, v))
+
+
+def in_region(diagram: Diagram, dim: int, work: Callable[[], T]) -> T:
+    """Rewrite a mixed diagram as one of this dimension. It may be uniform afterwards."""
     with diagram.seen_in(dim):
-        has_changed = rule._rewrite_near(diagram, u, v)
-    if has_changed:
-        diagram.settle()
-    return has_changed
+        result = work()
+    diagram.settle()
+    return result
 
 
 def _around(pairs: Iterable[Place]) -> Iterable[Place]:
